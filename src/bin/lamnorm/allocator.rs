@@ -1,0 +1,55 @@
+//! The system allocator, asking Linux for huge pages for large blocks.
+//!
+//! A large normal form or diagram touches hundreds of megabytes once, and with 4 KiB pages most of its time
+//! goes to page faults and TLB misses. docs/design.md has the measurement.
+//!
+//! Invariant: every call goes to [`System`] unchanged, and its result comes back unchanged. The only addition
+//! is `MADV_HUGEPAGE`, which changes how pages are backed and never what they hold or who owns them.
+
+#![cfg(target_os = "linux")]
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
+
+struct HugePages;
+
+const PAGE: usize = 4 << 10;
+const LARGE: usize = 2 << 20;
+
+#[inline]
+fn advise(block: *mut u8, size: usize) -> *mut u8 {
+    if size >= LARGE && !block.is_null() {
+        // Whole pages, header included, so that the block stays one mapping that `mremap` can grow.
+        let offset = block.addr() % PAGE;
+        // SAFETY: the range is the pages of a live allocation, and this advice leaves their contents alone.
+        // If the kernel refuses it, the block simply keeps small pages.
+        unsafe { libc::madvise(block.wrapping_sub(offset).cast(), size + offset, libc::MADV_HUGEPAGE) };
+    }
+    block
+}
+
+// SAFETY: each method has its caller's guarantees, which are those that the same method of `System` needs.
+unsafe impl GlobalAlloc for HugePages {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        advise(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        advise(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        advise(unsafe { System.realloc(block, layout, size) }, size)
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}

@@ -1,0 +1,134 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser};
+use lamnorm::session::{Engine, Form, Notation, Options, parse_seconds, parse_size};
+use lamnorm::{Format, Limits, Monitor, Reading};
+use strum::VariantNames;
+
+const EXAMPLES: &str = "\
+Examples:
+  lamnorm file.lam                      the normal form of each term in the file
+  lamnorm -e '(\\f x. f (f x)) g y'      g (g y)
+  lamnorm --prelude -e 'sort [2, 0, 1]' --format value
+
+Exit codes:
+  0 success    1 an assert failed    2 bad usage or input
+  3 a term has no normal form or met a limit    130 interrupted";
+
+/// A terminal shows about this many bytes of one result.
+const TERMINAL_RESULT: usize = 10_000;
+
+/// A fast normalizer for the untyped λ-calculus
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES, args_override_self = true)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub normalize: Normalize,
+}
+
+#[derive(Args)]
+pub struct Normalize {
+    /// Files to run, each seeing the definitions of those before; `-` is standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Statements to run after the files
+    #[arg(short = 'e', long = "eval", value_name = "STATEMENTS", allow_hyphen_values = true)]
+    pub statements: Vec<String>,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
+pub struct Settings {
+    /// Import the prelude
+    #[arg(long, help_heading = "Input")]
+    prelude: bool,
+    /// Read every letter as a variable, so that `\xy.yx` has two binders
+    #[arg(long, help_heading = "Input")]
+    letters: bool,
+    /// How input is written [default: by its extension]
+    #[arg(long, value_name = "NOTATION", value_parser = choice::<Notation>(), help_heading = "Input")]
+    from: Option<Notation>,
+
+    /// How far to reduce
+    #[arg(long, default_value_t, value_parser = choice::<Form>(), help_heading = "Reduction")]
+    form: Form,
+    /// Also η-reduce
+    #[arg(long, help_heading = "Reduction")]
+    eta: bool,
+    /// What reduces: the lazy machine, memoized substitution, or plain substitution
+    #[arg(long, default_value_t, value_parser = choice::<Engine>(), help_heading = "Reduction")]
+    engine: Engine,
+
+    /// How results are written
+    #[arg(long, default_value_t, value_parser = choice::<Format>(), help_heading = "Output")]
+    format: Format,
+    /// What `λa b. b` is, as a value
+    #[arg(long = "as", value_name = "KIND", default_value_t, value_parser = choice::<Reading>(), help_heading = "Output")]
+    reading: Reading,
+    /// Write `\` for `λ`
+    #[arg(long, help_heading = "Output")]
+    ascii: bool,
+    /// Report steps, nodes, memo hits, time and memory on standard error
+    #[arg(long, help_heading = "Output")]
+    stats: bool,
+
+    #[command(flatten)]
+    budget: Budget,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Budget {
+    /// Stop after this many steps
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+    /// Stop at this much memory
+    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
+    max_memory: usize,
+}
+
+/// A parser of one of the library's enums, which lists its choices in help and in errors.
+fn choice<Choice>() -> impl TypedValueParser<Value = Choice>
+where
+    Choice: VariantNames + FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(Choice::VARIANTS).try_map(|name| name.parse())
+}
+
+impl Budget {
+    pub fn limits(&self, monitor: &Monitor) -> Limits {
+        Limits::default()
+            .steps(self.max_steps)
+            .time(self.timeout)
+            .memory(self.max_memory)
+            .monitor(monitor.clone())
+    }
+}
+
+impl Settings {
+    pub fn options(&self, monitor: &Monitor, is_terminal: bool) -> Options {
+        let mut options = Options::default();
+        options.prelude = self.prelude;
+        options.letters = self.letters;
+        options.notation = self.from;
+        options.form = self.form;
+        options.eta = self.eta;
+        options.engine = self.engine;
+        options.format = self.format;
+        options.reading = self.reading;
+        options.ascii = self.ascii;
+        options.stats = self.stats;
+        options.limits = self.budget.limits(monitor);
+        options.cut_at = is_terminal.then_some(TERMINAL_RESULT);
+        options
+    }
+}

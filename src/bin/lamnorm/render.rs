@@ -1,0 +1,30 @@
+//! Diagnostics as a compiler shows them: the line quoted, with a caret.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use lamnorm::{Diagnostic, Excerpt, Problem};
+
+pub fn render(diagnostic: &Diagnostic, has_colour: bool) -> String {
+    let level = if diagnostic.problem() == Problem::Warning { Level::WARNING } else { Level::ERROR };
+    let mut group = Group::with_title(level.primary_title(diagnostic.message()));
+    let excerpts = diagnostic.excerpts();
+    if let Some(Excerpt { file, line, column, .. }) = excerpts.first() {
+        // Given apart from the snippet, whose text may be only a window of the line.
+        group = group.element(Origin::path(file).line(*line).char_column(*column));
+    }
+    let mut in_order: Vec<&Excerpt> = excerpts.iter().collect();
+    in_order.sort_by_key(|excerpt| excerpt.line);
+    for line in in_order.chunk_by(|one, other| (one.line, &one.text) == (other.line, &other.text)) {
+        let annotations = line.iter().map(|&excerpt| {
+            let kind =
+                if excerpt == &excerpts[0] { AnnotationKind::Primary } else { AnnotationKind::Context };
+            kind.span(excerpt.range.clone()).label((!excerpt.label.is_empty()).then_some(&*excerpt.label))
+        });
+        group =
+            group.element(Snippet::source(&line[0].text).line_start(line[0].line).annotations(annotations));
+    }
+    group = group.elements(diagnostic.help().map(|help| Level::HELP.message(help)));
+    let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };
+    let text = renderer.term_width(200).render(&[group]);
+    // A snippet with no path of its own is announced by an empty `:::` line.
+    text.lines().filter(|line| line.contains('|') || !line.contains("::: ")).collect::<Vec<_>>().join("\n")
+}

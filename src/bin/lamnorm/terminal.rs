@@ -1,0 +1,68 @@
+//! Standard output and standard error, as the session's console.
+
+use std::io::{self, IsTerminal, StdoutLock, Write};
+
+use lamnorm::session::{Console, Outcome};
+use lamnorm::{Diagnostic, Monitor};
+
+use crate::progress::Progress;
+use crate::render::render;
+
+pub struct Terminal {
+    output: io::BufWriter<StdoutLock<'static>>,
+    progress: Option<Progress>,
+}
+
+/// Whether to write colour to `stream`.
+pub fn has_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|value| value != "dumb")
+}
+
+impl Terminal {
+    pub fn new(monitor: &Monitor) -> Self {
+        let progress = io::stderr().is_terminal().then(|| Progress::start(monitor.clone()));
+        Self { output: io::BufWriter::new(io::stdout().lock()), progress }
+    }
+
+    /// Makes Ctrl-C end the process at once. Each result is flushed as it comes, so none is lost.
+    pub fn exit_on_interrupt(&self) {
+        let progress = self.progress.clone();
+        // With no handler the signal still ends the process, so failing to set one is no reason to stop.
+        _ = ctrlc::set_handler(move || {
+            progress.iter().for_each(|progress| progress.set_busy(false));
+            std::process::exit(Outcome::Interrupted.exit_code().into());
+        });
+    }
+
+    pub fn refuse(&mut self, diagnostic: &Diagnostic) -> Outcome {
+        self.diagnostic(diagnostic);
+        Outcome::BadInput
+    }
+}
+
+impl Write for Terminal {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.output.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}
+
+impl Console for Terminal {
+    fn diagnostic(&mut self, diagnostic: &Diagnostic) {
+        self.note(&render(diagnostic, has_colour(&io::stderr())));
+    }
+
+    fn note(&mut self, note: &str) {
+        // There is nowhere left to report a failure of standard error.
+        _ = writeln!(io::stderr(), "{note}");
+    }
+
+    fn set_busy(&mut self, is_busy: bool) {
+        self.progress.iter().for_each(|progress| progress.set_busy(is_busy));
+    }
+}

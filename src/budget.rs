@@ -1,0 +1,253 @@
+//! Limits on a computation, and the meter that holds it to them.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// Why a computation ended with no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It needs its own result. For a reduction, this proves that the form asked for does not exist.
+    #[error("the computation needs its own result")]
+    Loop,
+    /// It used up [`Limits::steps`].
+    #[error("the step limit was reached")]
+    Steps,
+    /// It used up [`Limits::time`].
+    #[error("the time limit was reached")]
+    Time,
+    /// It used up [`Limits::memory`].
+    #[error("the memory limit was reached")]
+    Memory,
+    /// [`Monitor::cancel`] was called.
+    #[error("interrupted")]
+    Cancelled,
+    /// An index or an address outgrew its 32 bits. No limit can be raised to get past this.
+    #[error("the computation outgrew its 32-bit indices")]
+    Capacity,
+}
+
+/// Lets another thread watch a computation and cancel it. Clones share their state.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<Signals>);
+
+#[derive(Debug, Default)]
+struct Signals {
+    cancelled: AtomicBool,
+    steps: AtomicU64,
+}
+
+impl Monitor {
+    /// Makes every computation under this monitor end with [`Stop::Cancelled`], until [`Self::reset`].
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// Whether [`Self::cancel`] has been called since the last reset.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    /// Lets computations run again.
+    pub fn reset(&self) {
+        self.0.cancelled.store(false, Relaxed);
+    }
+
+    /// The steps that the running computation last reported.
+    pub fn steps(&self) -> u64 {
+        self.0.steps.load(Relaxed)
+    }
+}
+
+/// What one call may spend. The default is 2 GiB of memory, with no bound on steps or time.
+///
+/// ```
+/// use lamnorm::{Limits, Pool, Reducer, Stop};
+///
+/// Pool::scope(|pool| {
+///     let growing = pool.parse(r"let up = \n. up (succ n) in up zero").unwrap();
+///     let mut reducer = Reducer::new(pool).with_limits(Limits::default().steps(1000));
+///     assert_eq!(reducer.nf(growing), Err(Stop::Steps));
+/// });
+/// ```
+#[derive(Clone, Debug)]
+pub struct Limits {
+    pub(crate) steps: Option<u64>,
+    pub(crate) time: Option<Duration>,
+    pub(crate) memory: usize,
+    monitor: Option<Monitor>,
+    /// When the clock began, if several calls share one.
+    started: Option<Instant>,
+    /// Bytes that count against the limit and that the engine cannot see, such as the source text.
+    held: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { steps: None, time: None, memory: 2 << 30, monitor: None, started: None, held: 0 }
+    }
+}
+
+impl Limits {
+    /// Bounds the steps: β-reductions and rule firings for terms, computed calls otherwise.
+    #[must_use]
+    pub fn steps(self, steps: impl Into<Option<u64>>) -> Self {
+        Self { steps: steps.into(), ..self }
+    }
+
+    /// Bounds the wall-clock time.
+    #[must_use]
+    pub fn time(self, time: impl Into<Option<Duration>>) -> Self {
+        Self { time: time.into(), ..self }
+    }
+
+    /// Bounds the bytes in nodes, tables and stacks, those left by earlier calls included.
+    #[must_use]
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// Reports progress to `monitor`, and stops when it is cancelled.
+    #[must_use]
+    pub fn monitor(self, monitor: Monitor) -> Self {
+        Self { monitor: Some(monitor), ..self }
+    }
+
+    /// These limits with the clock running from now, for a task that takes several calls.
+    pub(crate) fn started(&self) -> Self {
+        Self { started: self.started.or_else(|| Some(Instant::now())), ..self.clone() }
+    }
+
+    /// These limits with `bytes` more already in use.
+    pub(crate) fn holding(&self, bytes: usize) -> Self {
+        Self { held: self.held + bytes, ..self.clone() }
+    }
+
+    /// These limits for work that is not reduction, and so takes no steps.
+    pub(crate) fn without_steps(&self) -> Self {
+        self.clone().steps(None)
+    }
+}
+
+/// What a call spent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Steps, as [`Limits::steps`] counts them.
+    pub steps: u64,
+    /// Results that were looked up and not computed again.
+    pub hits: u64,
+    /// The most bytes seen in use.
+    pub memory: usize,
+}
+
+impl Stats {
+    /// The cost of this call and then `next`.
+    pub(crate) fn then(self, next: Self) -> Self {
+        Self {
+            steps: self.steps + next.steps,
+            hits: self.hits + next.hits,
+            memory: self.memory.max(next.memory),
+        }
+    }
+}
+
+/// Counts what a running call spends, and stops it at its [`Limits`].
+#[derive(Debug)]
+pub struct Meter {
+    limits: Limits,
+    deadline: Option<Instant>,
+    max_steps: u64,
+    pub(crate) stats: Stats,
+    ticks: u32,
+    /// Nested calls of the combinator, and the bytes of stack allocated for them.
+    pub(crate) depth: usize,
+    pub(crate) stack_bytes: usize,
+}
+
+/// Ticks between looks at the clock: rare enough to be free, and still far under a millisecond apart.
+const TICKS_PER_CHECK: u32 = 1024;
+
+/// Below this many bytes, no structure can hold more nodes than 32 bits can number.
+const ADDRESSABLE_BYTES: u64 = 128 << 30;
+
+impl Default for Meter {
+    fn default() -> Self {
+        Self::new(Limits::default())
+    }
+}
+
+impl Meter {
+    /// Starts the clock.
+    pub fn new(limits: Limits) -> Self {
+        let deadline =
+            limits.time.and_then(|time| limits.started.unwrap_or_else(Instant::now).checked_add(time));
+        let max_steps = limits.steps.unwrap_or(u64::MAX);
+        Self { limits, deadline, max_steps, stats: Stats::default(), ticks: 0, depth: 0, stack_bytes: 0 }
+    }
+
+    /// What has been spent so far.
+    pub fn stats(&self) -> Stats {
+        self.stats
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Begins a new call under the same limits.
+    pub(crate) fn restart(&mut self) {
+        *self = Self::new(self.limits.clone());
+    }
+
+    #[inline]
+    pub(crate) fn spend(&mut self, steps: u64) -> Result<(), Stop> {
+        if steps > self.steps_left() {
+            return Err(Stop::Steps);
+        }
+        self.stats.steps += steps;
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn steps_left(&self) -> u64 {
+        self.max_steps - self.stats.steps
+    }
+
+    /// Counts a small piece of work, and says whether a [`Self::check`] is due.
+    #[inline]
+    pub(crate) fn is_due(&mut self) -> bool {
+        self.ticks = self.ticks.wrapping_add(1);
+        self.ticks.is_multiple_of(TICKS_PER_CHECK)
+    }
+
+    /// Counts a small piece of work, and now and then checks the limits.
+    #[inline]
+    pub(crate) fn tick(&mut self, footprint: impl FnOnce() -> usize) -> Result<(), Stop> {
+        if self.is_due() { self.check(footprint()) } else { Ok(()) }
+    }
+
+    /// Checks cancellation, the clock, and that `footprint` bytes are within the limit.
+    #[cold]
+    pub(crate) fn check(&mut self, footprint: usize) -> Result<(), Stop> {
+        if let Some(monitor) = &self.limits.monitor {
+            monitor.0.steps.store(self.stats.steps, Relaxed);
+            if monitor.is_cancelled() {
+                return Err(Stop::Cancelled);
+            }
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Stop::Time);
+        }
+        let bytes = footprint.saturating_add(self.stack_bytes + self.limits.held);
+        if bytes > self.limits.memory {
+            return Err(Stop::Memory);
+        }
+        if bytes as u64 > ADDRESSABLE_BYTES {
+            return Err(Stop::Capacity);
+        }
+        self.stats.memory = self.stats.memory.max(bytes);
+        Ok(())
+    }
+}

@@ -1,0 +1,29 @@
+//! A normalizer for the untyped λ-calculus, on hash-consed terms with memoized reduction.
+//!
+//! ```
+//! use lamnorm::{Machine, Pool};
+//!
+//! Pool::scope(|pool| {
+//!     let term = pool.parse(r"let twice = \f x. f (f x) in twice twice").unwrap();
+//!     let normal = Machine::new(pool).nf(term).unwrap();
+//!     assert_eq!(normal.to_string(), "λa b. a (a (a (a b)))");
+//!     assert_eq!(normal.as_numeral(), Some(4));
+//! });
+//! ```
+
+mod budget;
+mod machine;
+pub mod memo;
+mod print;
+mod reduce;
+pub mod session;
+mod source;
+mod syntax;
+mod term;
+
+pub use budget::{Limits, Monitor, Stats, Stop};
+pub use machine::Machine;
+pub use print::{Format, PrintError, Printer, Reading};
+pub use reduce::Reducer;
+pub use source::{Diagnostic, Excerpt, Input, Problem};
+pub use term::{BrokenInvariant, Id, Index, Name, Pool, Term, TermMap, TermSet, View};

@@ -1,0 +1,269 @@
+//! The garbage collector: generational, copying and sliding.
+//!
+//! A collection copies the live objects above some boundary to a buffer, and then back to the boundary.
+//! The boundary is the start of the nursery for a minor collection, and the end of the static objects for a
+//! major one. References to evaluated thunks are replaced by their values on the way.
+
+use super::code::{CodeId, FIRST_STATIC, HOLLOW, Program};
+use super::control::Runtime;
+use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED};
+use super::sharing::Line;
+use crate::budget::{Meter, Stop};
+
+/// Words in the usual nursery, which is meant to stay in the processor's second-level cache.
+const NURSERY: usize = 1 << 17;
+/// With the cache on, the nursery holds about as many objects as the cache has lines.
+const NURSERY_PER_LINE: usize = 4;
+
+#[derive(Debug, Default)]
+pub struct Collections {
+    buffer: Vec<u32>,
+    /// The old objects are collected too once they take more words than this.
+    old_allowance: usize,
+    /// The roots that every collection must visit. The nursery grows with them, which keeps them cheap.
+    roots: usize,
+}
+
+impl Collections {
+    pub fn footprint(&self) -> usize {
+        self.buffer.capacity() * size_of::<u32>()
+    }
+}
+
+impl Runtime<'_> {
+    /// Makes room in the nursery, and returns where `object` is afterwards.
+    pub(super) fn make_room(&mut self, mut object: Ref) -> Result<Ref, Stop> {
+        self.settle()?;
+        self.sharing.review(self.meter.stats().steps, self.meter.limits().memory);
+        let used = self.heap.top - self.heap.young as usize;
+        // The nursery starts small and grows in place, so that a small term touches little memory.
+        let size = if 2 * used < self.nursery() {
+            self.nursery().min(4 * used + 1024)
+        } else {
+            self.collect(&mut object)?;
+            self.nursery()
+        };
+        self.heap.limit = self.heap.young as usize + size;
+        let length = self.heap.limit + self.program.headroom;
+        if length >= FIRST_ATOM as usize {
+            return Err(Stop::Capacity);
+        }
+        if let Some(more) = length.checked_sub(self.heap.words.len()) {
+            self.check(more * size_of::<u32>())?;
+            self.heap.words.resize(length, 0);
+        }
+        Ok(object)
+    }
+
+    fn nursery(&self) -> usize {
+        let smallest = NURSERY.min(self.meter.limits().memory / 64).max(1024);
+        smallest.max(NURSERY_PER_LINE * self.sharing.lines.len()).max(2 * self.collections.roots)
+    }
+
+    fn collect(&mut self, object: &mut Ref) -> Result<(), Stop> {
+        let footprint = self.footprint();
+        let Self { program, heap, stack, sharing, collections, held, readings, meter, .. } = self;
+        let is_major = (heap.young - heap.statics_end) as usize > collections.old_allowance;
+        let boundary = if is_major { heap.statics_end } else { heap.young };
+        let mut copier = Copier {
+            program,
+            words: &mut heap.words,
+            boundary,
+            copies: std::mem::take(&mut collections.buffer),
+            statics: is_major.then(|| Statics::new(program)),
+            keeps_keys: sharing.is_on(),
+        };
+
+        let (old_frames, old_arguments) =
+            if is_major { (0, 0) } else { (stack.old_frames, stack.old_arguments()) };
+        let (frames, arguments) =
+            (&mut stack.frames[old_frames..], &mut stack.arguments[old_arguments..stack.height]);
+        let roots = frames.len() + arguments.len() + held.len();
+        let thunks = frames.iter_mut().map(|frame| &mut frame.thunk);
+        for root in thunks.chain(arguments).chain(held.iter_mut()).chain([object]) {
+            meter.tick(|| footprint + copier.footprint())?;
+            *root = copier.forward(*root);
+        }
+        for thunk in heap.remembered.drain(..).filter(|_| !is_major) {
+            copier.forward_value(thunk);
+        }
+        let mut cached = Vec::new();
+        for line in sharing.lines.iter_mut().filter(|line| line.object >= boundary) {
+            meter.tick(|| footprint + copier.footprint())?;
+            cached.extend(copier.keep_cached(std::mem::take::<Line>(line).object));
+        }
+        copier.scan(meter, footprint)?;
+        readings.relocate(|value| copier.relocated(value));
+
+        let Copier { mut copies, statics, .. } = copier;
+        heap.top = boundary as usize + copies.len();
+        // Cached thunks that were filed twice are copied twice, so the copies can outgrow the originals.
+        heap.words.resize(heap.words.len().max(heap.top), 0);
+        heap.words[boundary as usize..heap.top].copy_from_slice(&copies);
+        heap.young = heap.top as Ref;
+        stack.old_frames = stack.frames.len();
+        // A key is made of addresses, and they have changed.
+        cached.into_iter().for_each(|object| sharing.file(&heap.words, &program.codes, object));
+
+        if let Some(statics) = statics {
+            statics.reset_unreached(program, &mut heap.words);
+            let work = copies.len() + roots + program.words.len();
+            let is_roomy = 16 * size_of::<u32>() * work < meter.limits().memory;
+            collections.old_allowance =
+                copies.len() + if is_roomy { 3 * work } else { work / 2 } + NURSERY / 8;
+        }
+        collections.roots = readings.entries() + held.len() + stack.height - stack.old_arguments();
+        copies.clear();
+        copies.shrink_to(4 * NURSERY);
+        collections.buffer = copies;
+        Ok(())
+    }
+}
+
+struct Copier<'a, 'p> {
+    program: &'a Program<'p>,
+    words: &'a mut [u32],
+    boundary: Ref,
+    copies: Vec<u32>,
+    /// Present in a major collection.
+    statics: Option<Statics>,
+    /// Whether a thunk under evaluation keeps its captures, which only the cache still needs.
+    keeps_keys: bool,
+}
+
+impl Copier<'_, '_> {
+    /// Where `object`, or its value, will be after the collection.
+    #[inline(always)]
+    fn forward(&mut self, mut object: Ref) -> Ref {
+        while (self.boundary..FIRST_ATOM).contains(&object) {
+            let at = object as usize;
+            match (self.words[at], self.words[at + 1]) {
+                (Header::MOVED, copy) => return copy,
+                (_, UNEVALUATED | IN_PROGRESS) => {
+                    let copy = self.copy(at);
+                    (self.words[at], self.words[at + 1]) = (Header::MOVED, copy);
+                    return copy;
+                }
+                (_, value) => object = value,
+            }
+        }
+        if let Some(statics) = &mut self.statics {
+            statics.reach_object(object);
+        }
+        object
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, at: usize) -> Ref {
+        let copy = self.boundary + self.copies.len() as Ref;
+        if self.words[at + 1] == IN_PROGRESS && !self.keeps_keys {
+            self.copies.extend([HOLLOW, IN_PROGRESS]);
+        } else {
+            let captures = self.program.codes[Header(self.words[at]).code() as usize].captures as usize;
+            self.copies.extend_from_slice(&self.words[at..at + HEADER_WORDS + captures]);
+        }
+        copy
+    }
+
+    /// Forwards the value of an object that does not move.
+    fn forward_value(&mut self, thunk: Ref) {
+        self.words[thunk as usize + 1] = self.forward(self.words[thunk as usize + 1]);
+    }
+
+    /// Keeps an object for the cache. An evaluated thunk stays whole, since it is the record of a result.
+    fn keep_cached(&mut self, object: Ref) -> Option<Ref> {
+        match (self.words[object as usize], self.words[object as usize + 1]) {
+            (Header::MOVED, _) | (_, UNEVALUATED | IN_PROGRESS) => Some(self.forward(object)),
+            (header, _) => (Header(header).cost() > 0).then(|| self.copy(object as usize)),
+        }
+    }
+
+    /// Forwards what the copies refer to, and what that refers to, until nothing new is reached.
+    fn scan(&mut self, meter: &mut Meter, footprint: usize) -> Result<(), Stop> {
+        let mut at = 0;
+        loop {
+            while let Some(&[header, value]) = self.copies.get(at..at + HEADER_WORDS) {
+                meter.tick(|| footprint + self.footprint())?;
+                let code = Header(header).code();
+                let end = at + HEADER_WORDS + self.program.codes[code as usize].captures as usize;
+                let first = if value > IN_PROGRESS { at + 1 } else { at + HEADER_WORDS };
+                for field in first..end {
+                    self.copies[field] = self.forward(self.copies[field]);
+                }
+                if let (Some(statics), UNEVALUATED) = (&mut self.statics, value) {
+                    statics.reach_code(self.program, code);
+                }
+                at = end;
+            }
+            let Some(statics) = &mut self.statics else { return Ok(()) };
+            let Some(object) = statics.unscanned.pop() else { return Ok(()) };
+            match self.words[object as usize + 1] {
+                UNEVALUATED => statics.reach_code(self.program, Header(self.words[object as usize]).code()),
+                IN_PROGRESS => {}
+                _ => self.forward_value(object),
+            }
+        }
+    }
+
+    /// Where a value is now, if it has survived.
+    fn relocated(&self, value: Ref) -> Option<Ref> {
+        if value < self.boundary {
+            return Some(value);
+        }
+        (self.words[value as usize] == Header::MOVED).then(|| self.words[value as usize + 1])
+    }
+
+    fn footprint(&self) -> usize {
+        size_of_val(&self.copies[..])
+    }
+}
+
+/// Which static objects can still be reached, from the heap or from code that can still run. Without
+/// this, a closed term whose value is an endless list would keep all of that list alive.
+struct Statics {
+    reached_objects: Vec<bool>,
+    reached_codes: Vec<bool>,
+    unscanned: Vec<Ref>,
+}
+
+impl Statics {
+    fn new(program: &Program<'_>) -> Self {
+        Self {
+            reached_objects: vec![false; program.statics.len()],
+            reached_codes: vec![false; program.codes.len()],
+            unscanned: Vec::new(),
+        }
+    }
+
+    /// Takes any reference or operand, and ignores those that are not static objects.
+    #[inline]
+    fn reach_object(&mut self, object: Ref) {
+        let number = object.wrapping_sub(FIRST_STATIC) as usize / HEADER_WORDS;
+        if let Some(reached @ false) = self.reached_objects.get_mut(number) {
+            *reached = true;
+            self.unscanned.push(object);
+        }
+    }
+
+    #[inline]
+    fn reach_code(&mut self, program: &Program<'_>, code: CodeId) {
+        if self.reached_codes[code as usize] {
+            return;
+        }
+        let mut codes = vec![code];
+        while let Some(code) = codes.pop() {
+            if !std::mem::replace(&mut self.reached_codes[code as usize], true) {
+                program.visit(code, |inner| codes.push(inner), |operand| self.reach_object(operand));
+            }
+        }
+    }
+
+    fn reset_unreached(self, program: &Program<'_>, words: &mut [u32]) {
+        let objects = words[FIRST_STATIC as usize..].chunks_exact_mut(HEADER_WORDS);
+        for ((object, &code), reached) in objects.zip(&program.statics).zip(self.reached_objects) {
+            if !reached {
+                object.copy_from_slice(&[code, UNEVALUATED]);
+            }
+        }
+    }
+}

@@ -1,0 +1,270 @@
+//! Terms to code.
+//!
+//! Captures are numbered by first use, so that a term has the same code at every depth. A closed term
+//! captures nothing and is captured by nothing: it is a static object that code names directly.
+
+use super::code::{
+    Body, CodeId, FIRST_LOCAL, FIRST_STATIC, FIXED_POINT, MAX_ARITY, MAX_CAPTURES, MAX_PUSHES, Operand,
+    Program,
+};
+use super::heap::{Atom, HEADER_WORDS, Header};
+use super::linked;
+use crate::budget::{Meter, Stop};
+use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, fix};
+use crate::reduce::Calculus;
+use crate::term::{Index, Term, View};
+
+/// The most operands that one body compiles, and so the most objects that it makes.
+const MAX_OPERANDS: usize = 128;
+/// A closed function of at most this size is compiled in place of a call to it.
+const INLINE_SIZE: u32 = 48;
+
+/// The program whose [`ENTRY`](super::code::ENTRY) is the closed `term`.
+pub fn compile<'p>(calculus: Calculus<'p>, term: Term<'p>) -> Result<Program<'p>, Stop> {
+    let mut compiler = Compiler {
+        fixed_point: calculus.pool.fixed_point(),
+        calculus,
+        program: Program::new(),
+        compiled: Exact::default(),
+        bodies: ShardedMap::default(),
+        constants: ShardedMap::default(),
+        static_terms: Vec::new(),
+        captured: Vec::new(),
+    };
+    compiler.static_object(term);
+    while let Some(&term) = compiler.static_terms.get(compiler.program.statics.len()) {
+        let code = compiler.static_code(term)?;
+        compiler.program.statics.push(code);
+    }
+    if compiler.program.codes.len() > Header::MAX_CODES { Err(Stop::Capacity) } else { Ok(compiler.program) }
+}
+
+struct Compiler<'p> {
+    calculus: Calculus<'p>,
+    fixed_point: Term<'p>,
+    program: Program<'p>,
+    compiled: Exact<Term<'p>, Compiled>,
+    bodies: ShardedMap<Body, CodeId>,
+    /// The operand of each closed term met so far.
+    constants: ShardedMap<Term<'p>, Operand>,
+    /// The term of each static object. Those past the end of `program.statics` have no code yet.
+    static_terms: Vec<Term<'p>>,
+    /// The indices that compiled terms capture, end to end.
+    captured: Vec<Index>,
+}
+
+#[derive(Clone, Copy)]
+struct Compiled {
+    code: CodeId,
+    /// Where its captures begin in [`Compiler::captured`].
+    captures: usize,
+}
+
+/// A body being compiled.
+#[derive(Default)]
+struct Frame {
+    body: Body,
+    /// What the redexes contracted inside the body have bound, innermost last.
+    lets: Vec<Operand>,
+    captures: Vec<Index>,
+    /// Where each object made so far begins in `body.makes`.
+    made: Vec<usize>,
+    operands: usize,
+}
+
+impl Metered for Compiler<'_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.calculus.meter
+    }
+
+    fn footprint(&self) -> usize {
+        // The keys of `bodies` hold the program's words a second time.
+        self.calculus.footprint()
+            + 2 * self.program.footprint()
+            + self.compiled.footprint()
+            + self.bodies.footprint()
+            + self.constants.footprint()
+            + size_of_val(&self.captured[..])
+    }
+}
+
+impl<'p> Memoized<Term<'p>> for Compiler<'p> {
+    type Value = Compiled;
+    const MAY_LOOP: bool = false;
+    const IS_STEP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Term<'p>, Compiled> {
+        &mut self.compiled
+    }
+
+    fn body(&mut self, term: Term<'p>, _: impl Recur<Self, Term<'p>>) -> Result<Compiled, Stop> {
+        match self.code(term) {
+            Err(Stop::Capacity) if term.is_closed() => {
+                let narrow = linked::translate(&mut self.calculus, term)?;
+                self.code(narrow)
+            }
+            result => result,
+        }
+    }
+}
+
+impl<'p> Compiler<'p> {
+    fn static_object(&mut self, term: Term<'p>) -> Operand {
+        *self.constants.entry(term).or_insert_with(|| {
+            self.static_terms.push(term);
+            FIRST_STATIC + ((self.static_terms.len() - 1) * HEADER_WORDS) as Operand
+        })
+    }
+
+    fn static_code(&mut self, term: Term<'p>) -> Result<CodeId, Stop> {
+        let unfolded = match term.view() {
+            _ if term == self.fixed_point => return Ok(FIXED_POINT),
+            // `Y (λf. body)` is the body with this same static object for `f`.
+            View::App(function, argument) if function == self.fixed_point => match argument.body() {
+                Some(body) => self.calculus.instantiate(body, term)?,
+                None => term,
+            },
+            _ => term,
+        };
+        Ok(fix(self, unfolded)?.code)
+    }
+
+    /// Fails with [`Stop::Capacity`] if some closure in `term` has too many captures.
+    fn code(&mut self, mut term: Term<'p>) -> Result<Compiled, Stop> {
+        let mut frame = Frame::default();
+        while let Some(body) = term.body().filter(|_| frame.body.arity < MAX_ARITY) {
+            frame.body.arity += 1;
+            term = body;
+        }
+        frame.body.steps = frame.body.arity;
+        frame.body.head = self.spine(&mut frame, term)?;
+        frame.body.captures = frame.captures.len() as u32;
+        let captures = self.captured.len();
+        self.captured.extend(frame.captures);
+        let code = *self.bodies.entry(frame.body).or_insert_with_key(|body| self.program.add(body));
+        Ok(Compiled { code, captures })
+    }
+
+    /// Pushes the arguments of `term` and returns its head. A redex at the head binds a register and needs
+    /// no closure, which keeps a long `let` linear.
+    fn spine(&mut self, frame: &mut Frame, mut term: Term<'p>) -> Result<Operand, Stop> {
+        let own = (frame.body.arity == 0).then_some(term);
+        while frame.operands < MAX_OPERANDS {
+            let pushed = frame.body.pushes.len();
+            // A closed application is left whole, so that every body that has it shares its value.
+            let is_shared = term.is_closed() && Some(term) != own;
+            match term.view() {
+                View::App(function, argument) if !is_shared && pushed < MAX_PUSHES => {
+                    frame.operands += 1;
+                    let argument = self.operand(frame, argument)?;
+                    frame.body.pushes.push(argument);
+                    term = function;
+                }
+                View::Abs(body) if pushed > 0 && (!is_shared || self.is_inlined(term, pushed)) => {
+                    frame.lets.extend(frame.body.pushes.pop());
+                    frame.body.steps += 1;
+                    term = body;
+                }
+                _ => break,
+            }
+        }
+        self.operand(frame, term)
+    }
+
+    fn is_inlined(&self, function: Term<'p>, arguments: usize) -> bool {
+        function.capped_size() <= INLINE_SIZE && function != self.fixed_point && arity(function) <= arguments
+    }
+
+    fn operand(&mut self, frame: &mut Frame, term: Term<'p>) -> Result<Operand, Stop> {
+        match term.view() {
+            View::Var(index) => frame.variable(index),
+            View::Free(_) => self.free_variable(term),
+            _ if term.is_closed() => Ok(self.static_object(term)),
+            _ => match self.partial_application(frame, term)? {
+                Some(closure) => Ok(closure),
+                None => {
+                    let Compiled { code, captures } = fix(self, term)?;
+                    let count = self.program.codes[code as usize].captures as usize;
+                    let indices = &self.captured[captures..captures + count];
+                    frame.make(code, |frame, position| {
+                        indices.get(position).map(|&index| frame.variable(index))
+                    })
+                }
+            },
+        }
+    }
+
+    fn free_variable(&mut self, term: Term<'p>) -> Result<Operand, Stop> {
+        let fresh = Atom::Name(self.program.names.len() as u32).encode()?;
+        Ok(*self.constants.entry(term).or_insert_with(|| {
+            self.program.names.push(term);
+            fresh
+        }))
+    }
+
+    /// A known function with too few arguments, such as a constructor, is a value and needs no thunk.
+    fn partial_application(&mut self, frame: &mut Frame, term: Term<'p>) -> Result<Option<Operand>, Stop> {
+        let spine = || {
+            std::iter::successors(Some(term), |term| term.children().next().filter(|_| !term.is_abs()))
+                .take(MAX_ARITY as usize)
+        };
+        let (given, function) = spine().enumerate().last().unwrap_or((0, term));
+        if !function.is_closed() || arity(function) <= given || frame.operands + given > MAX_OPERANDS {
+            return Ok(None);
+        }
+        let code = fix(self, function)?.code;
+        if self.program.codes[code as usize].arity as usize <= given {
+            return Ok(None);
+        }
+        frame.operands += given;
+        frame.body.steps += given as u32;
+        let arguments = spine().take(given).filter_map(|application| application.children().next_back());
+        let operands: Vec<Operand> =
+            arguments.map(|term| self.operand(frame, term)).collect::<Result<_, _>>()?;
+        frame.make(code + given as CodeId, |_, position| operands.get(position).copied().map(Ok)).map(Some)
+    }
+}
+
+fn arity(function: Term<'_>) -> usize {
+    std::iter::successors(function.body(), |body| body.body()).take(MAX_ARITY as usize).count()
+}
+
+impl Frame {
+    fn variable(&mut self, Index(index): Index) -> Result<Operand, Stop> {
+        let Some(index) = index.checked_sub(self.lets.len() as u32) else {
+            return Ok(self.lets[self.lets.len() - 1 - index as usize]);
+        };
+        let Some(outer) = index.checked_sub(self.body.arity).map(Index) else { return Ok(index) };
+        let position = self.captures.iter().position(|&captured| captured == outer).unwrap_or_else(|| {
+            self.captures.push(outer);
+            self.captures.len() - 1
+        }) as u32;
+        if position < MAX_CAPTURES { Ok(self.body.arity + position) } else { Err(Stop::Capacity) }
+    }
+
+    /// The register of an object of `code` that captures `capture(0)`, `capture(1)`, and so on.
+    fn make(
+        &mut self,
+        code: CodeId,
+        capture: impl Fn(&mut Self, usize) -> Option<Result<Operand, Stop>>,
+    ) -> Result<Operand, Stop> {
+        let start = self.body.makes.len();
+        self.body.makes.extend([code, 0]);
+        while let Some(operand) = capture(self, self.body.makes[start + 1] as usize) {
+            self.body.makes.push(operand?);
+            self.body.makes[start + 1] += 1;
+        }
+        let (earlier, new) = self.body.makes.split_at(start);
+        let local = match self.made.iter().position(|&other| earlier[other..].starts_with(new)) {
+            Some(twin) => {
+                self.body.makes.truncate(start);
+                twin
+            }
+            None => {
+                self.made.push(start);
+                self.made.len() - 1
+            }
+        };
+        Ok(FIRST_LOCAL + local as Operand)
+    }
+}

@@ -1,0 +1,163 @@
+//! The state of one run, and what is done when the inner loop pauses.
+
+use super::code::{Program, REGISTERS};
+use super::collect::Collections;
+use super::evaluate::Pause;
+use super::heap::{FIRST_ATOM, Heap, Ref};
+use super::readback::Readings;
+use super::sharing::Sharing;
+use super::stack::{MARGIN, Stack};
+use super::watch::Watch;
+use crate::budget::{Meter, Stats, Stop};
+use crate::term::Pool;
+
+/// Steps between checks of the limits. They start few, so that a small loop is seen at once.
+const FIRST_SLICE: u64 = 1 << 9;
+const LONGEST_SLICE: u64 = 1 << 16;
+
+pub(super) struct Runtime<'p> {
+    pub pool: Pool<'p>,
+    pub program: Program<'p>,
+    pub heap: Heap,
+    pub stack: Stack,
+    pub registers: [Ref; REGISTERS],
+    pub sharing: Sharing,
+    pub collections: Collections,
+    /// Objects that the caller of [`Self::whnf`] will want afterwards. The collector keeps them current.
+    pub held: Vec<Ref>,
+    pub readings: Readings<'p>,
+    pub meter: Meter,
+    /// The steps that the inner loop may still take, out of `granted`.
+    pub fuel: i64,
+    granted: i64,
+    slice: u64,
+}
+
+impl<'p> Runtime<'p> {
+    pub fn new(pool: Pool<'p>, program: Program<'p>, meter: Meter) -> Self {
+        let mut runtime = Self {
+            pool,
+            heap: Heap::new(&program),
+            program,
+            stack: Stack::new(),
+            registers: [0; REGISTERS],
+            sharing: Sharing::new(),
+            collections: Collections::default(),
+            held: Vec::new(),
+            readings: Readings::default(),
+            meter,
+            fuel: 0,
+            granted: 0,
+            slice: FIRST_SLICE,
+        };
+        runtime.heap.words.resize(runtime.heap.limit + runtime.program.headroom, 0);
+        runtime.grant(FIRST_SLICE);
+        runtime
+    }
+
+    /// Pushes an argument for the next [`Self::whnf`], which may be given up to `MAX_ARITY`, last first.
+    pub fn push(&mut self, argument: Ref) {
+        self.stack.arguments[self.stack.height] = argument;
+        self.stack.height += 1;
+    }
+
+    /// The weak head form of `object` applied to the arguments pushed. Objects may move meanwhile.
+    #[inline]
+    pub fn whnf(&mut self, object: Ref) -> Result<Ref, Stop> {
+        match self.resume(object) {
+            (value, Pause::Done) => Ok(value),
+            (object, pause) => self.serve(object, pause),
+        }
+    }
+
+    #[inline]
+    fn resume(&mut self, object: Ref) -> (Ref, Pause) {
+        if self.sharing.is_on() { self.run::<true>(object) } else { self.run::<false>(object) }
+    }
+
+    #[cold]
+    fn serve(&mut self, mut object: Ref, mut pause: Pause) -> Result<Ref, Stop> {
+        let mut watch = Watch::default();
+        loop {
+            match pause {
+                Pause::Done => return Ok(object),
+                Pause::Loop => return Err(Stop::Loop),
+                Pause::StackFull => self.grow_stack()?,
+                Pause::HeapFull => {
+                    watch.forget();
+                    object = self.make_room(object)?;
+                }
+                Pause::OutOfFuel => {
+                    self.settle()?;
+                    if !watch.is_watching() {
+                        self.check(0)?;
+                        self.slice = LONGEST_SLICE.min(2 * self.slice);
+                        watch.begin(self.slice);
+                    }
+                    watch.observe(object, &self.heap, &self.stack)?;
+                    self.grant(if watch.is_watching() { 1 } else { self.slice });
+                }
+            }
+            (object, pause) = self.resume(object);
+        }
+    }
+
+    /// Gives the inner loop `steps` of fuel, or just enough to pass the step limit.
+    fn grant(&mut self, steps: u64) {
+        let steps = steps.min(self.meter.steps_left().saturating_add(1)) as i64;
+        self.sharing.refuel(steps - self.fuel);
+        (self.fuel, self.granted) = (steps, steps);
+    }
+
+    /// Pays in advance for going under `binders`, which the inner loop will count as β-steps.
+    pub fn refund(&mut self, binders: u32) {
+        self.fuel += i64::from(binders);
+    }
+
+    fn burnt(&self) -> u64 {
+        (self.granted - self.fuel).max(0) as u64
+    }
+
+    /// Charges the meter for the fuel burnt.
+    pub fn settle(&mut self) -> Result<(), Stop> {
+        let burnt = self.burnt();
+        self.granted -= burnt as i64;
+        self.meter.spend(burnt)
+    }
+
+    fn grow_stack(&mut self) -> Result<(), Stop> {
+        let length = self.stack.arguments.len();
+        let more = (length / 8).clamp(16 * MARGIN, 1 << 22);
+        if length + more > FIRST_ATOM as usize {
+            return Err(Stop::Capacity);
+        }
+        self.check(more * size_of::<Ref>())?;
+        self.stack.arguments.resize(length + more, 0);
+        Ok(())
+    }
+
+    /// Checks the limits, as if `more` bytes were already allocated.
+    pub fn check(&mut self, more: usize) -> Result<(), Stop> {
+        self.meter.check(self.footprint() + more)
+    }
+
+    pub fn footprint(&self) -> usize {
+        self.pool.footprint()
+            + self.program.footprint()
+            + self.heap.footprint()
+            + self.stack.footprint()
+            + self.sharing.footprint()
+            + self.collections.footprint()
+            + self.readings.footprint()
+            + size_of_val(&self.held[..])
+    }
+
+    pub fn stats(&self) -> Stats {
+        let stats = self.meter.stats();
+        Stats {
+            steps: stats.steps + self.burnt(),
+            hits: stats.hits + self.sharing.hits,
+            memory: stats.memory.max(self.footprint()),
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! From the heap back to the pool: the normal form of an object, by evaluating under its binders.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::code::STUCK;
+use super::control::Runtime;
+use super::heap::{Atom, HEADER_WORDS, Header, Ref};
+use crate::budget::Stop;
+use crate::term::{Index, Term};
+
+/// What to do with the next finished term.
+#[derive(Clone, Copy)]
+enum Task {
+    /// Keep it, and read its argument, which is the last object held.
+    ReadArgument,
+    /// Apply the last term kept to it.
+    Apply,
+    /// Put it under a binder.
+    Abstract,
+}
+
+/// A value at a depth. The depth matters because levels become indices.
+type Place = (Ref, u32);
+
+/// The work of reading back, and its memo, which keeps a shared value's term shared.
+///
+/// The memo does not keep values alive: one that nothing else refers to cannot be met again. So it is
+/// exact, and yet stays small while a large term with no sharing goes by.
+#[derive(Default)]
+pub struct Readings<'p> {
+    tasks: Vec<Task>,
+    functions: Vec<Term<'p>>,
+    finished: FxHashMap<Place, Term<'p>>,
+    /// The values being read, outermost first, each with the number of tasks that wait for it.
+    unfinished: Vec<(Place, usize)>,
+    /// How long `unfinished` may get before it is searched for a cycle.
+    search_at: usize,
+}
+
+impl Readings<'_> {
+    /// Follows a collection, in which each value has moved or died.
+    pub fn relocate(&mut self, relocated: impl Fn(Ref) -> Option<Ref>) {
+        self.unfinished.retain_mut(|((value, _), _)| relocated(*value).map(|moved| *value = moved).is_some());
+        let survivors: Vec<_> = self
+            .finished
+            .drain()
+            .filter_map(|((value, depth), term)| Some(((relocated(value)?, depth), term)))
+            .collect();
+        self.finished.extend(survivors);
+    }
+
+    pub fn entries(&self) -> usize {
+        self.finished.len() + self.unfinished.len()
+    }
+
+    pub fn footprint(&self) -> usize {
+        size_of_val(&self.tasks[..])
+            + size_of_val(&self.functions[..])
+            + size_of_val(&self.unfinished[..])
+            + 2 * self.finished.capacity() * size_of::<(Place, Term<'_>)>()
+    }
+
+    /// A value that is met again inside itself has an infinite term. It then recurs for ever, so it is
+    /// enough to compare a few of the innermost values now and then.
+    #[inline]
+    fn begin(&mut self, place: Place) -> Result<(), Stop> {
+        self.unfinished.push((place, self.tasks.len()));
+        if self.unfinished.len() > self.search_at {
+            self.search_at = 2 * self.unfinished.len() + 256;
+            let mut seen = FxHashSet::default();
+            if !self.unfinished.iter().rev().take(1024).all(|&((value, _), _)| seen.insert(value)) {
+                return Err(Stop::Loop);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'p> Runtime<'p> {
+    /// The normal form of a closed object.
+    pub fn read_back(&mut self, mut object: Ref) -> Result<Term<'p>, Stop> {
+        let mut depth = 0;
+        loop {
+            let mut term = self.descend(object, &mut depth)?;
+            object = loop {
+                self.tick()?;
+                let Readings { tasks, functions, finished, unfinished, .. } = &mut self.readings;
+                if let Some((place, _)) = unfinished.pop_if(|(_, waiting)| *waiting == tasks.len()) {
+                    finished.insert(place, term);
+                }
+                match tasks.pop() {
+                    None => return self.settle().map(|()| term),
+                    Some(Task::Abstract) => (term, depth) = (self.pool.abs(term), depth - 1),
+                    Some(Task::Apply) => {
+                        term = self.pool.app(functions.pop().expect("kept for the task"), term)
+                    }
+                    Some(Task::ReadArgument) => {
+                        functions.push(term);
+                        tasks.push(Task::Apply);
+                        break self.held.pop().expect("held for the task");
+                    }
+                }
+            };
+        }
+    }
+
+    /// Goes down through binders and functions, leaving tasks, to a variable or a term already read.
+    #[inline]
+    fn descend(&mut self, object: Ref, depth: &mut u32) -> Result<Term<'p>, Stop> {
+        let mut value = self.whnf(object)?;
+        loop {
+            match Atom::decode(value) {
+                Some(Atom::Level(level)) => return Ok(self.pool.var(Index(*depth - 1 - level))),
+                Some(Atom::Name(number)) => return Ok(self.program.names[number as usize]),
+                None => self.tick()?,
+            }
+            if let Some(&term) = self.readings.finished.get(&(value, *depth)) {
+                self.meter.stats.hits += 1;
+                return Ok(term);
+            }
+            self.readings.begin((value, *depth))?;
+            let at = value as usize;
+            let code = Header(self.heap.words[at]).code();
+            if code == STUCK {
+                self.held.push(self.heap.words[at + HEADER_WORDS + 1]);
+                self.readings.tasks.push(Task::ReadArgument);
+                value = self.heap.words[at + HEADER_WORDS];
+            } else {
+                let arity = self.program.codes[code as usize].arity;
+                for level in (*depth..*depth + arity).rev() {
+                    self.push(Atom::Level(level).encode()?);
+                    self.readings.tasks.push(Task::Abstract);
+                }
+                *depth += arity;
+                self.refund(arity);
+                value = self.whnf(value)?;
+            }
+        }
+    }
+
+    #[inline]
+    fn tick(&mut self) -> Result<(), Stop> {
+        if self.meter.is_due() { self.check(0) } else { Ok(()) }
+    }
+}

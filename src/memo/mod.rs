@@ -1,0 +1,137 @@
+//! The memoizing fixpoint combinator, and the tables that it can use.
+//!
+//! A recursive function is written once, with its recursive calls left open, and [`fix`] ties the knot.
+//! That is the one place that looks results up, notices a call that needs itself, spends the budget and
+//! grows the stack. Substitution, reduction, rewriting and BDD melding all go through it.
+//!
+//! [`memoize`] is the short way in, for one function written as a closure. Several functions that share
+//! state implement [`Memoized`], once for each type of call.
+
+mod closure;
+mod sharded;
+mod tables;
+
+pub use crate::budget::Meter;
+pub use closure::memoize;
+pub(crate) use sharded::ShardedMap;
+pub use tables::{Dense, DenseKey, Exact, Lookup, Lossy, Table};
+
+use crate::budget::Stop;
+
+/// State that a computation runs in.
+pub trait Metered {
+    /// The meter that the computation spends from.
+    fn meter(&mut self) -> &mut Meter;
+
+    /// The bytes that the state holds, tables included. Asked about once in a thousand calls.
+    fn footprint(&self) -> usize;
+}
+
+/// An open-recursive function. `Call` holds its arguments, and tells it from the other functions of `Self`.
+pub trait Memoized<Call: Copy>: Metered {
+    /// What the function returns.
+    type Value: Clone;
+
+    /// Whether a call can come to need itself. If not, calls in progress are not marked in the table.
+    const MAY_LOOP: bool = true;
+
+    /// Whether each computed call counts against [`Limits::steps`](crate::Limits::steps).
+    const IS_STEP: bool = true;
+
+    /// Where results are kept. Its owner decides how long they live.
+    fn table(&mut self) -> &mut impl Table<Call, Self::Value>;
+
+    /// The cases that cost less than a lookup.
+    #[inline]
+    fn shortcut(&mut self, _call: Call) -> Option<Self::Value> {
+        None
+    }
+
+    /// The other cases, with `recur` standing for the function itself.
+    fn body(&mut self, call: Call, recur: impl Recur<Self, Call>) -> Result<Self::Value, Stop>;
+}
+
+/// The recursive call that [`fix`] hands to a body.
+pub trait Recur<State: Memoized<Call> + ?Sized, Call: Copy>:
+    Fn(&mut State, Call) -> Result<State::Value, Stop> + Copy
+{
+}
+
+impl<State: Memoized<Call> + ?Sized, Call: Copy, Function> Recur<State, Call> for Function where
+    Function: Fn(&mut State, Call) -> Result<State::Value, Stop> + Copy
+{
+}
+
+/// Answers `call`, from the table if it can and by running the body if not.
+///
+/// # Errors
+/// [`Stop::Loop`] if the call is already in progress, or the limit that was met. Either way the table
+/// keeps only finished results, so later calls are right.
+#[inline(always)]
+pub fn fix<State: Memoized<Call>, Call: Copy>(state: &mut State, call: Call) -> Result<State::Value, Stop> {
+    if let Some(value) = state.shortcut(call) {
+        return Ok(value);
+    }
+    match state.table().lookup(call) {
+        Lookup::Known(value) => {
+            state.meter().stats.hits += 1;
+            Ok(value)
+        }
+        Lookup::InProgress => Err(Stop::Loop),
+        Lookup::Missing => compute(state, call),
+    }
+}
+
+/// Kept out of line, so that a hit needs no stack frame.
+#[inline(never)]
+fn compute<State: Memoized<Call>, Call: Copy>(state: &mut State, call: Call) -> Result<State::Value, Stop> {
+    if State::IS_STEP {
+        state.meter().spend(1)?;
+    }
+    if State::MAY_LOOP {
+        state.table().begin(call);
+    }
+    let result = deeper(state, move |state| state.body(call, fix));
+    match &result {
+        Ok(value) => state.table().finish(call, value.clone()),
+        Err(_) if State::MAY_LOOP => state.table().abandon(call),
+        Err(_) => {}
+    }
+    result
+}
+
+/// Asking how much stack is left costs more than a small call, so it is asked once in this many levels.
+const LEVELS_PER_CHECK: usize = 32;
+const STACK_RESERVE: usize = 512 << 10;
+const STACK_SEGMENT: usize = 4 << 20;
+
+/// Runs one level of a recursion, within the limits and on a stack that has room for it.
+#[inline(always)]
+pub(crate) fn deeper<State: Metered + ?Sized, Value>(
+    state: &mut State,
+    level: impl FnOnce(&mut State) -> Result<Value, Stop>,
+) -> Result<Value, Stop> {
+    if state.meter().is_due() {
+        let footprint = state.footprint();
+        state.meter().check(footprint)?;
+    }
+    let depth = state.meter().depth;
+    state.meter().depth = depth + 1;
+    let is_short = depth.is_multiple_of(LEVELS_PER_CHECK)
+        && stacker::remaining_stack().is_none_or(|bytes| bytes < STACK_RESERVE);
+    let result = if is_short { on_new_segment(state, level) } else { level(state) };
+    state.meter().depth = depth;
+    result
+}
+
+#[cold]
+#[inline(never)]
+fn on_new_segment<State: Metered + ?Sized, Value>(
+    state: &mut State,
+    level: impl FnOnce(&mut State) -> Value,
+) -> Value {
+    state.meter().stack_bytes += STACK_SEGMENT - STACK_RESERVE;
+    let value = stacker::grow(STACK_SEGMENT, || level(state));
+    state.meter().stack_bytes -= STACK_SEGMENT - STACK_RESERVE;
+    value
+}

@@ -1,0 +1,225 @@
+//! Where the combinator keeps results.
+
+use std::hash::{BuildHasher, Hash};
+
+use rustc_hash::FxBuildHasher;
+
+use super::ShardedMap;
+
+/// What a table knows of a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lookup<Value> {
+    /// Its result.
+    Known(Value),
+    /// It has begun and not finished.
+    InProgress,
+    /// Nothing.
+    Missing,
+}
+
+/// A store of results. It may forget any of them, but what it does return must be what it was given.
+///
+/// `None`, as an `Option` of any table, is the table that remembers nothing.
+pub trait Table<Call, Value> {
+    /// What is known of `call`.
+    fn lookup(&self, call: Call) -> Lookup<Value>;
+
+    /// Marks `call` as in progress. A table that does not do this detects no loops.
+    fn begin(&mut self, _call: Call) {}
+
+    /// Removes the mark from a call that failed.
+    fn abandon(&mut self, _call: Call) {}
+
+    /// Records a result.
+    fn finish(&mut self, call: Call, value: Value);
+
+    /// The bytes that the table holds.
+    fn footprint(&self) -> usize;
+}
+
+/// A hash table that forgets nothing.
+#[derive(Clone, Debug)]
+pub struct Exact<Call, Value>(ShardedMap<Call, Option<Value>>);
+
+impl<Call, Value> Default for Exact<Call, Value> {
+    fn default() -> Self {
+        Self(ShardedMap::default())
+    }
+}
+
+impl<Call: Hash + Eq, Value> Exact<Call, Value> {
+    /// The number of calls recorded.
+    pub fn entries(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Forgets every result.
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+}
+
+impl<Call: Hash + Eq, Value: Clone> Table<Call, Value> for Exact<Call, Value> {
+    #[inline]
+    fn lookup(&self, call: Call) -> Lookup<Value> {
+        match self.0.get(&call) {
+            Some(Some(value)) => Lookup::Known(value.clone()),
+            Some(None) => Lookup::InProgress,
+            None => Lookup::Missing,
+        }
+    }
+
+    fn begin(&mut self, call: Call) {
+        self.0.insert(call, None);
+    }
+
+    fn abandon(&mut self, call: Call) {
+        self.0.remove(&call);
+    }
+
+    #[inline]
+    fn finish(&mut self, call: Call, value: Value) {
+        self.0.insert(call, Some(value));
+    }
+
+    fn footprint(&self) -> usize {
+        self.0.footprint()
+    }
+}
+
+/// A call that a small number identifies.
+pub trait DenseKey {
+    /// A number that no other call has. A [`Dense`] table is as long as the largest it has seen.
+    fn slot(&self) -> usize;
+}
+
+/// An array indexed by the call's number: no hashing, and neighbours stay close in memory.
+#[derive(Clone, Debug)]
+pub struct Dense<Value> {
+    values: Vec<Option<Value>>,
+    in_progress: Vec<bool>,
+}
+
+impl<Value> Default for Dense<Value> {
+    fn default() -> Self {
+        Self { values: Vec::new(), in_progress: Vec::new() }
+    }
+}
+
+impl<Value> Dense<Value> {
+    /// The number of calls recorded.
+    pub fn entries(&self) -> usize {
+        self.values.iter().flatten().count()
+    }
+
+    #[inline]
+    fn reach(&mut self, slot: usize) -> usize {
+        if slot >= self.values.len() {
+            self.values.resize_with(slot + 256, || None);
+            self.in_progress.resize(slot + 256, false);
+        }
+        slot
+    }
+}
+
+impl<Call: DenseKey, Value: Clone> Table<Call, Value> for Dense<Value> {
+    #[inline]
+    fn lookup(&self, call: Call) -> Lookup<Value> {
+        match self.values.get(call.slot()) {
+            Some(Some(value)) => Lookup::Known(value.clone()),
+            Some(None) if self.in_progress[call.slot()] => Lookup::InProgress,
+            _ => Lookup::Missing,
+        }
+    }
+
+    #[inline]
+    fn begin(&mut self, call: Call) {
+        let slot = self.reach(call.slot());
+        self.in_progress[slot] = true;
+    }
+
+    fn abandon(&mut self, call: Call) {
+        let slot = self.reach(call.slot());
+        self.in_progress[slot] = false;
+    }
+
+    #[inline]
+    fn finish(&mut self, call: Call, value: Value) {
+        let slot = self.reach(call.slot());
+        self.values[slot] = Some(value);
+    }
+
+    fn footprint(&self) -> usize {
+        size_of_val(&self.values[..]) + self.in_progress.len()
+    }
+}
+
+/// A direct-mapped cache of a fixed size: a new result replaces the one in its line.
+#[derive(Clone, Debug)]
+pub struct Lossy<Call, Value> {
+    lines: Vec<Option<(Call, Value)>>,
+}
+
+impl<Call: Hash, Value> Lossy<Call, Value> {
+    /// A cache of `lines` results, rounded up to a power of two, and at most 2³⁰.
+    pub fn new(lines: usize) -> Self {
+        let lines = lines.min(1 << 30).next_power_of_two();
+        Self { lines: std::iter::repeat_with(|| None).take(lines).collect() }
+    }
+
+    #[inline]
+    fn line_of(&self, call: &Call) -> usize {
+        FxBuildHasher.hash_one(call) as usize & (self.lines.len() - 1)
+    }
+}
+
+impl<Call: Hash + Eq, Value: Clone> Table<Call, Value> for Lossy<Call, Value> {
+    #[inline]
+    fn lookup(&self, call: Call) -> Lookup<Value> {
+        match &self.lines[self.line_of(&call)] {
+            Some((known, value)) if *known == call => Lookup::Known(value.clone()),
+            _ => Lookup::Missing,
+        }
+    }
+
+    #[inline]
+    fn finish(&mut self, call: Call, value: Value) {
+        let line = self.line_of(&call);
+        self.lines[line] = Some((call, value));
+    }
+
+    fn footprint(&self) -> usize {
+        size_of_val(&self.lines[..])
+    }
+}
+
+impl<Call, Value, Inner: Table<Call, Value>> Table<Call, Value> for Option<Inner> {
+    #[inline]
+    fn lookup(&self, call: Call) -> Lookup<Value> {
+        self.as_ref().map_or(Lookup::Missing, |table| table.lookup(call))
+    }
+
+    #[inline]
+    fn begin(&mut self, call: Call) {
+        if let Some(table) = self {
+            table.begin(call);
+        }
+    }
+
+    fn abandon(&mut self, call: Call) {
+        if let Some(table) = self {
+            table.abandon(call);
+        }
+    }
+
+    #[inline]
+    fn finish(&mut self, call: Call, value: Value) {
+        if let Some(table) = self {
+            table.finish(call, value);
+        }
+    }
+
+    fn footprint(&self) -> usize {
+        self.as_ref().map_or(0, Inner::footprint)
+    }
+}

@@ -1,0 +1,242 @@
+//! Terms to text. What is printed depends on the term alone, and never on ids or on earlier work.
+
+mod named;
+mod nameless;
+mod output;
+mod shared;
+mod text;
+mod value;
+
+use std::{fmt, io};
+
+use crate::budget::{Limits, Stop};
+use crate::term::Term;
+use output::Output;
+
+/// A way to write a term. The examples are of the numeral 2.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames,
+)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Format {
+    /// `λa b. a (a b)  -- 2`: [`Named`](Self::Named), or [`Shared`](Self::Shared) for a huge tree with a
+    /// small graph, and a comment that says what the term is.
+    #[default]
+    Default,
+    /// `λa b. a (a b)`
+    Named,
+    /// Named, with repeated subterms bound by `let`. Its length follows the graph and not the tree.
+    Shared,
+    /// `2`. Booleans, lists and pairs are decoded too, and any other term is named.
+    Value,
+    /// `λ λ 1 (1 0)`
+    DeBruijn,
+    /// `0000011100111010`: binary lambda calculus.
+    Blc,
+    /// `7`: the nodes of the written-out tree.
+    Size,
+    /// An object with `status`, `term`, `value`, `size`, `nodes` and `steps`.
+    Json,
+}
+
+/// What `λa b. b` is taken for, since it is zero, false and the empty list at once.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames,
+)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Reading {
+    /// `0`
+    #[default]
+    Numeral,
+    /// `false`
+    Bool,
+    /// `[]`
+    List,
+}
+
+/// Why a term was not printed, or not all of it.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PrintError {
+    /// The format cannot share, and the tree is too large for it.
+    #[error("the term has over 10^9 nodes when written out")]
+    TooLarge,
+    /// The format has no way to write this free variable.
+    #[error("the term has the free variable `{0}`, which this format cannot write")]
+    FreeVariable(String),
+    /// The text passed the length given to [`Printer::cut_at`].
+    #[error("the text was cut short")]
+    Cut,
+    /// A limit was met.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+    /// Writing failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// The most nodes that are written one by one.
+const MAX_TREE: u32 = 1_000_000_000;
+
+/// Writes terms in a [`Format`].
+///
+/// ```
+/// use lamnorm::{Format, Pool, Printer};
+///
+/// Pool::scope(|pool| {
+///     let term = pool.parse(r"f (\x. x x) (\x. x x)").unwrap();
+///     assert_eq!(Printer::new(Format::DeBruijn).ascii(true).print(term).unwrap(), r"f (\ 0 0) (\ 0 0)");
+/// });
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Printer {
+    format: Format,
+    ascii: bool,
+    reading: Reading,
+    cut_at: Option<usize>,
+    limits: Limits,
+}
+
+/// What the printer cannot know of a result, for the formats that tell it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Remarks<'a> {
+    /// The definitions that are equal to it.
+    pub names: &'a [&'a str],
+    pub steps: u64,
+}
+
+impl Printer {
+    /// A printer of `format`.
+    pub fn new(format: Format) -> Self {
+        Self { format, ..Self::default() }
+    }
+
+    /// Whether to write `\` for `λ`.
+    #[must_use]
+    pub fn ascii(self, ascii: bool) -> Self {
+        Self { ascii, ..self }
+    }
+
+    /// What [`Format::Value`] makes of `λa b. b`.
+    #[must_use]
+    pub fn reading(self, reading: Reading) -> Self {
+        Self { reading, ..self }
+    }
+
+    /// Ends the text with [`PrintError::Cut`] once it has about this many bytes.
+    #[must_use]
+    pub fn cut_at(self, bytes: impl Into<Option<usize>>) -> Self {
+        Self { cut_at: bytes.into(), ..self }
+    }
+
+    /// Sets the time and the memory that printing one term may take.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// The text of `term`.
+    ///
+    /// # Errors
+    /// If the format cannot write it, or a limit is met.
+    pub fn print(&self, term: Term<'_>) -> Result<String, PrintError> {
+        self.collect(|output| self.emit(term, Remarks::default(), output))
+    }
+
+    /// Writes the text of `term` as it is made, with no line break after it.
+    ///
+    /// # Errors
+    /// As for [`Self::print`], or if writing fails.
+    pub fn write(&self, term: Term<'_>, sink: &mut dyn io::Write) -> Result<(), PrintError> {
+        self.write_result(term, Remarks::default(), sink)
+    }
+
+    pub(crate) fn write_result(
+        &self,
+        term: Term<'_>,
+        remarks: Remarks<'_>,
+        sink: &mut dyn io::Write,
+    ) -> Result<(), PrintError> {
+        let mut output = Output::new(self, Some(sink));
+        let result = self.emit(term, remarks, &mut output);
+        output.finish()?;
+        result
+    }
+
+    /// The start of the text of `term`, for a message to quote.
+    pub(crate) fn brief(&self, term: Term<'_>) -> String {
+        let mut text = Vec::new();
+        let is_whole = self.clone().cut_at(80).write(term, &mut text).is_ok();
+        format!("{}{}", String::from_utf8_lossy(&text), if is_whole { "" } else { "…" })
+    }
+
+    fn collect(
+        &self,
+        emit: impl FnOnce(&mut Output<'_>) -> Result<(), PrintError>,
+    ) -> Result<String, PrintError> {
+        let mut output = Output::new(self, None);
+        emit(&mut output)?;
+        output.finish()
+    }
+
+    fn emit(&self, term: Term<'_>, remarks: Remarks<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+        match self.format {
+            Format::Default => {
+                write_compactly(term, output)?;
+                let meanings = value::meanings(term, self, remarks.names)?;
+                if !meanings.is_empty() {
+                    output.push("  -- ");
+                    output.push(&meanings.join(", "));
+                }
+            }
+            Format::Shared => shared::write(term, output)?,
+            Format::Size => output.push(&term.size().to_string()),
+            Format::Json => self.write_json(term, remarks.steps, output)?,
+            _ if term.capped_size() > MAX_TREE => return Err(PrintError::TooLarge),
+            Format::Named => named::write(term, output)?,
+            Format::Value => value::write(term, self.reading, output)?,
+            Format::DeBruijn => nameless::write_de_bruijn(term, output)?,
+            Format::Blc => nameless::write_blc(term, output)?,
+        }
+        Ok(())
+    }
+
+    fn write_json(&self, term: Term<'_>, steps: u64, output: &mut Output<'_>) -> Result<(), PrintError> {
+        let text = serde_json::Value::from(self.collect(|output| write_compactly(term, output))?);
+        let has_value = value::is_value(term) && (term.as_numeral().is_some() || !is_better_shared(term));
+        let value =
+            has_value.then(|| self.collect(|output| value::write(term, self.reading, output))).transpose()?;
+        let (value, size, nodes) = (serde_json::Value::from(value), term.size(), term.node_count());
+        // Written by hand because `size` can be larger than any number that a JSON library holds.
+        output.push(&format!(
+            r#"{{"status":"ok","term":{text},"value":{value},"size":{size},"nodes":{nodes},"steps":{steps}}}"#
+        ));
+        Ok(())
+    }
+}
+
+fn is_better_shared(term: Term<'_>) -> bool {
+    let size = term.capped_size();
+    size > MAX_TREE || (size > 100_000 && size as usize >= 10 * term.node_count())
+}
+
+fn write_compactly(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    if is_better_shared(term) { shared::write(term, output) } else { named::write(term, output) }
+}
+
+/// [`Format::Default`] without its comment. The text of a closed term parses back to the same term.
+impl fmt::Display for Term<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Formatting has no way to fail but a panic, so a text too long for memory says so in its place.
+        let text = Printer::default().collect(|output| write_compactly(*self, output));
+        formatter.pad(&text.unwrap_or_else(|error| format!("<{error}>")))
+    }
+}
+
+impl fmt::Debug for Term<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}

@@ -1,0 +1,102 @@
+//! Terms with binders named by their depth: `a` to `z`, then `a1` to `z1`, and so on.
+
+use rustc_hash::FxHashSet;
+
+use super::PrintError;
+use super::output::Output;
+use super::text::{self, Shape, Tree};
+use crate::term::{Index, Name, Term, View};
+
+pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    text::write(&mut Names::avoiding(term), (term, 0), output)
+}
+
+/// The names of binders, none of which is the name of a free variable.
+pub struct Names<'p> {
+    taken: FxHashSet<&'p str>,
+    /// The position in the alphabet's sequence of the name at each depth.
+    by_depth: Vec<u32>,
+    /// The one free variable that would read back as a keyword, if the term starts with it.
+    keyword: Option<Term<'p>>,
+}
+
+impl<'p> Names<'p> {
+    pub fn avoiding(term: Term<'p>) -> Self {
+        let is_import =
+            |head: &Term<'p>| matches!(head.view(), View::Free(name) if name.as_str() == "import");
+        let keyword = term.children().next().filter(|head| !term.is_abs() && is_import(head));
+        Self {
+            taken: term.free_names().into_iter().map(Name::as_str).collect(),
+            by_depth: Vec::new(),
+            keyword,
+        }
+    }
+
+    pub fn is_taken(&self, name: &str) -> bool {
+        self.taken.contains(name)
+    }
+
+    /// Writes the name of a leaf or an abstraction that lies under `depth` binders.
+    pub fn write(&mut self, term: Term<'p>, depth: u32, output: &mut Output<'_>) {
+        match term.view() {
+            View::Free(name) if self.keyword == Some(term) => output.push(&format!("({name})")),
+            View::Free(name) => output.push(name.as_str()),
+            View::Var(Index(index)) if index < depth => self.write_binder(depth - 1 - index, output),
+            View::Var(Index(index)) => {
+                output.push("↑");
+                output.push_number(index - depth);
+            }
+            View::Abs(_) | View::App(..) => self.write_binder(depth, output),
+        }
+    }
+
+    fn write_binder(&mut self, depth: u32, output: &mut Output<'_>) {
+        let position = if self.taken.is_empty() { depth } else { self.position(depth as usize) };
+        output.push_char(letter(position));
+        if position >= 26 {
+            output.push_number(position / 26);
+        }
+    }
+
+    fn position(&mut self, depth: usize) -> u32 {
+        while self.by_depth.len() <= depth {
+            let mut position = self.by_depth.last().map_or(0, |previous| previous + 1);
+            while self.is_taken(&spell(position)) {
+                position += 1;
+            }
+            self.by_depth.push(position);
+        }
+        self.by_depth[depth]
+    }
+}
+
+fn letter(position: u32) -> char {
+    (b'a' + (position % 26) as u8).into()
+}
+
+fn spell(position: u32) -> String {
+    if position < 26 { letter(position).into() } else { format!("{}{}", letter(position), position / 26) }
+}
+
+/// The shape of a term that lies under `depth` binders.
+#[inline]
+pub fn shape((term, depth): (Term<'_>, u32)) -> Shape<(Term<'_>, u32)> {
+    match term.view() {
+        View::Var(_) | View::Free(_) => Shape::Leaf,
+        View::Abs(body) => Shape::Abs((body, depth + 1)),
+        View::App(function, argument) => Shape::App((function, depth), (argument, depth)),
+    }
+}
+
+impl<'p> Tree for Names<'p> {
+    type Node = (Term<'p>, u32);
+
+    #[inline]
+    fn shape(&self, node: Self::Node) -> Shape<Self::Node> {
+        shape(node)
+    }
+
+    fn write_name(&mut self, (term, depth): Self::Node, output: &mut Output<'_>) {
+        self.write(term, depth, output);
+    }
+}

@@ -1,0 +1,238 @@
+//! Terms with repeated subterms bound by `let`.
+//!
+//! One de Bruijn node can mean different things under different binders. Two occurrences are the same
+//! only if the nearest binder that they use is the same one, and the `let` goes just inside that binder.
+
+use super::PrintError;
+use super::named::Names;
+use super::output::Output;
+use super::text::{self, Shape, Tree};
+use crate::budget::{Meter, Stop};
+use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, deeper, fix};
+use crate::term::{Index, Term, TermSet, View};
+
+/// A subterm that is smaller than this is as short to repeat as to name.
+const WORTH_NAMING: u32 = 6;
+
+pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    let repeated = repeated_subterms(term, &mut output.meter)?;
+    if repeated.is_empty() {
+        return super::named::write(term, output);
+    }
+    let mut planner = Planner {
+        meter: &mut output.meter,
+        repeated,
+        pieces: Vec::new(),
+        scopes: vec![Scope::default()],
+        scope_count: 1,
+        placed: ShardedMap::default(),
+        nearest: Exact::default(),
+    };
+    let body = planner.plan(term)?;
+    let root = planner.close_scope(body);
+    let pieces = planner.pieces;
+    output.held += size_of_val(&pieces[..]);
+    text::write(&mut Plan { pieces, names: Names::avoiding(term), bound: 0 }, Node::Use(root), output)
+}
+
+/// The subterms that have more than one parent, and are large enough to name.
+fn repeated_subterms<'p>(term: Term<'p>, meter: &mut Meter) -> Result<TermSet<'p>, Stop> {
+    let is_large = |term: Term<'p>| term.capped_size() >= WORTH_NAMING;
+    let (mut has_parent, mut repeated) = (crate::term::Seen::below(term), TermSet::default());
+    for child in term.distinct(is_large).flat_map(Term::children).filter(|&child| is_large(child)) {
+        meter.tick(|| 16 * repeated.len())?;
+        if !has_parent.insert(child) {
+            repeated.insert(child);
+        }
+    }
+    Ok(repeated)
+}
+
+type PieceId = usize;
+
+/// An occurrence of a subterm, under `depth` binders.
+struct Piece<'p> {
+    term: Term<'p>,
+    depth: u32,
+    kind: Kind,
+    is_repeated: bool,
+    /// The number in its name, once its `let` has been written.
+    number: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Leaf,
+    Abs(PieceId),
+    App(PieceId, PieceId),
+    /// The piece that is bound, and the one that it is bound in.
+    Let(PieceId, PieceId),
+}
+
+/// The inside of one binder, or the whole term.
+#[derive(Default)]
+struct Scope {
+    id: usize,
+    /// The pieces that can be bound here, each after those that it uses.
+    candidates: Vec<PieceId>,
+}
+
+struct Planner<'a, 'p> {
+    meter: &'a mut Meter,
+    repeated: TermSet<'p>,
+    pieces: Vec<Piece<'p>>,
+    scopes: Vec<Scope>,
+    scope_count: usize,
+    /// The piece for a repeated subterm, in the scope with this id.
+    placed: ShardedMap<(Term<'p>, usize), PieceId>,
+    nearest: Exact<Nearest<'p>, Option<u32>>,
+}
+
+impl Metered for Planner<'_, '_> {
+    fn meter(&mut self) -> &mut Meter {
+        self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        size_of_val(&self.pieces[..]) + self.placed.footprint() + self.nearest.footprint()
+    }
+}
+
+impl<'p> Planner<'_, 'p> {
+    fn plan(&mut self, term: Term<'p>) -> Result<PieceId, Stop> {
+        if !self.repeated.contains(&term) {
+            return deeper(self, |planner| planner.plan_parts(term));
+        }
+        let nearest = fix(self, Nearest { term, from: 0 })?;
+        let scope = nearest.map_or(0, |index| (self.scopes.len() - 1).saturating_sub(index as usize));
+        let key = (term, self.scopes[scope].id);
+        if let Some(&piece) = self.placed.get(&key) {
+            self.pieces[piece].is_repeated = true;
+            return Ok(piece);
+        }
+        let piece = deeper(self, |planner| planner.plan_parts(term))?;
+        self.placed.insert(key, piece);
+        self.scopes[scope].candidates.push(piece);
+        Ok(piece)
+    }
+
+    fn plan_parts(&mut self, term: Term<'p>) -> Result<PieceId, Stop> {
+        let kind = match term.view() {
+            View::Var(_) | View::Free(_) => Kind::Leaf,
+            View::App(function, argument) => Kind::App(self.plan(function)?, self.plan(argument)?),
+            View::Abs(body) => {
+                self.scopes.push(Scope { id: self.scope_count, candidates: Vec::new() });
+                self.scope_count += 1;
+                let body = self.plan(body)?;
+                Kind::Abs(self.close_scope(body))
+            }
+        };
+        Ok(self.add(term, kind))
+    }
+
+    /// Wraps `body` in the bindings of the innermost scope.
+    fn close_scope(&mut self, mut body: PieceId) -> PieceId {
+        for piece in self.scopes.pop().unwrap_or_default().candidates.into_iter().rev() {
+            if self.pieces[piece].is_repeated {
+                body = self.add(self.pieces[piece].term, Kind::Let(piece, body));
+            }
+        }
+        body
+    }
+
+    fn add(&mut self, term: Term<'p>, kind: Kind) -> PieceId {
+        let depth = self.scopes.len().saturating_sub(1) as u32;
+        self.pieces.push(Piece { term, depth, kind, is_repeated: false, number: 0 });
+        self.pieces.len() - 1
+    }
+}
+
+/// The least loose index of `term` that is at least `from`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Nearest<'p> {
+    term: Term<'p>,
+    from: u32,
+}
+
+impl<'p> Memoized<Nearest<'p>> for Planner<'_, 'p> {
+    type Value = Option<u32>;
+    const MAY_LOOP: bool = false;
+    const IS_STEP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Nearest<'p>, Option<u32>> {
+        &mut self.nearest
+    }
+
+    fn shortcut(&mut self, Nearest { term, from }: Nearest<'p>) -> Option<Option<u32>> {
+        match term.view() {
+            _ if term.loose_bound() <= from => Some(None),
+            View::Var(Index(index)) => Some(Some(index)),
+            _ => (term.loose_bound() == from + 1).then_some(Some(from)),
+        }
+    }
+
+    fn body(
+        &mut self,
+        call: Nearest<'p>,
+        nearest: impl Recur<Self, Nearest<'p>>,
+    ) -> Result<Option<u32>, Stop> {
+        Ok(match call.term.view() {
+            View::Abs(term) => nearest(self, Nearest { term, from: call.from + 1 })?.map(|index| index - 1),
+            View::App(function, argument) => {
+                let left = nearest(self, Nearest { term: function, ..call })?;
+                left.into_iter().chain(nearest(self, Nearest { term: argument, ..call })?).min()
+            }
+            View::Var(_) | View::Free(_) => None,
+        })
+    }
+}
+
+struct Plan<'p> {
+    pieces: Vec<Piece<'p>>,
+    names: Names<'p>,
+    /// The last number given to a binding.
+    bound: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Node {
+    /// A piece where it occurs: by name, if it is bound.
+    Use(PieceId),
+    /// A piece as the value of its binding.
+    Value(PieceId),
+}
+
+impl Tree for Plan<'_> {
+    type Node = Node;
+
+    fn shape(&self, node: Node) -> Shape<Node> {
+        let (Node::Use(piece) | Node::Value(piece)) = node;
+        match self.pieces[piece].kind {
+            _ if self.pieces[piece].is_repeated && matches!(node, Node::Use(_)) => Shape::Leaf,
+            Kind::Leaf => Shape::Leaf,
+            Kind::Abs(body) => Shape::Abs(Node::Use(body)),
+            Kind::App(function, argument) => Shape::App(Node::Use(function), Node::Use(argument)),
+            Kind::Let(value, body) => Shape::Let(Node::Value(value), Node::Use(body)),
+        }
+    }
+
+    fn write_name(&mut self, node: Node, output: &mut Output<'_>) {
+        let (Node::Use(piece) | Node::Value(piece)) = node;
+        let Piece { term, depth, kind, is_repeated, number } = self.pieces[piece];
+        let number = match (node, kind) {
+            (Node::Use(_), _) if is_repeated => number,
+            (_, Kind::Let(value, _)) => {
+                self.bound += 1;
+                while self.names.is_taken(&format!("T{}", self.bound)) {
+                    self.bound += 1;
+                }
+                self.pieces[value].number = self.bound;
+                self.bound
+            }
+            _ => return self.names.write(term, depth, output),
+        };
+        // A capital, since binders have none.
+        output.push("T");
+        output.push_number(number);
+    }
+}

@@ -1,0 +1,131 @@
+//! Where parentheses, spaces and dots go. Every textual format is a [`Tree`] written by [`write`].
+
+use super::PrintError;
+use super::output::Output;
+
+/// The top of a tree.
+pub enum Shape<Node> {
+    Leaf,
+    /// A binder, and its body.
+    Abs(Node),
+    App(Node, Node),
+    /// A binding's value, and the tree that it is bound in.
+    Let(Node, Node),
+}
+
+/// Something that can be written as a term. Nodes are written from left to right.
+pub trait Tree {
+    type Node: Copy;
+
+    /// Whether binders have names, so that a run of them can share a lambda.
+    const NAMES_BINDERS: bool = true;
+
+    fn shape(&self, node: Self::Node) -> Shape<Self::Node>;
+
+    /// Writes the name of a leaf, or the name that an abstraction or a `let` binds.
+    fn write_name(&mut self, node: Self::Node, output: &mut Output<'_>);
+}
+
+enum Task<Node> {
+    /// A node that needs no parentheses.
+    Whole(Node),
+    Argument(Node),
+    /// What follows a binding: another binding, or `in` and the body.
+    AfterBinding(Node),
+    /// Counted, so that a term nested to the right needs no stack.
+    Close(usize),
+}
+
+pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> Result<(), PrintError> {
+    let mut tasks = vec![Task::Whole(root)];
+    while let Some(task) = tasks.pop() {
+        let mut node = match task {
+            Task::Whole(node) => node,
+            Task::Argument(node) => {
+                output.push_char(' ');
+                if !matches!(tree.shape(node), Shape::Leaf) {
+                    open(&mut tasks, output);
+                }
+                node
+            }
+            Task::AfterBinding(node) => match tree.shape(node) {
+                Shape::Let(value, rest) => {
+                    output.push("; ");
+                    begin_binding(tree, node, rest, &mut tasks, output);
+                    value
+                }
+                _ => {
+                    output.push(" in ");
+                    node
+                }
+            },
+            Task::Close(count) => {
+                output.push_repeated(")", count);
+                continue;
+            }
+        };
+        // Down the left edge of the node, leaving what is to its right as tasks.
+        loop {
+            output.tick()?;
+            node = match tree.shape(node) {
+                Shape::Leaf => break tree.write_name(node, output),
+                Shape::Abs(body) => write_binders(tree, node, body, output)?,
+                Shape::App(function, argument) => {
+                    tasks.push(Task::Argument(argument));
+                    if matches!(tree.shape(function), Shape::Abs(_) | Shape::Let(..)) {
+                        open(&mut tasks, output);
+                    }
+                    function
+                }
+                Shape::Let(value, rest) => {
+                    output.push("let ");
+                    begin_binding(tree, node, rest, &mut tasks, output);
+                    value
+                }
+            };
+        }
+    }
+    Ok(())
+}
+
+fn open<Node>(tasks: &mut Vec<Task<Node>>, output: &mut Output<'_>) {
+    output.push_char('(');
+    match tasks.last_mut() {
+        Some(Task::Close(count)) => *count += 1,
+        _ => tasks.push(Task::Close(1)),
+    }
+}
+
+fn begin_binding<T: Tree>(
+    tree: &mut T,
+    node: T::Node,
+    rest: T::Node,
+    tasks: &mut Vec<Task<T::Node>>,
+    output: &mut Output<'_>,
+) {
+    tree.write_name(node, output);
+    output.push(" = ");
+    tasks.push(Task::AfterBinding(rest));
+}
+
+/// Writes a run of binders, and returns its body.
+fn write_binders<T: Tree>(
+    tree: &mut T,
+    node: T::Node,
+    mut body: T::Node,
+    output: &mut Output<'_>,
+) -> Result<T::Node, PrintError> {
+    output.push(output.lambda);
+    if T::NAMES_BINDERS {
+        tree.write_name(node, output);
+        while let Shape::Abs(inner) = tree.shape(body) {
+            output.tick()?;
+            output.push_char(' ');
+            tree.write_name(body, output);
+            body = inner;
+        }
+        output.push_char('.');
+    }
+    output.push_char(' ');
+    Ok(body)
+}

@@ -1,0 +1,82 @@
+//! η-reduction: `λx. f x` is `f` when `f` does not mention `x`.
+
+use super::Calculus;
+use crate::budget::Stop;
+use crate::memo::{DenseKey, Memoized, Recur, Table, fix};
+use crate::term::{Index, Term, View};
+
+/// Contracts every η-redex, from the leaves up, since an inner one can expose an outer one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Eta<'p>(pub Term<'p>);
+
+impl DenseKey for Eta<'_> {
+    fn slot(&self) -> usize {
+        self.0.slot()
+    }
+}
+
+impl<'p> Memoized<Eta<'p>> for Calculus<'p> {
+    type Value = Term<'p>;
+    const MAY_LOOP: bool = false;
+    const IS_STEP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Eta<'p>, Term<'p>> {
+        &mut self.etas
+    }
+
+    fn body(&mut self, Eta(term): Eta<'p>, eta: impl Recur<Self, Eta<'p>>) -> Result<Term<'p>, Stop> {
+        let pool = self.pool;
+        Ok(match term.view() {
+            View::Abs(body) => {
+                let term = pool.abs_like(term, eta(self, Eta(body))?);
+                self.contract_eta(term)?.unwrap_or(term)
+            }
+            View::App(function, argument) => pool.app(eta(self, Eta(function))?, eta(self, Eta(argument))?),
+            View::Var(_) | View::Free(_) => term,
+        })
+    }
+}
+
+/// Whether the loose index `index` occurs in `term`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Mentions<'p> {
+    term: Term<'p>,
+    index: u32,
+}
+
+impl<'p> Memoized<Mentions<'p>> for Calculus<'p> {
+    type Value = bool;
+    const MAY_LOOP: bool = false;
+    const IS_STEP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Mentions<'p>, bool> {
+        &mut self.mentions
+    }
+
+    fn shortcut(&mut self, Mentions { term, index }: Mentions<'p>) -> Option<bool> {
+        (term.loose_bound() <= index + 1).then(|| term.loose_bound() == index + 1)
+    }
+
+    fn body(&mut self, call: Mentions<'p>, mentions: impl Recur<Self, Mentions<'p>>) -> Result<bool, Stop> {
+        Ok(match call.term.view() {
+            View::Abs(term) => mentions(self, Mentions { term, index: call.index + 1 })?,
+            View::App(function, argument) => {
+                mentions(self, Mentions { term: function, ..call })?
+                    || mentions(self, Mentions { term: argument, ..call })?
+            }
+            leaf => leaf == View::Var(Index(call.index)),
+        })
+    }
+}
+
+impl<'p> Calculus<'p> {
+    /// What `term` contracts to, if it is itself an η-redex.
+    pub fn contract_eta(&mut self, term: Term<'p>) -> Result<Option<Term<'p>>, Stop> {
+        let Some(View::App(function, argument)) = term.body().map(Term::view) else { return Ok(None) };
+        if !argument.is_var(0) || fix(self, Mentions { term: function, index: 0 })? {
+            return Ok(None);
+        }
+        // Index 0 does not occur, so any value will do: this only lowers the other indices.
+        self.instantiate(function, argument).map(Some)
+    }
+}

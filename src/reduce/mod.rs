@@ -1,0 +1,157 @@
+//! The definition of the calculus: `lift`, `subst` and the normal forms, each a few equations over the
+//! [combinator](crate::memo). Head forms, stepping and rewriting build on it, and it is the machine's oracle.
+
+mod eta;
+mod forms;
+mod substitution;
+
+use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::memo::{Dense, Exact, Memoized, Metered, Table, fix};
+use crate::term::{Pool, Term};
+use eta::{Eta, Mentions};
+use forms::{Hnf, Nf, Whnf};
+pub(crate) use substitution::{Lift, Subst};
+
+/// Reduces terms by substitution, and remembers every result for as long as it lives.
+///
+/// Each method fails with the [`Stop`] that ended it. The reducer stays usable after any of them.
+///
+/// ```
+/// use lamnorm::{Pool, Reducer};
+///
+/// Pool::scope(|pool| {
+///     let term = pool.parse(r"(\f x. f (f x)) g ((\y. y) z)").unwrap();
+///     let mut reducer = Reducer::new(pool);
+///     assert_eq!(reducer.hnf(term).unwrap().to_string(), "g (g ((λa. a) z))");
+///     assert_eq!(reducer.nf(term).unwrap().to_string(), "g (g z)");
+/// });
+/// ```
+#[derive(Debug)]
+pub struct Reducer<'p> {
+    pub(crate) calculus: Calculus<'p>,
+}
+
+/// The state of the memoized functions, whose calls stay private this way. With no tables it is `plain`.
+#[derive(Debug)]
+pub(crate) struct Calculus<'p> {
+    pub pool: Pool<'p>,
+    pub meter: Meter,
+    lifts: Option<Exact<Lift<'p>, Term<'p>>>,
+    substitutions: Option<Exact<Subst<'p>, Term<'p>>>,
+    weak_heads: Option<Dense<Term<'p>>>,
+    heads: Option<Dense<Term<'p>>>,
+    normals: Option<Dense<Term<'p>>>,
+    etas: Option<Dense<Term<'p>>>,
+    mentions: Option<Exact<Mentions<'p>, bool>>,
+}
+
+impl<'p> Calculus<'p> {
+    pub fn new(pool: Pool<'p>, limits: Limits) -> Self {
+        Self::with_tables(pool, limits, true)
+    }
+
+    fn with_tables(pool: Pool<'p>, limits: Limits, memoize: bool) -> Self {
+        Self {
+            pool,
+            meter: Meter::new(limits),
+            lifts: memoize.then(Exact::default),
+            substitutions: memoize.then(Exact::default),
+            weak_heads: memoize.then(Dense::default),
+            heads: memoize.then(Dense::default),
+            normals: memoize.then(Dense::default),
+            etas: memoize.then(Dense::default),
+            mentions: memoize.then(Exact::default),
+        }
+    }
+
+    fn dense_tables(&self) -> impl Iterator<Item = &Dense<Term<'p>>> {
+        [&self.weak_heads, &self.heads, &self.normals, &self.etas].into_iter().flatten()
+    }
+}
+
+impl Metered for Calculus<'_> {
+    #[inline]
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.pool.footprint()
+            + self.lifts.footprint()
+            + self.substitutions.footprint()
+            + self.mentions.footprint()
+            + self.dense_tables().map(Table::<Term<'_>, _>::footprint).sum::<usize>()
+    }
+}
+
+impl<'p> Reducer<'p> {
+    /// A memoizing reducer with the default [`Limits`].
+    pub fn new(pool: Pool<'p>) -> Self {
+        Self { calculus: Calculus::new(pool, Limits::default()) }
+    }
+
+    /// The same code with no tables. It remembers nothing, and so it detects no loops.
+    pub fn plain(pool: Pool<'p>) -> Self {
+        Self { calculus: Calculus::with_tables(pool, Limits::default(), false) }
+    }
+
+    /// Sets what each later call may spend.
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.calculus.meter = Meter::new(limits);
+        self
+    }
+
+    /// `term` with `by` added to each loose index that is at least `cutoff`.
+    pub fn lift(&mut self, term: Term<'p>, by: u32, cutoff: u32) -> Result<Term<'p>, Stop> {
+        self.run(Lift { term, by, cutoff })
+    }
+
+    /// `term` with `value`, lifted by `index`, in place of the loose index `index`. Greater indices go down
+    /// by one, since that binder is gone. So `(λ body) value` reduces to `subst(body, 0, value)`.
+    pub fn subst(&mut self, term: Term<'p>, index: u32, value: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.run(Subst { term, index, value })
+    }
+
+    /// The weak head normal form: an abstraction, or a variable applied to untouched arguments.
+    pub fn whnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.run(Whnf(term))
+    }
+
+    /// The head normal form: binders around a variable applied to untouched arguments.
+    pub fn hnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.run(Hnf(term))
+    }
+
+    /// The β-normal form, by normal-order reduction.
+    pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.run(Nf(term))
+    }
+
+    /// The η-normal form. Of a β-normal form, this is the βη-normal form.
+    pub fn eta(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.run(Eta(term))
+    }
+
+    /// What the last call spent.
+    pub fn stats(&self) -> Stats {
+        self.calculus.meter.stats()
+    }
+
+    /// The number of results remembered, over all tables.
+    pub fn memo_entries(&self) -> usize {
+        let calculus = &self.calculus;
+        calculus.lifts.as_ref().map_or(0, Exact::entries)
+            + calculus.substitutions.as_ref().map_or(0, Exact::entries)
+            + calculus.mentions.as_ref().map_or(0, Exact::entries)
+            + calculus.dense_tables().map(Dense::entries).sum::<usize>()
+    }
+
+    fn run<Call: Copy>(&mut self, call: Call) -> Result<Term<'p>, Stop>
+    where
+        Calculus<'p>: Memoized<Call, Value = Term<'p>>,
+    {
+        self.calculus.meter.restart();
+        fix(&mut self.calculus, call)
+    }
+}

@@ -1,0 +1,48 @@
+//! Where a session's results and messages go.
+
+use std::io::{self, Write};
+
+use crate::source::Diagnostic;
+
+/// The receiver of what a session has to say. Results are written to it as bytes.
+pub trait Console: Write {
+    /// An error or a warning.
+    fn diagnostic(&mut self, diagnostic: &Diagnostic);
+
+    /// A line that is not a result, such as statistics.
+    fn note(&mut self, note: &str);
+
+    /// Says that a computation has begun or ended. Nothing is written in between.
+    fn set_busy(&mut self, _is_busy: bool) {}
+}
+
+/// A console that keeps everything as text, in the order in which it came.
+#[derive(Clone, Debug, Default)]
+pub struct Transcript(Vec<u8>);
+
+impl Transcript {
+    /// What has been said so far.
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(&self.0).into_owned()
+    }
+}
+
+impl Write for Transcript {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Console for Transcript {
+    fn diagnostic(&mut self, diagnostic: &Diagnostic) {
+        self.note(&diagnostic.to_string());
+    }
+
+    fn note(&mut self, note: &str) {
+        self.0.extend(note.bytes().chain([b'\n']));
+    }
+}

@@ -1,0 +1,72 @@
+//! Warnings about free variables that look like mistakes.
+
+use rustc_hash::FxHashSet;
+
+use super::load::prelude;
+use super::module::Module;
+use crate::source::{Diagnostic, Problem, abbreviate};
+use crate::syntax::{Mention, numeral};
+
+/// Looking for near misses takes the product of these two, so both are bounded.
+const MOST_NAMES_CHECKED: usize = 200;
+const MOST_CANDIDATES: usize = 5_000;
+const MOST_HINTS: usize = 5;
+
+pub fn hints(module: &Module) -> Vec<Diagnostic> {
+    let script = &module.script;
+    let is_free =
+        |symbol| numeral(script.name(symbol)).is_none() && module.resolve(script.name(symbol)).is_none();
+    let run_together = script.run_together.iter().find(|&&(_, used)| is_free(used));
+    let mut seen = FxHashSet::default();
+    let free =
+        script.all_mentions().iter().filter(|mention| seen.insert(mention.symbol) && is_free(mention.symbol));
+    let mut hints: Vec<_> =
+        run_together.map(|&(binder, _)| letters_hint(module, binder)).into_iter().collect();
+    hints.extend(
+        free.take(MOST_NAMES_CHECKED).filter_map(|&mention| free_hint(module, mention)).take(MOST_HINTS),
+    );
+    hints
+}
+
+fn letters_hint(module: &Module, binder: Mention) -> Diagnostic {
+    let name = abbreviate(module.script.name(binder.symbol));
+    let spaced = name.chars().map(String::from).collect::<Vec<_>>().join(" ");
+    Diagnostic::new(Problem::Warning, format!("`{name}` is one name, and its letters are free in the body"))
+        .at(&module.source, binder.span, "")
+        .with_help(Some(format!("write `\\{spaced}.`, or pass --letters to read every letter as a variable")))
+}
+
+fn free_hint(module: &Module, mention: Mention) -> Option<Diagnostic> {
+    let name = module.script.name(mention.symbol);
+    let help =
+        match near_miss(name, module.visible().take(MOST_CANDIDATES).map(|definition| definition.name())) {
+            Some(defined) => format!("did you mean `{defined}`?"),
+            None if name == "assert" => "an assertion compares two terms: `assert a == b`".to_owned(),
+            None if prelude().resolve(name).is_some() => {
+                "the prelude defines it: write `import prelude`, or pass --prelude".to_owned()
+            }
+            None => return None,
+        };
+    let message = format!("`{}` is not defined, so it is a free variable", abbreviate(name));
+    Some(
+        Diagnostic::new(Problem::Warning, message).at(&module.source, mention.span, "").with_help(Some(help)),
+    )
+}
+
+/// The candidate that `name` is most likely a slip for. Short names are all near each other, and so are
+/// numbered ones, so they have none.
+pub fn near_miss<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let length = name.chars().count();
+    if !(3..=40).contains(&length) {
+        return None;
+    }
+    let stem = |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit() || last == '\'').len();
+    let folded = name.to_lowercase();
+    candidates
+        .filter(|candidate| candidate.chars().count() >= 3 && candidate.len().abs_diff(name.len()) <= 4)
+        .filter(|candidate| candidate[..stem(candidate)] != name[..stem(name)])
+        .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= if length >= 8 { 2 } else { 1 })
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,138 @@
+//! A parsed source with its imports, and what its names refer to.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::source::{Diagnostic, Problem, Source, abbreviate};
+use crate::syntax::{Expression, Mention, Script, Statement, Symbol, check_numeral};
+
+pub struct Module {
+    pub source: Source,
+    pub script: Script,
+    /// A later import shadows an earlier one.
+    pub imports: Vec<Arc<Module>>,
+    definitions: FxHashMap<Symbol, (Mention, Expression)>,
+}
+
+/// A definition, identified by the place where it is made.
+#[derive(Clone, Copy)]
+pub struct Definition<'m> {
+    pub module: &'m Module,
+    pub name: Mention,
+    pub value: Expression,
+}
+
+impl Module {
+    /// Fails if a name is defined twice or a numeral is too large.
+    pub fn new(source: Source, script: Script, imports: Vec<Arc<Self>>) -> Result<Self, Diagnostic> {
+        let mut definitions = FxHashMap::default();
+        for &statement in &script.statements {
+            let Statement::Definition(name, value) = statement else { continue };
+            if let Some((first, _)) = definitions.insert(name.symbol, (name, value)) {
+                let message = format!("`{}` is defined twice", abbreviate(script.name(name.symbol)));
+                return Err(Diagnostic::new(Problem::Meaning, message)
+                    .at(&source, name.span, "defined again here")
+                    .at(&source, first.span, "first defined here"));
+            }
+        }
+        let module = Self { source, script, imports, definitions };
+        for mention in module.script.all_mentions() {
+            let checked = check_numeral(&module.source, &module.script, mention);
+            if checked.is_err() && module.resolve(module.script.name(mention.symbol)).is_none() {
+                checked?;
+            }
+        }
+        Ok(module)
+    }
+
+    /// The definition that `name` refers to here.
+    pub fn resolve(&self, name: &str) -> Option<Definition<'_>> {
+        self.own(name).or_else(|| self.imported().find_map(|module| module.own(name)))
+    }
+
+    fn own(&self, name: &str) -> Option<Definition<'_>> {
+        let &(name, value) = self.definitions.get(&self.script.symbol(name)?)?;
+        Some(Definition { module: self, name, value })
+    }
+
+    /// Every module that this one imports, directly or not, each before those that it shadows.
+    pub fn imported(&self) -> impl Iterator<Item = &Self> {
+        let mut pending: Vec<&Self> = self.imports.iter().map(Arc::as_ref).collect();
+        let mut seen = FxHashSet::default();
+        std::iter::from_fn(move || {
+            loop {
+                let module = pending.pop()?;
+                if seen.insert(std::ptr::from_ref(module)) {
+                    pending.extend(module.imports.iter().map(Arc::as_ref));
+                    return Some(module);
+                }
+            }
+        })
+    }
+
+    /// The definitions made here, in order.
+    pub fn definitions(&self) -> impl Iterator<Item = Definition<'_>> {
+        self.script.statements.iter().filter_map(|&statement| match statement {
+            Statement::Definition(name, value) => Some(Definition { module: self, name, value }),
+            _ => None,
+        })
+    }
+
+    /// The definitions that can be used here: its own, and then the imported ones that are not shadowed.
+    pub fn visible(&self) -> impl Iterator<Item = Definition<'_>> {
+        let mut seen = FxHashSet::default();
+        let all = [self].into_iter().chain(self.imported()).flat_map(Self::definitions);
+        all.filter(move |definition| seen.insert(definition.name()))
+    }
+
+    /// The bytes that it holds, with its imports.
+    pub fn footprint(&self) -> usize {
+        let own = |module: &Self| {
+            module.source.text.len() + module.script.footprint() + 48 * module.definitions.capacity()
+        };
+        own(self) + self.imported().map(own).sum::<usize>()
+    }
+}
+
+/// Unlinks imports one at a time, since a chain of them can be longer than the stack is deep.
+impl Drop for Module {
+    fn drop(&mut self) {
+        while let Some(import) = self.imports.pop() {
+            if let Some(mut last_owner) = Arc::into_inner(import) {
+                self.imports.append(&mut last_owner.imports);
+            }
+        }
+    }
+}
+
+impl std::fmt::Debug for Module {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_tuple("Module").field(&self.source.name).finish()
+    }
+}
+
+impl<'m> Definition<'m> {
+    pub fn name(self) -> &'m str {
+        self.module.script.name(self.name.symbol)
+    }
+
+    fn identity(self) -> (*const Module, Symbol) {
+        (self.module, self.name.symbol)
+    }
+}
+
+impl PartialEq for Definition<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Eq for Definition<'_> {}
+
+impl Hash for Definition<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
+    }
+}

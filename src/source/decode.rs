@@ -1,0 +1,70 @@
+//! Bytes to text: the one place that knows about encodings and line endings.
+
+/// Decodes UTF-8 or UTF-16, and turns every line ending into `\n`.
+///
+/// A byte that is not UTF-8 becomes U+FFFD. That is harmless in a comment, and anywhere else a lexer
+/// reports it through [`describe_character`].
+pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
+    let mut text = match &bytes[..] {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Err("it is UTF-32; save it as UTF-8"),
+        [0xff, 0xfe, rest @ ..] => decode_utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => decode_utf16(rest, u16::from_be_bytes),
+        [0, 1..=255, 0, 1..=255, ..] | [1..=255, 0, 1..=255, 0, ..] => {
+            return Err("it looks like UTF-16 with no byte-order mark; save it as UTF-8");
+        }
+        _ => {
+            String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
+        }
+    };
+    if text.contains('\0') {
+        return Err("it holds NUL bytes, so it is a binary file or UTF-16 with no byte-order mark");
+    }
+    // Joining files leaves byte-order marks in the middle too, and DOS ends a file with Ctrl-Z.
+    if text.contains('\u{feff}') {
+        text = text.replace('\u{feff}', "");
+    }
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    if !text.is_ascii() && text.contains(UNICODE_LINE_BREAKS) {
+        text = text.replace(UNICODE_LINE_BREAKS, "\n");
+    }
+    Ok(text)
+}
+
+const UNICODE_LINE_BREAKS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let (pairs, odd) = bytes.as_chunks();
+    let characters = char::decode_utf16(pairs.iter().copied().map(unit)).map(Result::ok);
+    characters
+        .chain(odd.iter().map(|_| None))
+        .map(|read| read.unwrap_or(char::REPLACEMENT_CHARACTER))
+        .collect()
+}
+
+/// A message for a character that no token has, and advice if the way it got there can be guessed.
+pub(crate) fn describe_character(character: char) -> (String, Option<&'static str>) {
+    let code = format!("U+{:04X}", u32::from(character));
+    match character {
+        char::REPLACEMENT_CHARACTER => {
+            ("this is not valid UTF-8".to_owned(), Some("the file has another encoding; save it as UTF-8"))
+        }
+        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' => (
+            format!("unexpected invisible character {code}"),
+            Some("text copied from a web page or a PDF can bring these; delete it"),
+        ),
+        '‐'..='―' | '−' => (
+            format!("unexpected dash `{character}` ({code})"),
+            Some("an editor may have put it in place of `-` or `--`"),
+        ),
+        '‘'..='‟' | '′' | '´' => (
+            format!("unexpected quote `{character}` ({code})"),
+            Some("an editor may have put it in place of a plain `'` or `\"`"),
+        ),
+        _ if character.is_control() => (format!("unexpected control character {code}"), None),
+        _ if character.is_ascii() => (format!("unexpected `{character}`"), None),
+        _ => (format!("unexpected `{character}` ({code})"), None),
+    }
+}

@@ -1,0 +1,139 @@
+//! Errors and hints as data. Whoever shows them chooses how.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::{Source, Span};
+use crate::budget::Stop;
+
+/// What a [`Diagnostic`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Problem {
+    /// A file cannot be read, decoded or written.
+    File,
+    /// The text does not follow the grammar.
+    Syntax,
+    /// The text ends too soon, and more of it might make it right.
+    Unfinished,
+    /// The text follows the grammar and still cannot be used, such as a name defined twice.
+    Meaning,
+    /// An `assert` does not hold.
+    Assertion,
+    /// Reading met a limit.
+    Stopped(Stop),
+    /// Nothing is wrong for certain, but something looks unintended.
+    Warning,
+}
+
+/// An error or a warning, with the places that it concerns. It owns its text, and outlives its source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    problem: Problem,
+    message: String,
+    excerpts: Vec<Excerpt>,
+    help: Option<String>,
+}
+
+/// A place in a source, with its line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Excerpt {
+    /// The name of the source.
+    pub file: String,
+    /// Counted from 1.
+    pub line: usize,
+    /// In characters, counted from 1.
+    pub column: usize,
+    /// The line, or of a long line the part around the place.
+    pub text: String,
+    /// The bytes of `text` to underline.
+    pub range: Range<usize>,
+    /// What to say beside the underline. It may be empty.
+    pub label: String,
+}
+
+/// The characters quoted on each side of a place, and of the place itself.
+const WINDOW: usize = 50;
+
+impl Diagnostic {
+    pub(crate) fn new(problem: Problem, message: impl Into<String>) -> Self {
+        Self { problem, message: message.into(), excerpts: Vec::new(), help: None }
+    }
+
+    /// Adds a place. The first is the main one.
+    pub(crate) fn at(mut self, source: &Source, span: Span, label: impl Into<String>) -> Self {
+        let (line, line_start) = source.line_at(span.start);
+        let before = source.slice(Span::new(line_start, span.start));
+        let marked = first_characters(source.slice(span), WINDOW);
+        let rest = &source.text[span.start as usize + marked.len()..];
+        let after = first_characters(rest, WINDOW);
+
+        let cut = before.char_indices().nth_back(WINDOW).map_or(0, |(at, _)| at);
+        let lead = format!("{}{}", if cut > 0 { "…" } else { "" }, &before[cut..]);
+        let tail = if first_characters(&rest[after.len()..], 1).is_empty() { "" } else { "…" };
+        self.excerpts.push(Excerpt {
+            file: source.name.clone(),
+            line,
+            column: before.chars().count() + 1,
+            text: format!("{lead}{marked}{after}{tail}"),
+            range: lead.len()..lead.len() + marked.len(),
+            label: label.into(),
+        });
+        self
+    }
+
+    pub(crate) fn with_help(self, help: Option<impl Into<String>>) -> Self {
+        Self { help: help.map(Into::into), ..self }
+    }
+
+    pub(crate) fn stopped(stop: Stop, source: &Source) -> Self {
+        Self::new(Problem::Stopped(stop), format!("stopped while reading {}: {stop}", source.name))
+    }
+
+    /// What kind of problem it is.
+    pub fn problem(&self) -> Problem {
+        self.problem
+    }
+
+    /// What is wrong, in a line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The places concerned, the main one first. There may be none.
+    pub fn excerpts(&self) -> &[Excerpt] {
+        &self.excerpts
+    }
+
+    /// What to do about it.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+}
+
+/// At most `count` characters from the start of `text`, and none past the end of its first line.
+fn first_characters(text: &str, count: usize) -> &str {
+    let length =
+        text.chars().take(count).take_while(|&character| character != '\n').map(char::len_utf8).sum();
+    &text[..length]
+}
+
+/// `text` cut to a length that a message can quote.
+pub(crate) fn abbreviate(text: &str) -> String {
+    let start = first_characters(text, WINDOW);
+    if start.len() < text.len() { format!("{start}…") } else { text.to_owned() }
+}
+
+impl fmt::Display for Diagnostic {
+    /// One line: `file:line:column: message (help)`.
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(Excerpt { file, line, column, .. }) = self.excerpts.first() {
+            write!(formatter, "{file}:{line}:{column}: ")?;
+        }
+        formatter.write_str(&self.message)?;
+        self.help.iter().try_for_each(|help| write!(formatter, " ({help})"))
+    }
+}
+
+impl std::error::Error for Diagnostic {}

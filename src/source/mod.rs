@@ -1,0 +1,139 @@
+//! Input text, and messages that point into it.
+
+mod decode;
+mod diagnostic;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+pub(crate) use decode::describe_character;
+pub(crate) use diagnostic::abbreviate;
+pub use diagnostic::{Diagnostic, Excerpt, Problem};
+
+/// The longest input. Offsets into it fit in 32 bits, even after decoding has tripled it.
+const MAX_BYTES: u64 = 1 << 30;
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: u32, end: u32) -> Self {
+        Self { start, end }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Self) -> Self {
+        Self::new(self.start, last.end)
+    }
+
+    pub fn of(range: std::ops::Range<usize>) -> Self {
+        Self::new(range.start as u32, range.end as u32)
+    }
+}
+
+/// The bytes of a file or a stream, not yet decoded.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub(crate) name: String,
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) bytes: Vec<u8>,
+}
+
+impl Input {
+    /// Input that is already in memory. `name` is what messages call it.
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), path: None, bytes: bytes.into() }
+    }
+
+    /// Reads a file.
+    ///
+    /// # Errors
+    /// If it cannot be read, or is over 1 GiB.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
+        match file.metadata() {
+            Ok(metadata) if metadata.is_dir() => Err(unreadable(&name, &io::ErrorKind::IsADirectory.into())),
+            Ok(metadata) if metadata.len() > MAX_BYTES => Err(too_long(&name)),
+            _ => Ok(Self { path: Some(path.to_owned()), ..Self::read(name, file)? }),
+        }
+    }
+
+    /// Reads a stream to its end.
+    ///
+    /// # Errors
+    /// If reading fails, or passes 1 GiB.
+    pub fn read(name: impl Into<String>, reader: impl Read) -> Result<Self, Diagnostic> {
+        let (name, mut bytes) = (name.into(), Vec::new());
+        reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(&name, &error))?;
+        if bytes.len() as u64 > MAX_BYTES { Err(too_long(&name)) } else { Ok(Self::new(name, bytes)) }
+    }
+
+    /// The file's extension, in lower case.
+    pub(crate) fn extension(&self) -> Option<String> {
+        Some(self.path.as_ref()?.extension()?.to_string_lossy().to_lowercase())
+    }
+
+    pub(crate) fn decode(self) -> Result<Source, Diagnostic> {
+        if self.bytes.len() as u64 > MAX_BYTES {
+            return Err(too_long(&self.name));
+        }
+        match decode::decode(self.bytes) {
+            Ok(text) => Ok(Source::new(self.name, self.path, text)),
+            Err(cause) => Err(Diagnostic::new(Problem::File, format!("cannot read {}: {cause}", self.name))),
+        }
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+    let cause = match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        io::ErrorKind::IsADirectory => "it is a directory".to_owned(),
+        _ => error.to_string(),
+    };
+    Diagnostic::new(Problem::File, format!("cannot read {name}: {cause}"))
+}
+
+fn too_long(name: &str) -> Diagnostic {
+    Diagnostic::new(Problem::File, format!("cannot read {name}: it is over the limit of 1 GiB for a file"))
+}
+
+/// Decoded text, whose lines all end in `\n`.
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    pub path: Option<PathBuf>,
+    pub text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    pub fn new(name: String, path: Option<PathBuf>, text: String) -> Self {
+        Self { name, path, text, line_starts: OnceLock::new() }
+    }
+
+    /// Text that a program handed to the library.
+    pub fn from_text(text: &str) -> Result<Self, Diagnostic> {
+        Input::new("<text>", text).decode()
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[span.start as usize..span.end as usize]
+    }
+
+    /// The number of the line that holds `offset`, counted from 1, and where that line starts.
+    pub fn line_at(&self, offset: u32) -> (usize, u32) {
+        let starts = self.line_starts.get_or_init(|| {
+            [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
+        });
+        let line = starts.partition_point(|&start| start <= offset);
+        (line, starts[line - 1])
+    }
+}

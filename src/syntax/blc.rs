@@ -1,0 +1,130 @@
+//! Binary lambda calculus: `00` is an abstraction, `01` an application, and i + 1 ones and a zero index i.
+
+use super::script::{Expression, Operation, Script, Statement};
+use crate::budget::{Limits, Meter, Stop};
+use crate::source::{Diagnostic, Input, Problem, Source, Span, describe_character};
+
+/// Reads terms written in the characters `0` and `1`, one after another.
+pub fn parse_text(source: &Source, limits: &Limits) -> Result<Script, Diagnostic> {
+    let mut reader = Reader::new(limits, source.text.len());
+    let mut rest = source.text.trim_start();
+    while !rest.is_empty() {
+        rest = reader.term_of_text(source, rest)?.trim_start();
+    }
+    Ok(reader.script)
+}
+
+/// Reads a term packed eight bits to a byte. Also returns the whole bytes that follow it.
+pub fn parse_packed<'a>(input: &'a Input, limits: &Limits) -> Result<(Script, &'a [u8]), Diagnostic> {
+    let mut reader = Reader::new(limits, input.bytes.len());
+    let mut positions = 0..8 * input.bytes.len();
+    let bits = positions.by_ref().map(|position| input.bytes[position / 8] << (position % 8) & 0x80 != 0);
+    if input.bytes.is_empty() {
+        return Ok((reader.script, &[]));
+    }
+    match reader.term(bits) {
+        Ok(()) => Ok((reader.script, &input.bytes[positions.start.div_ceil(8)..])),
+        Err(fault) => {
+            let (problem, message) = fault.describe();
+            Err(Diagnostic::new(problem, format!("{}, bit {}: {message}", input.name, positions.start)))
+        }
+    }
+}
+
+enum Fault {
+    Truncated,
+    Unbound,
+    Stopped(Stop),
+}
+
+impl Fault {
+    fn describe(self) -> (Problem, String) {
+        match self {
+            Self::Truncated => (Problem::Syntax, "the bits end in the middle of a term".to_owned()),
+            Self::Unbound => {
+                (Problem::Meaning, "this index is greater than the binders around it".to_owned())
+            }
+            Self::Stopped(stop) => (Problem::Stopped(stop), format!("stopped while reading: {stop}")),
+        }
+    }
+}
+
+/// A term whose parts are still to come.
+enum Awaiting {
+    Body,
+    Function,
+    Argument,
+}
+
+struct Reader {
+    script: Script,
+    meter: Meter,
+}
+
+impl Reader {
+    fn new(limits: &Limits, input_bytes: usize) -> Self {
+        Self { script: Script::default(), meter: Meter::new(limits.holding(input_bytes)) }
+    }
+
+    /// Reads a term from the start of `text`, which is the end of `source`, and returns what follows it.
+    fn term_of_text<'s>(&mut self, source: &Source, text: &'s str) -> Result<&'s str, Diagnostic> {
+        let mut characters = text.chars();
+        let mut last = ' ';
+        let bits =
+            characters.by_ref().filter(|character| !character.is_whitespace()).map_while(|character| {
+                last = character;
+                character.to_digit(2).map(|bit| bit == 1)
+            });
+        let Err(fault) = self.term(bits) else { return Ok(characters.as_str()) };
+        let end = source.text[..source.text.len() - characters.as_str().len()].trim_end().len();
+        let ((problem, message), help) = match last {
+            '0' | '1' => (fault.describe(), None),
+            other => ((Problem::Syntax, describe_character(other).0), Some("a .blc file holds only 0 and 1")),
+        };
+        Err(Diagnostic::new(problem, message)
+            .at(source, Span::of(end - last.len_utf8()..end), "")
+            .with_help(help))
+    }
+
+    fn term(&mut self, mut bits: impl Iterator<Item = bool>) -> Result<(), Fault> {
+        let mut bit = || bits.next().ok_or(Fault::Truncated);
+        let (binder, start) = (self.script.intern("x"), self.script.operations.len() as u32);
+        let operations = &mut self.script.operations;
+        let (mut awaiting, mut depth) = (Vec::new(), 0_u32);
+        loop {
+            self.meter.tick(|| size_of_val(&operations[..]) + awaiting.len()).map_err(Fault::Stopped)?;
+            if !bit()? {
+                if bit()? {
+                    awaiting.push(Awaiting::Function);
+                } else {
+                    awaiting.push(Awaiting::Body);
+                    operations.push(Operation::OpenBinder(binder));
+                    depth += 1;
+                }
+                continue;
+            }
+            let mut scope = depth.checked_sub(1).ok_or(Fault::Unbound)?;
+            while bit()? {
+                scope = scope.checked_sub(1).ok_or(Fault::Unbound)?;
+            }
+            operations.push(Operation::Local(scope));
+            loop {
+                match awaiting.pop() {
+                    Some(Awaiting::Function) => break awaiting.push(Awaiting::Argument),
+                    Some(Awaiting::Argument) => operations.push(Operation::Apply),
+                    Some(Awaiting::Body) => {
+                        operations.push(Operation::CloseBinder);
+                        depth -= 1;
+                    }
+                    None => {
+                        let end =
+                            u32::try_from(operations.len()).map_err(|_| Fault::Stopped(Stop::Capacity))?;
+                        let expression = Expression { operations: (start, end), ..Expression::default() };
+                        self.script.statements.push(Statement::Term(expression));
+                        return Ok(());
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Postfix code to terms.
+
+use super::script::{Expression, Mention, Operation, Script, Symbol};
+use crate::budget::Stop;
+use crate::memo::Metered;
+use crate::reduce::Calculus;
+use crate::source::{Diagnostic, Problem, Source};
+use crate::term::{Index, Term};
+
+const MAX_NUMERAL: u32 = 100_000_000;
+
+/// Which of several β-equal terms to make of an expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// Each `let` is replaced by its value. This is how shared output reads back as the same term.
+    Substituted,
+    /// A `let` whose value uses a bound variable is a redex, so that the machine evaluates it once.
+    Lazy,
+    /// Binders keep their names, and each `let` is a redex.
+    AsWritten,
+}
+
+enum Binding<'p> {
+    /// A binder that has `depth` binders around it.
+    Variable { name: Symbol, depth: u32 },
+    /// A `let` whose value is being read. If it is recursive, it is a binder meanwhile.
+    Defining { name: Symbol, depth: u32, is_recursive: bool },
+    /// A `let` to be replaced by its value, which was made under `depth` binders.
+    Value { term: Term<'p>, depth: u32 },
+}
+
+/// The term of `expression`. `global` gives the term for a name that it does not bind, at a depth.
+pub fn elaborate<'p>(
+    calculus: &mut Calculus<'p>,
+    script: &Script,
+    expression: Expression,
+    style: Style,
+    mut global: impl FnMut(&mut Calculus<'p>, &str, u32) -> Result<Term<'p>, Stop>,
+) -> Result<Term<'p>, Stop> {
+    const BALANCED: &str = "the builder writes balanced code";
+    let pool = calculus.pool;
+    let bind = |name, body| {
+        if style == Style::AsWritten { pool.abs_named(script.name(name), body) } else { pool.abs(body) }
+    };
+    let (mut terms, mut bindings, mut depth) = (Vec::new(), Vec::new(), 0);
+    for &operation in script.operations(expression) {
+        if calculus.meter.is_due() {
+            calculus
+                .meter
+                .check(calculus.footprint() + size_of_val(&terms[..]) + size_of_val(&bindings[..]))?;
+        }
+        let term = match operation {
+            Operation::Local(scope) => match bindings[scope as usize] {
+                Binding::Variable { depth: outer, .. } | Binding::Defining { depth: outer, .. } => {
+                    pool.var(Index(depth - outer - 1))
+                }
+                Binding::Value { term, depth: outer } => calculus.lift(term, depth - outer)?,
+            },
+            Operation::Global(symbol) => global(calculus, script.name(symbol), depth)?,
+            Operation::Apply => {
+                let argument = terms.pop().expect(BALANCED);
+                pool.app(terms.pop().expect(BALANCED), argument)
+            }
+            Operation::OpenBinder(name) => {
+                bindings.push(Binding::Variable { name, depth });
+                depth += 1;
+                continue;
+            }
+            Operation::OpenLet { name, is_recursive } => {
+                bindings.push(Binding::Defining { name, depth, is_recursive });
+                depth += u32::from(is_recursive);
+                continue;
+            }
+            Operation::DefineLet => {
+                let Some(Binding::Defining { name, is_recursive, .. }) = bindings.pop() else {
+                    unreachable!("{BALANCED}")
+                };
+                let mut term = terms.pop().expect(BALANCED);
+                if is_recursive {
+                    (term, depth) = (pool.app(pool.fixed_point(), bind(name, term)), depth - 1);
+                }
+                if style == Style::Substituted || (style == Style::Lazy && term.is_closed()) {
+                    bindings.push(Binding::Value { term, depth });
+                    continue;
+                }
+                bindings.push(Binding::Variable { name, depth });
+                depth += 1;
+                term
+            }
+            Operation::CloseBinder | Operation::CloseLet => {
+                let Some(Binding::Variable { name, .. }) = bindings.pop() else { continue };
+                depth -= 1;
+                let function = bind(name, terms.pop().expect(BALANCED));
+                match operation {
+                    Operation::CloseLet => pool.app(function, terms.pop().expect(BALANCED)),
+                    _ => function,
+                }
+            }
+        };
+        terms.push(term);
+    }
+    Ok(terms.pop().expect(BALANCED))
+}
+
+/// The term for a name that is neither bound nor defined: a numeral, or a free variable.
+pub fn undefined_name<'p>(calculus: &mut Calculus<'p>, name: &str, style: Style) -> Result<Term<'p>, Stop> {
+    match numeral(name) {
+        Some(value) => calculus.pool.numeral_within(value, style == Style::AsWritten, &mut calculus.meter),
+        None => Ok(calculus.pool.free(name)),
+    }
+}
+
+/// The value of a name of digits, saturating.
+pub fn numeral(name: &str) -> Option<u32> {
+    name.bytes().all(|byte| byte.is_ascii_digit()).then(|| name.parse().unwrap_or(u32::MAX))
+}
+
+/// Refuses a numeral that is too large to write out.
+pub fn check_numeral(source: &Source, script: &Script, mention: &Mention) -> Result<(), Diagnostic> {
+    if numeral(script.name(mention.symbol)).is_none_or(|value| value <= MAX_NUMERAL) {
+        return Ok(());
+    }
+    Err(Diagnostic::new(Problem::Meaning, "this numeral is over the limit of 10^8")
+        .at(source, mention.span, "")
+        .with_help(Some("a larger one can be computed: `9 10` is 10^9")))
+}

@@ -1,0 +1,196 @@
+//! What a grammar with one token of lookahead cannot see: where a statement ends, which names a lambda
+//! binds, and whether a word is a keyword.
+
+use logos::{Lexer, Logos};
+
+use super::lexer::Token;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Dialect {
+    /// Each letter is a name of its own.
+    pub letters: bool,
+    /// A line break never ends a statement.
+    pub ignores_lines: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Word {
+    token: Token,
+    span: Span,
+    /// Its indentation, if it is the first on its line.
+    indent: Option<usize>,
+}
+
+/// The lexer's tokens, with line breaks turned into indentation. Cloning it is how to look ahead.
+#[derive(Clone)]
+struct Words<'s> {
+    lexer: Lexer<'s, Token>,
+    line_start: Option<usize>,
+    put_back: Option<Word>,
+}
+
+impl Iterator for Words<'_> {
+    type Item = Word;
+
+    #[inline]
+    fn next(&mut self) -> Option<Word> {
+        if let Some(word) = self.put_back.take() {
+            return Some(word);
+        }
+        loop {
+            let (token, range) = (self.lexer.next()?.unwrap_or(Token::Invalid), self.lexer.span());
+            if token == Token::LineBreak {
+                self.line_start = Some(range.end);
+                continue;
+            }
+            let indent = self.line_start.take().map(|start| width(&self.lexer.source()[start..range.start]));
+            return Some(Word { token, span: Span::of(range), indent });
+        }
+    }
+}
+
+fn width(indentation: &str) -> usize {
+    indentation.chars().fold(0, |width, space| if space == '\t' { (width / 8 + 1) * 8 } else { width + 1 })
+}
+
+pub struct Layout<'s> {
+    text: &'s str,
+    dialect: Dialect,
+    words: Words<'s>,
+    /// The last token given out, which is `End` between statements.
+    last: (Token, Span),
+    line_indent: usize,
+    statement_indent: usize,
+    /// The brackets and `let`s that are not yet closed.
+    pub open: Vec<(Token, Span)>,
+    /// Whether the names now coming are a run that ends in a dot.
+    in_binders: bool,
+}
+
+impl<'s> Layout<'s> {
+    pub fn new(text: &'s str, dialect: Dialect) -> Self {
+        Self {
+            text,
+            dialect,
+            words: Words { lexer: Token::lexer(text), line_start: Some(0), put_back: None },
+            last: (Token::End, Span::default()),
+            line_indent: 0,
+            statement_indent: 0,
+            open: Vec::new(),
+            in_binders: false,
+        }
+    }
+
+    #[inline]
+    pub fn next(&mut self) -> Option<(Token, Span)> {
+        let word = loop {
+            let Some(word) = self.words.next() else { return self.is_in_statement().then(|| self.end()) };
+            self.line_indent = word.indent.unwrap_or(self.line_indent);
+            if self.is_in_statement() || word.token != Token::Semicolon {
+                break word;
+            }
+        };
+        if self.is_in_statement() {
+            if word.indent.is_some_and(|indent| indent <= self.statement_indent) && self.is_complete() {
+                self.words.put_back = Some(word);
+                return Some(self.end());
+            }
+        } else {
+            self.statement_indent = self.line_indent;
+        }
+        self.last = self.classify(word);
+        Some(self.last)
+    }
+
+    fn is_in_statement(&self) -> bool {
+        self.last.0 != Token::End
+    }
+
+    fn is_complete(&self) -> bool {
+        use Token::{CloseBracket, CloseParenthesis, Name, String};
+        !self.dialect.ignores_lines
+            && self.open.is_empty()
+            && matches!(self.last.0, Name | String | CloseParenthesis | CloseBracket)
+    }
+
+    /// An end that is not written lies, empty, just after the last token.
+    fn end(&mut self) -> (Token, Span) {
+        self.last = (Token::End, Span::new(self.last.1.end, self.last.1.end));
+        self.last
+    }
+
+    #[inline]
+    fn classify(&mut self, word: Word) -> (Token, Span) {
+        let innermost = self.open.last().map(|&(token, _)| token);
+        match (word.token, innermost) {
+            (Token::Name, _) => return self.classify_name(word),
+            (Token::Semicolon, None) => return (Token::End, word.span),
+            (Token::OpenParenthesis | Token::OpenBracket | Token::Let, _) => {
+                self.open.push((word.token, word.span))
+            }
+            (Token::CloseParenthesis, Some(Token::OpenParenthesis))
+            | (Token::CloseBracket, Some(Token::OpenBracket))
+            | (Token::In, Some(Token::Let)) => drop(self.open.pop()),
+            _ => {}
+        }
+        self.in_binders = false;
+        (word.token, word.span)
+    }
+
+    #[inline]
+    fn classify_name(&mut self, mut word: Word) -> (Token, Span) {
+        if let Some(keyword) = (!self.is_in_statement()).then(|| self.keyword(word)).flatten() {
+            return (keyword, word.span);
+        }
+        let is_first_binder = self.last.0 == Token::Lambda;
+        if is_first_binder {
+            let after_names = self.words.clone().find(|word| word.token != Token::Name);
+            self.in_binders = after_names.is_some_and(|word| word.token == Token::Dot);
+        }
+        if self.dialect.letters && self.last.0 != Token::Import {
+            word.span = self.split_letter(word.span);
+        }
+        (if is_first_binder || self.in_binders { Token::Binder } else { Token::Name }, word.span)
+    }
+
+    /// The keyword that the first word of a statement is, if the rest has the form for it.
+    fn keyword(&self, word: Word) -> Option<Token> {
+        let keyword = match &self.text[word.span.start as usize..word.span.end as usize] {
+            _ if self.dialect.ignores_lines => return None,
+            "import" => Token::Import,
+            "assert" => Token::Assert,
+            _ => return None,
+        };
+        let mut ahead =
+            Self { words: self.words.clone(), last: (Token::Name, word.span), open: Vec::new(), ..*self };
+        ahead.dialect.letters = false;
+        let mut rest = std::iter::from_fn(|| ahead.next())
+            .map(|(token, _)| token)
+            .take_while(|&token| token != Token::End);
+        let fits = match (keyword, rest.next()?) {
+            (Token::Import, Token::String) => true,
+            (Token::Import, Token::Name) => rest.next().is_none(),
+            (Token::Import, _) | (_, Token::Equals | Token::Compare) => false,
+            _ => rest.any(|token| token == Token::Compare),
+        };
+        fits.then_some(keyword)
+    }
+
+    /// The first letter of a name, with its digits and primes, or a leading numeral. The rest is put back.
+    fn split_letter(&mut self, span: Span) -> Span {
+        let name = &self.text[span.start as usize..span.end as usize];
+        let Some((at, _)) = name.char_indices().skip(1).find(|(_, next)| next.is_alphabetic()) else {
+            return span;
+        };
+        let middle = span.start + at as u32;
+        self.words.put_back =
+            Some(Word { token: Token::Name, span: Span::new(middle, span.end), indent: None });
+        Span::new(span.start, middle)
+    }
+
+    /// The bytes that open brackets take, here and on the parser's stack.
+    pub fn footprint(&self) -> usize {
+        self.open.len() * 128
+    }
+}

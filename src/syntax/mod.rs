@@ -1,0 +1,82 @@
+//! Text to terms.
+//!
+//! The [lexer] finds tokens, [layout] finds statements and binders, and the grammar has a [builder] write
+//! a [`Script`]: postfix code that belongs to no pool. [`elaborate`] runs that code to make terms.
+
+pub(crate) mod blc;
+mod builder;
+mod elaborate;
+mod errors;
+mod layout;
+mod lexer;
+mod script;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/lam.rs"
+);
+
+use std::cell::Cell;
+
+use crate::budget::{Limits, Meter};
+use crate::reduce::Calculus;
+use crate::source::{Diagnostic, Problem, Source};
+use crate::term::{Pool, Term};
+pub(crate) use elaborate::{Style, check_numeral, elaborate, numeral, undefined_name};
+pub(crate) use layout::Dialect;
+pub(crate) use script::{Expression, Import, Mention, Script, Statement, Symbol};
+
+/// Parses a whole source.
+pub(crate) fn parse(source: &Source, dialect: Dialect, limits: &Limits) -> Result<Script, Diagnostic> {
+    let footprint = Cell::new(source.text.len());
+    let mut builder = builder::Builder::new(source, &footprint);
+    let mut layout = layout::Layout::new(&source.text, dialect);
+    let mut meter = Meter::new(limits.clone());
+    let tokens = std::iter::from_fn(|| {
+        let (token, span) = layout.next()?;
+        Some(meter.tick(|| footprint.get() + layout.footprint()).map(|()| (span.start, token, span.end)))
+    });
+    match grammar::ScriptParser::new().parse(&mut builder, tokens) {
+        Ok(()) => Ok(builder.finish()),
+        Err(error) => Err(errors::explain(error, source, &layout)),
+    }
+}
+
+/// Parses a source that must be one term, over any number of lines.
+pub(crate) fn parse_term(source: &Source, dialect: Dialect) -> Result<(Script, Expression), Diagnostic> {
+    let script = parse(source, Dialect { ignores_lines: true, ..dialect }, &Limits::default())?;
+    match script.statements[..] {
+        [Statement::Term(expression)] => Ok((script, expression)),
+        _ => Err(Diagnostic::new(Problem::Syntax, "expected one term")),
+    }
+}
+
+impl<'p> Pool<'p> {
+    /// Reads one term. Numerals and lists are written out, and each `let` is replaced by its value.
+    ///
+    /// ```
+    /// lamnorm::Pool::scope(|pool| {
+    ///     let term = pool.parse(r"let twice = \f x. f (f x) in twice").unwrap();
+    ///     assert_eq!(term, pool.numeral(2));
+    ///     let error = pool.parse(r"(\x. x").unwrap_err();
+    ///     assert_eq!(error.to_string(), "<text>:1:1: this `(` is never closed");
+    /// });
+    /// ```
+    ///
+    /// # Errors
+    /// If the text is not one term.
+    pub fn parse(self, text: &str) -> Result<Term<'p>, Diagnostic> {
+        let source = Source::from_text(text)?;
+        let (script, expression) = parse_term(&source, Dialect::default())?;
+        script
+            .mentions(expression)
+            .iter()
+            .try_for_each(|mention| check_numeral(&source, &script, mention))?;
+        let mut calculus = Calculus::new(self, Limits::default());
+        elaborate(&mut calculus, &script, expression, Style::Substituted, |calculus, name, _| {
+            undefined_name(calculus, name, Style::Substituted)
+        })
+        .map_err(|stop| Diagnostic::stopped(stop, &source))
+    }
+}

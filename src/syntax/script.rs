@@ -1,0 +1,105 @@
+//! A parsed source. It belongs to no pool, so threads can share it and it outlives any reduction.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::source::Span;
+
+/// A name, by its position in [`Script::symbols`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol(pub(super) u32);
+
+/// Postfix code for a term. Each operation leaves one term on a stack, or opens or closes a scope.
+#[derive(Clone, Copy, Debug)]
+pub enum Operation {
+    /// The variable of the scope that has this many scopes around it.
+    Local(u32),
+    /// A name that no scope binds: a definition, a numeral or a free variable.
+    Global(Symbol),
+    Apply,
+    OpenBinder(Symbol),
+    CloseBinder,
+    /// Followed by the value, `DefineLet`, the body and `CloseLet`.
+    OpenLet {
+        name: Symbol,
+        is_recursive: bool,
+    },
+    DefineLet,
+    CloseLet,
+}
+
+/// A name at a place.
+#[derive(Clone, Copy, Debug)]
+pub struct Mention {
+    pub symbol: Symbol,
+    pub span: Span,
+}
+
+/// A term as written, by its share of the script's text, code and mentions.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Expression {
+    pub span: Span,
+    pub(super) operations: (u32, u32),
+    pub(super) mentions: (u32, u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Import {
+    /// `import prelude`
+    Library,
+    /// `import "path"`
+    File,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Statement {
+    Import(Import, Span),
+    Definition(Mention, Expression),
+    Term(Expression),
+    Comparison(Expression, Expression),
+    Assertion(Expression, Expression),
+}
+
+#[derive(Debug, Default)]
+pub struct Script {
+    pub statements: Vec<Statement>,
+    /// Unused binders such as `xy`, each with a name in its body that is made of its letters.
+    pub run_together: Vec<(Mention, Symbol)>,
+    pub(super) symbols: IndexSet<Box<str>, FxBuildHasher>,
+    pub(super) operations: Vec<Operation>,
+    /// Every use of a name that no scope binds.
+    pub(super) mentions: Vec<Mention>,
+}
+
+impl Script {
+    pub fn name(&self, symbol: Symbol) -> &str {
+        &self.symbols[symbol.0 as usize]
+    }
+
+    pub fn symbol(&self, name: &str) -> Option<Symbol> {
+        self.symbols.get_index_of(name).map(|index| Symbol(index as u32))
+    }
+
+    pub fn mentions(&self, expression: Expression) -> &[Mention] {
+        &self.mentions[expression.mentions.0 as usize..expression.mentions.1 as usize]
+    }
+
+    pub fn all_mentions(&self) -> &[Mention] {
+        &self.mentions
+    }
+
+    pub(super) fn operations(&self, expression: Expression) -> &[Operation] {
+        &self.operations[expression.operations.0 as usize..expression.operations.1 as usize]
+    }
+
+    pub(super) fn intern(&mut self, name: &str) -> Symbol {
+        self.symbol(name).unwrap_or_else(|| Symbol(self.symbols.insert_full(name.into()).0 as u32))
+    }
+
+    pub fn footprint(&self) -> usize {
+        size_of_val(&self.statements[..])
+            + size_of_val(&self.operations[..])
+            + size_of_val(&self.mentions[..])
+            + self.symbols.len() * 80
+    }
+}

@@ -1,0 +1,227 @@
+//! A term's handle, its node, and the facts that the node caches.
+
+use std::cell::Cell;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use crate::memo::DenseKey;
+
+/// A de Bruijn index: the number of binders between a variable and its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Index(pub(crate) u32);
+
+impl Index {
+    /// The index with this value, if it is below 2³¹.
+    pub const fn new(value: u32) -> Option<Self> {
+        if value < 1 << 31 { Some(Self(value)) } else { None }
+    }
+
+    /// Its value, counted from 0.
+    pub const fn get(self) -> u32 {
+        self.0
+    }
+}
+
+/// A term's number in its pool. Ids are dense, and a term's is greater than those of its subterms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(pub(super) u32);
+
+impl Id {
+    /// Its value, fit to index an array.
+    pub const fn get(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// An interned name, compared in constant time.
+#[derive(Clone, Copy)]
+pub struct Name<'p>(pub(super) &'p String);
+
+impl<'p> Name<'p> {
+    /// Its text.
+    pub fn as_str(self) -> &'p str {
+        self.0
+    }
+}
+
+/// A term in a [`Pool`](super::Pool): a reference that is compared and hashed by identity.
+#[derive(Clone, Copy)]
+pub struct Term<'p>(pub(super) &'p Node<'p>);
+
+/// The top of a term, to `match` on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View<'p> {
+    /// A bound variable.
+    Var(Index),
+    /// A free variable.
+    Free(Name<'p>),
+    /// An abstraction, with its body.
+    Abs(Term<'p>),
+    /// An application of a function to an argument.
+    App(Term<'p>, Term<'p>),
+}
+
+pub(super) struct Node<'p> {
+    pub parts: Parts<'p>,
+    /// The first node made with this one as its youngest child. Interning looks here before it hashes.
+    pub first_parent: Cell<Option<Term<'p>>>,
+    pub id: Id,
+    pub facts: Facts,
+}
+
+/// Two variants fit in two words where four would take three, so [`Facts`] tells the rest.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Parts<'p> {
+    /// A free name, or else the bound variable whose index is one less than its loose bound.
+    Leaf(Option<Name<'p>>),
+    /// A function and its argument; or, in an abstraction, a leaf with the binder's name and the body.
+    Pair(Term<'p>, Term<'p>),
+}
+
+/// What is known of a term without walking it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Facts {
+    pub loose: u32,
+    /// Nodes in the written-out tree, saturating.
+    pub size: u32,
+    pub is_abs: bool,
+    pub is_normal: bool,
+    pub has_free: bool,
+    pub has_hint: bool,
+}
+
+impl Facts {
+    const LEAF: Self =
+        Self { loose: 0, size: 1, is_abs: false, is_normal: true, has_free: false, has_hint: false };
+    pub const FREE: Self = Self { has_free: true, ..Self::LEAF };
+
+    pub fn var(index: Index) -> Self {
+        Self { loose: index.0 + 1, ..Self::LEAF }
+    }
+
+    #[inline]
+    pub fn abs(has_hint: bool, body: Self) -> Self {
+        Self {
+            loose: body.loose.saturating_sub(1),
+            size: body.size.saturating_add(1),
+            is_abs: true,
+            has_hint: has_hint | body.has_hint,
+            ..body
+        }
+    }
+
+    #[inline]
+    pub fn app(function: Self, argument: Self) -> Self {
+        Self {
+            loose: function.loose.max(argument.loose),
+            size: function.size.saturating_add(argument.size).saturating_add(1),
+            is_abs: false,
+            is_normal: function.is_normal & argument.is_normal & !function.is_abs,
+            has_free: function.has_free | argument.has_free,
+            has_hint: function.has_hint | argument.has_hint,
+        }
+    }
+}
+
+impl<'p> Term<'p> {
+    /// The top of the term.
+    #[inline]
+    pub fn view(self) -> View<'p> {
+        match self.0.parts {
+            Parts::Pair(_, body) if self.0.facts.is_abs => View::Abs(body),
+            Parts::Pair(function, argument) => View::App(function, argument),
+            Parts::Leaf(Some(name)) => View::Free(name),
+            Parts::Leaf(None) => View::Var(Index(self.0.facts.loose - 1)),
+        }
+    }
+
+    /// Its number in the pool.
+    #[inline]
+    pub fn id(self) -> Id {
+        self.0.id
+    }
+
+    /// One more than the greatest index that points outside the term, or 0 if none does.
+    #[inline]
+    pub fn loose_bound(self) -> u32 {
+        self.0.facts.loose
+    }
+
+    /// Whether every index has its binder inside the term. It may still have free names.
+    #[inline]
+    pub fn is_closed(self) -> bool {
+        self.0.facts.loose == 0
+    }
+
+    /// Whether the term has no β-redex.
+    #[inline]
+    pub fn is_normal(self) -> bool {
+        self.0.facts.is_normal
+    }
+
+    #[inline]
+    pub(crate) fn is_abs(self) -> bool {
+        self.0.facts.is_abs
+    }
+
+    #[inline]
+    pub(crate) fn has_free_names(self) -> bool {
+        self.0.facts.has_free
+    }
+
+    /// The size of the written-out tree, or `u32::MAX` if it is at least that.
+    #[inline]
+    pub(crate) fn capped_size(self) -> u32 {
+        self.0.facts.size
+    }
+}
+
+impl PartialEq for Term<'_> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Term<'_> {}
+
+impl Hash for Term<'_> {
+    /// Hashes the id and not the address, so that maps iterate in the same order on every run.
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.id().hash(state);
+    }
+}
+
+impl DenseKey for Term<'_> {
+    #[inline]
+    fn slot(&self) -> usize {
+        self.id().get()
+    }
+}
+
+impl PartialEq for Name<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Name<'_> {}
+
+impl Hash for Name<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.0, state);
+    }
+}
+
+impl fmt::Display for Name<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+impl fmt::Debug for Name<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}

@@ -1,0 +1,132 @@
+//! The engines on real programs, and on terms with no normal form.
+
+mod common;
+
+use common::{run_with, values};
+use lamnorm::session::{Engine, Outcome};
+use lamnorm::{Format, Limits, Machine, Pool, Printer, Reducer, Stop};
+
+#[test]
+fn quicksort() {
+    Pool::scope(|pool| {
+        let term = pool.parse(include_str!("../benches/workloads/quicksort-6.lam")).unwrap();
+        let mut reducer = Reducer::new(pool);
+        let sorted = reducer.nf(term).unwrap();
+        let counts = format!(
+            "nodes: {}\nmemo entries: {}\n{:?}",
+            pool.node_count(),
+            reducer.memo_entries(),
+            reducer.stats().steps
+        );
+        let list = Printer::new(Format::Value).print(sorted).unwrap();
+        insta::assert_snapshot!(format!("{sorted}\n{list}\n{counts} steps"));
+        assert_eq!(Ok(sorted), pool.parse("[0, 1, 2, 3, 4, 5]"));
+        assert_eq!(Machine::new(pool).nf(term), Ok(sorted));
+        assert_eq!(pool.check_invariants(), Ok(()));
+    });
+}
+
+#[test]
+fn workloads_have_their_known_answers() {
+    assert_eq!(values(include_str!("../benches/workloads/ackermann-3-8.lam")), "2045");
+    assert_eq!(values(include_str!("../benches/workloads/fac-9.lam")), "362880");
+    assert_eq!(values(include_str!("../benches/workloads/queens-8.lam")), "92");
+    // Fibonacci n is even just when 3 divides n, and 200 choose 100 is even.
+    assert_eq!(values(include_str!("../benches/workloads/fib-parity-80.lam")), "true");
+    assert_eq!(values(include_str!("../benches/workloads/paths-100.lam")), "0");
+    assert_eq!(
+        values(include_str!("../benches/workloads/quicksort-20.lam")),
+        format!("{:?}", Vec::from_iter(0..20))
+    );
+    assert_eq!(
+        values(include_str!("../benches/workloads/quicksort-60.lam")),
+        format!("{:?}", Vec::from_iter(0..60))
+    );
+}
+
+#[test]
+fn a_long_loop_runs_in_little_memory() {
+    let counter = include_str!("../benches/workloads/count-22.lam").replace("(22 ", "(18 ");
+    let (text, _) = run_with(counter, |options| options.limits = Limits::default().memory(8 << 20));
+    assert_eq!(text, "λa b. a  -- true");
+}
+
+#[test]
+fn a_closed_stream_is_not_kept_once_it_is_passed() {
+    let source = r"
+        down = \bits k end. bits end (\b r. b (k (\n c. c (\t f. f) r)) (down r (\s. k (\n c. c (\t f. t) s)) end))
+        go = \counter stream. down counter (\next. stream (\x xs. go next xs)) done
+        from = \n k. k n (from n)
+        go (17 (\r n c. c (\t f. t) r) (\n c. n)) (from item)";
+    assert_eq!(run_with(source, |options| options.limits = Limits::default().memory(8 << 20)).0, "done");
+}
+
+#[test]
+fn a_huge_tree_prints_small_and_reads_back() {
+    Pool::scope(|pool| {
+        let tree = Machine::new(pool)
+            .nf(pool.parse(include_str!("../benches/workloads/tree-60.lam")).unwrap())
+            .unwrap();
+        assert_eq!(tree.size(), ((1_u64 << 62) - 1).into());
+        let text = Printer::default().print(tree).unwrap();
+        assert!(text.len() < 2000);
+        assert_eq!(pool.parse(&text), Ok(tree));
+    });
+}
+
+#[test]
+fn loops_are_proved() {
+    for engine in [Engine::Machine, Engine::Subst] {
+        for term in [
+            r"(\x. x x) (\x. x x)",
+            r"x = x; x",
+            r"\y. y ((\x. (\z. z) (x x)) (\x. (\z. z) (x x)))",
+            "ones = f ones; ones",
+            r"f = \x. g x; g = \x. f x; f a",
+        ] {
+            let (text, outcome) = run_with(format!("{term}; next"), |options| options.engine = engine);
+            assert!(
+                text.starts_with("-- no normal form") && text.ends_with("\nnext"),
+                "{engine} {term}: {text}"
+            );
+            assert_eq!(outcome, Outcome::NoResult);
+        }
+    }
+}
+
+#[test]
+fn growing_terms_meet_the_memory_limit() {
+    let growing = r"(\x. x x x) (\x. x x x)";
+    let counting = r"up = \n. up (s n); up z";
+    for (engine, term) in [
+        (Engine::Machine, growing),
+        (Engine::Plain, growing),
+        (Engine::Machine, counting),
+        (Engine::Subst, counting),
+    ] {
+        let (text, _) = run_with(format!("{term}; next"), |options| {
+            (options.engine, options.limits) = (engine, Limits::default().memory(16 << 20));
+        });
+        assert_eq!(text, "-- stopped: reached the memory limit of 16M (raise it with --max-memory)\nnext");
+    }
+    // Substitution meets the whole term again as the function of its reduct, which is a proof.
+    Pool::scope(|pool| assert_eq!(Reducer::new(pool).nf(pool.parse(growing).unwrap()), Err(Stop::Loop)));
+}
+
+/// More variables than a flat closure holds, more binders than one code takes, and more arguments than
+/// one code pushes.
+#[test]
+fn wide_terms_agree_with_subst() {
+    let each = |template: &str| (0..700).map(|n| template.replace('N', &n.to_string())).collect::<String>();
+    let (nested, closed) = (each("(\\xN. f "), ")".repeat(700));
+    for source in [
+        format!("{nested}((\\y. y) g {}){closed}", each("xN ")),
+        format!("(\\{}. g {}) {}", each("xN "), each("(xN xN) "), each("aN ")),
+        format!("\\z. {}[{}z]{closed}", each("(\\xN. (\\k. k) z "), each("xN, ")),
+    ] {
+        Pool::scope(|pool| {
+            let term = pool.parse(&source).unwrap();
+            assert_eq!(Machine::new(pool).nf(term).unwrap(), Reducer::new(pool).nf(term).unwrap());
+        });
+    }
+}
