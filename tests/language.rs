@@ -78,8 +78,8 @@ fn definitions_are_recursive_and_lexical() {
     assert_eq!(values("import prelude; \\k. let down = \\n. iszero n k (down (pred n)) in down 3"), "λa. a");
     assert_eq!(values("import prelude; pred = other; sub 5 2; pred"), "3\nother");
     assert_eq!(
-        values(r"a = \n. n A b; b = \n. n B c; c = \n. n C a; S = \m z s. s m; a (7 S (\z s. z))"),
-        "B"
+        values(r"a = \n. n p b; b = \n. n q c; c = \n. n r a; S = \m z s. s m; a (7 S (\z s. z))"),
+        "q"
     );
     assert_eq!(values("2 = two; 2"), "two");
 }

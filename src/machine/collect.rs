@@ -34,14 +34,15 @@ impl Runtime<'_> {
     /// Makes room in the nursery, and returns where `object` is afterwards.
     pub(super) fn make_room(&mut self, mut object: Ref) -> Result<Ref, Stop> {
         self.settle()?;
-        self.sharing.review(self.meter.stats().steps, self.meter.limits().memory);
+        self.review_sharing();
         let used = self.heap.top - self.heap.young as usize;
-        // The nursery starts small and grows in place, so that a small term touches little memory.
-        let size = if 2 * used < self.nursery() {
-            self.nursery().min(4 * used + 1024)
+        // The nursery grows in place, so that a small term touches little memory, and a short trial of the
+        // cache is reviewed in time.
+        let size = if used + used / 4 < self.nursery() {
+            self.nursery().min(2 * used + 1024)
         } else {
             self.collect(&mut object)?;
-            self.nursery()
+            if self.sharing.is_on() { self.nursery().min(NURSERY / 4) } else { self.nursery() }
         };
         self.heap.limit = self.heap.young as usize + size;
         let length = self.heap.limit + self.program.headroom;
@@ -107,7 +108,7 @@ impl Runtime<'_> {
 
         if let Some(statics) = statics {
             statics.reset_unreached(program, &mut heap.words);
-            let work = copies.len() + roots + program.words.len();
+            let work = copies.len() + roots + 4 * program.codes.len();
             let is_roomy = 16 * size_of::<u32>() * work < meter.limits().memory;
             collections.old_allowance =
                 copies.len() + if is_roomy { 3 * work } else { work / 2 } + NURSERY / 8;
@@ -235,7 +236,7 @@ impl Statics {
         }
     }
 
-    /// Takes any reference or operand, and ignores those that are not static objects.
+    /// Takes any reference, and ignores those that are not static objects.
     #[inline]
     fn reach_object(&mut self, object: Ref) {
         let number = object.wrapping_sub(FIRST_STATIC) as usize / HEADER_WORDS;
@@ -253,7 +254,8 @@ impl Statics {
         let mut codes = vec![code];
         while let Some(code) = codes.pop() {
             if !std::mem::replace(&mut self.reached_codes[code as usize], true) {
-                program.visit(code, |inner| codes.push(inner), |operand| self.reach_object(operand));
+                codes.extend(program.codes[code as usize].makes.iter().map(|make| make.code));
+                program.constants_of(code).for_each(|constant| self.reach_object(constant));
             }
         }
     }

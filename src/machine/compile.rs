@@ -4,8 +4,8 @@
 //! captures nothing and is captured by nothing: it is a static object that code names directly.
 
 use super::code::{
-    Body, CodeId, FIRST_LOCAL, FIRST_STATIC, FIXED_POINT, MAX_ARITY, MAX_CAPTURES, MAX_PUSHES, Operand,
-    Program,
+    Body, CodeId, FIRST_LOCAL, FIRST_STATIC, FIXED_POINT, MAX_ARITY, MAX_CAPTURES, MAX_OPERANDS, MAX_PUSHES,
+    Operand, Program,
 };
 use super::heap::{Atom, HEADER_WORDS, Header};
 use super::linked;
@@ -14,8 +14,6 @@ use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, fix};
 use crate::reduce::Calculus;
 use crate::term::{Index, Term, View};
 
-/// The most operands that one body compiles, and so the most objects that it makes.
-const MAX_OPERANDS: usize = 128;
 /// A closed function of at most this size is compiled in place of a call to it.
 const INLINE_SIZE: u32 = 48;
 
@@ -67,8 +65,6 @@ struct Frame {
     /// What the redexes contracted inside the body have bound, innermost last.
     lets: Vec<Operand>,
     captures: Vec<Index>,
-    /// Where each object made so far begins in `body.makes`.
-    made: Vec<usize>,
     operands: usize,
 }
 
@@ -78,7 +74,7 @@ impl Metered for Compiler<'_> {
     }
 
     fn footprint(&self) -> usize {
-        // The keys of `bodies` hold the program's words a second time.
+        // The keys of `bodies` hold the program a second time.
         self.calculus.footprint()
             + 2 * self.program.footprint()
             + self.compiled.footprint()
@@ -185,10 +181,9 @@ impl<'p> Compiler<'p> {
                 None => {
                     let Compiled { code, captures } = fix(self, term)?;
                     let count = self.program.codes[code as usize].captures as usize;
-                    let indices = &self.captured[captures..captures + count];
-                    frame.make(code, |frame, position| {
-                        indices.get(position).map(|&index| frame.variable(index))
-                    })
+                    let indices = self.captured[captures..captures + count].iter();
+                    let operands: Result<Vec<_>, _> = indices.map(|&index| frame.variable(index)).collect();
+                    Ok(frame.make(code, &operands?))
                 }
             },
         }
@@ -203,12 +198,19 @@ impl<'p> Compiler<'p> {
     }
 
     /// A known function with too few arguments, such as a constructor, is a value and needs no thunk.
+    ///
+    /// Only if the arguments need none either. Making their thunks early would hide them from the cache,
+    /// which finds more when more of the captures have values: Huet's quicksort turns exponential.
     fn partial_application(&mut self, frame: &mut Frame, term: Term<'p>) -> Result<Option<Operand>, Stop> {
-        let spine = || {
-            std::iter::successors(Some(term), |term| term.children().next().filter(|_| !term.is_abs()))
-                .take(MAX_ARITY as usize)
-        };
-        let (given, function) = spine().enumerate().last().unwrap_or((0, term));
+        let (mut function, mut arguments) = (term, Vec::new());
+        while let View::App(inner, argument) = function.view()
+            && (argument.is_closed() || matches!(argument.view(), View::Var(_)))
+            && arguments.len() < MAX_ARITY as usize
+        {
+            arguments.push(argument);
+            function = inner;
+        }
+        let given = arguments.len();
         if !function.is_closed() || arity(function) <= given || frame.operands + given > MAX_OPERANDS {
             return Ok(None);
         }
@@ -218,10 +220,9 @@ impl<'p> Compiler<'p> {
         }
         frame.operands += given;
         frame.body.steps += given as u32;
-        let arguments = spine().take(given).filter_map(|application| application.children().next_back());
-        let operands: Vec<Operand> =
-            arguments.map(|term| self.operand(frame, term)).collect::<Result<_, _>>()?;
-        frame.make(code + given as CodeId, |_, position| operands.get(position).copied().map(Ok)).map(Some)
+        let operands: Result<Vec<_>, _> =
+            arguments.into_iter().map(|argument| self.operand(frame, argument)).collect();
+        Ok(Some(frame.make(code + given as CodeId, &operands?)))
     }
 }
 
@@ -242,29 +243,13 @@ impl Frame {
         if position < MAX_CAPTURES { Ok(self.body.arity + position) } else { Err(Stop::Capacity) }
     }
 
-    /// The register of an object of `code` that captures `capture(0)`, `capture(1)`, and so on.
-    fn make(
-        &mut self,
-        code: CodeId,
-        capture: impl Fn(&mut Self, usize) -> Option<Result<Operand, Stop>>,
-    ) -> Result<Operand, Stop> {
-        let start = self.body.makes.len();
-        self.body.makes.extend([code, 0]);
-        while let Some(operand) = capture(self, self.body.makes[start + 1] as usize) {
-            self.body.makes.push(operand?);
-            self.body.makes[start + 1] += 1;
-        }
-        let (earlier, new) = self.body.makes.split_at(start);
-        let local = match self.made.iter().position(|&other| earlier[other..].starts_with(new)) {
-            Some(twin) => {
-                self.body.makes.truncate(start);
-                twin
-            }
-            None => {
-                self.made.push(start);
-                self.made.len() - 1
-            }
-        };
-        Ok(FIRST_LOCAL + local as Operand)
+    /// The register of an object of `code` with these captures. A body makes each such object once.
+    fn make(&mut self, code: CodeId, captures: &[Operand]) -> Operand {
+        let known = self.body.objects().position(|object| object == (code, captures));
+        let local = known.unwrap_or_else(|| {
+            self.body.makes.extend([code, captures.len() as u32].iter().chain(captures));
+            self.body.objects().count() - 1
+        });
+        FIRST_LOCAL + local as Operand
     }
 }

@@ -4,9 +4,10 @@ use super::code::{Program, REGISTERS};
 use super::collect::Collections;
 use super::evaluate::Pause;
 use super::heap::{FIRST_ATOM, Heap, Ref};
+use super::policy::Policy;
 use super::readback::Readings;
 use super::sharing::Sharing;
-use super::stack::{MARGIN, Stack};
+use super::stack::Stack;
 use super::watch::Watch;
 use crate::budget::{Meter, Stats, Stop};
 use crate::term::Pool;
@@ -20,8 +21,8 @@ pub(super) struct Runtime<'p> {
     pub program: Program<'p>,
     pub heap: Heap,
     pub stack: Stack,
-    pub registers: [Ref; REGISTERS],
     pub sharing: Sharing,
+    pub policy: Policy,
     pub collections: Collections,
     /// Objects that the caller of [`Self::whnf`] will want afterwards. The collector keeps them current.
     pub held: Vec<Ref>,
@@ -40,8 +41,9 @@ impl<'p> Runtime<'p> {
             heap: Heap::new(&program),
             program,
             stack: Stack::new(),
-            registers: [0; REGISTERS],
-            sharing: Sharing::new(),
+
+            sharing: Sharing::default(),
+            policy: Policy::trial(0, 0),
             collections: Collections::default(),
             held: Vec::new(),
             readings: Readings::default(),
@@ -51,6 +53,7 @@ impl<'p> Runtime<'p> {
             slice: FIRST_SLICE,
         };
         runtime.heap.words.resize(runtime.heap.limit + runtime.program.headroom, 0);
+        runtime.review_sharing();
         runtime.grant(FIRST_SLICE);
         runtime
     }
@@ -125,9 +128,15 @@ impl<'p> Runtime<'p> {
         self.meter.spend(burnt)
     }
 
+    pub fn review_sharing(&mut self) {
+        let lines =
+            self.policy.review(self.meter.stats().steps, self.sharing.saved, self.meter.limits().memory);
+        self.sharing.resize(lines);
+    }
+
     fn grow_stack(&mut self) -> Result<(), Stop> {
         let length = self.stack.arguments.len();
-        let more = (length / 8).clamp(16 * MARGIN, 1 << 22);
+        let more = (length / 8).clamp(4 * REGISTERS, 1 << 22);
         if length + more > FIRST_ATOM as usize {
             return Err(Stop::Capacity);
         }

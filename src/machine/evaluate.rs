@@ -1,9 +1,13 @@
 //! The inner loop: push/enter evaluation to weak head form. It pauses for anything out of the ordinary.
 
-use super::code::{Code, FIRST_LOCAL, Operand, REGISTERS, SELF_REGISTER, STUCK};
+use super::code::{
+    CHUNK, Code, List, MAX_PUSHES, REGISTERS, Register, SELF_REGISTER, STUCK, constant_register,
+};
 use super::control::Runtime;
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
-use super::stack::{Frame, MARGIN};
+use super::stack::Frame;
+
+type Registers = [Ref; REGISTERS];
 
 /// Why the loop stopped. It can go on from the object that it stopped at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,8 +29,8 @@ impl Runtime<'_> {
     /// one without it pays nothing for it.
     #[inline(never)]
     pub(super) fn run<const SHARE: bool>(&mut self, mut object: Ref) -> (Ref, Pause) {
-        let Self { program, heap, stack, sharing, registers, .. } = self;
-        let (codes, operands) = (&program.codes[..], &program.words[..]);
+        let Self { program, heap, stack, sharing, .. } = self;
+        let codes = &program.codes[..];
         let (words, arguments) = (&mut heap.words[..], &mut stack.arguments[..]);
         let (mut top, mut height, mut base, mut fuel) = (heap.top, stack.height, stack.base, self.fuel);
 
@@ -59,7 +63,7 @@ impl Runtime<'_> {
                         top = apply_partially(words, top, at, code, &arguments[base..height]);
                         (height, fuel) = (base, fuel - pending as i64);
                     }
-                    object = if SHARE { sharing.intern(words, new, &mut top) } else { new as Ref };
+                    object = if SHARE { sharing.intern_value(words, new, &mut top) } else { new as Ref };
                     if height > base {
                         continue;
                     }
@@ -77,7 +81,7 @@ impl Runtime<'_> {
                     }
                 }
                 if SHARE {
-                    sharing.note_evaluated(words, codes, frame, fuel);
+                    sharing.note_evaluated(words, codes, frame, fuel, &mut top);
                 }
                 continue;
             }
@@ -85,8 +89,14 @@ impl Runtime<'_> {
             if fuel <= 0 {
                 break Pause::OutOfFuel;
             }
-            if height + MARGIN > arguments.len() {
-                break Pause::StackFull;
+            let window = arguments.get_mut(height - arity..).and_then(<[Ref]>::first_chunk_mut);
+            let Some(registers): Option<&mut Registers> = window else { break Pause::StackFull };
+            let end = at + HEADER_WORDS + usize::from(code.captures);
+            if SHARE && arity == 0 && sharing.redirect(words, at..end, &mut top) {
+                if object < heap.young {
+                    heap.remembered.push(object);
+                }
+                continue;
             }
             fuel -= i64::from(code.steps);
 
@@ -112,27 +122,33 @@ impl Runtime<'_> {
                 }
             }
 
-            height -= arity;
-            load(registers, 0, &arguments[height..height + arity]);
-            load(registers, arity, &words[at + HEADER_WORDS..][..code.captures as usize]);
-
-            let (mut makes, mut local) = (&operands[code.makes as usize..code.pushes as usize], FIRST_LOCAL);
-            while let [inner, count, rest @ ..] = makes {
-                let (captures, new) = (&rest[..*count as usize], top);
-                top += HEADER_WORDS + captures.len();
-                if let [header, value, payload @ ..] = &mut words[new..top] {
-                    (*header, *value) = (*inner, UNEVALUATED);
-                    store(registers, captures, payload);
+            load(registers, code, &words[at + HEADER_WORDS..], &program.overflow);
+            for make in code.makes.iter() {
+                let new = top;
+                let [header, value, captures @ ..] = &mut words[new..new + HEADER_WORDS + CHUNK] else {
+                    continue;
+                };
+                (*header, *value) = (make.code, UNEVALUATED);
+                captures
+                    .copy_from_slice(&make.captures.first.map(|register| registers[usize::from(register)]));
+                if usize::from(make.captures.count) > CHUNK {
+                    store_others(
+                        registers,
+                        &make.captures,
+                        &program.overflow,
+                        &mut words[new + HEADER_WORDS..],
+                    );
                 }
-                registers[local as usize % REGISTERS] =
-                    if SHARE { sharing.intern(words, new, &mut top) } else { new as Ref };
-                (makes, local) = (&rest[captures.len()..], local + 1);
+                top += HEADER_WORDS + usize::from(make.captures.count);
+                registers[usize::from(make.register)] = match SHARE.then(|| codes[make.code as usize].arity) {
+                    None => new as Ref,
+                    Some(0) => sharing.intern_thunk(words, new, &mut top),
+                    Some(_) => sharing.intern_value(words, new, &mut top),
+                };
             }
-
-            let pushes = &operands[code.pushes as usize..code.end as usize];
-            store(registers, pushes, &mut arguments[height..height + pushes.len()]);
-            height += pushes.len();
-            object = read(registers, code.head);
+            object = registers[usize::from(code.head)];
+            replace_arguments(registers, &code.pushes, &program.overflow);
+            height = height - arity + usize::from(code.pushes.count);
         };
 
         (heap.top, stack.height, stack.base, self.fuel) = (top, height, base, fuel);
@@ -140,24 +156,48 @@ impl Runtime<'_> {
     }
 }
 
+/// Loads the captures and the constants of `code`.
 #[inline(always)]
-fn read(registers: &[Ref; REGISTERS], operand: Operand) -> Ref {
-    registers.get(operand as usize).copied().unwrap_or(operand)
-}
-
-/// These runs are a few words long. The wrapping index keeps the loop from becoming a call of `memcpy`.
-#[inline(always)]
-fn load(registers: &mut [Ref; REGISTERS], first: usize, objects: &[Ref]) {
-    for (offset, &object) in objects.iter().enumerate() {
-        registers[(first + offset) % REGISTERS] = object;
+fn load(registers: &mut Registers, code: &Code, captures: &[Ref], overflow: &[u32]) {
+    // The index wraps, which keeps this from becoming one wide load. That would stall on the narrow stores
+    // that have just made the object.
+    for (offset, &capture) in (0..).zip(&captures[..CHUNK]) {
+        registers[usize::from((code.arity as Register).wrapping_add(offset))] = capture;
+    }
+    registers[constant_register(0)..].copy_from_slice(&code.constants.first);
+    if usize::from(code.captures.max(code.constants.count)) > CHUNK {
+        load_others(registers, code, captures, overflow);
     }
 }
 
-#[inline(always)]
-fn store(registers: &[Ref; REGISTERS], operands: &[Operand], places: &mut [Ref]) {
-    for (place, &operand) in places.iter_mut().zip(operands) {
-        *place = read(registers, operand);
+#[inline(never)]
+fn load_others(registers: &mut Registers, code: &Code, captures: &[Ref], overflow: &[u32]) {
+    for (offset, &capture) in (0..code.captures).zip(captures).skip(CHUNK) {
+        registers[usize::from((code.arity as Register).wrapping_add(offset))] = capture;
     }
+    for (position, &constant) in (CHUNK..).zip(code.constants.others(overflow)) {
+        registers[constant_register(position)] = constant;
+    }
+}
+
+/// Copies the registers in `list` past its first chunk to their places in `target`.
+#[inline(never)]
+fn store_others(registers: &Registers, list: &List<Register>, overflow: &[u32], target: &mut [Ref]) {
+    for (place, &register) in target[CHUNK..].iter_mut().zip(list.others(overflow)) {
+        *place = registers[register as usize % REGISTERS];
+    }
+}
+
+/// Moves the registers in `pushes` to the first ones, where the next step finds its arguments.
+#[inline(always)]
+fn replace_arguments(registers: &mut Registers, pushes: &List<Register>, overflow: &[u32]) {
+    let first = pushes.first.map(|register| registers[usize::from(register)]);
+    if usize::from(pushes.count) > CHUNK {
+        let mut all = [0; MAX_PUSHES];
+        store_others(registers, pushes, overflow, &mut all);
+        registers[..MAX_PUSHES].copy_from_slice(&all);
+    }
+    registers[..CHUNK].copy_from_slice(&first);
 }
 
 /// Writes at `top` the closure at `function` with `given` as its first captures, and returns the new top.

@@ -11,6 +11,7 @@ mod control;
 mod evaluate;
 mod heap;
 mod linked;
+mod policy;
 mod readback;
 mod sharing;
 mod stack;

@@ -1,26 +1,23 @@
 //! Hash-consing of heap objects through a lossy cache: the machine's memoization.
 //!
-//! Two thunks with the same code and captures are one thunk, and so are evaluated once. That turns some
-//! exponential terms linear, and slows down the terms that never repeat themselves. So the cache keeps
-//! accounts: each thunk records the steps that it took, and each hit is credited with them. The cache
-//! grows while it saves more steps than are taken, and is switched off when it does not. It is then tried
-//! again whenever the run has doubled in length, for a fixed share of the run.
+//! Two thunks with the same code and captures are one thunk, and so are evaluated once. Captures that differ
+//! may come to have equal values, so an object is looked up again under those values: a closure when it is
+//! made, and a thunk when it is entered. A thunk is filed under them once more when it has its own.
+//!
+//! That turns some exponential terms linear, and slows down the terms that never repeat themselves. So each
+//! thunk records the steps that it took, each hit is credited with them, and a [policy](super::policy)
+//! sizes the cache by the accounts.
+
+use std::ops::Range;
 
 use super::code::{Code, HOLLOW};
 use super::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
 use super::stack::Frame;
 
-const FIRST_LINES: usize = 1 << 8;
-/// The most lines for a cache that has not yet paid for itself.
-const TRIAL_LINES: usize = 1 << 15;
-const MAX_LINES: usize = 1 << 22;
-const SHORTEST_TRIAL: u64 = 1 << 16;
-/// A trial is this many times shorter than the run before it.
-const TRIAL_SHARE: u64 = 64;
 /// Savings compound exponentially. Capping each keeps the 32-bit clock meaningful.
 const MAX_CREDIT: u32 = 1 << 20;
-/// A thunk that took this many steps is put back in the cache, which may have lost it meanwhile.
-const WORTH_KEEPING: u32 = 64;
+/// A thunk that took this many steps is filed again, since the cache may have lost it meanwhile.
+const WORTH_FILING: u32 = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Line {
@@ -29,26 +26,18 @@ pub struct Line {
     pub object: Ref,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Sharing {
     /// Empty while the cache is off.
     pub lines: Vec<Line>,
     pub hits: u64,
+    /// The steps that hits have saved.
+    pub saved: u64,
     /// Steps taken plus steps saved, plus the fuel left.
     clock: u32,
-    /// The steps saved since step `counted_from`.
-    saved: u64,
-    counted_from: u64,
-    /// The step at which the cache is switched on, or is switched off unless it pays first.
-    switch_at: u64,
 }
 
 impl Sharing {
-    pub fn new() -> Self {
-        let lines = vec![Line::default(); FIRST_LINES];
-        Self { lines, hits: 0, clock: 0, saved: 0, counted_from: 0, switch_at: SHORTEST_TRIAL }
-    }
-
     #[inline]
     pub fn is_on(&self) -> bool {
         !self.lines.is_empty()
@@ -64,29 +53,31 @@ impl Sharing {
         self.clock = self.clock.wrapping_add(added as u32);
     }
 
-    /// Returns an earlier twin of the object at `new..*top` and frees the object, or else files it.
-    ///
-    /// It is also looked up by the values of its captures. Either key alone misses too much: captures
-    /// that differ may have equal values, and a twin may have been filed before they had any.
+    /// Returns an earlier twin of the thunk at `new..*top` and frees the thunk, or else files it.
     #[inline(always)]
-    pub fn intern(&mut self, words: &mut [u32], new: usize, top: &mut usize) -> Ref {
-        let end = *top;
-        if let Some(twin) = self.find_or_file(words, new, end) {
-            *top = new;
-            return twin;
+    pub fn intern_thunk(&mut self, words: &mut [u32], new: usize, top: &mut usize) -> Ref {
+        self.find_or_file(words, new, *top).inspect(|_| *top = new).unwrap_or(new as Ref)
+    }
+
+    /// The same for a value.
+    #[inline(always)]
+    pub fn intern_value(&mut self, words: &mut [u32], new: usize, top: &mut usize) -> Ref {
+        let object = self.intern_thunk(words, new, top);
+        if object as usize == new {
+            self.redirect(words, new..*top, top);
         }
-        if words[new + HEADER_WORDS..end].iter().any(|&capture| resolve(words, capture) != capture) {
-            let copy_end = end + (end - new);
-            (words[end], words[end + 1]) = (words[new], UNEVALUATED);
-            for offset in HEADER_WORDS..end - new {
-                words[end + offset] = resolve(words, words[new + offset]);
-            }
-            words[new + 1] = self.find_or_file(words, end, copy_end).unwrap_or_else(|| {
-                *top = copy_end;
-                end as Ref
-            });
+        object
+    }
+
+    /// Points `object` to the same code over its captures' values, and says whether any had one.
+    #[inline(always)]
+    pub fn redirect(&mut self, words: &mut [u32], object: Range<usize>, top: &mut usize) -> bool {
+        let (at, copy) = (object.start, *top);
+        if !copy_resolved(words, object, top) {
+            return false;
         }
-        new as Ref
+        words[at + 1] = self.intern_thunk(words, copy, top);
+        true
     }
 
     #[inline(always)]
@@ -139,16 +130,29 @@ impl Sharing {
         }
     }
 
+    /// Records what the thunk of `frame` cost, now that it has its value.
     #[inline(always)]
-    pub fn note_evaluated(&mut self, words: &mut [u32], codes: &[Code], frame: Frame, fuel: i64) {
-        let (header, cost) =
-            (Header(words[frame.thunk as usize]), self.clock(fuel).wrapping_sub(frame.began));
-        words[frame.thunk as usize] = header.with_cost(cost).0;
+    pub fn note_evaluated(
+        &mut self,
+        words: &mut [u32],
+        codes: &[Code],
+        frame: Frame,
+        fuel: i64,
+        top: &mut usize,
+    ) {
+        let (at, cost) = (frame.thunk as usize, self.clock(fuel).wrapping_sub(frame.began));
+        let header = Header(words[at]);
+        words[at] = header.with_cost(cost).0;
         if header.0 & Header::MERGED != 0 {
             self.credit(cost);
         }
-        if cost >= WORTH_KEEPING {
+        if cost >= WORTH_FILING {
             self.file(words, codes, frame.thunk);
+            let (end, copy) = (at + HEADER_WORDS + usize::from(codes[header.code() as usize].captures), *top);
+            if copy_resolved(words, at..end, top) {
+                (words[copy], words[copy + 1]) = (words[at], words[at + 1]);
+                self.file(words, codes, copy as Ref);
+            }
         }
     }
 
@@ -159,31 +163,8 @@ impl Sharing {
         self.clock = self.clock.wrapping_add(steps);
     }
 
-    /// Settles the accounts at step `steps`, and grows, drops or restarts the cache.
-    pub fn review(&mut self, steps: u64, memory_limit: usize) {
-        let trial = SHORTEST_TRIAL.max(steps / TRIAL_SHARE);
-        let pays = self.saved > steps - self.counted_from;
-        let lines = match self.lines.len() {
-            0 if steps < self.switch_at => 0,
-            0 => {
-                (self.saved, self.counted_from, self.switch_at) = (0, steps, steps + trial);
-                TRIAL_LINES
-            }
-            lines if pays => {
-                (self.saved, self.counted_from, self.switch_at) = (0, steps, steps + 4 * trial);
-                // A line holds on to objects, and enlarges the nursery, by many times its own size.
-                (4 * lines).min(MAX_LINES).min(memory_limit / 512).max(lines)
-            }
-            lines if steps < self.switch_at => (4 * lines).min(TRIAL_LINES).max(lines),
-            _ => {
-                self.switch_at = 2 * steps + 16 * SHORTEST_TRIAL;
-                0
-            }
-        };
-        self.resize(lines);
-    }
-
-    fn resize(&mut self, lines: usize) {
+    /// Gives the cache this many lines. None switches it off.
+    pub fn resize(&mut self, lines: usize) {
         if lines != self.lines.len() {
             let old = std::mem::replace(&mut self.lines, vec![Line::default(); lines]);
             for line in old.into_iter().filter(|line| line.object != 0 && lines > 0) {
@@ -202,4 +183,20 @@ fn hash(code: u32, captures: &[Ref]) -> u32 {
     const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
     let mix = |hash: u64, &word: &u32| (hash.rotate_left(29) ^ u64::from(word)).wrapping_mul(GOLDEN_RATIO);
     (captures.iter().fold(mix(0, &code), mix) >> 32) as u32
+}
+
+/// Allocates an unevaluated copy of `object` over its captures' values, unless none of them has one.
+#[inline(always)]
+fn copy_resolved(words: &mut [u32], object: Range<usize>, top: &mut usize) -> bool {
+    let captures = object.start + HEADER_WORDS..object.end;
+    if words[captures.clone()].iter().all(|&capture| resolve(words, capture) == capture) {
+        return false;
+    }
+    (words[*top], words[*top + 1]) = (Header(words[object.start]).code(), UNEVALUATED);
+    *top += HEADER_WORDS;
+    for capture in captures {
+        words[*top] = resolve(words, words[capture]);
+        *top += 1;
+    }
+    true
 }

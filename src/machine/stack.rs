@@ -1,10 +1,7 @@
 //! The stacks of arguments that await a function, and of thunks that await their values.
 
-use super::code::{MAX_ARITY, MAX_PUSHES};
+use super::code::REGISTERS;
 use super::heap::Ref;
-
-/// The most arguments that are pushed between two checks for room.
-pub const MARGIN: usize = MAX_PUSHES + MAX_ARITY as usize;
 
 /// A thunk under evaluation.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +15,7 @@ pub struct Frame {
 
 #[derive(Debug)]
 pub struct Stack {
-    /// Only `..height` is in use. The next argument is on top.
+    /// Only `..height` is in use. The next argument is on top, and a step uses what lies above as registers.
     pub arguments: Vec<Ref>,
     pub height: usize,
     /// The arguments from here up belong to the innermost evaluation.
@@ -30,7 +27,7 @@ pub struct Stack {
 
 impl Stack {
     pub fn new() -> Self {
-        Self { arguments: vec![0; 4 * MARGIN], height: 0, base: 0, frames: Vec::new(), old_frames: 0 }
+        Self { arguments: vec![0; 2 * REGISTERS], height: 0, base: 0, frames: Vec::new(), old_frames: 0 }
     }
 
     /// The arguments of the innermost evaluation, last first.

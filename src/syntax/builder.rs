@@ -147,7 +147,7 @@ impl<'s> Builder<'s> {
     }
 
     pub fn close_lets(&mut self, count: usize) {
-        (0..count).for_each(|_| drop(self.close(Operation::CloseLet)));
+        (0..count).for_each(|_| _ = self.close(Operation::CloseLet));
     }
 
     /// `[a, b]` is `\c n. c a (c b n)`, where no item can see `c` or `n`.

@@ -1,0 +1,68 @@
+//! When the cache is on, and how large it is.
+//!
+//! While it pays, it grows with the run: if it is too small, work is repeated, the run gets longer, and so
+//! it gets larger. When it does not pay it is switched off, and tried again each time the run has doubled,
+//! for a fixed share of the run. So a term that never repeats itself loses a few percent, and one that
+//! starts to repeat itself late is slower by at most a constant factor.
+
+const SHORTEST_TRIAL: u64 = 1 << 16;
+/// A trial is this many times shorter than the run before it.
+const TRIAL_SHARE: u64 = 32;
+/// A step with the cache on costs a few with it off, so the cache pays if it saves this many for each.
+const BREAK_EVEN: u64 = 4;
+
+const FIRST_LINES: usize = 1 << 10;
+/// The most lines for a cache that has not yet paid for itself, and for one that has.
+const TRIAL_LINES: usize = 1 << 18;
+const MAX_LINES: usize = 1 << 22;
+/// A line keeps objects alive, and enlarges the nursery. This bounds what it costs in all, with room to spare.
+const BYTES_PER_LINE: usize = 512;
+
+#[derive(Debug)]
+pub enum Policy {
+    On {
+        since: u64,
+        /// It is switched off at this step, unless it pays first.
+        until: u64,
+        /// The steps taken and the steps saved when it last paid, or was switched on.
+        settled: (u64, u64),
+        most_lines: usize,
+    },
+    Off {
+        until: u64,
+    },
+}
+
+impl Policy {
+    /// A trial that begins now.
+    pub fn trial(steps: u64, saved: u64) -> Self {
+        Self::On {
+            since: steps,
+            until: steps + trial_length(steps),
+            settled: (steps, saved),
+            most_lines: TRIAL_LINES,
+        }
+    }
+
+    /// The lines that the cache should have, now that the run has taken `steps` and been spared `saved`.
+    pub fn review(&mut self, steps: u64, saved: u64, memory_limit: usize) -> usize {
+        match *self {
+            Self::On { since, settled, .. } if saved - settled.1 > BREAK_EVEN * (steps - settled.0) => {
+                let until = steps + 4 * trial_length(steps);
+                *self = Self::On { since, until, settled: (steps, saved), most_lines: MAX_LINES };
+            }
+            Self::On { until, .. } if steps >= until => {
+                *self = Self::Off { until: 2 * steps + 8 * SHORTEST_TRIAL }
+            }
+            Self::Off { until } if steps >= until => *self = Self::trial(steps, saved),
+            _ => {}
+        }
+        let Self::On { since, most_lines, .. } = *self else { return 0 };
+        let lines = ((steps - since).min(most_lines as u64) as usize).next_power_of_two();
+        lines.min(memory_limit / BYTES_PER_LINE).max(FIRST_LINES)
+    }
+}
+
+fn trial_length(steps: u64) -> u64 {
+    SHORTEST_TRIAL.max(steps / TRIAL_SHARE)
+}
