@@ -11,7 +11,9 @@
 //! });
 //! ```
 
+pub mod bdd;
 mod budget;
+mod invariant;
 mod machine;
 pub mod memo;
 mod print;
@@ -22,8 +24,9 @@ mod syntax;
 mod term;
 
 pub use budget::{Limits, Monitor, Stats, Stop};
+pub use invariant::BrokenInvariant;
 pub use machine::Machine;
 pub use print::{Format, PrintError, Printer, Reading};
 pub use reduce::Reducer;
 pub use source::{Diagnostic, Excerpt, Input, Problem};
-pub use term::{BrokenInvariant, Id, Index, Name, Pool, Term, TermMap, TermSet, View};
+pub use term::{Id, Index, Name, Pool, Term, TermMap, TermSet, View};

@@ -154,22 +154,56 @@ impl<Call: DenseKey, Value: Clone> Table<Call, Value> for Dense<Value> {
     }
 }
 
-/// A direct-mapped cache of a fixed size: a new result replaces the one in its line.
+/// A direct-mapped cache: a new result replaces the one in its line.
 #[derive(Clone, Debug)]
 pub struct Lossy<Call, Value> {
     lines: Vec<Option<(Call, Value)>>,
+    most_lines: usize,
+    /// The results that may still be stored before it doubles.
+    stores_left: usize,
 }
+
+/// A cache that is too small repeats work without bound, so one that is overwritten this often is doubled.
+const STORES_PER_LINE: usize = 8;
 
 impl<Call: Hash, Value> Lossy<Call, Value> {
     /// A cache of `lines` results, rounded up to a power of two, and at most 2³⁰.
     pub fn new(lines: usize) -> Self {
         let lines = lines.min(1 << 30).next_power_of_two();
-        Self { lines: std::iter::repeat_with(|| None).take(lines).collect() }
+        Self {
+            lines: std::iter::repeat_with(|| None).take(lines).collect(),
+            most_lines: lines,
+            stores_left: usize::MAX,
+        }
+    }
+
+    /// Lets it grow, up to `most_lines`, if the work from now on overwrites it several times.
+    pub fn allow_growth(&mut self, most_lines: usize) {
+        (self.most_lines, self.stores_left) = (most_lines, STORES_PER_LINE * self.lines.len());
+    }
+
+    /// Forgets every result.
+    pub fn clear(&mut self) {
+        self.lines.fill_with(|| None);
     }
 
     #[inline]
     fn line_of(&self, call: &Call) -> usize {
         FxBuildHasher.hash_one(call) as usize & (self.lines.len() - 1)
+    }
+
+    /// Doubles in place. Each result stays in its line or moves to the new half.
+    #[cold]
+    fn grow(&mut self) {
+        let half = self.lines.len();
+        self.stores_left = STORES_PER_LINE * half;
+        if 2 * half <= self.most_lines {
+            self.lines.resize_with(2 * half, || None);
+            for line in 0..half {
+                let new_line = self.lines[line].as_ref().map_or(line, |(call, _)| self.line_of(call));
+                self.lines.swap(line, new_line);
+            }
+        }
     }
 }
 
@@ -186,6 +220,10 @@ impl<Call: Hash + Eq, Value: Clone> Table<Call, Value> for Lossy<Call, Value> {
     fn finish(&mut self, call: Call, value: Value) {
         let line = self.line_of(&call);
         self.lines[line] = Some((call, value));
+        self.stores_left -= 1;
+        if self.stores_left == 0 {
+            self.grow();
+        }
     }
 
     fn footprint(&self) -> usize {

@@ -8,8 +8,8 @@ use super::console::Console;
 use super::link::Linker;
 use super::module::Module;
 use super::naming::{LARGEST_TERM, names_by_term};
-use super::options::{Engine, Form, Options, show_size};
-use super::report::{Outcome, Report};
+use super::options::{Engine, Form, Options};
+use super::report::{Outcome, Report, stats_line};
 use crate::budget::{Limits, Stats, Stop};
 use crate::machine::Machine;
 use crate::print::{Format, Printer, Remarks};
@@ -93,11 +93,8 @@ impl<'p, 'm> Evaluator<'p, 'm> {
             (Ok((one, Some(other))), _) => report.comparison(one == other)?,
         };
         if self.options.stats {
-            let Stats { steps, hits, memory } = self.stats;
-            let (nodes, memory) = (self.pool.node_count(), show_size(memory.max(self.pool.footprint())));
-            console.note(&format!(
-                "steps: {steps}, nodes: {nodes}, memo hits: {hits}, time: {elapsed:.1?}, memory: {memory}"
-            ));
+            let stats = self.stats.then(Stats { memory: self.pool.footprint(), ..Stats::default() });
+            console.note(&stats_line(stats, self.pool.node_count(), elapsed));
         }
         Ok(outcome)
     }

@@ -12,6 +12,7 @@
 //! ```
 
 mod batch;
+mod boolean;
 mod console;
 mod evaluate;
 mod hints;
@@ -26,6 +27,7 @@ use std::io;
 use std::sync::Arc;
 
 use crate::source::Input;
+pub use boolean::{BddFormat, BddOptions, run_formula};
 pub use console::{Console, Transcript};
 use load::Loader;
 use module::Module;

@@ -1,10 +1,11 @@
 //! The line that each statement leaves on standard output, and how the run ends.
 
 use std::io::{self, Write};
+use std::time::Duration;
 
 use super::console::Console;
 use super::options::{Form, Options, show_size};
-use crate::budget::{Limits, Stop};
+use crate::budget::{Limits, Stats, Stop};
 use crate::print::{Format, PrintError};
 use crate::source::{Diagnostic, Problem};
 
@@ -59,6 +60,13 @@ pub fn explain(stop: Stop, limits: &Limits) -> String {
         _ => return stop.to_string(),
     };
     format!("reached the {limit} (raise it with {flag})")
+}
+
+pub fn stats_line(Stats { steps, hits, memory }: Stats, nodes: usize, time: Duration) -> String {
+    format!(
+        "steps: {steps}, nodes: {nodes}, memo hits: {hits}, time: {time:.1?}, memory: {}",
+        show_size(memory)
+    )
 }
 
 pub struct Report<'a> {

@@ -4,11 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::node::{Facts, Parts};
 use super::{Pool, Term, TermSet, View};
-
-/// An invariant of a pool that does not hold. Only a fault in this crate can cause one.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("broken invariant: {0}")]
-pub struct BrokenInvariant(pub(crate) &'static str);
+use crate::invariant::{BrokenInvariant, require};
 
 impl<'p> Pool<'p> {
     /// Checks every node: no two are alike, ids are dense and grow upward, and cached facts are true.
@@ -16,7 +12,6 @@ impl<'p> Pool<'p> {
     /// # Errors
     /// The first invariant found broken.
     pub fn check_invariants(self) -> Result<(), BrokenInvariant> {
-        let require = |holds: bool, invariant| if holds { Ok(()) } else { Err(BrokenInvariant(invariant)) };
         let terms = self.findable_terms();
         require(terms.len() == self.node_count(), "interning can find every node")?;
         let (mut shapes, mut ids) = (FxHashSet::default(), FxHashSet::default());

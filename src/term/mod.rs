@@ -9,7 +9,6 @@ mod graph;
 mod node;
 mod pool;
 
-pub use check::BrokenInvariant;
 pub(crate) use graph::Seen;
 pub use node::{Id, Index, Name, Term, View};
 pub use pool::Pool;

@@ -5,8 +5,9 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser};
-use lamnorm::session::{Engine, Form, Notation, Options, parse_seconds, parse_size};
+use clap::{Args, Parser, Subcommand};
+use lamnorm::bdd::Order;
+use lamnorm::session::{BddFormat, BddOptions, Engine, Form, Notation, Options, parse_seconds, parse_size};
 use lamnorm::{Format, Limits, Monitor, Reading};
 use strum::VariantNames;
 
@@ -25,10 +26,38 @@ const TERMINAL_RESULT: usize = 10_000;
 
 /// A fast normalizer for the untyped λ-calculus
 #[derive(Parser)]
-#[command(version, after_help = EXAMPLES, args_override_self = true)]
+#[command(version, after_help = EXAMPLES, args_override_self = true, args_conflicts_with_subcommands = true, disable_help_subcommand = true)]
 pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
     #[command(flatten)]
     pub normalize: Normalize,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Decide a Boolean formula or a DIMACS file, and count its models
+    Bdd(Boolean),
+}
+
+#[derive(Args)]
+pub struct Boolean {
+    /// A formula or DIMACS CNF [default: standard input]
+    pub file: Option<PathBuf>,
+    /// A formula, such as 'a & b -> a'
+    #[arg(short = 'e', long = "eval", conflicts_with = "file", allow_hyphen_values = true)]
+    pub formula: Option<String>,
+    /// The variable order [default: input for a formula, auto for DIMACS]
+    #[arg(long, value_parser = choice::<Order>())]
+    order: Option<Order>,
+    /// What to print
+    #[arg(long, default_value_t, value_parser = choice::<BddFormat>())]
+    format: BddFormat,
+    /// Report steps, nodes, memo hits, time and memory on standard error
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    budget: Budget,
 }
 
 #[derive(Args)]
@@ -111,6 +140,17 @@ impl Budget {
             .time(self.timeout)
             .memory(self.max_memory)
             .monitor(monitor.clone())
+    }
+}
+
+impl Boolean {
+    pub fn options(&self, monitor: &Monitor) -> BddOptions {
+        let mut options = BddOptions::default();
+        options.order = self.order;
+        options.format = self.format;
+        options.stats = self.stats;
+        options.limits = self.budget.limits(monitor);
+        options
     }
 }
 

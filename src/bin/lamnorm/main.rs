@@ -10,17 +10,21 @@ use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use clap::Parser;
-use lamnorm::session::{Console, Outcome, Session};
+use lamnorm::session::{Console, Outcome, Session, run_formula};
 use lamnorm::{Diagnostic, Input, Monitor};
 
-use arguments::{Arguments, Normalize};
+use arguments::{Arguments, Boolean, Command, Normalize};
 use terminal::Terminal;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let monitor = Monitor::default();
     let mut terminal = Terminal::new(&monitor);
-    match normalize(&arguments.normalize, &monitor, &mut terminal) {
+    let result = match &arguments.command {
+        None => normalize(&arguments.normalize, &monitor, &mut terminal),
+        Some(Command::Bdd(arguments)) => decide(arguments, &monitor, &mut terminal),
+    };
+    match result {
         Ok(outcome) => outcome.exit_code().into(),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
@@ -47,6 +51,18 @@ fn normalize(arguments: &Normalize, monitor: &Monitor, terminal: &mut Terminal) 
         }
     }
     Ok(outcome)
+}
+
+fn decide(arguments: &Boolean, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+    terminal.exit_on_interrupt();
+    let input = match &arguments.formula {
+        Some(text) => Ok(Input::new("<command line>", text.as_str())),
+        None => open(arguments.file.as_deref().unwrap_or("-".as_ref())),
+    };
+    match input {
+        Ok(input) => run_formula(input, &arguments.options(monitor), terminal),
+        Err(diagnostic) => Ok(terminal.refuse(&diagnostic)),
+    }
 }
 
 fn open(path: &std::path::Path) -> Result<Input, Diagnostic> {

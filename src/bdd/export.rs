@@ -1,0 +1,92 @@
+//! Diagrams as text: a formula that reads back, and a drawing for Graphviz.
+
+use std::fmt::{self, Write};
+
+use super::Bdd;
+use super::formula::spell_name;
+use super::nodes::Edge;
+
+/// A formula with one `let` for each node, so its size is linear in the diagram's. It reads back as the same
+/// function. With `{:#}` it starts by naming all the manager's variables, to read back in the same order too.
+impl fmt::Display for Bdd {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = if formatter.alternate() { self.manager.order() } else { Vec::new() };
+        self.write_formula(&names, formatter)
+    }
+}
+
+impl fmt::Debug for Bdd {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_formula(&[] as &[&str], formatter)
+    }
+}
+
+impl Bdd {
+    /// Writes the formula, after an unused binding that mentions `variables` in order.
+    pub(crate) fn write_formula(&self, variables: &[impl AsRef<str>], out: &mut dyn Write) -> fmt::Result {
+        let store = self.manager.0.store.borrow();
+        let nodes = store.nodes.bottom_up(self.edge());
+        let mut prefix = String::from("n");
+        let is_numbered = |name: &str, prefix: &str| {
+            name.strip_prefix(prefix).is_some_and(|rest| rest.parse::<usize>().is_ok())
+        };
+        while store.variables.iter().any(|name| is_numbered(name, &prefix)) {
+            prefix.push('_');
+        }
+        let name = |edge: Edge| match (edge.as_constant(), store.nodes.branches(edge)) {
+            (Some(value), _) => value.to_string(),
+            (_, (Edge::FALSE, Edge::TRUE)) => spell_name(store.name_of(edge)),
+            (_, (Edge::TRUE, Edge::FALSE)) => format!("!{}", spell_name(store.name_of(edge))),
+            _ => format!("{prefix}{}", nodes.get_index_of(&edge).unwrap_or_default() + 1),
+        };
+        let test = |edge: Edge| {
+            let (low, high) = store.nodes.branches(edge);
+            let is_literal = low.as_constant().and(high.as_constant()).is_some();
+            (!is_literal)
+                .then(|| format!("ite({}, {}, {})", spell_name(store.name_of(edge)), name(high), name(low)))
+        };
+        if !variables.is_empty() {
+            let spelled: Vec<String> = variables.iter().map(|name| spell_name(name.as_ref())).collect();
+            writeln!(out, "let {prefix}0 = {} in  -- the variables, in order", spelled.join(" & "))?;
+        }
+        for &edge in nodes.iter().filter(|&&edge| edge != self.edge()) {
+            test(edge).iter().try_for_each(|test| writeln!(out, "let {} = {test} in", name(edge)))?;
+        }
+        out.write_str(&test(self.edge()).unwrap_or_else(|| name(self.edge())))
+    }
+
+    /// The diagram in Graphviz's DOT language. A dashed edge is taken when its variable is false.
+    pub fn to_dot(&self) -> String {
+        let mut text = String::new();
+        // Writing to a string cannot fail.
+        _ = self.write_dot(&mut text);
+        text
+    }
+
+    pub(crate) fn write_dot(&self, out: &mut dyn Write) -> fmt::Result {
+        let store = self.manager.0.store.borrow();
+        let nodes = store.nodes.bottom_up(self.edge());
+        let id = |edge: Edge| match edge.as_constant() {
+            Some(value) => u8::from(value).to_string(),
+            None => format!("n{}", nodes.get_index_of(&edge).unwrap_or_default() + 1),
+        };
+        writeln!(out, "digraph bdd {{")?;
+        for value in [false, true].into_iter().filter(|&value| self.as_constant() != Some(!value)) {
+            writeln!(out, "  {} [shape=box];", u8::from(value))?;
+        }
+        let mut top_down: Vec<Edge> = nodes.iter().copied().collect();
+        top_down.sort_by_key(|&edge| store.nodes.level(edge));
+        for row in top_down.chunk_by(|&one, &other| store.nodes.level(one) == store.nodes.level(other)) {
+            let label =
+                store.name_of(row[0]).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+            write!(out, "  {{ rank=same; node [label=\"{label}\"];")?;
+            row.iter().try_for_each(|&edge| write!(out, " {};", id(edge)))?;
+            writeln!(out, " }}")?;
+        }
+        for &edge in &top_down {
+            let (low, high) = store.nodes.branches(edge);
+            writeln!(out, "  {0} -> {1} [style=dashed]; {0} -> {2};", id(edge), id(low), id(high))?;
+        }
+        write!(out, "}}")
+    }
+}

@@ -1,0 +1,224 @@
+//! The owner of diagrams: its settings, and when it collects and reorders.
+
+use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::rc::Rc;
+
+use super::nodes::{Edge, Level};
+use super::reorder::Levels;
+use super::roots::Roots;
+use super::store::Store;
+use super::{Bdd, Error};
+use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::memo::Metered;
+
+/// Collecting or sifting fewer nodes than these is not worth starting.
+const FIRST_COLLECTION: usize = 1 << 16;
+const FIRST_SIFTING: usize = 1 << 12;
+
+/// How long the results inside an operation are remembered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Memo {
+    /// Across operations, until nodes are next collected or reordered.
+    #[default]
+    Keep,
+    /// To the end of the operation, when the tables' memory is given back.
+    Drop,
+}
+
+/// The owner of variables and nodes. Clones are the same manager, which lives as long as any diagram of it.
+///
+/// A variable is known by its name. A new one goes last in the order, furthest from the root.
+#[derive(Clone)]
+pub struct Manager(pub(super) Rc<Shared>);
+
+pub(super) struct Shared {
+    pub store: RefCell<Store>,
+    pub roots: RefCell<Roots>,
+    memo: Cell<Memo>,
+    /// The numbers of nodes at which the next collection, and the next sifting if any, are due.
+    collect_at: Cell<usize>,
+    sift_at: Cell<Option<usize>>,
+    /// Whether operations are sharing one budget.
+    is_in_batch: Cell<bool>,
+}
+
+impl Default for Manager {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Manager {
+    /// A manager with no variables and the default [`Limits`].
+    pub fn new() -> Self {
+        Self(Rc::new(Shared {
+            store: RefCell::new(Store::new()),
+            roots: RefCell::default(),
+            memo: Cell::default(),
+            collect_at: Cell::new(FIRST_COLLECTION),
+            sift_at: Cell::new(None),
+            is_in_batch: Cell::new(false),
+        }))
+    }
+
+    /// Sets what each later operation may spend. A step is one call that the memo tables do not answer.
+    pub fn set_limits(&self, limits: Limits) {
+        self.0.store.borrow_mut().meter = Meter::new(limits);
+    }
+
+    /// Sets how long results are remembered.
+    pub fn set_memo(&self, memo: Memo) {
+        self.0.memo.set(memo);
+    }
+
+    /// Sets whether to [sift](Self::sift) between operations, each time the live nodes have doubled.
+    pub fn set_automatic_sifting(&self, is_on: bool) {
+        self.0.sift_at.set(is_on.then_some(FIRST_SIFTING));
+    }
+
+    /// The function that is always `value`.
+    pub fn constant(&self, value: bool) -> Bdd {
+        self.handle(Edge::FALSE.negated_if(value))
+    }
+
+    /// The function that is the variable `name`, which is declared if it is new.
+    pub fn variable(&self, name: &str) -> Bdd {
+        let mut store = self.0.store.borrow_mut();
+        let level =
+            store.level_of(name).unwrap_or_else(|| store.variables.insert_full(name.into()).0 as Level);
+        self.handle(store.nodes.make(level, Edge::FALSE, Edge::TRUE))
+    }
+
+    /// The names of the variables, from the root down.
+    pub fn order(&self) -> Vec<Rc<str>> {
+        self.0.store.borrow().variables.iter().cloned().collect()
+    }
+
+    /// The nodes in memory, live or not. A function and its negation share theirs.
+    pub fn stored_nodes(&self) -> usize {
+        self.0.store.borrow().nodes.all.len() - 1
+    }
+
+    /// What the last operation spent.
+    pub fn stats(&self) -> Stats {
+        let store = self.0.store.borrow();
+        store.meter.stats().then(Stats { memory: store.footprint(), ..Stats::default() })
+    }
+
+    /// Frees the nodes that no handle reaches. It happens by itself as they pile up.
+    pub fn collect(&self) {
+        let (store, roots) = (&mut *self.0.store.borrow_mut(), &mut *self.0.roots.borrow_mut());
+        roots.relocate(|roots| store.nodes.collect(roots));
+        store.clear_tables();
+        // The next one waits until there is enough new to pay for what this one had to visit.
+        let visited = 2 * store.nodes.all.len() + (store.table_bytes() + roots.footprint()) / 64;
+        self.0.collect_at.set(visited + FIRST_COLLECTION);
+    }
+
+    /// Looks for an order with fewer nodes, by Rudell's sifting. Every handle keeps its meaning.
+    ///
+    /// # Errors
+    /// If a limit is met. The order is then the one that the search had reached.
+    pub fn sift(&self) -> Result<(), Error> {
+        self.begin();
+        Ok(self.rearrange(|levels| levels.sift())?)
+    }
+
+    /// Moves these variables to the top of the order, in this order. Unknown names are declared.
+    ///
+    /// # Errors
+    /// If a limit is met. The order is then somewhere in between.
+    pub fn reorder(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<(), Error> {
+        let tops: Vec<Level> = names.into_iter().map(|name| self.variable(name.as_ref()).level()).collect();
+        self.begin();
+        Ok(self.rearrange(|levels| levels.raise(&tops))?)
+    }
+
+    fn rearrange(&self, moves: impl FnOnce(&mut Levels<'_>) -> Result<(), Stop>) -> Result<(), Stop> {
+        self.collect();
+        let store = &mut *self.0.store.borrow_mut();
+        self.0.roots.borrow_mut().relocate(|roots| Levels::rearrange(store, roots, moves))
+    }
+
+    pub(super) fn handle(&self, edge: Edge) -> Bdd {
+        Bdd { manager: self.clone(), slot: self.0.roots.borrow_mut().acquire(edge) }
+    }
+
+    /// Starts the meter for an operation, unless it is part of a batch.
+    pub(super) fn begin(&self) {
+        if !self.0.is_in_batch.get() {
+            self.0.store.borrow_mut().meter.restart();
+        }
+    }
+
+    /// Runs `operations` on the budget of one.
+    pub(super) fn batch<Output>(&self, operations: impl FnOnce() -> Output) -> Output {
+        self.begin();
+        let was_in_batch = self.0.is_in_batch.replace(true);
+        let output = operations();
+        self.0.is_in_batch.set(was_in_batch);
+        output
+    }
+
+    /// Runs `operations` with automatic sifting, and sifts once more at the end.
+    pub(super) fn sifting(&self, operations: impl FnOnce() -> Result<Bdd, Error>) -> Result<Bdd, Error> {
+        let setting = self.0.sift_at.replace(Some(FIRST_SIFTING));
+        let result = operations();
+        self.0.sift_at.set(setting);
+        result.and_then(|diagram| self.sift().map(|()| diagram))
+    }
+
+    /// Runs one operation. Nodes move only between operations, so one needs to protect nothing, but it must
+    /// take its edges from handles when it runs.
+    pub(super) fn operate(&self, operation: impl Fn(&mut Store) -> Result<Edge, Stop>) -> Result<Bdd, Error> {
+        self.begin();
+        self.tidy()?;
+        let attempt = || {
+            let store = &mut *self.0.store.borrow_mut();
+            store.begin_operation();
+            operation(store)
+        };
+        let nodes_before = self.stored_nodes();
+        let mut result = attempt();
+        if result == Err(Stop::Memory) {
+            // If it was earlier garbage that filled the memory, a second try has room.
+            let nodes_made = self.stored_nodes() - nodes_before;
+            self.collect();
+            if nodes_before - self.stored_nodes() > nodes_made / 4 {
+                result = attempt();
+            }
+        }
+        if result == Err(Stop::Memory) || self.0.memo.get() == Memo::Drop {
+            self.0.store.borrow_mut().drop_tables();
+        }
+        Ok(self.handle(result?))
+    }
+
+    fn tidy(&self) -> Result<(), Stop> {
+        let sift_at = self.0.sift_at.get().unwrap_or(usize::MAX);
+        if self.stored_nodes() > self.0.collect_at.get().min(sift_at.saturating_mul(2)) {
+            self.collect();
+            if self.stored_nodes() > sift_at {
+                self.rearrange(|levels| levels.sift())?;
+                self.0.sift_at.set(Some(FIRST_SIFTING.max(2 * self.stored_nodes())));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl PartialEq for Manager {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Manager {}
+
+impl fmt::Debug for Manager {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Manager").field("stored_nodes", &self.stored_nodes()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,96 @@
+//! The state that operations run in: nodes, variables, memo tables and the meter.
+
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::meld::{Ite, Meld};
+use super::nodes::{Edge, Level, MAX_NODES, Nodes};
+use super::quantify::{AndExists, Compose};
+use crate::budget::{Limits, Meter};
+use crate::memo::{Exact, Lossy, Metered, Table};
+
+const FIRST_LINES: usize = 1 << 8;
+
+#[derive(Debug)]
+pub struct Store {
+    pub nodes: Nodes,
+    /// The name of the variable at each level.
+    pub variables: IndexSet<Rc<str>, FxBuildHasher>,
+    pub meter: Meter,
+    // Keyed by edges, so all are cleared whenever nodes move.
+    pub melds: Lossy<Meld, Edge>,
+    pub ites: Lossy<Ite, Edge>,
+    pub products: Lossy<AndExists, Edge>,
+    /// Holds only for the substitution under way, which is `replacements`, down to level `last_replaced`.
+    pub compositions: Exact<Compose, Edge>,
+    pub replacements: FxHashMap<Level, Edge>,
+    pub last_replaced: Level,
+}
+
+impl Store {
+    pub fn new() -> Self {
+        Self {
+            nodes: Nodes::new(),
+            variables: IndexSet::default(),
+            meter: Meter::new(Limits::default()),
+            melds: Lossy::new(FIRST_LINES),
+            ites: Lossy::new(FIRST_LINES),
+            products: Lossy::new(FIRST_LINES),
+            compositions: Exact::default(),
+            replacements: FxHashMap::default(),
+            last_replaced: 0,
+        }
+    }
+
+    pub fn level_of(&self, name: &str) -> Option<Level> {
+        self.variables.get_index_of(name).map(|level| level as Level)
+    }
+
+    pub fn name_of(&self, edge: Edge) -> &Rc<str> {
+        &self.variables[self.nodes.level(edge) as usize]
+    }
+
+    /// Each table is sized by the work of one operation, and takes at most an eighth of the memory.
+    pub fn begin_operation(&mut self) {
+        let most_lines = self.meter.limits().memory / 8 / size_of::<(Ite, Edge, u32)>();
+        self.melds.allow_growth(most_lines);
+        self.ites.allow_growth(most_lines);
+        self.products.allow_growth(most_lines);
+    }
+
+    pub fn clear_tables(&mut self) {
+        self.melds.clear();
+        self.ites.clear();
+        self.products.clear();
+    }
+
+    /// Clears the tables and gives their memory back.
+    pub fn drop_tables(&mut self) {
+        (self.melds, self.ites, self.products) =
+            (Lossy::new(FIRST_LINES), Lossy::new(FIRST_LINES), Lossy::new(FIRST_LINES));
+    }
+
+    pub fn table_bytes(&self) -> usize {
+        self.melds.footprint()
+            + self.ites.footprint()
+            + self.products.footprint()
+            + self.compositions.footprint()
+    }
+}
+
+impl Metered for Store {
+    #[inline]
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        // More nodes than an edge can name would not fit in any memory.
+        if self.nodes.all.len() > MAX_NODES {
+            return usize::MAX;
+        }
+        self.nodes.footprint() + self.table_bytes() + 80 * self.variables.len()
+    }
+}
