@@ -114,6 +114,11 @@ impl Limits {
         Self { monitor: Some(monitor), ..self }
     }
 
+    /// No limits, for work that is linear in its input and has no way to report a stop.
+    pub(crate) fn none() -> Self {
+        Self::default().memory(usize::MAX)
+    }
+
     /// These limits with the clock running from now, for a task that takes several calls.
     pub(crate) fn started(&self) -> Self {
         Self { started: self.started.or_else(|| Some(Instant::now())), ..self.clone() }

@@ -18,8 +18,10 @@ mod machine;
 pub mod memo;
 mod print;
 mod reduce;
+pub mod rewrite;
 pub mod session;
 mod source;
+mod step;
 mod syntax;
 mod term;
 
@@ -29,4 +31,5 @@ pub use machine::Machine;
 pub use print::{Format, PrintError, Printer, Reading};
 pub use reduce::Reducer;
 pub use source::{Diagnostic, Excerpt, Input, Problem};
-pub use term::{Id, Index, Name, Pool, Term, TermMap, TermSet, View};
+pub use step::{Evaluation, Reason, Redex, Run, Runner, Step, Stepper};
+pub use term::{Direction, Folded, Id, Index, Name, Pool, Position, Term, TermMap, TermSet, View};

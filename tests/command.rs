@@ -10,7 +10,7 @@ use common::command::{directory, lamnorm, show, show_in};
 
 #[test]
 fn examples() {
-    let names = ["quicksort", "primes", "combinators", "self-interpreter", "sharing"];
+    let names = ["quicksort", "primes", "combinators", "self-interpreter", "sharing", "differentiate"];
     let run = |name| format!("$ {name}\n{}", show(&[&format!("examples/{name}.lam")], ""));
     insta::assert_snapshot!(names.map(run).join("\n"));
 }

@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use super::Bdd;
 use super::formula::spell_name;
 use super::nodes::Edge;
+use crate::source::escape_for_dot;
 
 /// A formula with one `let` for each node, so its size is linear in the diagram's. It reads back as the same
 /// function. With `{:#}` it starts by naming all the manager's variables, to read back in the same order too.
@@ -77,8 +78,7 @@ impl Bdd {
         let mut top_down: Vec<Edge> = nodes.iter().copied().collect();
         top_down.sort_by_key(|&edge| store.nodes.level(edge));
         for row in top_down.chunk_by(|&one, &other| store.nodes.level(one) == store.nodes.level(other)) {
-            let label =
-                store.name_of(row[0]).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+            let label = escape_for_dot(store.name_of(row[0]));
             write!(out, "  {{ rank=same; node [label=\"{label}\"];")?;
             row.iter().try_for_each(|&edge| write!(out, " {};", id(edge)))?;
             writeln!(out, " }}")?;

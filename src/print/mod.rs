@@ -1,17 +1,23 @@
 //! Terms to text. What is printed depends on the term alone, and never on ids or on earlier work.
 
+mod dot;
+mod latex;
 mod named;
 mod nameless;
 mod output;
 mod shared;
+mod svg;
 mod text;
 mod value;
+mod written;
 
 use std::{fmt, io};
 
 use crate::budget::{Limits, Stop};
-use crate::term::Term;
+use crate::term::{Position, Term};
+pub(crate) use latex::name as latex_name;
 use output::Output;
+pub(crate) use written::Marked;
 
 /// A way to write a term. The examples are of the numeral 2.
 #[derive(
@@ -38,6 +44,12 @@ pub enum Format {
     Size,
     /// An object with `status`, `term`, `value`, `size`, `nodes` and `steps`.
     Json,
+    /// `\ensuremath{\lambda a\,b.\,a\;(a\;b)}`, which needs no package.
+    Latex,
+    /// The graph, with each distinct subterm once, for Graphviz.
+    Dot,
+    /// A Tromp diagram.
+    Svg,
 }
 
 /// What `λa b. b` is taken for, since it is zero, false and the empty list at once.
@@ -165,6 +177,28 @@ impl Printer {
         result
     }
 
+    /// The text of `term` with the binder names that it was [written](crate::Pool::parse_as_written) with.
+    /// It is LaTeX for math mode if that is the format, and otherwise reads back as the term.
+    ///
+    /// # Errors
+    /// If it is too large, or a limit is met.
+    pub fn as_written(&self, term: Term<'_>) -> Result<String, PrintError> {
+        Ok(self.marked(term, None)?.0)
+    }
+
+    /// The same, with the subterm at `mark` marked.
+    pub(crate) fn marked(&self, term: Term<'_>, mark: Option<&Position>) -> Result<Marked, PrintError> {
+        if term.capped_size() > MAX_TREE {
+            return Err(PrintError::TooLarge);
+        }
+        self.clone().cut_at(None).collect(|output| written::write(term, mark, output)).map(Marked)
+    }
+
+    /// What `term` is as a value, as the default format's comment would say it.
+    pub(crate) fn meanings(&self, term: Term<'_>) -> Result<Vec<String>, PrintError> {
+        value::meanings(term, self, &[])
+    }
+
     /// The start of the text of `term`, for a message to quote.
     pub(crate) fn brief(&self, term: Term<'_>) -> String {
         let mut text = Vec::new();
@@ -194,10 +228,17 @@ impl Printer {
             Format::Shared => shared::write(term, output)?,
             Format::Size => output.push(&term.size().to_string()),
             Format::Json => self.write_json(term, remarks.steps, output)?,
+            Format::Dot => dot::write(term, output)?,
             _ if term.capped_size() > MAX_TREE => return Err(PrintError::TooLarge),
             Format::Named => named::write(term, output)?,
             Format::Value => value::write(term, self.reading, output)?,
             Format::DeBruijn => nameless::write_de_bruijn(term, output)?,
+            Format::Svg => svg::write(term, output)?,
+            Format::Latex => {
+                output.push(r"\ensuremath{");
+                named::write(term, output)?;
+                output.push("}");
+            }
             Format::Blc => nameless::write_blc(term, output)?,
         }
         Ok(())

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::PrintError;
 use super::output::Output;
 use super::text::{self, Shape, Tree};
-use crate::term::{Index, Name, Term, View};
+use crate::term::{Direction, Index, Name, Term, View};
 
 pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     text::write(&mut Names::avoiding(term), (term, 0), output)
@@ -22,9 +22,7 @@ pub struct Names<'p> {
 
 impl<'p> Names<'p> {
     pub fn avoiding(term: Term<'p>) -> Self {
-        let is_import =
-            |head: &Term<'p>| matches!(head.view(), View::Free(name) if name.as_str() == "import");
-        let keyword = term.children().next().filter(|head| !term.is_abs() && is_import(head));
+        let keyword = leading_keyword(term);
         Self {
             taken: term.free_names().into_iter().map(Name::as_str).collect(),
             by_depth: Vec::new(),
@@ -40,7 +38,7 @@ impl<'p> Names<'p> {
     pub fn write(&mut self, term: Term<'p>, depth: u32, output: &mut Output<'_>) {
         match term.view() {
             View::Free(name) if self.keyword == Some(term) => output.push(&format!("({name})")),
-            View::Free(name) => output.push(name.as_str()),
+            View::Free(name) => output.push_name(name.as_str()),
             View::Var(Index(index)) if index < depth => self.write_binder(depth - 1 - index, output),
             View::Var(Index(index)) => {
                 output.push("↑");
@@ -52,10 +50,7 @@ impl<'p> Names<'p> {
 
     fn write_binder(&mut self, depth: u32, output: &mut Output<'_>) {
         let position = if self.taken.is_empty() { depth } else { self.position(depth as usize) };
-        output.push_char(letter(position));
-        if position >= 26 {
-            output.push_number(position / 26);
-        }
+        output.push_numbered(letter(position), position / 26);
     }
 
     fn position(&mut self, depth: usize) -> u32 {
@@ -68,6 +63,12 @@ impl<'p> Names<'p> {
         }
         self.by_depth[depth]
     }
+}
+
+/// The head of `import x`, which would read back as a statement unless it had parentheses.
+pub fn leading_keyword(term: Term<'_>) -> Option<Term<'_>> {
+    term.child(Direction::Function)
+        .filter(|head| head.as_free().is_some_and(|name| name.as_str() == "import"))
 }
 
 fn letter(position: u32) -> char {

@@ -2,10 +2,43 @@
 
 use std::io;
 
-use super::{PrintError, Printer};
+use super::{Format, PrintError, Printer, latex};
 use crate::budget::Meter;
 
 const FLUSH_AT: usize = 64 << 10;
+
+/// How the pieces of a term are written.
+pub struct Spelling {
+    pub lambda: &'static str,
+    pub between_binders: &'static str,
+    pub dot: &'static str,
+    pub application: &'static str,
+    /// Around a marked subterm.
+    pub marks: [&'static str; 2],
+    /// Gives the text for a name that needs escaping.
+    pub escape: fn(&str) -> Option<String>,
+}
+
+/// No name has these characters, so whoever asked for a mark can find them and show it in any way.
+pub const MARKS: [&str; 2] = ["\u{2}", "\u{3}"];
+
+const TEXT: Spelling = Spelling {
+    lambda: "λ",
+    between_binders: " ",
+    dot: ". ",
+    application: " ",
+    marks: MARKS,
+    escape: |_| None,
+};
+const ASCII: Spelling = Spelling { lambda: "\\", ..TEXT };
+const LATEX: Spelling = Spelling {
+    lambda: r"\lambda ",
+    between_binders: r"\,",
+    dot: r".\,",
+    application: r"\;",
+    marks: [r"\underline{", "}"],
+    escape: latex::name,
+};
 
 pub struct Output<'a> {
     /// With no sink, all the text stays in the buffer.
@@ -16,7 +49,7 @@ pub struct Output<'a> {
     pub meter: Meter,
     /// The bytes that the printer holds apart from the buffer.
     pub held: usize,
-    pub lambda: &'static str,
+    pub spelling: &'static Spelling,
 }
 
 impl<'a> Output<'a> {
@@ -27,7 +60,11 @@ impl<'a> Output<'a> {
             room: printer.cut_at.unwrap_or(usize::MAX),
             meter: Meter::new(printer.limits.without_steps()),
             held: 0,
-            lambda: if printer.ascii { "\\" } else { "λ" },
+            spelling: match printer.format {
+                Format::Latex => &LATEX,
+                _ if printer.ascii => &ASCII,
+                _ => &TEXT,
+            },
         }
     }
 
@@ -39,6 +76,23 @@ impl<'a> Output<'a> {
     #[inline]
     pub fn push_char(&mut self, character: char) {
         self.buffer.push(character);
+    }
+
+    pub fn push_name(&mut self, name: &str) {
+        self.push((self.spelling.escape)(name).as_deref().unwrap_or(name));
+    }
+
+    /// Writes a generated name, such as `a1`.
+    #[inline]
+    pub fn push_numbered(&mut self, letter: char, number: u32) {
+        let start = self.buffer.len();
+        self.push_char(letter);
+        if number > 0 {
+            self.push_number(number);
+            if let Some(escaped) = (self.spelling.escape)(&self.buffer[start..]) {
+                self.buffer.replace_range(start.., &escaped);
+            }
+        }
     }
 
     pub fn push_repeated(&mut self, text: &str, count: usize) {

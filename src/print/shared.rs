@@ -232,7 +232,6 @@ impl Tree for Plan<'_> {
             _ => return self.names.write(term, depth, output),
         };
         // A capital, since binders have none.
-        output.push("T");
-        output.push_number(number);
+        output.push_numbered('T', number);
     }
 }

@@ -22,6 +22,11 @@ pub trait Tree {
 
     fn shape(&self, node: Self::Node) -> Shape<Self::Node>;
 
+    /// Whether to put the spelling's marks around this node.
+    fn is_marked(&self, _node: Self::Node) -> bool {
+        false
+    }
+
     /// Writes the name of a leaf, or the name that an abstraction or a `let` binds.
     fn write_name(&mut self, node: Self::Node, output: &mut Output<'_>);
 }
@@ -34,6 +39,7 @@ enum Task<Node> {
     AfterBinding(Node),
     /// Counted, so that a term nested to the right needs no stack.
     Close(usize),
+    EndMark,
 }
 
 pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> Result<(), PrintError> {
@@ -42,7 +48,7 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
         let mut node = match task {
             Task::Whole(node) => node,
             Task::Argument(node) => {
-                output.push_char(' ');
+                output.push(output.spelling.application);
                 if !matches!(tree.shape(node), Shape::Leaf) {
                     open(&mut tasks, output);
                 }
@@ -59,6 +65,10 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
                     node
                 }
             },
+            Task::EndMark => {
+                output.push(output.spelling.marks[1]);
+                continue;
+            }
             Task::Close(count) => {
                 output.push_repeated(")", count);
                 continue;
@@ -67,6 +77,10 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
         // Down the left edge of the node, leaving what is to its right as tasks.
         loop {
             output.tick()?;
+            if tree.is_marked(node) {
+                output.push(output.spelling.marks[0]);
+                tasks.push(Task::EndMark);
+            }
             node = match tree.shape(node) {
                 Shape::Leaf => break tree.write_name(node, output),
                 Shape::Abs(body) => write_binders(tree, node, body, output)?,
@@ -115,17 +129,20 @@ fn write_binders<T: Tree>(
     mut body: T::Node,
     output: &mut Output<'_>,
 ) -> Result<T::Node, PrintError> {
-    output.push(output.lambda);
-    if T::NAMES_BINDERS {
-        tree.write_name(node, output);
-        while let Shape::Abs(inner) = tree.shape(body) {
-            output.tick()?;
-            output.push_char(' ');
-            tree.write_name(body, output);
-            body = inner;
-        }
-        output.push_char('.');
+    output.push(output.spelling.lambda);
+    if !T::NAMES_BINDERS {
+        output.push_char(' ');
+        return Ok(body);
     }
-    output.push_char(' ');
+    tree.write_name(node, output);
+    while let Shape::Abs(inner) = tree.shape(body)
+        && !tree.is_marked(body)
+    {
+        output.tick()?;
+        output.push(output.spelling.between_binders);
+        tree.write_name(body, output);
+        body = inner;
+    }
+    output.push(output.spelling.dot);
     Ok(body)
 }

@@ -10,7 +10,7 @@ use crate::memo::{Dense, Exact, Memoized, Metered, Table, fix};
 use crate::term::{Pool, Term};
 use eta::{Eta, Mentions};
 use forms::{Hnf, Nf, Whnf};
-pub(crate) use substitution::{Lift, Subst};
+use substitution::{Lift, Subst};
 
 /// Reduces terms by substitution, and remembers every result for as long as it lives.
 ///
@@ -28,7 +28,7 @@ pub(crate) use substitution::{Lift, Subst};
 /// ```
 #[derive(Debug)]
 pub struct Reducer<'p> {
-    pub(crate) calculus: Calculus<'p>,
+    calculus: Calculus<'p>,
 }
 
 /// The state of the memoized functions, whose calls stay private this way. With no tables it is `plain`.
@@ -50,7 +50,7 @@ impl<'p> Calculus<'p> {
         Self::with_tables(pool, limits, true)
     }
 
-    fn with_tables(pool: Pool<'p>, limits: Limits, memoize: bool) -> Self {
+    pub fn with_tables(pool: Pool<'p>, limits: Limits, memoize: bool) -> Self {
         Self {
             pool,
             meter: Meter::new(limits),
@@ -62,6 +62,10 @@ impl<'p> Calculus<'p> {
             etas: memoize.then(Dense::default),
             mentions: memoize.then(Exact::default),
         }
+    }
+
+    pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        fix(self, Nf(term))
     }
 
     fn dense_tables(&self) -> impl Iterator<Item = &Dense<Term<'p>>> {
@@ -131,6 +135,30 @@ impl<'p> Reducer<'p> {
     /// The η-normal form. Of a β-normal form, this is the βη-normal form.
     pub fn eta(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         self.run(Eta(term))
+    }
+
+    /// Whether two terms have the same β-normal form. Fails if one of them has none and they are not identical.
+    pub fn beta_equal(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
+        self.equal_by(one, other, |calculus, term| calculus.nf(term))
+    }
+
+    /// The same for βη-normal forms.
+    pub fn beta_eta_equal(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
+        self.equal_by(one, other, |calculus, term| {
+            calculus.nf(term).and_then(|normal| fix(calculus, Eta(normal)))
+        })
+    }
+
+    fn equal_by(
+        &mut self,
+        one: Term<'p>,
+        other: Term<'p>,
+        normal: fn(&mut Calculus<'p>, Term<'p>) -> Result<Term<'p>, Stop>,
+    ) -> Result<bool, Stop> {
+        let calculus = &mut self.calculus;
+        calculus.meter.restart();
+        let [one, other] = [one, other].map(|term| calculus.pool.anonymous(term));
+        Ok(one == other || normal(calculus, one)? == normal(calculus, other)?)
     }
 
     /// What the last call spent.

@@ -11,7 +11,7 @@ use crate::term::{Index, Term, View};
 /// lift(t u) = lift(t) lift(u)
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Lift<'p> {
+pub(super) struct Lift<'p> {
     pub term: Term<'p>,
     pub by: u32,
     pub cutoff: u32,
@@ -59,7 +59,7 @@ impl<'p> Memoized<Lift<'p>> for Calculus<'p> {
 /// subst(t u) = subst(t) subst(u)
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Subst<'p> {
+pub(super) struct Subst<'p> {
     pub term: Term<'p>,
     pub index: u32,
     pub value: Term<'p>,

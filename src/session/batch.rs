@@ -3,13 +3,18 @@
 use std::io;
 
 use super::console::Console;
-use super::evaluate::Evaluator;
+use super::evaluate::{Evaluator, Last};
 use super::module::Module;
 use super::options::Options;
 use super::report::Outcome;
 use crate::term::Pool;
 
-pub fn run(module: &Module, options: &Options, console: &mut dyn Console) -> io::Result<Outcome> {
+pub fn run(
+    module: &Module,
+    options: &Options,
+    mut last: Option<&mut Last>,
+    console: &mut dyn Console,
+) -> io::Result<Outcome> {
     let mut statements = module.script.statements.iter().copied().peekable();
     let mut outcome = Outcome::Success;
     // Statements share a pool until it is full of their leavings. Then it is dropped, and the definitions
@@ -18,7 +23,7 @@ pub fn run(module: &Module, options: &Options, console: &mut dyn Console) -> io:
         Pool::scope(|pool| {
             let mut evaluator = Evaluator::new(pool, module, options);
             for statement in statements.by_ref() {
-                outcome = outcome.max(evaluator.run(statement, console)?);
+                outcome = outcome.max(evaluator.run(statement, last.as_deref_mut(), console)?);
                 if evaluator.is_cluttered() || outcome == Outcome::Interrupted {
                     break;
                 }

@@ -5,24 +5,37 @@ use std::io;
 use std::time::Instant;
 
 use super::console::Console;
+use super::derivation::{Derivation, Tracer};
+use super::fold::fold;
 use super::link::Linker;
 use super::module::Module;
 use super::naming::{LARGEST_TERM, names_by_term};
 use super::options::{Engine, Form, Options};
 use super::report::{Outcome, Report, stats_line};
+use super::rules::link_rules;
 use crate::budget::{Limits, Stats, Stop};
 use crate::machine::Machine;
 use crate::print::{Format, Printer, Remarks};
 use crate::reduce::Reducer;
+use crate::rewrite::{Rewriter, Rules};
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
 use crate::term::{Pool, Term, TermMap};
+
+/// What a REPL remembers of the last statements.
+#[derive(Debug, Default)]
+pub struct Last {
+    /// The text of the last term's result.
+    pub result: Option<String>,
+    pub stats: Option<String>,
+}
 
 pub struct Evaluator<'p, 'm> {
     pool: Pool<'p>,
     module: &'m Module,
     options: &'m Options,
     linker: Linker<'p, 'm>,
+    rules: Option<Rules<'p>>,
     names: OnceCell<TermMap<'p, Vec<&'m str>>>,
     module_bytes: usize,
     /// The nodes that reductions have added to the pool.
@@ -34,12 +47,14 @@ pub struct Evaluator<'p, 'm> {
 
 impl<'p, 'm> Evaluator<'p, 'm> {
     pub fn new(pool: Pool<'p>, module: &'m Module, options: &'m Options) -> Self {
-        let is_lazy = options.engine == Engine::Machine && options.form == Form::Nf;
+        let is_lazy =
+            options.engine == Engine::Machine && options.form == Form::Nf && module.rules().is_empty();
         Self {
             pool,
             module,
             options,
             linker: Linker::new(pool, if is_lazy { Style::Lazy } else { Style::Substituted }),
+            rules: None,
             names: OnceCell::new(),
             module_bytes: module.footprint(),
             leavings: 0,
@@ -54,53 +69,107 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         (2 * self.leavings > nodes && nodes > 1 << 16) || bytes > self.options.limits.memory / 8
     }
 
-    pub fn run(&mut self, statement: Statement, console: &mut dyn Console) -> io::Result<Outcome> {
-        let (left, right) = match statement {
-            Statement::Import(..) | Statement::Definition(..) => return Ok(Outcome::Success),
-            Statement::Term(term) => (term, None),
-            Statement::Comparison(left, right) | Statement::Assertion(left, right) => (left, Some(right)),
-        };
+    pub fn run(
+        &mut self,
+        statement: Statement,
+        last: Option<&mut Last>,
+        console: &mut dyn Console,
+    ) -> io::Result<Outcome> {
         let began = Instant::now();
         self.limits = self.options.limits.started().holding(self.module_bytes);
         self.stats = Stats::default();
-        // Equality is of normal forms: two head forms can differ though their terms are equal.
-        let form = if right.is_some() { Form::Nf } else { self.options.form };
-
-        console.set_busy(true);
-        let results = self
-            .evaluate(left, form)
-            .and_then(|left| Ok((left, right.map(|right| self.evaluate(right, form)).transpose()?)));
-        console.set_busy(false);
-        let elapsed = began.elapsed();
-
-        let mut report = Report { options: self.options, steps: self.stats.steps, console };
-        let outcome = match (results, statement) {
-            (Err(stop), Statement::Assertion(left, right)) => {
-                let diagnostic =
-                    Diagnostic::new(Problem::Stopped(stop), "this assertion could not be decided");
-                report.console.diagnostic(&diagnostic.at(&self.module.source, left.span.to(right.span), ""));
-                report.stopped(stop, form)?
+        let (outcome, result) = match statement {
+            Statement::Import(..) | Statement::Definition(..) | Statement::Rule(..) => {
+                return Ok(Outcome::Success);
             }
-            (Err(stop), _) => report.stopped(stop, form)?,
-            (Ok((term, None)), _) => {
-                let printer = self.options.printer(self.limits.holding(self.pool.footprint()));
-                let remarks = Remarks { names: self.names_of(term), steps: self.stats.steps };
-                report.printed(|sink| printer.write_result(term, remarks, sink))?
-            }
-            (Ok((one, Some(other))), Statement::Assertion(left, right)) => {
-                self.assert([(left, one), (right, other)], report.console)
-            }
-            (Ok((one, Some(other))), _) => report.comparison(one == other)?,
+            Statement::Term(term) if self.options.trace => (self.trace(term, console)?, None),
+            Statement::Term(term) => self.normalize(term, console)?,
+            Statement::Comparison(left, right) => (self.compare([left, right], false, console)?, None),
+            Statement::Assertion(left, right) => (self.compare([left, right], true, console)?, None),
         };
+        let stats = self.stats.then(Stats { memory: self.pool.footprint(), ..Stats::default() });
+        let (nodes, elapsed) = (self.pool.node_count(), began.elapsed());
         if self.options.stats {
-            let stats = self.stats.then(Stats { memory: self.pool.footprint(), ..Stats::default() });
-            console.note(&stats_line(stats, self.pool.node_count(), elapsed));
+            console.note(&stats_line(stats, nodes, elapsed));
+        }
+        if let Some(last) = last {
+            last.stats = Some(stats_line(stats, nodes, elapsed));
+            if let Some(result) = result {
+                let limits = self.options.limits.holding(self.pool.footprint());
+                last.result = Printer::new(Format::Shared).with_limits(limits).print(result).ok();
+            }
         }
         Ok(outcome)
     }
 
+    fn report<'a>(&'a self, console: &'a mut dyn Console) -> Report<'a> {
+        Report { options: self.options, steps: self.stats.steps, console }
+    }
+
+    fn normalize(
+        &mut self,
+        expression: Expression,
+        console: &mut dyn Console,
+    ) -> io::Result<(Outcome, Option<Term<'p>>)> {
+        console.set_busy(true);
+        let result = self.evaluate(expression, self.options.form);
+        console.set_busy(false);
+        let outcome = match result {
+            Ok(term) => {
+                let printer = self.options.printer(self.limits.holding(self.pool.footprint()));
+                let remarks = Remarks { names: self.names_of(term), steps: self.stats.steps };
+                self.report(console).printed(|sink| printer.write_result(term, remarks, sink))?
+            }
+            Err(stop) => self.report(console).stopped(stop, self.options.form)?,
+        };
+        Ok((outcome, result.ok()))
+    }
+
+    fn trace(&mut self, expression: Expression, console: &mut dyn Console) -> io::Result<Outcome> {
+        let (options, limits, mut derivation) = (self.options, self.limits.clone(), Derivation::default());
+        let nodes = self.pool.node_count();
+        let outcome = match fold(self.pool, self.module, expression, options, &limits) {
+            Ok((term, stepper)) => {
+                Tracer { derivation: &mut derivation, stepper, term, options, limits }.finish(true, console)
+            }
+            Err(stop) => self.report(console).stopped(stop, options.form),
+        };
+        self.leavings += self.pool.node_count() - nodes;
+        self.stats.steps = derivation.steps() as u64;
+        outcome
+    }
+
+    fn compare(
+        &mut self,
+        [left, right]: [Expression; 2],
+        is_assertion: bool,
+        console: &mut dyn Console,
+    ) -> io::Result<Outcome> {
+        // Equality is of normal forms: two head forms can differ though their terms are equal.
+        console.set_busy(true);
+        let results =
+            self.evaluate(left, Form::Nf).and_then(|one| Ok((one, self.evaluate(right, Form::Nf)?)));
+        console.set_busy(false);
+        match results {
+            Ok((one, other)) if is_assertion => Ok(self.assert([(left, one), (right, other)], console)),
+            Ok((one, other)) => self.report(console).comparison(one == other),
+            Err(stop) => {
+                if is_assertion {
+                    let diagnostic =
+                        Diagnostic::new(Problem::Stopped(stop), "this assertion could not be decided");
+                    console.diagnostic(&diagnostic.at(&self.module.source, left.span.to(right.span), ""));
+                }
+                self.report(console).stopped(stop, Form::Nf)
+            }
+        }
+    }
+
     fn evaluate(&mut self, expression: Expression, form: Form) -> Result<Term<'p>, Stop> {
         let term = self.linker.link(self.module, expression, self.limits.without_steps())?;
+        if self.rules.is_none() {
+            let link = |module, side, _| self.linker.link(module, side, self.limits.without_steps());
+            self.rules = Some(link_rules(self.pool, self.module, link)?);
+        }
         let nodes = self.pool.node_count();
         let result = self.reduce(term, form);
         self.leavings += self.pool.node_count() - nodes;
@@ -114,7 +183,17 @@ impl<'p, 'm> Evaluator<'p, 'm> {
                 if self.options.engine == Engine::Plain { Reducer::plain(pool) } else { Reducer::new(pool) };
             reducer.with_limits(limits.clone())
         };
-        let (result, stats) = if (self.options.engine, form) == (Engine::Machine, Form::Nf) {
+        let (result, stats) = if let Some(rules) = self.rules.clone().filter(|rules| rules.may_rewrite(term))
+        {
+            let mut rewriter = Rewriter::with_tables(pool, rules, self.options.engine != Engine::Plain)
+                .with_limits(limits.clone());
+            let result = match form {
+                Form::Nf => rewriter.nf(term),
+                Form::Hnf => rewriter.hnf(term),
+                Form::Whnf => rewriter.whnf(term),
+            };
+            (result, rewriter.stats())
+        } else if (self.options.engine, form) == (Engine::Machine, Form::Nf) {
             let mut machine = Machine::new(pool).with_limits(limits.clone());
             (machine.nf(term), machine.stats())
         } else {

@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 use super::load::prelude;
 use super::module::Module;
 use crate::source::{Diagnostic, Problem, abbreviate};
-use crate::syntax::{Mention, numeral};
+use crate::syntax::Mention;
+use crate::term::numeral;
 
 /// Looking for near misses takes the product of these two, so both are bounded.
 const MOST_NAMES_CHECKED: usize = 200;
@@ -14,8 +15,16 @@ const MOST_HINTS: usize = 5;
 
 pub fn hints(module: &Module) -> Vec<Diagnostic> {
     let script = &module.script;
-    let is_free =
-        |symbol| numeral(script.name(symbol)).is_none() && module.resolve(script.name(symbol)).is_none();
+    // What a rule mentions is free on purpose.
+    let mut in_rules = FxHashSet::default();
+    for rule in module.rules() {
+        let mentions = [rule.left, rule.right].into_iter().flat_map(|side| rule.module.script.mentions(side));
+        in_rules.extend(mentions.map(|mention| rule.module.script.name(mention.symbol)));
+    }
+    let is_free = |symbol| {
+        let name = script.name(symbol);
+        numeral(name).is_none() && !in_rules.contains(name) && module.resolve(name).is_none()
+    };
     let run_together = script.run_together.iter().find(|&&(_, used)| is_free(used));
     let mut seen = FxHashSet::default();
     let free =

@@ -45,7 +45,7 @@ impl Loader {
         input: Input,
         imports: Vec<Arc<Module>>,
         options: &Options,
-    ) -> Result<Arc<Module>, Diagnostic> {
+    ) -> Result<Module, Diagnostic> {
         let mut importers = Vec::<Waiting>::new();
         let mut current = Waiting { imports, ..Waiting::parse(input, options.notation, options)? };
         loop {
@@ -70,8 +70,10 @@ impl Loader {
                     importers.push(std::mem::replace(&mut current, imported));
                 }
                 None => {
-                    let module = Arc::new(Module::new(current.source, current.script, current.imports)?);
+                    let module = Module::new(current.source, current.script, current.imports)?;
+                    module.check_rules(&options.limits)?;
                     let Some(importer) = importers.pop() else { return Ok(module) };
+                    let module = Arc::new(module);
                     self.files.extend(current.identity.map(|identity| (identity, Arc::clone(&module))));
                     current = importer;
                     current.imports.push(module);

@@ -14,14 +14,18 @@
 mod batch;
 mod boolean;
 mod console;
+mod derivation;
 mod evaluate;
+mod fold;
 mod hints;
 mod link;
 mod load;
 mod module;
 mod naming;
 mod options;
+mod repl;
 mod report;
+mod rules;
 
 use std::io;
 use std::sync::Arc;
@@ -32,6 +36,7 @@ pub use console::{Console, Transcript};
 use load::Loader;
 use module::Module;
 pub use options::{Engine, Form, Notation, Options, parse_seconds, parse_size};
+pub use repl::{Completion, Prompt, Repl};
 pub use report::Outcome;
 
 /// Runs sources one after another. Each sees the definitions of those before it, as if it imported them.
@@ -62,8 +67,8 @@ impl Session {
             Err(diagnostic) => return Ok(report::refuse(&diagnostic, console)),
         };
         hints::hints(&module).iter().for_each(|hint| console.diagnostic(hint));
-        let outcome = batch::run(&module, &self.options, console);
-        self.previous = Some(module);
+        let outcome = batch::run(&module, &self.options, None, console);
+        self.previous = Some(Arc::new(module));
         outcome
     }
 }

@@ -14,6 +14,8 @@ pub struct Module {
     /// A later import shadows an earlier one.
     pub imports: Vec<Arc<Module>>,
     definitions: FxHashMap<Symbol, (Mention, Expression)>,
+    /// The names that the left sides of its rules apply. They are free here, whatever an import makes of them.
+    constants: FxHashSet<Symbol>,
 }
 
 /// A definition, identified by the place where it is made.
@@ -27,17 +29,27 @@ pub struct Definition<'m> {
 impl Module {
     /// Fails if a name is defined twice or a numeral is too large.
     pub fn new(source: Source, script: Script, imports: Vec<Arc<Self>>) -> Result<Self, Diagnostic> {
-        let mut definitions = FxHashMap::default();
+        let (mut definitions, mut rules, mut constants) =
+            (FxHashMap::default(), FxHashMap::default(), FxHashSet::default());
         for &statement in &script.statements {
-            let Statement::Definition(name, value) = statement else { continue };
-            if let Some((first, _)) = definitions.insert(name.symbol, (name, value)) {
+            let (name, first) = match statement {
+                Statement::Definition(name, value) => {
+                    (name, definitions.insert(name.symbol, (name, value)).map(|(first, _)| first))
+                }
+                Statement::Rule(name, left, _) => {
+                    constants.extend(script.heads(left));
+                    (name, rules.insert(name.symbol, name))
+                }
+                _ => continue,
+            };
+            if let Some(first) = first {
                 let message = format!("`{}` is defined twice", abbreviate(script.name(name.symbol)));
                 return Err(Diagnostic::new(Problem::Meaning, message)
                     .at(&source, name.span, "defined again here")
                     .at(&source, first.span, "first defined here"));
             }
         }
-        let module = Self { source, script, imports, definitions };
+        let module = Self { source, script, imports, definitions, constants };
         for mention in module.script.all_mentions() {
             let checked = check_numeral(&module.source, &module.script, mention);
             if checked.is_err() && module.resolve(module.script.name(mention.symbol)).is_none() {
@@ -49,12 +61,20 @@ impl Module {
 
     /// The definition that `name` refers to here.
     pub fn resolve(&self, name: &str) -> Option<Definition<'_>> {
-        self.own(name).or_else(|| self.imported().find_map(|module| module.own(name)))
+        self.own(name).or_else(|| self.imported().find_map(|module| module.own(name)))?
     }
 
-    fn own(&self, name: &str) -> Option<Definition<'_>> {
-        let &(name, value) = self.definitions.get(&self.script.symbol(name)?)?;
-        Some(Definition { module: self, name, value })
+    /// What this module itself says of `name`, if anything: that it is a definition, or that it is free.
+    fn own(&self, name: &str) -> Option<Option<Definition<'_>>> {
+        let symbol = self.script.symbol(name)?;
+        let definition =
+            self.definitions.get(&symbol).map(|&(name, value)| Definition { module: self, name, value });
+        (definition.is_some() || self.constants.contains(&symbol)).then_some(definition)
+    }
+
+    /// Whether it has a definition or a rule of its own.
+    pub fn declares_anything(&self) -> bool {
+        !self.definitions.is_empty() || self.own_rules().next().is_some()
     }
 
     /// Every module that this one imports, directly or not, each before those that it shadows.
@@ -82,9 +102,8 @@ impl Module {
 
     /// The definitions that can be used here: its own, and then the imported ones that are not shadowed.
     pub fn visible(&self) -> impl Iterator<Item = Definition<'_>> {
-        let mut seen = FxHashSet::default();
         let all = [self].into_iter().chain(self.imported()).flat_map(Self::definitions);
-        all.filter(move |definition| seen.insert(definition.name()))
+        all.filter(|&definition| self.resolve(definition.name()) == Some(definition))
     }
 
     /// The bytes that it holds, with its imports.

@@ -1,10 +1,12 @@
 //! What the user can choose.
 
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use crate::budget::Limits;
 use crate::print::{Format, Printer, Reading};
 use crate::source::{Diagnostic, Problem};
+use crate::step::Evaluation;
 
 /// How far to reduce.
 #[derive(
@@ -61,6 +63,16 @@ pub struct Options {
     pub eta: bool,
     /// What reduces.
     pub engine: Engine,
+    /// Whether to print every step of a term.
+    pub trace: bool,
+    /// Which redex a step takes, if not the usual one for the form.
+    pub strategy: Option<Evaluation>,
+    /// Whether steps show their next redex, and whether in colour or by a line under it.
+    pub marks: bool,
+    /// See [`Self::marks`].
+    pub colour: bool,
+    /// The number of threads, if more than one statement is to run at a time.
+    pub jobs: Option<NonZeroUsize>,
     /// What each statement may spend.
     pub limits: Limits,
     /// How results are written.
@@ -82,6 +94,14 @@ pub struct Options {
 }
 
 impl Options {
+    pub(super) fn evaluation(&self) -> Evaluation {
+        self.strategy.unwrap_or(match self.form {
+            Form::Nf => Evaluation::Normal,
+            Form::Hnf => Evaluation::Head,
+            Form::Whnf => Evaluation::Name,
+        })
+    }
+
     pub(super) fn printer(&self, limits: Limits) -> Printer {
         let cut_at = self.cut_at.filter(|_| self.format == Format::Default);
         Printer::new(self.format).ascii(self.ascii).reading(self.reading).cut_at(cut_at).with_limits(limits)

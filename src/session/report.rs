@@ -88,16 +88,22 @@ impl Report<'_> {
         }
         match result {
             Ok(()) => self.line("").map(|()| Outcome::Success),
-            Err(PrintError::Io(error)) => Err(error),
-            Err(PrintError::Stopped(stop)) => self.stopped(stop, self.options.form),
-            Err(PrintError::Cut) => {
+            Err(error) => self.failed(error),
+        }
+    }
+
+    pub fn failed(&mut self, error: PrintError) -> io::Result<Outcome> {
+        match error {
+            PrintError::Io(error) => Err(error),
+            PrintError::Stopped(stop) => self.stopped(stop, self.options.form),
+            PrintError::Cut => {
                 self.line("-- cut short for the terminal; a pipe or --format named gets all of it")?;
                 Ok(Outcome::Success)
             }
-            Err(error @ PrintError::TooLarge) => {
+            PrintError::TooLarge => {
                 self.comment("stopped", &format!("{error} (use --format shared)")).map(|()| Outcome::NoResult)
             }
-            Err(error @ PrintError::FreeVariable(_)) => {
+            PrintError::FreeVariable(_) => {
                 self.comment("stopped", &error.to_string()).map(|()| Outcome::NoResult)
             }
         }
@@ -127,11 +133,12 @@ impl Report<'_> {
     }
 
     /// What stands in the place of a missing result.
-    fn comment(&mut self, status: &str, reason: &str) -> io::Result<()> {
+    pub fn comment(&mut self, status: &str, reason: &str) -> io::Result<()> {
         match self.options.format {
             Format::Json => {
                 self.json(status, &format!(r#""value":null,"reason":{}"#, serde_json::Value::from(reason)))
             }
+            Format::Latex => self.line(&format!("% {status}: {reason}")),
             _ => self.line(&format!("-- {status}: {reason}")),
         }
     }

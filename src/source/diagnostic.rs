@@ -87,6 +87,11 @@ impl Diagnostic {
         Self { help: help.map(Into::into), ..self }
     }
 
+    /// The same error in text that cannot be continued.
+    pub(crate) fn finished(self) -> Self {
+        if self.problem == Problem::Unfinished { Self { problem: Problem::Syntax, ..self } } else { self }
+    }
+
     pub(crate) fn stopped(stop: Stop, source: &Source) -> Self {
         Self::new(Problem::Stopped(stop), format!("stopped while reading {}: {stop}", source.name))
     }

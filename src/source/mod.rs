@@ -137,3 +137,8 @@ impl Source {
         (line, starts[line - 1])
     }
 }
+
+/// `name` as it must be written between the quotes of a label in Graphviz.
+pub(crate) fn escape_for_dot(name: &str) -> String {
+    name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}

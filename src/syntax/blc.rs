@@ -88,7 +88,7 @@ impl Reader {
 
     fn term(&mut self, mut bits: impl Iterator<Item = bool>) -> Result<(), Fault> {
         let mut bit = || bits.next().ok_or(Fault::Truncated);
-        let (binder, start) = (self.script.intern("x"), self.script.operations.len() as u32);
+        let (binder, start) = (self.script.intern(""), self.script.operations.len() as u32);
         let operations = &mut self.script.operations;
         let (mut awaiting, mut depth) = (Vec::new(), 0_u32);
         loop {

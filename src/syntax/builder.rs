@@ -5,6 +5,7 @@ use std::cell::Cell;
 use unicode_normalization::UnicodeNormalization;
 
 use super::script::{Expression, Mention, Operation, Script, Statement};
+use crate::rewrite::hole_name;
 use crate::source::{Source, Span};
 
 pub struct Builder<'s> {
@@ -84,6 +85,27 @@ impl<'s> Builder<'s> {
                 self.write(Operation::Global(mention.symbol));
             }
         }
+    }
+
+    /// Writes a pattern variable that has no arguments.
+    pub fn hole(&mut self, span: Span) {
+        let hole = self.open_hole(span);
+        self.close_hole(hole, 0);
+    }
+
+    /// Writes a pattern variable, and returns where its operation and its mention are.
+    pub fn open_hole(&mut self, span: Span) -> (usize, usize) {
+        let bracket = u32::from(self.source.slice(span).ends_with('['));
+        self.variable(Span::new(span.start, span.end - bracket));
+        (self.script.operations.len() - 1, self.script.mentions.len() - 1)
+    }
+
+    /// Gives a pattern variable its final name, now that its arguments are counted.
+    pub fn close_hole(&mut self, (operation, mention): (usize, usize), arguments: usize) {
+        let name = hole_name(&self.script.name(self.script.mentions[mention].symbol)[1..], arguments);
+        let symbol = self.script.intern(&name);
+        self.script.mentions[mention].symbol = symbol;
+        self.script.operations[operation] = Operation::Global(symbol);
     }
 
     pub fn apply(&mut self) {

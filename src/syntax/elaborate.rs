@@ -5,7 +5,7 @@ use crate::budget::Stop;
 use crate::memo::Metered;
 use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
-use crate::term::{Index, Term};
+use crate::term::{Index, Term, numeral};
 
 const MAX_NUMERAL: u32 = 100_000_000;
 
@@ -108,11 +108,6 @@ pub fn undefined_name<'p>(calculus: &mut Calculus<'p>, name: &str, style: Style)
         Some(value) => calculus.pool.numeral_within(value, style == Style::AsWritten, &mut calculus.meter),
         None => Ok(calculus.pool.free(name)),
     }
-}
-
-/// The value of a name of digits, saturating.
-pub fn numeral(name: &str) -> Option<u32> {
-    name.bytes().all(|byte| byte.is_ascii_digit()).then(|| name.parse().unwrap_or(u32::MAX))
 }
 
 /// Refuses a numeral that is too large to write out.

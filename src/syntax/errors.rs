@@ -95,12 +95,16 @@ impl Mistake<'_> {
             "an argument or `)`"
         } else if self.expects("(") && self.expects(",") {
             "an argument, `,` or `]`"
+        } else if self.expects("(") && self.expects("=>") {
+            "an argument or `=>`"
         } else if self.expects("(") {
             "a term"
         } else if self.expects("binder") {
             "a name to bind"
         } else if self.expects("name") {
             "a name"
+        } else if self.expects("=>") {
+            "`=>`"
         } else if self.expects("=") {
             "`=`"
         } else {
@@ -129,6 +133,8 @@ impl Mistake<'_> {
             Token::Comma if !self.expects("]") => {
                 "binders and arguments are separated by spaces: `\\x y. f x y`"
             }
+            Token::Arrow => "a lambda is `\\x. body`, and a rule is `rule name: left => right`",
+            Token::Colon => "there are no types, and a rule is `rule name: left => right`",
             Token::String => "there are no strings, apart from the path in `import \"file.lam\"`",
             _ => return None,
         })
@@ -142,6 +148,7 @@ fn foreign_syntax(text: &str) -> Option<&'static str> {
         _ if COMMENTS.iter().any(|start| text.starts_with(start)) => "a comment starts with `--` or `#`",
         '^' | '/' => "a lambda is written `\\x. body` or `λx. body`",
         '{' | '}' => "terms are grouped with `(` and `)`",
+        '?' => "a pattern variable belongs in a rule: `rule name: f ?x => ?x`",
         '"' => "this path has no closing quote",
         _ => return None,
     })

@@ -12,6 +12,8 @@ pub struct Dialect {
     pub letters: bool,
     /// A line break never ends a statement.
     pub ignores_lines: bool,
+    /// Pattern variables are allowed outside rules.
+    pub is_pattern: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -50,8 +52,23 @@ impl Iterator for Words<'_> {
     }
 }
 
-fn width(indentation: &str) -> usize {
+pub fn width(indentation: &str) -> usize {
     indentation.chars().fold(0, |width, space| if space == '\t' { (width / 8 + 1) * 8 } else { width + 1 })
+}
+
+/// The term `text`, written one letter to a variable, as it must be written otherwise.
+pub fn space_letters(text: &str) -> String {
+    let mut layout = Layout::new(text, Dialect { letters: true, ignores_lines: true, is_pattern: true });
+    let (mut spaced, mut copied, mut name_end) = (String::new(), 0, None);
+    while let Some((token, span)) = layout.next() {
+        let is_name = matches!(token, Token::Name | Token::Binder);
+        if is_name && name_end == Some(span.start) {
+            spaced.extend([&text[copied..span.start as usize], " "]);
+            copied = span.start as usize;
+        }
+        name_end = is_name.then_some(span.end);
+    }
+    spaced + &text[copied..]
 }
 
 pub struct Layout<'s> {
@@ -66,6 +83,8 @@ pub struct Layout<'s> {
     pub open: Vec<(Token, Span)>,
     /// Whether the names now coming are a run that ends in a dot.
     in_binders: bool,
+    /// Whether this statement is a rule, and if so whether its arrow has come.
+    rule: Option<bool>,
 }
 
 impl<'s> Layout<'s> {
@@ -79,6 +98,7 @@ impl<'s> Layout<'s> {
             statement_indent: 0,
             open: Vec::new(),
             in_binders: false,
+            rule: None,
         }
     }
 
@@ -97,7 +117,7 @@ impl<'s> Layout<'s> {
                 return Some(self.end());
             }
         } else {
-            self.statement_indent = self.line_indent;
+            (self.statement_indent, self.rule) = (self.line_indent, None);
         }
         self.last = self.classify(word);
         Some(self.last)
@@ -108,10 +128,11 @@ impl<'s> Layout<'s> {
     }
 
     fn is_complete(&self) -> bool {
-        use Token::{CloseBracket, CloseParenthesis, Name, String};
+        use Token::{CloseBracket, CloseParenthesis, Hole, Name, String};
         !self.dialect.ignores_lines
             && self.open.is_empty()
-            && matches!(self.last.0, Name | String | CloseParenthesis | CloseBracket)
+            && self.rule != Some(false)
+            && matches!(self.last.0, Name | Hole | String | CloseParenthesis | CloseBracket)
     }
 
     /// An end that is not written lies, empty, just after the last token.
@@ -125,6 +146,11 @@ impl<'s> Layout<'s> {
         let innermost = self.open.last().map(|&(token, _)| token);
         match (word.token, innermost) {
             (Token::Name, _) => return self.classify_name(word),
+            (Token::Hole | Token::OpenHole, _) if self.rule.is_none() && !self.dialect.is_pattern => {
+                return (Token::Invalid, word.span);
+            }
+            (Token::OpenHole, _) => self.open.push((Token::OpenBracket, word.span)),
+            (Token::Arrow, _) => self.rule = self.rule.map(|_| true),
             (Token::Semicolon, None) => return (Token::End, word.span),
             (Token::OpenParenthesis | Token::OpenBracket | Token::Let, _) => {
                 self.open.push((word.token, word.span))
@@ -141,6 +167,7 @@ impl<'s> Layout<'s> {
     #[inline]
     fn classify_name(&mut self, mut word: Word) -> (Token, Span) {
         if let Some(keyword) = (!self.is_in_statement()).then(|| self.keyword(word)).flatten() {
+            self.rule = (keyword == Token::Rule).then_some(false);
             return (keyword, word.span);
         }
         let is_first_binder = self.last.0 == Token::Lambda;
@@ -148,7 +175,7 @@ impl<'s> Layout<'s> {
             let after_names = self.words.clone().find(|word| word.token != Token::Name);
             self.in_binders = after_names.is_some_and(|word| word.token == Token::Dot);
         }
-        if self.dialect.letters && self.last.0 != Token::Import {
+        if self.dialect.letters && !matches!(self.last.0, Token::Import | Token::Rule) {
             word.span = self.split_letter(word.span);
         }
         (if is_first_binder || self.in_binders { Token::Binder } else { Token::Name }, word.span)
@@ -160,6 +187,7 @@ impl<'s> Layout<'s> {
             _ if self.dialect.ignores_lines => return None,
             "import" => Token::Import,
             "assert" => Token::Assert,
+            "rule" => Token::Rule,
             _ => return None,
         };
         let mut ahead =
@@ -171,7 +199,8 @@ impl<'s> Layout<'s> {
         let fits = match (keyword, rest.next()?) {
             (Token::Import, Token::String) => true,
             (Token::Import, Token::Name) => rest.next().is_none(),
-            (Token::Import, _) | (_, Token::Equals | Token::Compare) => false,
+            (Token::Rule, Token::Name) => rest.next() == Some(Token::Colon),
+            (Token::Import | Token::Rule, _) | (_, Token::Equals | Token::Compare) => false,
             _ => rest.any(|token| token == Token::Compare),
         };
         fits.then_some(keyword)

@@ -39,6 +39,17 @@ pub enum Token {
     Name,
     #[regex(r#""[^"\n]*""#)]
     String,
+    #[token(":")]
+    Colon,
+    #[token("=>")]
+    #[token("⇒")]
+    Arrow,
+    /// A pattern variable.
+    #[regex(r"\?(?&letter)+(-(?&letter)+)*")]
+    Hole,
+    /// A pattern variable, and the bracket before its arguments.
+    #[regex(r"\?(?&letter)+(-(?&letter)+)*\[")]
+    OpenHole,
     #[token("\n")]
     LineBreak,
 
@@ -47,6 +58,7 @@ pub enum Token {
     Binder,
     Import,
     Assert,
+    Rule,
     /// The end of a statement.
     End,
     /// Characters that make no token.

@@ -9,6 +9,7 @@ mod elaborate;
 mod errors;
 mod layout;
 mod lexer;
+mod rules;
 mod script;
 
 lalrpop_util::lalrpop_mod!(
@@ -23,8 +24,9 @@ use crate::budget::{Limits, Meter};
 use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
 use crate::term::{Pool, Term};
-pub(crate) use elaborate::{Style, check_numeral, elaborate, numeral, undefined_name};
-pub(crate) use layout::Dialect;
+pub(crate) use elaborate::{Style, check_numeral, elaborate, undefined_name};
+pub(crate) use layout::{Dialect, space_letters, width};
+pub(crate) use rules::explain_rule;
 pub(crate) use script::{Expression, Import, Mention, Script, Statement, Symbol};
 
 /// Parses a whole source.
@@ -67,16 +69,40 @@ impl<'p> Pool<'p> {
     /// # Errors
     /// If the text is not one term.
     pub fn parse(self, text: &str) -> Result<Term<'p>, Diagnostic> {
+        self.parse_in_style(text, Style::Substituted)
+    }
+
+    /// Reads one term for a [`Stepper`](crate::Stepper) to show. Binders keep their names, each `let` is a
+    /// redex, and a numeral stays a name until a step unfolds it.
+    ///
+    /// Names make a difference to equality: [`Self::anonymous`] takes them off.
+    ///
+    /// # Errors
+    /// If the text is not one term.
+    pub fn parse_as_written(self, text: &str) -> Result<Term<'p>, Diagnostic> {
+        self.parse_in_style(text, Style::AsWritten)
+    }
+
+    fn parse_in_style(self, text: &str, style: Style) -> Result<Term<'p>, Diagnostic> {
         let source = Source::from_text(text)?;
         let (script, expression) = parse_term(&source, Dialect::default())?;
-        script
-            .mentions(expression)
-            .iter()
-            .try_for_each(|mention| check_numeral(&source, &script, mention))?;
-        let mut calculus = Calculus::new(self, Limits::default());
-        elaborate(&mut calculus, &script, expression, Style::Substituted, |calculus, name, _| {
-            undefined_name(calculus, name, Style::Substituted)
-        })
-        .map_err(|stop| Diagnostic::stopped(stop, &source))
+        standalone(self, &source, &script, expression, style)
     }
+}
+
+/// The term of an expression that has no definitions around it.
+fn standalone<'p>(
+    pool: Pool<'p>,
+    source: &Source,
+    script: &Script,
+    expression: Expression,
+    style: Style,
+) -> Result<Term<'p>, Diagnostic> {
+    script.mentions(expression).iter().try_for_each(|mention| check_numeral(source, script, mention))?;
+    let mut calculus = Calculus::new(pool, Limits::default());
+    elaborate(&mut calculus, script, expression, style, |calculus, name, _| match style {
+        Style::AsWritten => Ok(pool.free(name)),
+        _ => undefined_name(calculus, name, style),
+    })
+    .map_err(|stop| Diagnostic::stopped(stop, source))
 }

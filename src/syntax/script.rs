@@ -58,6 +58,18 @@ pub enum Statement {
     Term(Expression),
     Comparison(Expression, Expression),
     Assertion(Expression, Expression),
+    Rule(Mention, Expression, Expression),
+}
+
+impl Statement {
+    /// Its text, without the keyword that it may start with.
+    pub fn span(self) -> Span {
+        match self {
+            Self::Import(_, span) | Self::Term(Expression { span, .. }) => span,
+            Self::Definition(name, last) | Self::Rule(name, _, last) => name.span.to(last.span),
+            Self::Comparison(left, right) | Self::Assertion(left, right) => left.span.to(right.span),
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -86,6 +98,27 @@ impl Script {
 
     pub fn all_mentions(&self) -> &[Mention] {
         &self.mentions
+    }
+
+    /// The names that `expression` does not bind and applies to arguments, or that are the whole of it.
+    pub fn heads(&self, expression: Expression) -> Vec<Symbol> {
+        // Each term on the stack, as the name that it is, if it is one.
+        let (mut terms, mut heads) = (Vec::<Option<Symbol>>::new(), Vec::new());
+        for operation in self.operations(expression) {
+            match operation {
+                Operation::Global(symbol) => terms.push(Some(*symbol)),
+                Operation::Local(_) => terms.push(None),
+                Operation::Apply => {
+                    terms.pop();
+                    heads.extend(terms.last_mut().and_then(Option::take));
+                }
+                Operation::CloseBinder => _ = terms.last_mut().map(Option::take),
+                Operation::DefineLet => _ = terms.pop(),
+                Operation::OpenBinder(_) | Operation::OpenLet { .. } | Operation::CloseLet => {}
+            }
+        }
+        heads.extend(terms.pop().flatten());
+        heads
     }
 
     pub(super) fn operations(&self, expression: Expression) -> &[Operation] {

@@ -26,6 +26,18 @@ impl<'p> Pool<'p> {
         self.abs(self.abs(self.var(Index(value.into()))))
     }
 
+    /// `\k. k first second`
+    pub fn pair(self, first: Term<'p>, second: Term<'p>) -> Term<'p> {
+        self.abs(self.apply(self.var(Index(0)), [self.under(1, first), self.under(1, second)]))
+    }
+
+    /// `\c n. c first (c second (… n))`
+    pub fn list(self, items: impl IntoIterator<Item = Term<'p>>) -> Term<'p> {
+        let items: Vec<_> = items.into_iter().map(|item| self.under(2, item)).collect();
+        let cons = |rest, item| self.apply(self.var(Index(1)), [item, rest]);
+        self.abs(self.abs(items.into_iter().rfold(self.var(Index(0)), cons)))
+    }
+
     /// Curry's fixed-point combinator `\f. (\x. f (x x)) (\x. f (x x))`, which recursive definitions use.
     pub(crate) fn fixed_point(self) -> Term<'p> {
         let (x, f) = (self.var(Index(0)), self.var(Index(1)));
@@ -86,4 +98,10 @@ impl<'p> Term<'p> {
         let View::App(head, first) = function.view() else { return None };
         head.is_var(index).then_some((first, second))
     }
+}
+
+/// The value of a name of digits, saturating.
+pub(crate) fn numeral(name: &str) -> Option<u32> {
+    (!name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit()))
+        .then(|| name.parse().unwrap_or(u32::MAX))
 }

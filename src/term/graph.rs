@@ -39,8 +39,7 @@ impl<'p> Term<'p> {
 
     /// The names of the free variables, in order of first appearance.
     pub fn free_names(self) -> Vec<Name<'p>> {
-        let name = |term: Self| if let View::Free(name) = term.view() { Some(name) } else { None };
-        self.distinct(Self::has_free_names).filter_map(name).collect()
+        self.distinct(Self::has_free_names).filter_map(Self::as_free).collect()
     }
 
     /// The number of variables, abstractions and applications in the written-out tree.

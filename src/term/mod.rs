@@ -5,15 +5,26 @@
 
 mod check;
 mod encoding;
+mod fold;
 mod graph;
+mod names;
 mod node;
 mod pool;
+mod position;
+mod remap;
 
+pub(crate) use encoding::numeral;
+pub use fold::Folded;
 pub(crate) use graph::Seen;
 pub use node::{Id, Index, Name, Term, View};
 pub use pool::Pool;
+pub(crate) use position::Walk;
+pub use position::{Direction, Position};
+pub(crate) use remap::remap;
 
 /// A hash map keyed by term. Hashing and comparing a key take constant time.
+///
+/// Clippy's `mutable_key_type` may object, because a node has a cell. The hash does not depend on it.
 pub type TermMap<'p, Value> = rustc_hash::FxHashMap<Term<'p>, Value>;
 
 /// A hash set of terms. Hashing and comparing a member take constant time.

@@ -159,6 +159,25 @@ impl<'p> Term<'p> {
         self.0.facts.is_normal
     }
 
+    /// What this abstraction's binder was called, if it was [read as written](super::Pool::parse_as_written).
+    pub fn binder_name(self) -> Option<Name<'p>> {
+        match self.0.parts {
+            Parts::Pair(binder, _) if self.is_abs() => binder.as_free(),
+            _ => None,
+        }
+    }
+
+    /// The name, if this is a free variable.
+    #[inline]
+    pub fn as_free(self) -> Option<Name<'p>> {
+        if let Parts::Leaf(name) = self.0.parts { name } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn has_binder_names(self) -> bool {
+        self.0.facts.has_hint
+    }
+
     #[inline]
     pub(crate) fn is_abs(self) -> bool {
         self.0.facts.is_abs

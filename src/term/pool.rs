@@ -103,9 +103,9 @@ impl<'p> Pool<'p> {
         self.bind(self.var(Index(0)), body)
     }
 
-    /// An abstraction that remembers what its binder was called.
+    /// An abstraction that remembers what its binder was called, if anything.
     pub(crate) fn abs_named(self, hint: &str, body: Term<'p>) -> Term<'p> {
-        self.bind(self.free(hint), body)
+        if hint.is_empty() { self.abs(body) } else { self.bind(self.free(hint), body) }
     }
 
     /// An abstraction over `body` with the name hint, if any, of the abstraction `model`.

@@ -1,5 +1,7 @@
 //! The command line.
 
+use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
@@ -8,8 +10,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use lamnorm::bdd::Order;
 use lamnorm::session::{BddFormat, BddOptions, Engine, Form, Notation, Options, parse_seconds, parse_size};
-use lamnorm::{Format, Limits, Monitor, Reading};
+use lamnorm::{Evaluation, Format, Limits, Monitor, Reading};
 use strum::VariantNames;
+
+use crate::terminal::has_colour;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,6 +40,14 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Define and step through terms interactively; also what `lamnorm` alone does at a terminal
+    Repl {
+        /// Files to load first
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        settings: Settings,
+    },
     /// Decide a Boolean formula or a DIMACS file, and count its models
     Bdd(Boolean),
 }
@@ -77,6 +89,9 @@ pub struct Settings {
     /// Import the prelude
     #[arg(long, help_heading = "Input")]
     prelude: bool,
+    /// Start the REPL without the prelude
+    #[arg(long, overrides_with = "prelude", help_heading = "Input")]
+    pub no_prelude: bool,
     /// Read every letter as a variable, so that `\xy.yx` has two binders
     #[arg(long, help_heading = "Input")]
     letters: bool,
@@ -93,6 +108,16 @@ pub struct Settings {
     /// What reduces: the lazy machine, memoized substitution, or plain substitution
     #[arg(long, default_value_t, value_parser = choice::<Engine>(), help_heading = "Reduction")]
     engine: Engine,
+
+    /// Print every step [default limit: 10000 steps]
+    #[arg(long, help_heading = "Reduction")]
+    trace: bool,
+    /// Which redex each step takes; outside the REPL it implies --trace [default: normal]
+    #[arg(long, value_parser = choice::<Evaluation>(), help_heading = "Reduction")]
+    pub strategy: Option<Evaluation>,
+    /// Normalize this many terms at a time; the output keeps its order
+    #[arg(short, long, value_name = "N", help_heading = "Reduction")]
+    jobs: Option<NonZeroUsize>,
 
     /// How results are written
     #[arg(long, default_value_t, value_parser = choice::<Format>(), help_heading = "Output")]
@@ -143,6 +168,13 @@ impl Budget {
     }
 }
 
+impl Normalize {
+    /// Whether no input is named.
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.statements.is_empty()
+    }
+}
+
 impl Boolean {
     pub fn options(&self, monitor: &Monitor) -> BddOptions {
         let mut options = BddOptions::default();
@@ -155,12 +187,18 @@ impl Boolean {
 }
 
 impl Settings {
-    pub fn options(&self, monitor: &Monitor, is_terminal: bool) -> Options {
+    pub fn options(&self, monitor: &Monitor) -> Options {
+        let is_terminal = io::stdout().is_terminal();
         let mut options = Options::default();
         options.prelude = self.prelude;
         options.letters = self.letters;
         options.notation = self.from;
         options.form = self.form;
+        options.trace = self.trace;
+        options.strategy = self.strategy;
+        options.jobs = self.jobs;
+        options.marks = is_terminal;
+        options.colour = has_colour(&io::stdout());
         options.eta = self.eta;
         options.engine = self.engine;
         options.format = self.format;

@@ -2,18 +2,20 @@
 
 mod allocator;
 mod arguments;
+mod editor;
 mod progress;
 mod render;
 mod terminal;
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use lamnorm::session::{Console, Outcome, Session, run_formula};
+use lamnorm::session::{Console, Outcome, Repl, Session, run_formula};
 use lamnorm::{Diagnostic, Input, Monitor};
 
-use arguments::{Arguments, Boolean, Command, Normalize};
+use arguments::{Arguments, Boolean, Command, Normalize, Settings};
 use terminal::Terminal;
 
 fn main() -> ExitCode {
@@ -21,6 +23,10 @@ fn main() -> ExitCode {
     let monitor = Monitor::default();
     let mut terminal = Terminal::new(&monitor);
     let result = match &arguments.command {
+        None if arguments.normalize.is_empty() && io::stdin().is_terminal() => {
+            converse(&[], &arguments.normalize.settings, &monitor, &mut terminal)
+        }
+        Some(Command::Repl { files, settings }) => converse(files, settings, &monitor, &mut terminal),
         None => normalize(&arguments.normalize, &monitor, &mut terminal),
         Some(Command::Bdd(arguments)) => decide(arguments, &monitor, &mut terminal),
     };
@@ -35,10 +41,11 @@ fn main() -> ExitCode {
 }
 
 fn normalize(arguments: &Normalize, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
-    terminal.exit_on_interrupt();
-    let mut session = Session::new(arguments.settings.options(monitor, io::stdout().is_terminal()));
-    let is_implicit = arguments.files.is_empty() && arguments.statements.is_empty();
-    let files = arguments.files.iter().map(|path| open(path)).chain(is_implicit.then(|| open("-".as_ref())));
+    let mut options = arguments.settings.options(monitor);
+    options.trace |= options.strategy.is_some();
+    let mut session = Session::new(options);
+    let files =
+        arguments.files.iter().map(|path| open(path)).chain(arguments.is_empty().then(|| open("-".as_ref())));
     let statements = arguments.statements.iter().map(|text| Ok(Input::new("<command line>", text.as_str())));
     let mut outcome = Outcome::Success;
     for input in files.chain(statements) {
@@ -53,8 +60,24 @@ fn normalize(arguments: &Normalize, monitor: &Monitor, terminal: &mut Terminal) 
     Ok(outcome)
 }
 
+fn converse(
+    files: &[PathBuf],
+    settings: &Settings,
+    monitor: &Monitor,
+    terminal: &mut Terminal,
+) -> io::Result<Outcome> {
+    let mut options = settings.options(monitor);
+    options.prelude = !settings.no_prelude;
+    let (mut repl, is_interactive) = (Repl::new(options), io::stdin().is_terminal());
+    if is_interactive {
+        writeln!(terminal, "{}", Repl::GREETING).and_then(|()| terminal.flush())?;
+    }
+    terminal.uninterrupted(|terminal| files.iter().try_for_each(|file| repl.load(file, terminal)))?;
+    let read = if is_interactive { editor::read_terminal } else { editor::read_pipe };
+    read(repl, monitor, terminal).map(|()| Outcome::Success)
+}
+
 fn decide(arguments: &Boolean, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
-    terminal.exit_on_interrupt();
     let input = match &arguments.formula {
         Some(text) => Ok(Input::new("<command line>", text.as_str())),
         None => open(arguments.file.as_deref().unwrap_or("-".as_ref())),
@@ -65,7 +88,7 @@ fn decide(arguments: &Boolean, monitor: &Monitor, terminal: &mut Terminal) -> io
     }
 }
 
-fn open(path: &std::path::Path) -> Result<Input, Diagnostic> {
+fn open(path: &Path) -> Result<Input, Diagnostic> {
     if path.as_os_str() == "-" {
         Input::read("<standard input>", io::stdin().lock())
     } else {

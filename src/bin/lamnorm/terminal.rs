@@ -1,6 +1,8 @@
 //! Standard output and standard error, as the session's console.
 
 use std::io::{self, IsTerminal, StdoutLock, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use lamnorm::session::{Console, Outcome};
 use lamnorm::{Diagnostic, Monitor};
@@ -11,6 +13,7 @@ use crate::render::render;
 pub struct Terminal {
     output: io::BufWriter<StdoutLock<'static>>,
     progress: Option<Progress>,
+    survives_interrupt: Arc<AtomicBool>,
 }
 
 /// Whether to write colour to `stream`.
@@ -21,19 +24,28 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 }
 
 impl Terminal {
+    /// From now on Ctrl-C ends the process at once. Each result is flushed as it comes, so none is lost.
     pub fn new(monitor: &Monitor) -> Self {
         let progress = io::stderr().is_terminal().then(|| Progress::start(monitor.clone()));
-        Self { output: io::BufWriter::new(io::stdout().lock()), progress }
-    }
-
-    /// Makes Ctrl-C end the process at once. Each result is flushed as it comes, so none is lost.
-    pub fn exit_on_interrupt(&self) {
-        let progress = self.progress.clone();
+        let survives_interrupt = Arc::<AtomicBool>::default();
+        let (monitor, line, survives) = (monitor.clone(), progress.clone(), Arc::clone(&survives_interrupt));
         // With no handler the signal still ends the process, so failing to set one is no reason to stop.
         _ = ctrlc::set_handler(move || {
-            progress.iter().for_each(|progress| progress.set_busy(false));
+            if survives.load(Relaxed) {
+                return monitor.cancel();
+            }
+            line.iter().for_each(|line| line.set_busy(false));
             std::process::exit(Outcome::Interrupted.exit_code().into());
         });
+        Self { output: io::BufWriter::new(io::stdout().lock()), progress, survives_interrupt }
+    }
+
+    /// Does `work`, during which Ctrl-C only cancels the computation.
+    pub fn uninterrupted<Output>(&mut self, work: impl FnOnce(&mut Self) -> Output) -> Output {
+        self.survives_interrupt.store(true, Relaxed);
+        let output = work(self);
+        self.survives_interrupt.store(false, Relaxed);
+        output
     }
 
     pub fn refuse(&mut self, diagnostic: &Diagnostic) -> Outcome {
@@ -58,7 +70,8 @@ impl Console for Terminal {
     }
 
     fn note(&mut self, note: &str) {
-        // There is nowhere left to report a failure of standard error.
+        // A failure of the output shows at its next write, and there is nowhere to report one of this.
+        _ = self.output.flush();
         _ = writeln!(io::stderr(), "{note}");
     }
 

@@ -1,0 +1,124 @@
+//! The REPL's input: a line editor at a terminal, and plain lines from a pipe.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::io::{self, BufRead};
+use std::path::PathBuf;
+
+use lamnorm::Monitor;
+use lamnorm::session::{Completion, Console, Prompt, Repl};
+use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::error::ReadlineError;
+use rustyline::highlight::{CmdKind, Highlighter, MatchingBracketHighlighter};
+use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
+
+use crate::terminal::{Terminal, has_colour};
+
+pub fn read_pipe(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<()> {
+    for line in io::stdin().lock().split(b'\n').map_while(Result::ok) {
+        monitor.reset();
+        terminal.uninterrupted(|terminal| repl.feed(&String::from_utf8_lossy(&line), terminal))?;
+        if repl.prompt() == Prompt::Quit {
+            break;
+        }
+    }
+    repl.finish(terminal)
+}
+
+pub fn read_terminal(repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<()> {
+    let repl = RefCell::new(repl);
+    let mut editor = editor(&repl).map_err(io::Error::other)?;
+    // History is a convenience, so a place where it cannot be kept is no error.
+    let history = history_file();
+    history.iter().for_each(|file| _ = editor.load_history(file));
+    terminal.uninterrupted(|terminal| {
+        let mut entry = String::new();
+        loop {
+            let prompt = match repl.borrow().prompt() {
+                Prompt::Quit => return Ok(()),
+                Prompt::Continuation => ".. ",
+                Prompt::Stepping => "step> ",
+                _ => "λ> ",
+            };
+            match editor.readline(prompt) {
+                Ok(line) => {
+                    monitor.reset();
+                    repl.borrow_mut().feed(&line, terminal)?;
+                    entry.extend([&line, "\n"]);
+                }
+                Err(ReadlineError::Interrupted) => repl.borrow_mut().cancel(),
+                Err(ReadlineError::Eof) => return repl.borrow_mut().finish(terminal),
+                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    terminal.note("error: that line is not valid UTF-8");
+                }
+                Err(error) => return Err(io::Error::other(error)),
+            }
+            if repl.borrow().prompt() != Prompt::Continuation {
+                _ = editor.add_history_entry(std::mem::take(&mut entry).trim_end());
+                history.iter().for_each(|file| _ = editor.append_history(file));
+            }
+        }
+    })
+}
+
+fn editor(repl: &RefCell<Repl>) -> rustyline::Result<Editor<Helper<'_>, rustyline::history::FileHistory>> {
+    let colour = if has_colour(&io::stdout()) { ColorMode::Enabled } else { ColorMode::Disabled };
+    let config =
+        Config::builder().completion_type(CompletionType::List).color_mode(colour).max_history_size(2000)?;
+    let mut editor = Editor::with_config(config.build())?;
+    editor.set_helper(Some(Helper {
+        repl,
+        paths: FilenameCompleter::new(),
+        brackets: MatchingBracketHighlighter::new(),
+    }));
+    Ok(editor)
+}
+
+fn history_file() -> Option<PathBuf> {
+    let directory = dirs::state_dir().or_else(dirs::data_local_dir)?.join("lamnorm");
+    std::fs::create_dir_all(&directory).ok()?;
+    Some(directory.join("history"))
+}
+
+struct Helper<'a> {
+    repl: &'a RefCell<Repl>,
+    paths: FilenameCompleter,
+    brackets: MatchingBracketHighlighter,
+}
+
+impl Completer for Helper<'_> {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        context: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        match self.repl.borrow_mut().complete(&line[..cursor]) {
+            Completion::Words(start, words) => Ok((
+                start,
+                words.into_iter().map(|word| Pair { display: word.clone(), replacement: word }).collect(),
+            )),
+            _ => self.paths.complete(line, cursor, context),
+        }
+    }
+}
+
+impl Highlighter for Helper<'_> {
+    fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
+        self.brackets.highlight(line, cursor)
+    }
+
+    fn highlight_char(&self, line: &str, cursor: usize, kind: CmdKind) -> bool {
+        self.brackets.highlight_char(line, cursor, kind)
+    }
+}
+
+impl rustyline::hint::Hinter for Helper<'_> {
+    type Hint = String;
+}
+
+impl rustyline::validate::Validator for Helper<'_> {}
+
+impl rustyline::Helper for Helper<'_> {}

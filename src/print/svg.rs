@@ -1,0 +1,101 @@
+//! Tromp's lambda diagrams.
+//!
+//! An abstraction is a bar over its body. A variable is a line down from its binder's bar, or from its name
+//! if it is free. An application is a link from the leftmost line of the argument to that of the function.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::PrintError;
+use super::output::Output;
+use crate::term::{Index, Term, View};
+
+/// The pixels from one column or row to the next.
+const COLUMN: usize = 16;
+const ROW: usize = 10;
+const MARGIN: usize = 12;
+
+/// The leftmost line of a subterm, which is drawn when it is known where it ends.
+struct Line {
+    column: usize,
+    top: isize,
+    /// The first row below the subterm.
+    bottom: isize,
+}
+
+enum Task<'p> {
+    /// A subterm under this many binders.
+    Draw(Term<'p>, isize),
+    /// The bar of a finished abstraction, at this row.
+    Bar(isize),
+    Link,
+}
+
+pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    let (x, y) = (|column: usize| column * COLUMN, |row: isize| row * ROW as isize);
+    let (mut path, mut labels, mut label_height) = (String::new(), String::new(), 0);
+    let (mut tasks, mut lines, mut columns) = (vec![Task::Draw(term, 0)], Vec::<Line>::new(), 0);
+    while let Some(task) = tasks.pop() {
+        output.held = path.len() + labels.len() + size_of_val(&tasks[..]) + size_of_val(&lines[..]);
+        output.tick()?;
+        match (task, &mut lines[..]) {
+            (Task::Draw(term, depth), _) => match term.view() {
+                View::Abs(body) => tasks.extend([Task::Bar(depth), Task::Draw(body, depth + 1)]),
+                View::App(function, argument) => {
+                    tasks.extend([Task::Link, Task::Draw(argument, depth), Task::Draw(function, depth)])
+                }
+                leaf => {
+                    let top = if let View::Var(Index(index)) = leaf {
+                        (depth - 1 - index as isize).max(-1)
+                    } else {
+                        -1
+                    };
+                    if let View::Free(name) = leaf {
+                        let text =
+                            name.as_str().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+                        labels += &format!(
+                            r#"<text transform="translate({} {}) rotate(-90)">{text}</text>"#,
+                            x(columns) + 4,
+                            y(-1) - 6
+                        );
+                        label_height = label_height.max(ROW + 8 * name.as_str().width() + 4);
+                    }
+                    lines.push(Line { column: columns, top, bottom: depth });
+                    columns += 1;
+                }
+            },
+            (Task::Bar(row), [.., body]) => {
+                path += &format!(
+                    "M{} {}h{}",
+                    x(body.column) as isize - 4,
+                    y(row),
+                    x(columns - 1 - body.column) + 8
+                )
+            }
+            (Task::Link, [.., function, argument]) => {
+                let row = function.bottom.max(argument.bottom);
+                path +=
+                    &format!("M{} {}V{}H{}", x(argument.column), y(argument.top), y(row), x(function.column));
+                function.bottom = row + 1;
+                lines.pop();
+            }
+            _ => {}
+        }
+    }
+    let Line { top, bottom, .. } = lines[0];
+    let (width, height) = (x(columns - 1) + 2 * MARGIN, y(bottom) as usize + label_height + 2 * MARGIN);
+    output.push(&format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
+    ));
+    output.push(&format!(
+        r#"<rect width="100%" height="100%" fill="white"/><g transform="translate({MARGIN} {})" "#,
+        MARGIN + label_height
+    ));
+    output.push(&format!(
+        r#"font-family="monospace" font-size="13">{labels}<path d="M0 {}V{}"#,
+        y(top),
+        y(bottom)
+    ));
+    output.push(&path);
+    output.push(r#"" fill="none" stroke="black" stroke-width="4" stroke-linecap="square"/></g></svg>"#);
+    Ok(())
+}

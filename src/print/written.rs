@@ -1,0 +1,110 @@
+//! Terms with the names that the user gave their binders, and perhaps one subterm marked.
+
+use std::borrow::Cow;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::PrintError;
+use super::named::leading_keyword;
+use super::output::{MARKS, Output};
+use super::text::{self, Shape, Tree};
+use crate::step::binder_names;
+use crate::term::{Direction, Index, Position, Term, View};
+
+pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    let names = binder_names(term, &mut output.meter)?.into_iter();
+    let mut tree = Written {
+        names,
+        scope: Vec::new(),
+        mark: mark.map_or(&[], Position::directions),
+        keyword: leading_keyword(term),
+    };
+    text::write(&mut tree, Node { term, depth: 0, toward_mark: mark.map(|_| 0) }, output)
+}
+
+struct Written<'a, 'p> {
+    /// The names of the binders still to come, and of those around the node being written.
+    names: std::vec::IntoIter<Cow<'p, str>>,
+    scope: Vec<Cow<'p, str>>,
+    mark: &'a [Direction],
+    keyword: Option<Term<'p>>,
+}
+
+#[derive(Clone, Copy)]
+struct Node<'p> {
+    term: Term<'p>,
+    depth: u32,
+    /// The steps taken toward the mark, if this is on the way to it.
+    toward_mark: Option<usize>,
+}
+
+impl<'p> Tree for Written<'_, 'p> {
+    type Node = Node<'p>;
+
+    fn shape(&self, node: Node<'p>) -> Shape<Node<'p>> {
+        let child = |term, direction| Node {
+            term,
+            depth: node.depth + u32::from(direction == Direction::Body),
+            toward_mark: node
+                .toward_mark
+                .filter(|&taken| self.mark.get(taken) == Some(&direction))
+                .map(|taken| taken + 1),
+        };
+        match node.term.view() {
+            View::Var(_) | View::Free(_) => Shape::Leaf,
+            View::Abs(body) => Shape::Abs(child(body, Direction::Body)),
+            View::App(function, argument) => {
+                Shape::App(child(function, Direction::Function), child(argument, Direction::Argument))
+            }
+        }
+    }
+
+    fn is_marked(&self, node: Node<'p>) -> bool {
+        node.toward_mark == Some(self.mark.len())
+    }
+
+    fn write_name(&mut self, Node { term, depth, .. }: Node<'p>, output: &mut Output<'_>) {
+        match term.view() {
+            View::Free(name) if self.keyword == Some(term) => output.push(&format!("({name})")),
+            View::Free(name) => output.push_name(name.as_str()),
+            View::Var(Index(index)) if index < depth => {
+                output.push_name(&self.scope[(depth - 1 - index) as usize])
+            }
+            View::Var(Index(index)) => output.push_name(&format!("↑{}", index - depth)),
+            View::Abs(_) | View::App(..) => {
+                self.scope.truncate(depth as usize);
+                self.scope.extend(self.names.next().inspect(|name| output.push_name(name)));
+            }
+        }
+    }
+}
+
+/// A line of text in which one stretch may be marked.
+pub struct Marked(pub String);
+
+impl Marked {
+    /// The text before the mark, in it, and after it.
+    pub fn parts(&self) -> [&str; 3] {
+        let (before, rest) = self.0.split_once(MARKS[0]).unwrap_or((&self.0, ""));
+        let (marked, after) = rest.split_once(MARKS[1]).unwrap_or((rest, ""));
+        [before, marked, after]
+    }
+
+    pub fn plain(&self) -> String {
+        self.parts().concat()
+    }
+
+    /// With the marked stretch underlined and coloured, for a terminal.
+    pub fn coloured(&self) -> String {
+        match self.parts() {
+            [all, "", _] => all.to_owned(),
+            [before, marked, after] => format!("{before}\u{1b}[4;36m{marked}\u{1b}[0m{after}"),
+        }
+    }
+
+    /// A line that has carets under the marked stretch, if there is one.
+    pub fn underline(&self) -> Option<String> {
+        let [before, marked, _] = self.parts();
+        (!marked.is_empty()).then(|| " ".repeat(before.width()) + &"^".repeat(marked.width()))
+    }
+}

@@ -1,0 +1,35 @@
+//! Rewriting terms with binders, by higher-order patterns.
+//!
+//! A [`Pattern`] matches terms. A [`Rule`] is a pattern and what to put in its place. A [`Rewriter`]
+//! normalizes by a set of [`Rules`] and β together, and a [`Strategy`] applies them in an order of your
+//! choosing. A [`Runner`](crate::Runner) also says which rule fired where.
+//!
+//! ```
+//! use lamnorm::Pool;
+//! use lamnorm::rewrite::{Rewriter, Rules};
+//!
+//! Pool::scope(|pool| {
+//!     let rules = Rules::parse(pool, r"
+//!         rule unused: forall (\x. ?p) => ?p
+//!         rule split:  forall (\x. and ?p[x] ?q[x]) => and (forall (\x. ?p[x])) (forall (\x. ?q[x]))
+//!     ").unwrap();
+//!     let claim = pool.parse(r"forall (\x. and (mortal x) raining)").unwrap();
+//!     let narrowed = Rewriter::new(pool, rules).nf(claim).unwrap();
+//!     assert_eq!(narrowed.to_string(), "and (forall (λa. mortal a)) raining");
+//! });
+//! ```
+
+mod hole;
+mod matching;
+mod pattern;
+mod rewriter;
+mod rule;
+mod strategy;
+mod template;
+
+pub(crate) use hole::{Hole, hole_name};
+pub(crate) use matching::{Need, Subjects, Verdict};
+pub use pattern::{Match, Pattern, PatternError};
+pub use rewriter::Rewriter;
+pub use rule::{Rule, Rules};
+pub use strategy::Strategy;

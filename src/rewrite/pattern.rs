@@ -1,0 +1,207 @@
+//! Miller's higher-order patterns, and what matching one gives.
+
+use rustc_hash::FxHashMap;
+
+use super::hole::{Hole, spine};
+use super::matching::{Syntactic, Verdict};
+use super::template::{Part, Template};
+use crate::budget::{Limits, Stop};
+use crate::memo::{Exact, Memoized, Meter, Metered, Recur, Table, fix};
+use crate::reduce::Calculus;
+use crate::term::{Pool, Position, Term, TermSet, View, Walk};
+
+/// Why a pattern or a rule is refused. Each name is a pattern variable's, without its `?`.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PatternError {
+    /// A variable has no value: the left side of the rule lacks it, or it is the wildcard.
+    #[error("`?{0}` has no value here, since the left side does not bind it")]
+    UnknownVariable(String),
+    /// A variable of a pattern is applied to an argument, or is the whole left side of a rule.
+    #[error("`?{0}` is at the head, where a pattern needs a name")]
+    VariableAtHead(String),
+    /// A variable of a pattern has arguments that are not distinct bound variables.
+    #[error("the arguments of `?{0}` must be distinct bound variables")]
+    BadArguments(String),
+    /// A variable has different numbers of arguments in different places.
+    #[error("`?{0}` must have the same number of arguments everywhere")]
+    ArityMismatch(String),
+    /// The left side of a rule is not a free name applied to arguments.
+    #[error("the left side must be a free name, or one applied to arguments")]
+    NoHeadName,
+    /// The left side of a rule has a redex, which is reduced before a rule could see it.
+    #[error("the left side has a redex, so it could never match")]
+    Redex,
+    /// An index has no binder.
+    #[error("an index has no binder")]
+    LooseIndex,
+    /// A limit was met.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+}
+
+/// A term with variables that stand for its parts.
+///
+/// `?x` matches any subterm that does not use the pattern's own binders. `?f[x, y]` may use the binders
+/// that it lists, and its value is a function of them. `?_` matches anything. A variable that comes twice
+/// matches subterms with the same normal form. Nothing else is reduced, and there is no η.
+///
+/// ```
+/// use lamnorm::Pool;
+/// use lamnorm::rewrite::Pattern;
+///
+/// Pool::scope(|pool| {
+///     let pattern = Pattern::parse(pool, r"\x. plus ?f[x] ?c").unwrap();
+///     let term = pool.parse(r"\y. plus (sin y) one").unwrap();
+///     let found = pattern.matches(term).unwrap().unwrap();
+///     assert_eq!(found.get("f").unwrap().to_string(), "λa. sin a");
+///     assert_eq!(pattern.instantiate(&found), Ok(term));
+///
+///     // `?c` would let `y` escape.
+///     assert_eq!(pattern.matches(pool.parse(r"\y. plus y y").unwrap()), Ok(None));
+/// });
+/// ```
+#[derive(Clone, Debug)]
+pub struct Pattern<'p> {
+    pool: Pool<'p>,
+    pub(super) template: Template<'p>,
+    limits: Limits,
+}
+
+/// The values of a pattern's variables. Their loose indices refer to the binders above the matched term.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Match<'p>(pub(super) Vec<(&'p str, Term<'p>)>);
+
+impl<'p> Match<'p> {
+    /// The value of `?name`. That of `?name[x, y]` is an abstraction with two binders.
+    pub fn get(&self, name: &str) -> Option<Term<'p>> {
+        self.iter().find(|&(known, _)| known == name).map(|(_, value)| value)
+    }
+
+    /// Each variable's name and value, from left to right.
+    pub fn iter(&self) -> impl Iterator<Item = (&'p str, Term<'p>)> {
+        self.0.iter().copied()
+    }
+}
+
+impl<'p> Pattern<'p> {
+    /// The pattern that `term` is, where its variables are made by [`Pool::hole`].
+    ///
+    /// # Errors
+    /// If it is not a Miller pattern.
+    pub fn new(pool: Pool<'p>, term: Term<'p>) -> Result<Self, PatternError> {
+        let template = Template::new(pool.anonymous(term))?;
+        let mut arities = FxHashMap::default();
+        for Hole { name, arity } in template.holes().filter(|hole| !hole.is_wildcard()) {
+            if *arities.entry(name).or_insert(arity) != arity {
+                return Err(PatternError::ArityMismatch(name.to_owned()));
+            }
+        }
+        for part in template.term.distinct(|part| template.parts.contains_key(&part)) {
+            if let Some(hole) = template.hole_at(part) {
+                let mut seen = TermSet::default();
+                if !spine(part)
+                    .1
+                    .into_iter()
+                    .all(|argument| matches!(argument.view(), View::Var(_)) && seen.insert(argument))
+                {
+                    return Err(PatternError::BadArguments(hole.name.to_owned()));
+                }
+            } else if let (Part::Around, View::App(function, _)) = (template.parts[&part], part.view())
+                && let Some(hole) = template.hole_at(function)
+            {
+                return Err(PatternError::VariableAtHead(hole.name.to_owned()));
+            }
+        }
+        Ok(Self { pool, template, limits: Limits::default() })
+    }
+
+    /// Sets what each later call may spend.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    fn calculus(&self) -> Calculus<'p> {
+        Calculus::new(self.pool, self.limits.clone())
+    }
+
+    /// The match of the whole of `term`, if there is one.
+    ///
+    /// # Errors
+    /// If a limit is met, or a repeated variable's subterms differ and one has no normal form.
+    pub fn matches(&self, term: Term<'p>) -> Result<Option<Match<'p>>, Stop> {
+        Ok(self.against(&mut Syntactic(&mut self.calculus()), term)?.into_match())
+    }
+
+    /// Every position in `term` where it matches, outermost first.
+    ///
+    /// # Errors
+    /// As for [`Self::matches`].
+    pub fn search(&self, term: Term<'p>) -> Result<Vec<(Position, Match<'p>)>, Stop> {
+        let mut search = Search {
+            pattern: self,
+            calculus: self.calculus(),
+            holds_match: Exact::default(),
+            found_bytes: 0,
+        };
+        let (mut walk, mut found) = (Walk::new(term), Vec::new());
+        while let Some(subterm) = walk.next() {
+            if fix(&mut search, subterm)? {
+                if let Verdict::Match(values) = self.against(&mut Syntactic(&mut search.calculus), subterm)? {
+                    let position = walk.position();
+                    search.found_bytes += position.directions().len() + size_of_val(&values.0[..]) + 96;
+                    search.calculus.meter.check(search.footprint())?;
+                    found.push((position, values));
+                }
+                walk.enter(subterm);
+            }
+        }
+        Ok(found)
+    }
+
+    /// The pattern with the values of `found` for its variables.
+    ///
+    /// # Errors
+    /// If a variable has no value, or a limit is met.
+    pub fn instantiate(&self, found: &Match<'p>) -> Result<Term<'p>, PatternError> {
+        match self.template.holes().find(|hole| found.get(hole.name).is_none()) {
+            Some(hole) => Err(PatternError::UnknownVariable(hole.name.to_owned())),
+            None => Ok(self.template.fill(&mut self.calculus(), found)?),
+        }
+    }
+}
+
+/// Which subterms have a match somewhere in them, so that a search passes over the others at once.
+struct Search<'a, 'p> {
+    pattern: &'a Pattern<'p>,
+    calculus: Calculus<'p>,
+    holds_match: Exact<Term<'p>, bool>,
+    found_bytes: usize,
+}
+
+impl Metered for Search<'_, '_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.calculus.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.calculus.footprint() + self.holds_match.footprint() + self.found_bytes
+    }
+}
+
+impl<'p> Memoized<Term<'p>> for Search<'_, 'p> {
+    type Value = bool;
+    const MAY_LOOP: bool = false;
+    const IS_STEP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Term<'p>, bool> {
+        &mut self.holds_match
+    }
+
+    fn body(&mut self, term: Term<'p>, holds_match: impl Recur<Self, Term<'p>>) -> Result<bool, Stop> {
+        let is_match =
+            matches!(self.pattern.against(&mut Syntactic(&mut self.calculus), term)?, Verdict::Match(_));
+        term.children().try_fold(is_match, |holds, child| Ok(holds || holds_match(self, child)?))
+    }
+}

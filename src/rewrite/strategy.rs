@@ -1,0 +1,213 @@
+//! Strategies: where rules are applied, in what order, and how often.
+
+use super::matching::Syntactic;
+use super::rule::Rules;
+use crate::budget::{Limits, Meter, Stop};
+use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
+use crate::reduce::Calculus;
+use crate::term::{Pool, Term, View};
+
+/// A way to transform a term, which either succeeds with a term or fails.
+///
+/// Rules here match as a [`Pattern`](super::Pattern) does, with nothing reduced for them. Each part of a
+/// strategy is memoized, so a traversal is linear in the term's graph.
+///
+/// ```
+/// use lamnorm::rewrite::{Rules, Strategy};
+/// use lamnorm::{Limits, Pool};
+///
+/// Pool::scope(|pool| {
+///     // This rule would never stop by itself. One pass applies it once at each place.
+///     let swap = Strategy::rules(Rules::parse(pool, "rule swap: node ?l ?r => node ?r ?l").unwrap());
+///     let tree = pool.parse("node (node a b) c").unwrap();
+///     let mirrored = swap.bottom_up().apply(pool, tree, Limits::default());
+///     assert_eq!(mirrored.unwrap().unwrap().to_string(), "node c (node b a)");
+/// });
+/// ```
+#[derive(Clone, Debug)]
+pub struct Strategy<'p> {
+    /// In postfix order, so the last is the whole. A part's only or second operand is just before it.
+    parts: Vec<Part<'p>>,
+}
+
+#[derive(Clone, Debug)]
+enum Part<'p> {
+    Rules(Rules<'p>),
+    Beta,
+    /// With how far back the first operand is.
+    Sequence(usize),
+    Choice(usize),
+    Try,
+    Repeat,
+    TopDown,
+    BottomUp,
+    Innermost,
+    /// Its operand at each outermost place where that succeeds. It fails if there is none.
+    Frontier,
+}
+
+impl<'p> Strategy<'p> {
+    /// Applies the first rule that matches the whole term. Fails if none does.
+    pub fn rules(rules: impl Into<Rules<'p>>) -> Self {
+        Self { parts: vec![Part::Rules(rules.into())] }
+    }
+
+    /// Contracts the whole term. Fails if it is not a β-redex.
+    pub fn beta() -> Self {
+        Self { parts: vec![Part::Beta] }
+    }
+
+    /// Sequence: this, and then `next` on its result. Fails if either does.
+    #[must_use]
+    pub fn then(self, next: Self) -> Self {
+        self.join(next, Part::Sequence)
+    }
+
+    /// Choice: this, or `other` if this fails.
+    #[must_use]
+    pub fn or_else(self, other: Self) -> Self {
+        self.join(other, Part::Choice)
+    }
+
+    /// Try: this, or the term unchanged if this fails.
+    #[must_use]
+    pub fn attempt(self) -> Self {
+        self.wrap(Part::Try)
+    }
+
+    /// This, again and again, until it fails or changes nothing. Never fails.
+    #[must_use]
+    pub fn repeat(self) -> Self {
+        self.wrap(Part::Repeat)
+    }
+
+    /// Tries this on the term, and then in the same way on the parts of the result. Never fails.
+    #[must_use]
+    pub fn top_down(self) -> Self {
+        self.wrap(Part::TopDown)
+    }
+
+    /// Tries this in the same way on the parts of the term, and then on the whole. Never fails.
+    #[must_use]
+    pub fn bottom_up(self) -> Self {
+        self.wrap(Part::BottomUp)
+    }
+
+    /// Applies this at innermost places, until it changes nothing anywhere. Never fails.
+    #[must_use]
+    pub fn innermost(self) -> Self {
+        self.wrap(Part::Innermost)
+    }
+
+    /// Applies this at all outermost places, round after round, until it changes nothing. Never fails.
+    #[must_use]
+    pub fn outermost(self) -> Self {
+        self.wrap(Part::Frontier).repeat()
+    }
+
+    fn wrap(mut self, part: Part<'p>) -> Self {
+        self.parts.push(part);
+        self
+    }
+
+    fn join(mut self, second: Self, part: fn(usize) -> Part<'p>) -> Self {
+        let distance = second.parts.len() + 1;
+        self.parts.extend(second.parts);
+        self.wrap(part(distance))
+    }
+
+    /// The result for `term`, or `None` if the strategy fails.
+    ///
+    /// # Errors
+    /// [`Stop::Loop`] if it comes back to a term that it is working on, or the limit that was met.
+    pub fn apply(&self, pool: Pool<'p>, term: Term<'p>, limits: Limits) -> Result<Option<Term<'p>>, Stop> {
+        let mut run =
+            Run { parts: &self.parts, calculus: Calculus::new(pool, limits), results: Exact::default() };
+        fix(&mut run, (self.parts.len() - 1, term))
+    }
+}
+
+struct Run<'a, 'p> {
+    parts: &'a [Part<'p>],
+    calculus: Calculus<'p>,
+    results: Exact<Call<'p>, Option<Term<'p>>>,
+}
+
+/// A part of the strategy, and the term to apply it to.
+type Call<'p> = (usize, Term<'p>);
+
+impl Metered for Run<'_, '_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.calculus.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.calculus.footprint() + self.results.footprint()
+    }
+}
+
+impl<'p> Memoized<Call<'p>> for Run<'_, 'p> {
+    type Value = Option<Term<'p>>;
+    const IS_STEP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Call<'p>, Self::Value> {
+        &mut self.results
+    }
+
+    fn body(
+        &mut self,
+        (this, term): Call<'p>,
+        apply: impl Recur<Self, Call<'p>>,
+    ) -> Result<Self::Value, Stop> {
+        let operand = this.saturating_sub(1);
+        let changed = |run: &mut Self, term| Ok(apply(run, (operand, term))?.filter(|&next| next != term));
+        Ok(match self.parts[this] {
+            Part::Rules(ref rules) => rules.fire(&mut Syntactic(&mut self.calculus), term)?,
+            Part::Beta => match term.view() {
+                View::App(function, argument) => {
+                    function.body().map(|body| self.calculus.beta(body, argument)).transpose()?
+                }
+                _ => None,
+            },
+            Part::Sequence(first) => match apply(self, (this - first, term))? {
+                Some(middle) => apply(self, (operand, middle))?,
+                None => None,
+            },
+            Part::Choice(first) => match apply(self, (this - first, term))? {
+                None => apply(self, (operand, term))?,
+                success => success,
+            },
+            Part::Try => apply(self, (operand, term))?.or(Some(term)),
+            Part::Repeat => changed(self, term)?.map_or(Ok(Some(term)), |next| apply(self, (this, next)))?,
+            Part::TopDown => {
+                let top = apply(self, (operand, term))?.unwrap_or(term);
+                Some(self.on_children(this, top)?)
+            }
+            Part::BottomUp => {
+                let rebuilt = self.on_children(this, term)?;
+                apply(self, (operand, rebuilt))?.or(Some(rebuilt))
+            }
+            Part::Innermost => {
+                let rebuilt = self.on_children(this, term)?;
+                changed(self, rebuilt)?.map_or(Ok(Some(rebuilt)), |next| apply(self, (this, next)))?
+            }
+            Part::Frontier => match changed(self, term)? {
+                None => Some(self.on_children(this, term)?).filter(|&rebuilt| rebuilt != term),
+                success => success,
+            },
+        })
+    }
+}
+
+impl<'p> Run<'_, 'p> {
+    /// `term`, with `part` tried on each of its children.
+    fn on_children(&mut self, part: usize, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        let pool = self.calculus.pool;
+        let mut attempt = |child| Ok::<_, Stop>(fix(self, (part, child))?.unwrap_or(child));
+        Ok(match term.view() {
+            View::Abs(body) => pool.abs_like(term, attempt(body)?),
+            View::App(function, argument) => pool.app(attempt(function)?, attempt(argument)?),
+            View::Var(_) | View::Free(_) => term,
+        })
+    }
+}

@@ -1,0 +1,215 @@
+//! Reduction one step at a time, as a person would do it.
+
+mod naming;
+mod runner;
+mod search;
+
+use std::fmt;
+use std::rc::Rc;
+
+use crate::budget::{Limits, Meter, Stop};
+use crate::rewrite::Rules;
+use crate::term::{Name, Pool, Position, Term, Walk};
+pub(crate) use naming::binder_names;
+pub use runner::{Run, Runner};
+use search::Search;
+
+/// Which redex is contracted next.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display, strum::EnumString, strum::VariantNames,
+)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Evaluation {
+    /// Normal order: the leftmost outermost. It finds the normal form if there is one.
+    #[default]
+    Normal,
+    /// Applicative order: the leftmost innermost.
+    Applicative,
+    /// Call by name: the head redex, and none under a binder.
+    Name,
+    /// Call by value: the leftmost innermost that is not under a binder.
+    Value,
+    /// Head reduction: the head redex, under binders too.
+    Head,
+}
+
+/// What a step does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason<'p> {
+    /// `(\x. body) argument` becomes the body, with the argument for `x`.
+    Beta,
+    /// `\x. f x` becomes `f`.
+    Eta,
+    /// A defined name or a numeral becomes what it stands for.
+    Unfold(Name<'p>),
+    /// The rule with this name fires.
+    Rule(Rc<str>),
+}
+
+impl fmt::Display for Reason<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Beta => write!(formatter, "β"),
+            Self::Eta => write!(formatter, "η"),
+            Self::Unfold(name) => write!(formatter, "unfold {name}"),
+            Self::Rule(name) => write!(formatter, "rule {name}"),
+        }
+    }
+}
+
+/// A step that a term can take.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Redex<'p> {
+    /// Where it is.
+    pub position: Position,
+    /// What it does.
+    pub reason: Reason<'p>,
+}
+
+/// A step that has been taken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step<'p> {
+    /// What was contracted, in the term before.
+    pub redex: Redex<'p>,
+    /// The term after.
+    pub term: Term<'p>,
+    /// The old and the new name of each binder that had to be renamed to avoid capture.
+    pub renamed: Vec<(String, String)>,
+}
+
+/// Finds redexes and contracts them.
+///
+/// Each method fails with the [`Stop`] that ended it. The limits hold for one call, or for all the steps
+/// of one [`steps`](Self::steps).
+///
+/// ```
+/// use lamnorm::{Pool, Printer, Stepper};
+///
+/// Pool::scope(|pool| {
+///     let mut stepper = Stepper::new(pool).define("K", pool.parse_as_written(r"\x y. x").unwrap());
+///     let lines = stepper.steps(pool.parse_as_written("K y").unwrap()).map(|step| {
+///         let step = step.unwrap();
+///         format!("{} by {}", Printer::default().as_written(step.term).unwrap(), step.redex.reason)
+///     });
+///     assert!(lines.eq(["(λx y. x) y by unfold K", "λy'. y by β"]));
+/// });
+/// ```
+#[derive(Debug)]
+pub struct Stepper<'p> {
+    search: Search<'p>,
+    evaluation: Evaluation,
+    eta: bool,
+}
+
+impl<'p> Stepper<'p> {
+    /// A stepper in normal order, with no η, definitions or rules.
+    pub fn new(pool: Pool<'p>) -> Self {
+        Self { search: Search::new(pool), evaluation: Evaluation::Normal, eta: false }
+    }
+
+    /// Sets which redex is next.
+    #[must_use]
+    pub fn with_evaluation(self, evaluation: Evaluation) -> Self {
+        Self { evaluation, ..self }
+    }
+
+    /// Sets whether η-redexes are contracted too, once no other step is left.
+    #[must_use]
+    pub fn with_eta(self, eta: bool) -> Self {
+        Self { eta, ..self }
+    }
+
+    /// Sets whether a free name of digits is a numeral that is not yet unfolded, as
+    /// [`Pool::parse_as_written`] leaves them. At first it is.
+    #[must_use]
+    pub fn with_numerals(mut self, has_numerals: bool) -> Self {
+        self.search.has_numerals = has_numerals;
+        self.search.forget();
+        self
+    }
+
+    /// Sets the rules. A rule firing is a step like any other.
+    #[must_use]
+    pub fn with_rules(mut self, rules: impl Into<Rules<'p>>) -> Self {
+        self.search.rules = rules.into();
+        self.search.forget();
+        self
+    }
+
+    /// Sets what each later call may spend.
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.search.calculus.meter = Meter::new(limits);
+        self
+    }
+
+    /// Makes the free name `name` stand for the closed term `value`, which may use it. The name is unfolded
+    /// when it is applied, or when its value has a step to take.
+    #[must_use]
+    pub fn define(mut self, name: &str, value: Term<'p>) -> Self {
+        self.search.definitions.insert(self.search.calculus.pool.free(name), value);
+        self.search.forget();
+        self
+    }
+
+    /// Every step that `term` can take, whatever the order of evaluation, outermost first.
+    pub fn redexes(&mut self, term: Term<'p>) -> Result<Vec<Redex<'p>>, Stop> {
+        self.search.calculus.meter.restart();
+        let (mut walk, mut redexes, mut bytes) = (Walk::new(term), Vec::new(), 0);
+        while let Some(subterm) = walk.next() {
+            if self.eta || subterm.has_free_names() || !subterm.is_normal() {
+                for reason in self.search.reasons(subterm, self.eta)? {
+                    let position = walk.position();
+                    bytes += size_of::<Redex<'_>>() + position.directions().len();
+                    redexes.push(Redex { position, reason });
+                }
+                self.search.tick(bytes)?;
+                walk.enter(subterm);
+            }
+        }
+        Ok(redexes)
+    }
+
+    /// The redex that the order of evaluation takes next, or `None` if it is finished with `term`.
+    pub fn next_redex(&mut self, term: Term<'p>) -> Result<Option<Redex<'p>>, Stop> {
+        self.search.calculus.meter.restart();
+        self.search.next(term, self.evaluation, self.eta)
+    }
+
+    /// Contracts one redex of `term`. Gives `None` if `term` does not have it.
+    pub fn contract(&mut self, term: Term<'p>, redex: Redex<'p>) -> Result<Option<Step<'p>>, Stop> {
+        self.search.calculus.meter.restart();
+        self.take(term, redex)
+    }
+
+    /// The steps from `term`, until none is left or one fails.
+    pub fn steps(&mut self, term: Term<'p>) -> impl Iterator<Item = Result<Step<'p>, Stop>> {
+        self.search.calculus.meter.restart();
+        let mut current = Some(term);
+        std::iter::from_fn(move || {
+            let term = current.take()?;
+            let redex = self.search.next(term, self.evaluation, self.eta).transpose()?;
+            let step = redex.and_then(|redex| self.take(term, redex)).transpose()?;
+            current = step.as_ref().ok().map(|step| step.term);
+            Some(step)
+        })
+    }
+
+    fn take(&mut self, term: Term<'p>, redex: Redex<'p>) -> Result<Option<Step<'p>>, Stop> {
+        let Some(subterm) = term.at(&redex.position) else { return Ok(None) };
+        self.search.calculus.meter.spend(1)?;
+        self.search.check()?;
+        let reduct = self.search.reduct(subterm, &redex.reason)?;
+        let calculus = &mut self.search.calculus;
+        let Some(term) = reduct.and_then(|reduct| calculus.pool.replace(term, &redex.position, reduct))
+        else {
+            return Ok(None);
+        };
+        let (term, renamed) = naming::avoid_capture(calculus, term)?;
+        Ok(Some(Step { redex, term, renamed }))
+    }
+}

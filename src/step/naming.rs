@@ -1,0 +1,168 @@
+//! Binder names that stay as they were written, unless that would capture a variable.
+//!
+//! The indices are always right, so capture is only a matter of how the term reads: a binder must not have
+//! the name of something that its body uses from further out.
+
+use std::borrow::Cow;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::budget::{Meter, Stop};
+use crate::memo::deeper;
+use crate::reduce::Calculus;
+use crate::term::{Index, Name, Term, View};
+
+/// The name to show for each binder of the written-out tree, from left to right.
+pub fn binder_names<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Cow<'p, str>>, Stop> {
+    let binders = survey(term, meter)?;
+    let written = term.distinct(Term::has_binder_names).filter_map(Term::binder_name);
+    let taken: FxHashSet<&str> = written.chain(term.free_names()).map(Name::as_str).collect();
+    // Nested binders of one stem must differ, and those side by side need not.
+    let mut fresh = FxHashMap::<&str, (Vec<String>, usize)>::default();
+    let name = |binder: Binder<'p>| match binder.name {
+        Some(name) if !binder.captures => Cow::Borrowed(name.as_str()),
+        name => {
+            let stem = name.map_or("x", |name| stem(name.as_str()));
+            let (names, tried) = fresh.entry(stem).or_default();
+            while names.len() <= binder.rank {
+                names.extend(Some(variant(stem, *tried)).filter(|name| !taken.contains(name.as_str())));
+                *tried += 1;
+            }
+            Cow::Owned(names[binder.rank].clone())
+        }
+    };
+    Ok(binders.into_iter().map(name).collect())
+}
+
+/// The name without what [`variant`] adds, so that variants of different stems are different.
+fn stem(name: &str) -> &str {
+    Some(
+        name.trim_end_matches(|last: char| last.is_ascii_digit() || "'?".contains(last))
+            .trim_end_matches('-'),
+    )
+    .filter(|stem| !stem.is_empty() && !["let", "in"].contains(stem))
+    .unwrap_or("x")
+}
+
+/// `x`, `x'`, `x''`, `x1`, `x2`, and so on.
+fn variant(stem: &str, number: usize) -> String {
+    if number <= 2 { format!("{stem}{}", "'".repeat(number)) } else { format!("{stem}{}", number - 2) }
+}
+
+struct Binder<'p> {
+    name: Option<Name<'p>>,
+    captures: bool,
+    /// The binders around it that have the same stem and need a new name too.
+    rank: usize,
+    parent: Option<usize>,
+}
+
+fn survey<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>>, Stop> {
+    let mut binders = Vec::<Binder<'p>>::new();
+    // The binders around the current subterm, and for each name those of them that are still to keep it.
+    let (mut scope, mut holders) = (Vec::<usize>::new(), FxHashMap::<Name<'p>, Vec<usize>>::default());
+    // `None` closes a scope.
+    let mut pending = vec![Some(term)];
+    while let Some(next) = pending.pop() {
+        meter.tick(|| 2 * size_of_val(&binders[..]))?;
+        let (name, own) = match next.map(|term| (term, term.view())) {
+            None => {
+                let closed =
+                    scope.pop().and_then(|binder| Some((binder, holders.get_mut(&binders[binder].name?)?)));
+                closed.into_iter().for_each(|(binder, holders)| _ = holders.pop_if(|last| *last == binder));
+                continue;
+            }
+            Some((_, View::App(function, argument))) => {
+                pending.extend([Some(argument), Some(function)]);
+                continue;
+            }
+            Some((term, View::Abs(body))) => {
+                term.binder_name()
+                    .into_iter()
+                    .for_each(|name| holders.entry(name).or_default().push(binders.len()));
+                binders.push(Binder {
+                    name: term.binder_name(),
+                    captures: false,
+                    rank: 0,
+                    parent: scope.last().copied(),
+                });
+                scope.push(binders.len() - 1);
+                pending.extend([None, Some(body)]);
+                continue;
+            }
+            Some((_, View::Free(name))) => (Some(name), None),
+            Some((_, View::Var(Index(index)))) => {
+                let own = scope.iter().nth_back(index as usize).copied();
+                (own.filter(|&own| !binders[own].captures).and_then(|own| binders[own].name), own)
+            }
+        };
+        // Every binder of this name between the variable and its own would capture it.
+        while let Some(captor) =
+            name.and_then(|name| holders.get_mut(&name)?.pop_if(|last| Some(*last) != own))
+        {
+            binders[captor].captures = true;
+        }
+    }
+    rank(&mut binders);
+    Ok(binders)
+}
+
+fn rank(binders: &mut [Binder<'_>]) {
+    let (mut scope, mut renamed) = (Vec::<(usize, Option<&str>)>::new(), FxHashMap::<&str, usize>::default());
+    for (number, binder) in binders.iter_mut().enumerate() {
+        while let Some((_, stem)) = scope.pop_if(|(open, _)| Some(*open) != binder.parent) {
+            stem.into_iter().for_each(|stem| *renamed.entry(stem).or_default() -= 1);
+        }
+        let stem = binder.name.map_or(Some("x"), |name| binder.captures.then(|| stem(name.as_str())));
+        if let Some(count) = stem.map(|stem| renamed.entry(stem).or_default()) {
+            (binder.rank, *count) = (*count, *count + 1);
+        }
+        scope.push((number, stem));
+    }
+}
+
+/// The old and the new name of a binder.
+type Renaming = (String, String);
+
+/// `term` with the binders that would capture a variable renamed, and what was renamed.
+pub fn avoid_capture<'p>(
+    calculus: &mut Calculus<'p>,
+    term: Term<'p>,
+) -> Result<(Term<'p>, Vec<Renaming>), Stop> {
+    if !term.has_binder_names() {
+        return Ok((term, Vec::new()));
+    }
+    let (mut names, mut renamed) = (binder_names(term, &mut calculus.meter)?.into_iter(), IndexSet::new());
+    if names.as_slice().iter().all(|name| matches!(name, Cow::Borrowed(_))) {
+        return Ok((term, Vec::new()));
+    }
+    let term = rename(calculus, term, &mut |abstraction| {
+        let name = names.next().unwrap_or_default();
+        renamed.extend(
+            abstraction
+                .binder_name()
+                .filter(|old| old.as_str() != name)
+                .map(|old| (old.to_string(), name.to_string())),
+        );
+        name
+    })?;
+    Ok((term, renamed.into_iter().collect()))
+}
+
+fn rename<'p>(
+    calculus: &mut Calculus<'p>,
+    term: Term<'p>,
+    name_of: &mut impl FnMut(Term<'p>) -> Cow<'p, str>,
+) -> Result<Term<'p>, Stop> {
+    let pool = calculus.pool;
+    deeper(calculus, |calculus| {
+        Ok(match term.view() {
+            View::Abs(body) => pool.abs_named(&name_of(term), rename(calculus, body, name_of)?),
+            View::App(function, argument) => {
+                pool.app(rename(calculus, function, name_of)?, rename(calculus, argument, name_of)?)
+            }
+            View::Var(_) | View::Free(_) => term,
+        })
+    })
+}

@@ -1,0 +1,275 @@
+//! Finding the next redex, and what one contracts to.
+
+use super::{Evaluation, Reason, Redex};
+use crate::budget::{Limits, Meter, Stop};
+use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
+use crate::reduce::Calculus;
+use crate::rewrite::{Need, Rules, Subjects, Verdict};
+use crate::term::{Direction, Pool, Position, Term, TermMap, View, numeral};
+
+#[derive(Debug)]
+pub struct Search<'p> {
+    pub calculus: Calculus<'p>,
+    pub rules: Rules<'p>,
+    /// The value of each defined name.
+    pub definitions: TermMap<'p, Term<'p>>,
+    pub has_numerals: bool,
+    ways: Exact<Next<'p>, Option<Way<'p>>>,
+}
+
+/// What counts as a step, and where to look for one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Mode {
+    evaluation: Evaluation,
+    eta: bool,
+    /// Whether every defined name is unfolded, as when a rule has to see through it.
+    unfolds_all: bool,
+}
+
+/// The way to the next redex of a term, if it has one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Next<'p>(Term<'p>, Mode);
+
+#[derive(Clone, Debug)]
+enum Way<'p> {
+    Here(Reason<'p>),
+    /// It is the next redex of this child.
+    Down(Direction, Mode),
+    /// It is the next redex of a subterm that a rule waits for.
+    Blocked(Position, Mode),
+}
+
+impl Mode {
+    fn for_need(need: Need) -> Self {
+        let evaluation = if need == Need::Head { Evaluation::Name } else { Evaluation::Normal };
+        Self { evaluation, eta: false, unfolds_all: true }
+    }
+}
+
+impl Metered for Search<'_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.calculus.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.calculus.footprint() + self.ways.footprint()
+    }
+}
+
+impl<'p> Memoized<Next<'p>> for Search<'p> {
+    type Value = Option<Way<'p>>;
+    const IS_STEP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Next<'p>, Self::Value> {
+        &mut self.ways
+    }
+
+    fn shortcut(&mut self, Next(term, mode): Next<'p>) -> Option<Self::Value> {
+        (term.is_normal() && !term.has_free_names() && !mode.eta).then_some(None)
+    }
+
+    fn body(
+        &mut self,
+        Next(term, mode): Next<'p>,
+        _: impl Recur<Self, Next<'p>>,
+    ) -> Result<Self::Value, Stop> {
+        use Direction::{Argument, Body, Function};
+        use Evaluation::{Applicative, Head, Name, Normal, Value};
+        // `None` stands for the term itself.
+        let places: &[Option<Direction>] = match mode.evaluation {
+            Normal => &[None, Some(Body), Some(Function), Some(Argument)],
+            Applicative => &[Some(Body), Some(Function), Some(Argument), None],
+            Name => &[None, Some(Function)],
+            Value => &[Some(Function), Some(Argument), None],
+            Head => &[None, Some(Body), Some(Function)],
+        };
+        for &place in places {
+            let way = match place {
+                None => self.here(term, mode)?,
+                Some(direction) => self.down(term, direction, mode)?,
+            };
+            if way.is_some() {
+                return Ok(way);
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl<'p> Search<'p> {
+    pub fn new(pool: Pool<'p>) -> Self {
+        let calculus = Calculus::new(pool, Limits::default());
+        Self {
+            calculus,
+            rules: Rules::default(),
+            definitions: TermMap::default(),
+            has_numerals: true,
+            ways: Exact::default(),
+        }
+    }
+
+    /// Forgets what was found under other rules or definitions.
+    pub fn forget(&mut self) {
+        self.ways.clear();
+    }
+
+    pub fn check(&mut self) -> Result<(), Stop> {
+        self.calculus.meter.check(self.footprint())
+    }
+
+    pub fn tick(&mut self, more_bytes: usize) -> Result<(), Stop> {
+        if self.calculus.meter.is_due() {
+            self.calculus.meter.check(self.footprint() + more_bytes)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn next(
+        &mut self,
+        term: Term<'p>,
+        evaluation: Evaluation,
+        eta: bool,
+    ) -> Result<Option<Redex<'p>>, Stop> {
+        let mode = Mode { evaluation, eta: false, unfolds_all: false };
+        match self.follow(term, mode)? {
+            None if eta => self.follow(term, Mode { eta, ..mode }),
+            redex => Ok(redex),
+        }
+    }
+
+    fn follow(&mut self, root: Term<'p>, mode: Mode) -> Result<Option<Redex<'p>>, Stop> {
+        let (mut next, mut position) = (Next(root, mode), Position::default());
+        loop {
+            let (child, mode) = match fix(self, next)? {
+                None => return Ok(None),
+                Some(Way::Here(reason)) => return Ok(Some(Redex { position, reason })),
+                Some(Way::Down(direction, mode)) => {
+                    position.0.push(direction);
+                    (next.0.child(direction), mode)
+                }
+                Some(Way::Blocked(inner, mode)) => {
+                    position.0.extend(inner.directions());
+                    (next.0.at(&inner), mode)
+                }
+            };
+            let Some(child) = child else { return Ok(None) };
+            next = Next(child, mode);
+        }
+    }
+
+    fn down(&mut self, term: Term<'p>, direction: Direction, mode: Mode) -> Result<Option<Way<'p>>, Stop> {
+        // A folded function is unfolded as a step of its application, at the point where β would come.
+        let child =
+            term.child(direction).filter(|&child| direction != Direction::Function || !self.is_folded(child));
+        let Some(child) = child else { return Ok(None) };
+        Ok(fix(self, Next(child, mode))?.map(|_| Way::Down(direction, mode)))
+    }
+
+    /// The step that `term` itself is, or calls for.
+    fn here(&mut self, term: Term<'p>, mode: Mode) -> Result<Option<Way<'p>>, Stop> {
+        match term.view() {
+            View::App(function, _) if function.is_abs() => return Ok(Some(Way::Here(Reason::Beta))),
+            View::App(function, _) if self.is_folded(function) => {
+                return Ok(Some(Way::Down(Direction::Function, Mode { unfolds_all: true, ..mode })));
+            }
+            View::Free(name) if self.is_folded(term) => {
+                return Ok(self.hides_step(term, mode)?.then_some(Way::Here(Reason::Unfold(name))));
+            }
+            View::Abs(_) if mode.eta => {
+                return Ok(self.calculus.contract_eta(term)?.map(|_| Way::Here(Reason::Eta)));
+            }
+            _ => {}
+        }
+        for verdict in self.rules.clone().verdicts(self, term) {
+            match verdict? {
+                (name, Verdict::Match(_)) => return Ok(Some(Way::Here(Reason::Rule(name.clone())))),
+                (_, Verdict::Blocked(position, need)) => {
+                    return Ok(Some(Way::Blocked(position, Mode::for_need(need))));
+                }
+                (_, Verdict::Mismatch) => {}
+            }
+        }
+        Ok(None)
+    }
+
+    fn is_folded(&self, term: Term<'p>) -> bool {
+        self.definitions.contains_key(&term) || self.numeral(term).is_some()
+    }
+
+    fn numeral(&self, term: Term<'p>) -> Option<u32> {
+        numeral(term.as_free()?.as_str()).filter(|_| self.has_numerals)
+    }
+
+    /// Whether a folded name has to be unfolded though it is not applied.
+    fn hides_step(&mut self, name: Term<'p>, mode: Mode) -> Result<bool, Stop> {
+        match self.definitions.get(&name) {
+            _ if mode.unfolds_all => Ok(true),
+            // The numeral 1 is the only one with an η-redex.
+            None => Ok(mode.eta && self.numeral(name) == Some(1)),
+            Some(&value) => match fix(self, Next(value, mode)) {
+                // A definition that comes back to itself unfolds for ever.
+                Err(Stop::Loop) => Ok(true),
+                way => Ok(way?.is_some()),
+            },
+        }
+    }
+
+    /// Every step that the whole of `term` can take.
+    pub fn reasons(&mut self, term: Term<'p>, eta: bool) -> Result<Vec<Reason<'p>>, Stop> {
+        Ok(match term.view() {
+            View::App(function, _) if function.is_abs() => vec![Reason::Beta],
+            View::Free(name) if self.is_folded(term) => vec![Reason::Unfold(name)],
+            View::Abs(_) if eta => {
+                self.calculus.contract_eta(term)?.map(|_| Reason::Eta).into_iter().collect()
+            }
+            _ => self.firings(term)?.into_iter().map(|(reason, _)| reason).collect(),
+        })
+    }
+
+    fn firings(&mut self, term: Term<'p>) -> Result<Vec<(Reason<'p>, Term<'p>)>, Stop> {
+        let rules = self.rules.clone();
+        let firing = |(name, verdict): (&std::rc::Rc<str>, Verdict<_>)| {
+            Some((Reason::Rule(name.clone()), verdict.into_match()?))
+        };
+        rules.verdicts(self, term).filter_map(|verdict| verdict.map(firing).transpose()).collect()
+    }
+
+    /// What `term` contracts to for this reason, if it is such a redex.
+    pub fn reduct(&mut self, term: Term<'p>, reason: &Reason<'p>) -> Result<Option<Term<'p>>, Stop> {
+        match (reason, term.view()) {
+            (Reason::Beta, View::App(function, argument)) => {
+                function.body().map(|body| self.calculus.instantiate(body, argument)).transpose()
+            }
+            (Reason::Eta, _) => self.calculus.contract_eta(term),
+            (Reason::Unfold(name), View::Free(found)) if *name == found => {
+                match self.definitions.get(&term) {
+                    Some(&value) => Ok(Some(value)),
+                    None => {
+                        let mut meter = Meter::new(self.calculus.meter.limits().without_steps());
+                        self.numeral(term)
+                            .map(|value| self.calculus.pool.numeral_within(value, true, &mut meter))
+                            .transpose()
+                    }
+                }
+            }
+            (Reason::Rule(_), _) => Ok(self
+                .firings(term)?
+                .into_iter()
+                .find(|firing| firing.0 == *reason)
+                .map(|(_, reduct)| reduct)),
+            _ => Ok(None),
+        }
+    }
+}
+
+/// A rule takes no hidden steps: where it needs a subterm reduced, that subterm's step is the next one.
+impl<'p> Subjects<'p> for Search<'p> {
+    fn calculus(&mut self) -> &mut Calculus<'p> {
+        &mut self.calculus
+    }
+
+    fn reduce(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop> {
+        Ok(fix(self, Next(term, Mode::for_need(need)))?.is_none().then_some(term))
+    }
+}
