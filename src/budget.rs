@@ -76,7 +76,7 @@ pub struct Limits {
     pub(crate) steps: Option<u64>,
     pub(crate) time: Option<Duration>,
     pub(crate) memory: usize,
-    monitor: Option<Monitor>,
+    pub(crate) monitor: Option<Monitor>,
     /// When the clock began, if several calls share one.
     started: Option<Instant>,
     /// Bytes that count against the limit and that the engine cannot see, such as the source text.

@@ -27,7 +27,7 @@ mod term;
 
 pub use budget::{Limits, Monitor, Stats, Stop};
 pub use invariant::BrokenInvariant;
-pub use machine::Machine;
+pub use machine::{Machine, StreamError, Unit};
 pub use print::{Format, PrintError, Printer, Reading};
 pub use reduce::Reducer;
 pub use source::{Diagnostic, Excerpt, Input, Problem};

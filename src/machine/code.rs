@@ -16,7 +16,8 @@
 
 use std::rc::Rc;
 
-use super::heap::Ref;
+use super::demand::Demands;
+use super::heap::{HEADER_WORDS, Ref};
 use crate::term::Term;
 
 /// A position in [`Program::codes`].
@@ -50,17 +51,22 @@ pub const fn constant_register(position: usize) -> usize {
 
 /// Closed terms are static objects, which lie just above the numbers of the registers.
 pub const FIRST_STATIC: Ref = REGISTERS as Ref;
-/// The static object of the whole term.
-pub const ENTRY: Ref = FIRST_STATIC;
+
+/// The static object with this number. The first ones are the terms that were given to the compiler.
+pub const fn static_object(number: usize) -> Ref {
+    FIRST_STATIC + (number * HEADER_WORDS) as Ref
+}
 
 /// A variable applied to an argument, or such an application applied to one more. It captures the two.
 pub const STUCK: CodeId = 0;
 /// A thunk under evaluation whose captures have been let go.
 pub const HOLLOW: CodeId = 1;
+/// The part of a program's input that has not been read yet.
+pub const INPUT: CodeId = 2;
 /// The thunk `t = f t`, for the `f` that it captures.
-const KNOT: CodeId = 2;
+const KNOT: CodeId = 3;
 /// The fixed-point combinator. It ties a knot where the λ-term would unfold a new copy for each call.
-pub const FIXED_POINT: CodeId = 3;
+pub const FIXED_POINT: CodeId = 4;
 
 /// A short list: its first chunk, and where the other items are in [`Program::overflow`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -92,6 +98,7 @@ pub struct Code {
     /// The β-steps that one run stands for.
     pub steps: u8,
     pub head: Register,
+    pub demands: Demands,
     pub constants: List<Ref>,
     pub makes: Rc<[Make]>,
     /// Last argument first.
@@ -128,7 +135,7 @@ pub struct Body {
 impl Program<'_> {
     pub fn new() -> Self {
         let inert = |captures| Code { arity: u32::MAX, captures, ..Code::default() };
-        let codes = vec![inert(2), inert(0)];
+        let codes = vec![inert(2), inert(0), inert(0)];
         let mut program = Self {
             codes,
             made: 0,
@@ -172,6 +179,7 @@ impl Program<'_> {
             steps: body.steps as u8,
             head: register(&body.head) as Register,
             makes: makes.collect(),
+            demands: Demands::of(body, &self.codes, |operand| register(&operand) as Register),
             constants: self.list(constants.iter().copied(), |constant| constant),
             pushes: self.list(body.pushes.iter().map(register), |register| register as Register),
         };

@@ -61,6 +61,7 @@ impl Runtime<'_> {
         smallest.max(NURSERY_PER_LINE * self.sharing.lines.len()).max(2 * self.collections.roots)
     }
 
+    #[inline(never)]
     fn collect(&mut self, object: &mut Ref) -> Result<(), Stop> {
         let footprint = self.footprint();
         let Self { program, heap, stack, sharing, collections, held, readings, meter, .. } = self;

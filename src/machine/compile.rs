@@ -4,10 +4,10 @@
 //! captures nothing and is captured by nothing: it is a static object that code names directly.
 
 use super::code::{
-    Body, CodeId, FIRST_LOCAL, FIRST_STATIC, FIXED_POINT, MAX_ARITY, MAX_CAPTURES, MAX_OPERANDS, MAX_PUSHES,
-    Operand, Program,
+    Body, CodeId, FIRST_LOCAL, FIXED_POINT, MAX_ARITY, MAX_CAPTURES, MAX_OPERANDS, MAX_PUSHES, Operand,
+    Program, static_object,
 };
-use super::heap::{Atom, HEADER_WORDS, Header};
+use super::heap::{Atom, Header};
 use super::linked;
 use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, fix};
@@ -17,8 +17,8 @@ use crate::term::{Index, Term, View};
 /// A closed function of at most this size is compiled in place of a call to it.
 const INLINE_SIZE: u32 = 48;
 
-/// The program whose [`ENTRY`](super::code::ENTRY) is the closed `term`.
-pub fn compile<'p>(calculus: Calculus<'p>, term: Term<'p>) -> Result<Program<'p>, Stop> {
+/// The program whose first static objects are these closed and distinct terms.
+pub fn compile<'p>(calculus: Calculus<'p>, terms: &[Term<'p>]) -> Result<Program<'p>, Stop> {
     let mut compiler = Compiler {
         fixed_point: calculus.pool.fixed_point(),
         calculus,
@@ -29,7 +29,7 @@ pub fn compile<'p>(calculus: Calculus<'p>, term: Term<'p>) -> Result<Program<'p>
         static_terms: Vec::new(),
         captured: Vec::new(),
     };
-    compiler.static_object(term);
+    terms.iter().for_each(|&term| _ = compiler.static_object(term));
     while let Some(&term) = compiler.static_terms.get(compiler.program.statics.len()) {
         let code = compiler.static_code(term)?;
         compiler.program.statics.push(code);
@@ -108,7 +108,7 @@ impl<'p> Compiler<'p> {
     fn static_object(&mut self, term: Term<'p>) -> Operand {
         *self.constants.entry(term).or_insert_with(|| {
             self.static_terms.push(term);
-            FIRST_STATIC + ((self.static_terms.len() - 1) * HEADER_WORDS) as Operand
+            static_object(self.static_terms.len() - 1)
         })
     }
 

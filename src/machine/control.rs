@@ -3,11 +3,11 @@
 use super::code::{Program, REGISTERS};
 use super::collect::Collections;
 use super::evaluate::Pause;
-use super::heap::{FIRST_ATOM, Heap, Ref};
+use super::heap::{Heap, Ref};
 use super::policy::Policy;
 use super::readback::Readings;
 use super::sharing::Sharing;
-use super::stack::Stack;
+use super::stack::{MAX_HEIGHT, Stack};
 use super::watch::Watch;
 use crate::budget::{Meter, Stats, Stop};
 use crate::term::Pool;
@@ -15,6 +15,22 @@ use crate::term::Pool;
 /// Steps between checks of the limits. They start few, so that a small loop is seen at once.
 const FIRST_SLICE: u64 = 1 << 9;
 const LONGEST_SLICE: u64 = 1 << 16;
+
+/// The world outside a running term.
+pub(super) trait Host {
+    /// Gives a value to the unread input `object`.
+    fn read(&mut self, _object: Ref, _heap: &mut Heap) -> Result<(), Stop> {
+        unreachable!("only a host that reads makes input")
+    }
+
+    /// Called often during a long evaluation.
+    fn breathe(&mut self) -> Result<(), Stop> {
+        Ok(())
+    }
+}
+
+/// A term that is only being normalized has none.
+impl Host for () {}
 
 pub(super) struct Runtime<'p> {
     pub pool: Pool<'p>,
@@ -66,10 +82,10 @@ impl<'p> Runtime<'p> {
 
     /// The weak head form of `object` applied to the arguments pushed. Objects may move meanwhile.
     #[inline]
-    pub fn whnf(&mut self, object: Ref) -> Result<Ref, Stop> {
+    pub fn whnf(&mut self, object: Ref, host: &mut impl Host) -> Result<Ref, Stop> {
         match self.resume(object) {
             (value, Pause::Done) => Ok(value),
-            (object, pause) => self.serve(object, pause),
+            (object, pause) => self.serve(object, pause, host),
         }
     }
 
@@ -79,12 +95,18 @@ impl<'p> Runtime<'p> {
     }
 
     #[cold]
-    fn serve(&mut self, mut object: Ref, mut pause: Pause) -> Result<Ref, Stop> {
+    fn serve(&mut self, mut object: Ref, mut pause: Pause, host: &mut dyn Host) -> Result<Ref, Stop> {
         let mut watch = Watch::default();
         loop {
             match pause {
+                Pause::Done if watch.is_watching() => {
+                    self.settle()?;
+                    self.grant(self.slice);
+                    return Ok(object);
+                }
                 Pause::Done => return Ok(object),
                 Pause::Loop => return Err(Stop::Loop),
+                Pause::Input => host.read(object, &mut self.heap)?,
                 Pause::StackFull => self.grow_stack()?,
                 Pause::HeapFull => {
                     watch.forget();
@@ -94,6 +116,8 @@ impl<'p> Runtime<'p> {
                     self.settle()?;
                     if !watch.is_watching() {
                         self.check(0)?;
+                        host.breathe()?;
+
                         self.slice = LONGEST_SLICE.min(2 * self.slice);
                         watch.begin(self.slice);
                     }
@@ -137,12 +161,18 @@ impl<'p> Runtime<'p> {
     fn grow_stack(&mut self) -> Result<(), Stop> {
         let length = self.stack.arguments.len();
         let more = (length / 8).clamp(4 * REGISTERS, 1 << 22);
-        if length + more > FIRST_ATOM as usize {
+        if length + more > MAX_HEIGHT {
             return Err(Stop::Capacity);
         }
         self.check(more * size_of::<Ref>())?;
         self.stack.arguments.resize(length + more, 0);
         Ok(())
+    }
+
+    /// Counts a small piece of work outside the inner loop, and now and then checks the limits.
+    #[inline]
+    pub fn tick(&mut self) -> Result<(), Stop> {
+        if self.meter.is_due() { self.check(0) } else { Ok(()) }
     }
 
     /// Checks the limits, as if `more` bytes were already allocated.

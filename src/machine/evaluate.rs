@@ -1,9 +1,10 @@
 //! The inner loop: push/enter evaluation to weak head form. It pauses for anything out of the ordinary.
 
 use super::code::{
-    CHUNK, Code, List, MAX_PUSHES, REGISTERS, Register, SELF_REGISTER, STUCK, constant_register,
+    CHUNK, Code, INPUT, List, MAX_PUSHES, REGISTERS, Register, SELF_REGISTER, STUCK, constant_register,
 };
 use super::control::Runtime;
+use super::demand::needed_first;
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
 use super::stack::Frame;
 
@@ -19,6 +20,8 @@ pub enum Pause {
     HeapFull,
     StackFull,
     OutOfFuel,
+    /// The object is input that has to be read.
+    Input,
 }
 
 /// With sharing on, tail calls keep their frames up to this depth, so that each has its cost recorded.
@@ -53,6 +56,9 @@ impl Runtime<'_> {
 
             // A value: it takes in the arguments that it cannot use, and updates the thunk that waits.
             if arity > pending {
+                if code_id == INPUT {
+                    break Pause::Input;
+                }
                 if pending > 0 {
                     let new = top;
                     if code_id == STUCK {
@@ -72,8 +78,13 @@ impl Runtime<'_> {
                     object = resolve(words, object);
                     break Pause::Done;
                 };
+                base = frame.base();
+                if frame.is_postponed() {
+                    stack.old_frames = stack.old_frames.min(stack.frames.len());
+                    object = frame.thunk;
+                    continue;
+                }
                 words[frame.thunk as usize + 1] = object;
-                base = frame.base as usize;
                 if frame.thunk < heap.young {
                     stack.old_frames = stack.old_frames.min(stack.frames.len());
                     if (heap.young..FIRST_ATOM).contains(&object) {
@@ -98,13 +109,25 @@ impl Runtime<'_> {
                 }
                 continue;
             }
+            if SHARE
+                && arity == 0
+                && let Some(needed) = needed_first(words, codes, at)
+            {
+                stack.frames.push(Frame::postponed(object, base));
+                (object, base) = (needed, height);
+                continue;
+            }
             fuel -= i64::from(code.steps);
 
             if arity == 0 {
                 registers[SELF_REGISTER as usize] = object;
                 match stack.frames.last() {
                     // A tail call has the value of the thunk that waits, so one frame serves both.
-                    Some(waiting) if pending == 0 && (!SHARE || stack.frames.len() > UNSQUEEZED_FRAMES) => {
+                    Some(waiting)
+                        if pending == 0
+                            && !waiting.is_postponed()
+                            && (!SHARE || stack.frames.len() > UNSQUEEZED_FRAMES) =>
+                    {
                         words[at + 1] = waiting.thunk;
                         if object < heap.young && waiting.thunk >= heap.young {
                             heap.remembered.push(object);
@@ -112,11 +135,7 @@ impl Runtime<'_> {
                     }
                     _ => {
                         words[at + 1] = IN_PROGRESS;
-                        stack.frames.push(Frame {
-                            thunk: object,
-                            base: base as u32,
-                            began: sharing.clock(fuel),
-                        });
+                        stack.frames.push(Frame::evaluating(object, base, sharing.clock(fuel)));
                         base = height;
                     }
                 }

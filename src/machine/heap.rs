@@ -53,7 +53,9 @@ impl Atom {
 pub struct Header(pub u32);
 
 impl Header {
-    pub const MAX_CODES: usize = (1 << 26) - 1;
+    pub const MAX_CODES: usize = (1 << 25) - 1;
+    /// Set in a function of one argument that is known to evaluate it.
+    pub const STRICT: u32 = 1 << 25;
     /// Left by the collector in an object that has moved. The value word says where.
     pub const MOVED: u32 = u32::MAX;
     /// Set in a thunk that was asked for a second time before it had a value.
@@ -96,6 +98,19 @@ impl Heap {
         words.extend(program.statics.iter().flat_map(|&code| [code, UNEVALUATED]));
         let top = words.len();
         Self { words, statics_end: top as Ref, young: top as Ref, top, limit: top, remembered: Vec::new() }
+    }
+
+    /// Adds a small object outside the inner loop, which has left room for it.
+    pub fn allocate(&mut self, object: &[u32]) -> Ref {
+        self.words[self.top..][..object.len()].copy_from_slice(object);
+        self.top += object.len();
+        (self.top - object.len()) as Ref
+    }
+
+    /// Gives `object` its value, outside the inner loop.
+    pub fn update(&mut self, object: Ref, value: Ref) {
+        self.words[object as usize + 1] = value;
+        self.remembered.extend((object < self.young).then_some(object));
     }
 
     pub fn footprint(&self) -> usize {

@@ -8,6 +8,7 @@ mod code;
 mod collect;
 mod compile;
 mod control;
+mod demand;
 mod evaluate;
 mod heap;
 mod linked;
@@ -15,12 +16,14 @@ mod policy;
 mod readback;
 mod sharing;
 mod stack;
+mod stream;
 mod watch;
 
 use crate::budget::{Limits, Meter, Stats, Stop};
 use crate::reduce::Calculus;
 use crate::term::{Pool, Term};
 use control::Runtime;
+pub use stream::{StreamError, Unit};
 
 /// Finds normal forms by lazy evaluation. It gives what [`Reducer::nf`](crate::Reducer::nf) gives, and on
 /// most terms far sooner. Nothing but the result outlives a call.
@@ -67,9 +70,9 @@ impl<'p> Machine<'p> {
         let mut meter = Meter::new(limits.clone());
         let closed =
             (0..loose).try_fold(term, |body, _| meter.tick(|| pool.footprint()).map(|()| pool.abs(body)))?;
-        let program = compile::compile(Calculus::new(pool, limits), closed)?;
+        let program = compile::compile(Calculus::new(pool, limits), &[closed])?;
         let mut runtime = Runtime::new(pool, program, meter);
-        let normal = runtime.read_back(code::ENTRY);
+        let normal = runtime.read_back(code::static_object(0));
         self.stats = runtime.stats();
         Ok((0..loose).fold(normal?, |term, _| term.body().unwrap_or(term)))
     }

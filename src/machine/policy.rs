@@ -22,11 +22,10 @@ const BYTES_PER_LINE: usize = 512;
 pub enum Policy {
     On {
         since: u64,
-        /// It is switched off at this step, unless it pays first.
+        /// The end of its trial.
         until: u64,
-        /// The steps taken and the steps saved when it last paid, or was switched on.
-        settled: (u64, u64),
-        most_lines: usize,
+        /// The steps saved before it was switched on.
+        saved_before: u64,
     },
     Off {
         until: u64,
@@ -36,28 +35,27 @@ pub enum Policy {
 impl Policy {
     /// A trial that begins now.
     pub fn trial(steps: u64, saved: u64) -> Self {
-        Self::On {
-            since: steps,
-            until: steps + trial_length(steps),
-            settled: (steps, saved),
-            most_lines: TRIAL_LINES,
-        }
+        Self::On { since: steps, until: steps + trial_length(steps), saved_before: saved }
     }
 
     /// The lines that the cache should have, now that the run has taken `steps` and been spared `saved`.
     pub fn review(&mut self, steps: u64, saved: u64, memory_limit: usize) -> usize {
-        match *self {
-            Self::On { since, settled, .. } if saved - settled.1 > BREAK_EVEN * (steps - settled.0) => {
-                let until = steps + 4 * trial_length(steps);
-                *self = Self::On { since, until, settled: (steps, saved), most_lines: MAX_LINES };
+        let most_lines = match *self {
+            // Savings come in bursts, with long stretches of new work between, so they are never written off.
+            Self::On { since, saved_before, .. } if saved - saved_before > BREAK_EVEN * (steps - since) => {
+                MAX_LINES
             }
             Self::On { until, .. } if steps >= until => {
-                *self = Self::Off { until: 2 * steps + 8 * SHORTEST_TRIAL }
+                *self = Self::Off { until: 2 * steps + 8 * SHORTEST_TRIAL };
+                0
             }
-            Self::Off { until } if steps >= until => *self = Self::trial(steps, saved),
-            _ => {}
-        }
-        let Self::On { since, most_lines, .. } = *self else { return 0 };
+            Self::Off { until } if steps >= until => {
+                *self = Self::trial(steps, saved);
+                TRIAL_LINES
+            }
+            _ => TRIAL_LINES,
+        };
+        let Self::On { since, .. } = *self else { return 0 };
         let lines = ((steps - since).min(most_lines as u64) as usize).next_power_of_two();
         lines.min(memory_limit / BYTES_PER_LINE).max(FIRST_LINES)
     }

@@ -107,7 +107,7 @@ impl<'p> Runtime<'p> {
     /// Goes down through binders and functions, leaving tasks, to a variable or a term already read.
     #[inline]
     fn descend(&mut self, object: Ref, depth: &mut u32) -> Result<Term<'p>, Stop> {
-        let mut value = self.whnf(object)?;
+        let mut value = self.whnf(object, &mut ())?;
         loop {
             match Atom::decode(value) {
                 Some(Atom::Level(level)) => return Ok(self.pool.var(Index(*depth - 1 - level))),
@@ -133,13 +133,8 @@ impl<'p> Runtime<'p> {
                 }
                 *depth += arity;
                 self.refund(arity);
-                value = self.whnf(value)?;
+                value = self.whnf(value, &mut ())?;
             }
         }
-    }
-
-    #[inline]
-    fn tick(&mut self) -> Result<(), Stop> {
-        if self.meter.is_due() { self.check(0) } else { Ok(()) }
     }
 }

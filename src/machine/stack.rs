@@ -3,14 +3,39 @@
 use super::code::REGISTERS;
 use super::heap::Ref;
 
-/// A thunk under evaluation.
+/// The greatest height, which leaves a frame one bit to spare.
+pub const MAX_HEIGHT: usize = (1 << 31) - 1;
+const POSTPONED: u32 = 1 << 31;
+
+/// A thunk that waits for the value being computed: to be updated with it, or to be entered after it.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
     pub thunk: Ref,
-    /// The [`Stack::base`] of the evaluation that waits for it.
-    pub base: u32,
+    base: u32,
     /// The time when it began, by the clock that [sharing](super::sharing) keeps.
     pub began: u32,
+}
+
+impl Frame {
+    #[inline(always)]
+    pub fn evaluating(thunk: Ref, base: usize, began: u32) -> Self {
+        Self { thunk, base: base as u32, began }
+    }
+
+    pub fn postponed(thunk: Ref, base: usize) -> Self {
+        Self { thunk, base: base as u32 | POSTPONED, began: 0 }
+    }
+
+    /// The [`Stack::base`] of the evaluation that wants the thunk.
+    #[inline(always)]
+    pub fn base(self) -> usize {
+        (self.base & !POSTPONED) as usize
+    }
+
+    #[inline(always)]
+    pub fn is_postponed(self) -> bool {
+        self.base & POSTPONED != 0
+    }
 }
 
 #[derive(Debug)]
@@ -37,7 +62,7 @@ impl Stack {
 
     /// This many arguments lie under the old frames, and so are not young either.
     pub fn old_arguments(&self) -> usize {
-        self.frames[..self.old_frames].last().map_or(0, |frame| frame.base as usize)
+        self.frames[..self.old_frames].last().map_or(0, |frame| frame.base())
     }
 
     pub fn footprint(&self) -> usize {

@@ -39,7 +39,9 @@ impl Watch {
     /// Looks at the machine as it is about to enter `object`.
     pub fn observe(&mut self, object: Ref, heap: &Heap, stack: &Stack) -> Result<(), Stop> {
         self.steps_left -= 1;
-        if stack.pending().len() > MAX_ARGUMENTS {
+        if stack.pending().len() > MAX_ARGUMENTS
+            || stack.frames.last().is_some_and(|frame| frame.is_postponed())
+        {
             return Ok(());
         }
         let resolved = |&object: &Ref| resolve(&heap.words, object);

@@ -6,25 +6,44 @@ use super::console::Console;
 use super::evaluate::{Evaluator, Last};
 use super::module::Module;
 use super::options::Options;
+use super::parallel;
 use super::report::Outcome;
+use crate::syntax::Statement;
 use crate::term::Pool;
 
 pub fn run(
     module: &Module,
     options: &Options,
-    mut last: Option<&mut Last>,
+    last: Option<&mut Last>,
     console: &mut dyn Console,
 ) -> io::Result<Outcome> {
-    let mut statements = module.script.statements.iter().copied().peekable();
+    let mut queries = module.script.statements.iter().copied().filter(|statement| statement.is_query());
+    let threads = queries.clone().take(options.jobs.map_or(1, usize::from)).count();
+    if threads > 1 && last.is_none() {
+        return parallel::run(module, options, threads, console);
+    }
+    work(module, options, last, console, |_| queries.next())
+}
+
+/// Runs the statements that `next` gives, one after another.
+pub fn work<Output: Console + ?Sized>(
+    module: &Module,
+    options: &Options,
+    mut last: Option<&mut Last>,
+    mut console: &mut Output,
+    mut next: impl FnMut(&mut Output) -> Option<Statement>,
+) -> io::Result<Outcome> {
+    let mut upcoming = next(console);
     let mut outcome = Outcome::Success;
     // Statements share a pool until it is full of their leavings. Then it is dropped, and the definitions
     // that later ones need are linked again in a new one.
-    while statements.peek().is_some() && outcome != Outcome::Interrupted {
+    while upcoming.is_some() {
         Pool::scope(|pool| {
             let mut evaluator = Evaluator::new(pool, module, options);
-            for statement in statements.by_ref() {
-                outcome = outcome.max(evaluator.run(statement, last.as_deref_mut(), console)?);
-                if evaluator.is_cluttered() || outcome == Outcome::Interrupted {
+            while let Some(statement) = upcoming {
+                outcome = outcome.max(evaluator.run(statement, last.as_deref_mut(), &mut console)?);
+                upcoming = if outcome == Outcome::Interrupted { None } else { next(console) };
+                if evaluator.is_cluttered() {
                     break;
                 }
             }

@@ -16,6 +16,20 @@ pub trait Console: Write {
     fn set_busy(&mut self, _is_busy: bool) {}
 }
 
+impl<Inner: Console + ?Sized> Console for &mut Inner {
+    fn diagnostic(&mut self, diagnostic: &Diagnostic) {
+        (**self).diagnostic(diagnostic);
+    }
+
+    fn note(&mut self, note: &str) {
+        (**self).note(note);
+    }
+
+    fn set_busy(&mut self, is_busy: bool) {
+        (**self).set_busy(is_busy);
+    }
+}
+
 /// A console that keeps everything as text, in the order in which it came.
 #[derive(Clone, Debug, Default)]
 pub struct Transcript(Vec<u8>);

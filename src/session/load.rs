@@ -85,7 +85,7 @@ impl Loader {
 
 impl Waiting {
     fn parse(input: Input, notation: Option<Notation>, options: &Options) -> Result<Self, Diagnostic> {
-        let notation = notation.or_else(|| input.extension()?.parse().ok()).unwrap_or(Notation::Lam);
+        let notation = Notation::of(&input, notation);
         let identity = input.path.as_deref().map(identify);
         let (script, source) = if notation == Notation::Blc8 {
             (

@@ -23,6 +23,8 @@ mod load;
 mod module;
 mod naming;
 mod options;
+mod parallel;
+mod program;
 mod repl;
 mod report;
 mod rules;
@@ -36,6 +38,7 @@ pub use console::{Console, Transcript};
 use load::Loader;
 use module::Module;
 pub use options::{Engine, Form, Notation, Options, parse_seconds, parse_size};
+pub use program::run_program;
 pub use repl::{Completion, Prompt, Repl};
 pub use report::Outcome;
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::budget::Limits;
 use crate::print::{Format, Printer, Reading};
-use crate::source::{Diagnostic, Problem};
+use crate::source::{Diagnostic, Input, Problem};
 use crate::step::Evaluation;
 
 /// How far to reduce.
@@ -51,6 +51,13 @@ pub enum Notation {
     Blc,
     /// Binary lambda calculus, packed eight bits to a byte.
     Blc8,
+}
+
+impl Notation {
+    /// The one that was `chosen`, or else the one that the extension names.
+    pub(super) fn of(input: &Input, chosen: Option<Self>) -> Self {
+        chosen.or_else(|| input.extension()?.parse().ok()).unwrap_or(Self::Lam)
+    }
 }
 
 /// The options of the command. Start from `Options::default()` and set fields.

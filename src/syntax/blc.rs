@@ -14,6 +14,16 @@ pub fn parse_text(source: &Source, limits: &Limits) -> Result<Script, Diagnostic
     Ok(reader.script)
 }
 
+/// Reads one such term. Also returns the text that follows it.
+pub fn parse_first<'s>(source: &'s Source, limits: &Limits) -> Result<(Script, &'s str), Diagnostic> {
+    let mut reader = Reader::new(limits, source.text.len());
+    let rest = match source.text.trim_start() {
+        "" => "",
+        text => reader.term_of_text(source, text)?,
+    };
+    Ok((reader.script, rest.trim()))
+}
+
 /// Reads a term packed eight bits to a byte. Also returns the whole bytes that follow it.
 pub fn parse_packed<'a>(input: &'a Input, limits: &Limits) -> Result<(Script, &'a [u8]), Diagnostic> {
     let mut reader = Reader::new(limits, input.bytes.len());

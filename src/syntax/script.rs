@@ -62,6 +62,11 @@ pub enum Statement {
 }
 
 impl Statement {
+    /// Whether it is something to evaluate, and not a declaration.
+    pub fn is_query(self) -> bool {
+        matches!(self, Self::Term(_) | Self::Comparison(..) | Self::Assertion(..))
+    }
+
     /// Its text, without the keyword that it may start with.
     pub fn span(self) -> Span {
         match self {

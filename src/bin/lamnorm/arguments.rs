@@ -50,6 +50,28 @@ pub enum Command {
     },
     /// Decide a Boolean formula or a DIMACS file, and count its models
     Bdd(Boolean),
+    /// Run a term as a program from standard input to standard output, as binary lambda calculus does
+    Run(Program),
+}
+
+#[derive(Args)]
+pub struct Program {
+    /// A .lam, .blc or .blc8 file with one term
+    pub file: PathBuf,
+    /// Read and write one bit for each character, and not a list of eight
+    #[arg(long)]
+    pub bits: bool,
+    /// Import the prelude
+    #[arg(long)]
+    prelude: bool,
+    /// How the file is written [default: by its extension]
+    #[arg(long, value_name = "NOTATION", value_parser = choice::<Notation>())]
+    from: Option<Notation>,
+    /// Report steps, nodes, memo hits, time and memory on standard error
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    budget: Budget,
 }
 
 #[derive(Args)]
@@ -172,6 +194,17 @@ impl Normalize {
     /// Whether no input is named.
     pub fn is_empty(&self) -> bool {
         self.files.is_empty() && self.statements.is_empty()
+    }
+}
+
+impl Program {
+    pub fn options(&self, monitor: &Monitor) -> Options {
+        let mut options = Options::default();
+        options.prelude = self.prelude;
+        options.notation = self.from;
+        options.stats = self.stats;
+        options.limits = self.budget.limits(monitor);
+        options
     }
 }
 

@@ -12,10 +12,10 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use lamnorm::session::{Console, Outcome, Repl, Session, run_formula};
-use lamnorm::{Diagnostic, Input, Monitor};
+use lamnorm::session::{Console, Outcome, Repl, Session, run_formula, run_program};
+use lamnorm::{Diagnostic, Input, Monitor, Unit};
 
-use arguments::{Arguments, Boolean, Command, Normalize, Settings};
+use arguments::{Arguments, Boolean, Command, Normalize, Program, Settings};
 use terminal::Terminal;
 
 fn main() -> ExitCode {
@@ -28,6 +28,7 @@ fn main() -> ExitCode {
         }
         Some(Command::Repl { files, settings }) => converse(files, settings, &monitor, &mut terminal),
         None => normalize(&arguments.normalize, &monitor, &mut terminal),
+        Some(Command::Run(arguments)) => execute(arguments, &monitor, &mut terminal),
         Some(Command::Bdd(arguments)) => decide(arguments, &monitor, &mut terminal),
     };
     match result {
@@ -84,6 +85,14 @@ fn decide(arguments: &Boolean, monitor: &Monitor, terminal: &mut Terminal) -> io
     };
     match input {
         Ok(input) => run_formula(input, &arguments.options(monitor), terminal),
+        Err(diagnostic) => Ok(terminal.refuse(&diagnostic)),
+    }
+}
+
+fn execute(arguments: &Program, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+    let unit = if arguments.bits { Unit::Bit } else { Unit::Byte };
+    match open(&arguments.file) {
+        Ok(file) => run_program(file, unit, &arguments.options(monitor), &mut io::stdin().lock(), terminal),
         Err(diagnostic) => Ok(terminal.refuse(&diagnostic)),
     }
 }

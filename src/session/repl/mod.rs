@@ -207,7 +207,9 @@ impl Repl {
         }
         let module = self.in_scope(module)?;
         hints::hints(&module).iter().for_each(|hint| console.diagnostic(hint));
-        batch::run(&module, options, Some(&mut self.last), console)?;
+        // Only what is typed becomes `it`.
+        let last = module.source.path.is_none().then_some(&mut self.last);
+        batch::run(&module, options, last, console)?;
         Ok(())
     }
 
