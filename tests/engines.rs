@@ -31,6 +31,7 @@ fn workloads_have_their_known_answers() {
     assert_eq!(values(include_str!("../benches/workloads/ackermann-3-8.lam")), "2045");
     assert_eq!(values(include_str!("../benches/workloads/fac-9.lam")), "362880");
     assert_eq!(values(include_str!("../benches/workloads/queens-8.lam")), "92");
+    assert_eq!(values(include_str!("../benches/workloads/not-2-24.lam")), "true");
     // Fibonacci n is even just when 3 divides n, and 200 choose 100 is even.
     assert_eq!(values(include_str!("../benches/workloads/fib-parity-80.lam")), "true");
     assert_eq!(values(include_str!("../benches/workloads/paths-100.lam")), "0");
@@ -129,4 +130,28 @@ fn wide_terms_agree_with_subst() {
             assert_eq!(Machine::new(pool).nf(term).unwrap(), Reducer::new(pool).nf(term).unwrap());
         });
     }
+}
+
+#[test]
+fn a_strict_function_is_memoized_on_its_argument_and_no_other_is_hurried() {
+    let run = |term: &str| {
+        let choose = |options: &mut lamnorm::session::Options| {
+            (options.prelude, options.format, options.limits) =
+                (true, Format::Value, Limits::default().steps(1_000_000));
+        };
+        run_with(term, choose).0
+    };
+    assert_eq!(run("60 2 not true; 41 3 not true"), "true\n0");
+    assert_eq!(run(r"\w. 5 2 (\b. w) (omega w) w"), "λa. a a");
+    assert_eq!(run(r"\w. 3 2 (\b. I (K w b)) (omega w)"), "λa. a");
+}
+
+/// Numerals and lists in a lazy language save their work in bursts, far apart.
+#[test]
+fn the_cache_stays_on_between_its_savings() {
+    let ackermann = include_str!("../benches/workloads/ackermann-3-8.lam").replace("(8 S", "(11 S");
+    let (text, _) = run_with(ackermann, |options| {
+        (options.format, options.limits) = (Format::Value, Limits::default().steps(20_000_000))
+    });
+    assert_eq!(text, "16381");
 }

@@ -49,7 +49,7 @@ impl Memoized<Meld> for Store {
         &mut self.melds
     }
 
-    #[inline]
+    #[inline(always)]
     fn shortcut(&mut self, Meld { basis, left, right }: Meld) -> Option<Edge> {
         if left.index() != 0 && left.index() != right.index() {
             return None;
@@ -62,7 +62,7 @@ impl Memoized<Meld> for Store {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn body(
         &mut self,
         Meld { basis, left, right }: Meld,
@@ -88,7 +88,7 @@ impl Memoized<Ite> for Store {
         &mut self.ites
     }
 
-    #[inline]
+    #[inline(always)]
     fn shortcut(&mut self, Ite(condition, then, otherwise): Ite) -> Option<Edge> {
         match (condition, then, otherwise) {
             (Edge::TRUE, ..) => Some(then),

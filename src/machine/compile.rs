@@ -164,7 +164,25 @@ impl<'p> Compiler<'p> {
                 _ => break,
             }
         }
-        self.operand(frame, term)
+        // The thunks of the arguments are made already, so a partial application costs nothing more here.
+        let given = frame.body.pushes.len();
+        match self.partially_applied(term, given)? {
+            Some(code) => {
+                frame.body.steps += given as u32;
+                let arguments = std::mem::take(&mut frame.body.pushes);
+                Ok(frame.make(code, &arguments))
+            }
+            None => self.operand(frame, term),
+        }
+    }
+
+    /// The code of `function` with `given` arguments, if it is known and needs more.
+    fn partially_applied(&mut self, function: Term<'p>, given: usize) -> Result<Option<CodeId>, Stop> {
+        if given == 0 || !function.is_closed() || arity(function) <= given {
+            return Ok(None);
+        }
+        let code = fix(self, function)?.code;
+        Ok((self.program.codes[code as usize].arity as usize > given).then_some(code + given as CodeId))
     }
 
     fn is_inlined(&self, function: Term<'p>, arguments: usize) -> bool {
@@ -211,18 +229,17 @@ impl<'p> Compiler<'p> {
             function = inner;
         }
         let given = arguments.len();
-        if !function.is_closed() || arity(function) <= given || frame.operands + given > MAX_OPERANDS {
-            return Ok(None);
-        }
-        let code = fix(self, function)?.code;
-        if self.program.codes[code as usize].arity as usize <= given {
-            return Ok(None);
-        }
+        let code = if frame.operands + given <= MAX_OPERANDS {
+            self.partially_applied(function, given)?
+        } else {
+            None
+        };
+        let Some(code) = code else { return Ok(None) };
         frame.operands += given;
         frame.body.steps += given as u32;
         let operands: Result<Vec<_>, _> =
             arguments.into_iter().map(|argument| self.operand(frame, argument)).collect();
-        Ok(Some(frame.make(code + given as CodeId, &operands?)))
+        Ok(Some(frame.make(code, &operands?)))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The inner loop: push/enter evaluation to weak head form. It pauses for anything out of the ordinary.
 
+use std::hint::cold_path;
+
 use super::code::{
     CHUNK, Code, INPUT, List, MAX_PUSHES, REGISTERS, Register, SELF_REGISTER, STUCK, constant_register,
 };
@@ -51,12 +53,14 @@ impl Runtime<'_> {
             let code = &codes[code_id as usize];
             let (arity, pending) = (code.arity as usize, height - base);
             if top > heap.limit {
+                cold_path();
                 break Pause::HeapFull;
             }
 
             // A value: it takes in the arguments that it cannot use, and updates the thunk that waits.
             if arity > pending {
                 if code_id == INPUT {
+                    cold_path();
                     break Pause::Input;
                 }
                 if pending > 0 {
@@ -80,12 +84,14 @@ impl Runtime<'_> {
                 };
                 base = frame.base();
                 if frame.is_postponed() {
+                    cold_path();
                     stack.old_frames = stack.old_frames.min(stack.frames.len());
                     object = frame.thunk;
                     continue;
                 }
                 words[frame.thunk as usize + 1] = object;
                 if frame.thunk < heap.young {
+                    cold_path();
                     stack.old_frames = stack.old_frames.min(stack.frames.len());
                     if (heap.young..FIRST_ATOM).contains(&object) {
                         heap.remembered.push(frame.thunk);
@@ -98,6 +104,7 @@ impl Runtime<'_> {
             }
 
             if fuel <= 0 {
+                cold_path();
                 break Pause::OutOfFuel;
             }
             let window = arguments.get_mut(height - arity..).and_then(<[Ref]>::first_chunk_mut);
@@ -189,6 +196,7 @@ fn load(registers: &mut Registers, code: &Code, captures: &[Ref], overflow: &[u3
     }
 }
 
+#[cold]
 #[inline(never)]
 fn load_others(registers: &mut Registers, code: &Code, captures: &[Ref], overflow: &[u32]) {
     for (offset, &capture) in (0..code.captures).zip(captures).skip(CHUNK) {
@@ -200,6 +208,7 @@ fn load_others(registers: &mut Registers, code: &Code, captures: &[Ref], overflo
 }
 
 /// Copies the registers in `list` past its first chunk to their places in `target`.
+#[cold]
 #[inline(never)]
 fn store_others(registers: &Registers, list: &List<Register>, overflow: &[u32], target: &mut [Ref]) {
     for (place, &register) in target[CHUNK..].iter_mut().zip(list.others(overflow)) {

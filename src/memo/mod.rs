@@ -91,7 +91,11 @@ fn compute<State: Memoized<Call>, Call: Copy>(state: &mut State, call: Call) -> 
     if State::MAY_LOOP {
         state.table().begin(call);
     }
-    let result = deeper(state, move |state| state.body(call, fix));
+    // Left to itself, the compiler makes a call of each of these closures.
+    #[rustfmt::skip]
+    let result = deeper(state, #[inline(always)] move |state| {
+        state.body(call, #[inline(always)] |state: &mut State, call| fix(state, call))
+    });
     match &result {
         Ok(value) => state.table().finish(call, value.clone()),
         Err(_) if State::MAY_LOOP => state.table().abandon(call),

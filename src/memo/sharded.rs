@@ -14,8 +14,9 @@ pub(crate) struct ShardedMap<Key, Value> {
     shards: Vec<FxHashMap<Key, Value>>,
 }
 
-const SHARDS: usize = 64;
-const SPLIT_AT: usize = 50_000;
+const SHARDS: usize = 16;
+/// Just under what fills a table, so that the split takes the place of a doubling.
+const SPLIT_AT: usize = 114_000;
 
 impl<Key, Value> Default for ShardedMap<Key, Value> {
     fn default() -> Self {
@@ -60,7 +61,10 @@ impl<Key: Hash + Eq, Value> ShardedMap<Key, Value> {
     #[cold]
     fn split(&mut self) {
         let whole = std::mem::take(&mut self.shards[0]);
-        self.shards.resize_with(SHARDS, FxHashMap::default);
+        self.shards.clear();
+        self.shards.resize_with(SHARDS, || {
+            FxHashMap::with_capacity_and_hasher(2 * SPLIT_AT / SHARDS, FxBuildHasher)
+        });
         whole.into_iter().for_each(|(key, value)| self.insert(key, value));
     }
 

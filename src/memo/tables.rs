@@ -60,7 +60,7 @@ impl<Call: Hash + Eq, Value> Exact<Call, Value> {
 }
 
 impl<Call: Hash + Eq, Value: Clone> Table<Call, Value> for Exact<Call, Value> {
-    #[inline]
+    #[inline(always)]
     fn lookup(&self, call: Call) -> Lookup<Value> {
         match self.0.get(&call) {
             Some(Some(value)) => Lookup::Known(value.clone()),
@@ -77,7 +77,7 @@ impl<Call: Hash + Eq, Value: Clone> Table<Call, Value> for Exact<Call, Value> {
         self.0.remove(&call);
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(&mut self, call: Call, value: Value) {
         self.0.insert(call, Some(value));
     }
@@ -123,7 +123,7 @@ impl<Value> Dense<Value> {
 }
 
 impl<Call: DenseKey, Value: Clone> Table<Call, Value> for Dense<Value> {
-    #[inline]
+    #[inline(always)]
     fn lookup(&self, call: Call) -> Lookup<Value> {
         match self.values.get(call.slot()) {
             Some(Some(value)) => Lookup::Known(value.clone()),
@@ -143,7 +143,7 @@ impl<Call: DenseKey, Value: Clone> Table<Call, Value> for Dense<Value> {
         self.in_progress[slot] = false;
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(&mut self, call: Call, value: Value) {
         let slot = self.reach(call.slot());
         self.values[slot] = Some(value);
@@ -208,7 +208,7 @@ impl<Call: Hash, Value> Lossy<Call, Value> {
 }
 
 impl<Call: Hash + Eq, Value: Clone> Table<Call, Value> for Lossy<Call, Value> {
-    #[inline]
+    #[inline(always)]
     fn lookup(&self, call: Call) -> Lookup<Value> {
         match &self.lines[self.line_of(&call)] {
             Some((known, value)) if *known == call => Lookup::Known(value.clone()),
@@ -216,7 +216,7 @@ impl<Call: Hash + Eq, Value: Clone> Table<Call, Value> for Lossy<Call, Value> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(&mut self, call: Call, value: Value) {
         let line = self.line_of(&call);
         self.lines[line] = Some((call, value));
@@ -232,7 +232,7 @@ impl<Call: Hash + Eq, Value: Clone> Table<Call, Value> for Lossy<Call, Value> {
 }
 
 impl<Call, Value, Inner: Table<Call, Value>> Table<Call, Value> for Option<Inner> {
-    #[inline]
+    #[inline(always)]
     fn lookup(&self, call: Call) -> Lookup<Value> {
         self.as_ref().map_or(Lookup::Missing, |table| table.lookup(call))
     }
@@ -250,7 +250,7 @@ impl<Call, Value, Inner: Table<Call, Value>> Table<Call, Value> for Option<Inner
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(&mut self, call: Call, value: Value) {
         if let Some(table) = self {
             table.finish(call, value);

@@ -23,12 +23,12 @@ impl<'p> Memoized<Whnf<'p>> for Calculus<'p> {
         &mut self.weak_heads
     }
 
-    #[inline]
+    #[inline(always)]
     fn shortcut(&mut self, Whnf(term): Whnf<'p>) -> Option<Term<'p>> {
         (term.is_abs() || term.is_normal()).then_some(term)
     }
 
-    #[inline]
+    #[inline(always)]
     fn body(&mut self, Whnf(term): Whnf<'p>, whnf: impl Recur<Self, Whnf<'p>>) -> Result<Term<'p>, Stop> {
         let View::App(function, argument) = term.view() else { return Ok(term) };
         let function = whnf(self, Whnf(function))?;
@@ -86,12 +86,12 @@ impl<'p> Memoized<Nf<'p>> for Calculus<'p> {
         &mut self.normals
     }
 
-    #[inline]
+    #[inline(always)]
     fn shortcut(&mut self, Nf(term): Nf<'p>) -> Option<Term<'p>> {
         term.is_normal().then_some(term)
     }
 
-    #[inline]
+    #[inline(always)]
     fn body(&mut self, Nf(term): Nf<'p>, nf: impl Recur<Self, Nf<'p>>) -> Result<Term<'p>, Stop> {
         let (pool, head) = (self.pool, fix(self, Whnf(term))?);
         Ok(match head.view() {

@@ -10,7 +10,7 @@ use crate::memo::{Dense, Exact, Memoized, Metered, Table, fix};
 use crate::term::{Pool, Term};
 use eta::{Eta, Mentions};
 use forms::{Hnf, Nf, Whnf};
-use substitution::{Lift, Subst};
+use substitution::{LargeCalls, Lift, Subst};
 
 /// Reduces terms by substitution, and remembers every result for as long as it lives.
 ///
@@ -36,8 +36,8 @@ pub struct Reducer<'p> {
 pub(crate) struct Calculus<'p> {
     pub pool: Pool<'p>,
     pub meter: Meter,
-    lifts: Option<Exact<Lift<'p>, Term<'p>>>,
-    substitutions: Option<Exact<Subst<'p>, Term<'p>>>,
+    lifts: Option<LargeCalls<'p, Lift<'p>>>,
+    substitutions: Option<LargeCalls<'p, Subst<'p>>>,
     weak_heads: Option<Dense<Term<'p>>>,
     heads: Option<Dense<Term<'p>>>,
     normals: Option<Dense<Term<'p>>>,
@@ -54,8 +54,8 @@ impl<'p> Calculus<'p> {
         Self {
             pool,
             meter: Meter::new(limits),
-            lifts: memoize.then(Exact::default),
-            substitutions: memoize.then(Exact::default),
+            lifts: memoize.then(LargeCalls::default),
+            substitutions: memoize.then(LargeCalls::default),
             weak_heads: memoize.then(Dense::default),
             heads: memoize.then(Dense::default),
             normals: memoize.then(Dense::default),
@@ -169,8 +169,8 @@ impl<'p> Reducer<'p> {
     /// The number of results remembered, over all tables.
     pub fn memo_entries(&self) -> usize {
         let calculus = &self.calculus;
-        calculus.lifts.as_ref().map_or(0, Exact::entries)
-            + calculus.substitutions.as_ref().map_or(0, Exact::entries)
+        calculus.lifts.as_ref().map_or(0, |table| table.0.entries())
+            + calculus.substitutions.as_ref().map_or(0, |table| table.0.entries())
             + calculus.mentions.as_ref().map_or(0, Exact::entries)
             + calculus.dense_tables().map(Dense::entries).sum::<usize>()
     }

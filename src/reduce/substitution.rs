@@ -1,8 +1,10 @@
 //! `lift` and `subst`. Both recurse on the structure of a term, so neither can loop.
 
+use std::hash::Hash;
+
 use super::Calculus;
 use crate::budget::Stop;
-use crate::memo::{Memoized, Recur, Table, fix};
+use crate::memo::{Exact, Lookup, Memoized, Recur, Table, fix};
 use crate::term::{Index, Term, View};
 
 /// ```text
@@ -26,7 +28,7 @@ impl<'p> Memoized<Lift<'p>> for Calculus<'p> {
         &mut self.lifts
     }
 
-    #[inline]
+    #[inline(always)]
     fn shortcut(&mut self, Lift { term, by, cutoff }: Lift<'p>) -> Option<Term<'p>> {
         match term.view() {
             _ if by == 0 || term.loose_bound() <= cutoff => Some(term),
@@ -35,7 +37,7 @@ impl<'p> Memoized<Lift<'p>> for Calculus<'p> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn body(&mut self, call: Lift<'p>, lift: impl Recur<Self, Lift<'p>>) -> Result<Term<'p>, Stop> {
         let pool = self.pool;
         Ok(match call.term.view() {
@@ -74,7 +76,7 @@ impl<'p> Memoized<Subst<'p>> for Calculus<'p> {
         &mut self.substitutions
     }
 
-    #[inline]
+    #[inline(always)]
     fn shortcut(&mut self, Subst { term, index, value }: Subst<'p>) -> Option<Term<'p>> {
         match term.view() {
             _ if term.loose_bound() <= index => Some(term),
@@ -84,7 +86,7 @@ impl<'p> Memoized<Subst<'p>> for Calculus<'p> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn body(&mut self, call: Subst<'p>, subst: impl Recur<Self, Subst<'p>>) -> Result<Term<'p>, Stop> {
         let pool = self.pool;
         Ok(match call.term.view() {
@@ -98,6 +100,49 @@ impl<'p> Memoized<Subst<'p>> for Calculus<'p> {
             // The shortcut answers for every leaf but the variable that is being replaced.
             View::Var(_) | View::Free(_) => self.lift(call.value, call.index)?,
         })
+    }
+}
+
+/// A table that leaves out the calls on small terms. Walking one again costs less than a cache miss in a
+/// large table, and cannot cost more than its size.
+#[derive(Debug)]
+pub(super) struct LargeCalls<'p, Call>(pub Exact<Call, Term<'p>>);
+
+const SMALL: u16 = 32;
+
+impl<Call> Default for LargeCalls<'_, Call> {
+    fn default() -> Self {
+        Self(Exact::default())
+    }
+}
+
+impl<'p, Call: Copy + Hash + Eq + Into<Term<'p>>> Table<Call, Term<'p>> for LargeCalls<'p, Call> {
+    #[inline(always)]
+    fn lookup(&self, call: Call) -> Lookup<Term<'p>> {
+        if call.into().open_size() > SMALL { self.0.lookup(call) } else { Lookup::Missing }
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, call: Call, result: Term<'p>) {
+        if call.into().open_size() > SMALL {
+            self.0.finish(call, result);
+        }
+    }
+
+    fn footprint(&self) -> usize {
+        self.0.footprint()
+    }
+}
+
+impl<'p> From<Lift<'p>> for Term<'p> {
+    fn from(call: Lift<'p>) -> Self {
+        call.term
+    }
+}
+
+impl<'p> From<Subst<'p>> for Term<'p> {
+    fn from(call: Subst<'p>) -> Self {
+        call.term
     }
 }
 

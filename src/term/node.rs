@@ -84,19 +84,22 @@ pub(super) struct Facts {
     pub loose: u32,
     /// Nodes in the written-out tree, saturating.
     pub size: u32,
+    /// The same without the closed subterms, which `lift` and `subst` do not enter.
+    pub open_size: u16,
     pub is_abs: bool,
-    pub is_normal: bool,
-    pub has_free: bool,
-    pub has_hint: bool,
+    flags: u8,
 }
 
+// What some subterm is. A term has the flags of all its parts.
+const HAS_REDEX: u8 = 1;
+const HAS_FREE: u8 = 2;
+const HAS_HINT: u8 = 4;
+
 impl Facts {
-    const LEAF: Self =
-        Self { loose: 0, size: 1, is_abs: false, is_normal: true, has_free: false, has_hint: false };
-    pub const FREE: Self = Self { has_free: true, ..Self::LEAF };
+    pub const FREE: Self = Self { loose: 0, size: 1, open_size: 0, is_abs: false, flags: HAS_FREE };
 
     pub fn var(index: Index) -> Self {
-        Self { loose: index.0 + 1, ..Self::LEAF }
+        Self { loose: index.0 + 1, size: 1, open_size: 1, is_abs: false, flags: 0 }
     }
 
     #[inline]
@@ -104,21 +107,24 @@ impl Facts {
         Self {
             loose: body.loose.saturating_sub(1),
             size: body.size.saturating_add(1),
+            open_size: if body.loose > 1 { body.open_size.saturating_add(1) } else { 0 },
             is_abs: true,
-            has_hint: has_hint | body.has_hint,
-            ..body
+            flags: body.flags | if has_hint { HAS_HINT } else { 0 },
         }
     }
 
     #[inline]
     pub fn app(function: Self, argument: Self) -> Self {
+        let loose = function.loose.max(argument.loose);
         Self {
-            loose: function.loose.max(argument.loose),
+            loose,
             size: function.size.saturating_add(argument.size).saturating_add(1),
+            open_size: function
+                .open_size
+                .saturating_add(argument.open_size)
+                .saturating_add((loose > 0).into()),
             is_abs: false,
-            is_normal: function.is_normal & argument.is_normal & !function.is_abs,
-            has_free: function.has_free | argument.has_free,
-            has_hint: function.has_hint | argument.has_hint,
+            flags: function.flags | argument.flags | if function.is_abs { HAS_REDEX } else { 0 },
         }
     }
 }
@@ -156,7 +162,7 @@ impl<'p> Term<'p> {
     /// Whether the term has no β-redex.
     #[inline]
     pub fn is_normal(self) -> bool {
-        self.0.facts.is_normal
+        self.0.facts.flags & HAS_REDEX == 0
     }
 
     /// What this abstraction's binder was called, if it was [read as written](super::Pool::parse_as_written).
@@ -175,7 +181,7 @@ impl<'p> Term<'p> {
 
     #[inline]
     pub(crate) fn has_binder_names(self) -> bool {
-        self.0.facts.has_hint
+        self.0.facts.flags & HAS_HINT != 0
     }
 
     #[inline]
@@ -185,7 +191,13 @@ impl<'p> Term<'p> {
 
     #[inline]
     pub(crate) fn has_free_names(self) -> bool {
-        self.0.facts.has_free
+        self.0.facts.flags & HAS_FREE != 0
+    }
+
+    /// The most nodes that `lift` or `subst` visits in it, saturating at a few thousand.
+    #[inline]
+    pub(crate) fn open_size(self) -> u16 {
+        self.0.facts.open_size
     }
 
     /// The size of the written-out tree, or `u32::MAX` if it is at least that.

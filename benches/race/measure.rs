@@ -1,0 +1,95 @@
+//! Timing whole processes side by side.
+
+use std::ffi::{OsStr, OsString};
+use std::io::Read;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use wait4::Wait4;
+
+const ROUNDS: usize = 5;
+const PATIENCE: Duration = Duration::from_secs(5);
+
+#[derive(Clone)]
+pub struct Runner {
+    command: Vec<OsString>,
+    /// The part of its output to compare.
+    answer: fn(&str) -> String,
+}
+
+#[derive(Clone, Copy)]
+struct Cost {
+    time: Duration,
+    bytes: u64,
+}
+
+impl Runner {
+    pub fn new(program: impl AsRef<OsStr>) -> Self {
+        Self { command: vec![program.as_ref().to_owned()], answer: |output| output.trim().to_owned() }
+    }
+
+    pub fn with(mut self, arguments: &[impl AsRef<OsStr>]) -> Self {
+        self.command.extend(arguments.iter().map(|argument| argument.as_ref().to_owned()));
+        self
+    }
+
+    pub fn answering(self, answer: fn(&str) -> String) -> Self {
+        Self { answer, ..self }
+    }
+
+    /// `None` if it fails or takes too long.
+    fn run(&self) -> Option<(Cost, String)> {
+        let began = Instant::now();
+        let mut command = Command::new(&self.command[0]);
+        let mut child =
+            command.args(&self.command[1..]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+        let (mut output, (sender, receiver)) = (child.stdout.take()?, std::sync::mpsc::channel());
+        std::thread::spawn(move || {
+            let mut text = String::new();
+            sender.send(output.read_to_string(&mut text).map(|_| text))
+        });
+        let text = receiver.recv_timeout(PATIENCE).inspect_err(|_| _ = child.kill());
+        let usage = child.wait4().ok()?;
+        let cost = Cost { time: began.elapsed(), bytes: usage.rusage.maxrss };
+        Some((cost, (self.answer)(&text.ok()?.ok()?))).filter(|_| usage.status.success())
+    }
+}
+
+pub fn heading(columns: &[&str]) {
+    println!("\n| {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len() - 1));
+}
+
+/// Prints a row of runners that must give one answer.
+pub fn race(name: &str, runners: &[Option<Runner>]) {
+    let answers = compare(name, runners);
+    assert!(answers.iter().all(|answer| *answer == answers[0]), "{name}: the answers differ: {answers:?}");
+}
+
+/// Prints a row: each runner's best time, its ratio to the first, and its peak memory. Returns the answers.
+/// The runners take turns, so that a slow spell of the machine falls on all of them.
+pub fn compare(name: &str, runners: &[Option<Runner>]) -> Vec<String> {
+    let (mut best, mut answers) = (vec![None::<Cost>; runners.len()], Vec::new());
+    for round in 0..ROUNDS {
+        for (runner, best) in runners.iter().zip(&mut best).filter(|(_, best)| round == 0 || best.is_some()) {
+            if let Some((cost, answer)) = runner.as_ref().and_then(Runner::run) {
+                *best = best.filter(|best| best.time < cost.time).or(Some(cost));
+                answers.push(answer);
+            }
+        }
+    }
+    let first = best[0].unwrap_or_else(|| panic!("{name}: the first runner gave no answer"));
+    let cells = runners.iter().zip(&best).enumerate().map(|(column, runner)| match runner {
+        (None, _) => "not installed".to_owned(),
+        (_, None) => "–".to_owned(),
+        (_, Some(Cost { time, bytes })) => {
+            let ratio = if column == 0 {
+                String::new()
+            } else {
+                format!(" (×{:.1})", time.div_duration_f64(first.time))
+            };
+            format!("{:.0} ms{ratio}, {} MB", time.as_secs_f64() * 1e3, bytes / 1_000_000)
+        }
+    });
+    println!("| {name} | {} |", cells.collect::<Vec<_>>().join(" | "));
+    answers
+}
