@@ -114,11 +114,6 @@ impl Limits {
         Self { monitor: Some(monitor), ..self }
     }
 
-    /// No limits, for work that is linear in its input and has no way to report a stop.
-    pub(crate) fn none() -> Self {
-        Self::default().memory(usize::MAX)
-    }
-
     /// These limits with the clock running from now, for a task that takes several calls.
     pub(crate) fn started(&self) -> Self {
         Self { started: self.started.or_else(|| Some(Instant::now())), ..self.clone() }
@@ -174,6 +169,8 @@ pub struct Meter {
 /// Ticks between looks at the clock: rare enough to be free, and still far under a millisecond apart.
 const TICKS_PER_CHECK: u32 = 1024;
 
+const STACK_BYTES_PER_NANOSECOND: u64 = 3;
+
 /// Below this many bytes, no structure can hold more nodes than 32 bits can number.
 const ADDRESSABLE_BYTES: u64 = 128 << 30;
 
@@ -190,6 +187,12 @@ impl Meter {
             limits.time.and_then(|time| limits.started.unwrap_or_else(Instant::now).checked_add(time));
         let max_steps = limits.steps.unwrap_or(u64::MAX);
         Self { limits, deadline, max_steps, stats: Stats::default(), ticks: 0, depth: 0, stack_bytes: 0 }
+    }
+
+    /// Runs `work` with no limits. It must be linear in what is already in memory, and unable to loop.
+    pub(crate) fn unlimited<Output>(work: impl FnOnce(&mut Self) -> Result<Output, Stop>) -> Output {
+        work(&mut Self::new(Limits::default().memory(usize::MAX)))
+            .expect("nothing stops finite work that has no limits")
     }
 
     /// What has been spent so far.
@@ -242,7 +245,9 @@ impl Meter {
                 return Err(Stop::Cancelled);
             }
         }
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        // A deep recursion takes a while to return from, so it stops that much sooner.
+        let unwinding = Duration::from_nanos(self.stack_bytes as u64 / STACK_BYTES_PER_NANOSECOND);
+        if self.deadline.is_some_and(|deadline| Instant::now() + unwinding >= deadline) {
             return Err(Stop::Time);
         }
         let bytes = footprint.saturating_add(self.stack_bytes + self.limits.held);

@@ -2,9 +2,13 @@
 
 use std::fmt::{self, Write};
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use super::Bdd;
 use super::formula::spell_name;
 use super::nodes::Edge;
+use crate::budget::{Meter, Stop};
 use crate::source::escape_for_dot;
 
 /// A formula with one `let` for each node, so its size is linear in the diagram's. It reads back as the same
@@ -12,21 +16,54 @@ use crate::source::escape_for_dot;
 impl fmt::Display for Bdd {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names = if formatter.alternate() { self.manager.order() } else { Vec::new() };
-        self.write_formula(&names, formatter)
+        Meter::unlimited(|meter| self.listing(meter)).write_formula(&names, formatter)
     }
 }
 
 impl fmt::Debug for Bdd {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_formula(&[] as &[&str], formatter)
+        write!(formatter, "{self}")
     }
 }
 
+/// A diagram's nodes, each after its children, in an order that the function alone decides.
+pub struct Listing<'a> {
+    diagram: &'a Bdd,
+    nodes: IndexSet<Edge, FxBuildHasher>,
+}
+
 impl Bdd {
-    /// Writes the formula, after an unused binding that mentions `variables` in order.
-    pub(crate) fn write_formula(&self, variables: &[impl AsRef<str>], out: &mut dyn Write) -> fmt::Result {
+    /// The diagram in Graphviz's DOT language. A dashed edge is taken when its variable is false.
+    pub fn to_dot(&self) -> String {
+        let listing = Meter::unlimited(|meter| self.listing(meter));
+        fmt::from_fn(|formatter| listing.write_dot(formatter)).to_string()
+    }
+
+    pub(crate) fn listing(&self, meter: &mut Meter) -> Result<Listing<'_>, Stop> {
         let store = self.manager.0.store.borrow();
-        let nodes = store.nodes.bottom_up(self.edge());
+        let (mut nodes, mut pending) = (IndexSet::default(), vec![(self.edge(), false)]);
+        while let Some((edge, is_expanded)) = pending.pop() {
+            meter.tick(|| 40 * nodes.len())?;
+            if is_expanded {
+                nodes.insert(edge);
+            } else if edge.as_constant().is_none() && !nodes.contains(&edge) {
+                let (low, high) = store.nodes.branches(edge);
+                pending.extend([(edge, true), (high, false), (low, false)]);
+            }
+        }
+        Ok(Listing { diagram: self, nodes })
+    }
+}
+
+impl Listing<'_> {
+    pub fn footprint(&self) -> usize {
+        40 * self.nodes.len()
+    }
+
+    /// Writes the formula, after an unused binding that mentions `variables` in order.
+    pub fn write_formula(&self, variables: &[impl AsRef<str>], out: &mut dyn Write) -> fmt::Result {
+        let store = self.diagram.manager.0.store.borrow();
+        let nodes = &self.nodes;
         let mut prefix = String::from("n");
         let is_numbered = |name: &str, prefix: &str| {
             name.strip_prefix(prefix).is_some_and(|rest| rest.parse::<usize>().is_ok())
@@ -50,29 +87,21 @@ impl Bdd {
             let spelled: Vec<String> = variables.iter().map(|name| spell_name(name.as_ref())).collect();
             writeln!(out, "let {prefix}0 = {} in  -- the variables, in order", spelled.join(" & "))?;
         }
-        for &edge in nodes.iter().filter(|&&edge| edge != self.edge()) {
+        for &edge in nodes.iter().filter(|&&edge| edge != self.diagram.edge()) {
             test(edge).iter().try_for_each(|test| writeln!(out, "let {} = {test} in", name(edge)))?;
         }
-        out.write_str(&test(self.edge()).unwrap_or_else(|| name(self.edge())))
+        out.write_str(&test(self.diagram.edge()).unwrap_or_else(|| name(self.diagram.edge())))
     }
 
-    /// The diagram in Graphviz's DOT language. A dashed edge is taken when its variable is false.
-    pub fn to_dot(&self) -> String {
-        let mut text = String::new();
-        // Writing to a string cannot fail.
-        _ = self.write_dot(&mut text);
-        text
-    }
-
-    pub(crate) fn write_dot(&self, out: &mut dyn Write) -> fmt::Result {
-        let store = self.manager.0.store.borrow();
-        let nodes = store.nodes.bottom_up(self.edge());
+    pub fn write_dot(&self, out: &mut dyn Write) -> fmt::Result {
+        let store = self.diagram.manager.0.store.borrow();
+        let nodes = &self.nodes;
         let id = |edge: Edge| match edge.as_constant() {
             Some(value) => u8::from(value).to_string(),
             None => format!("n{}", nodes.get_index_of(&edge).unwrap_or_default() + 1),
         };
         writeln!(out, "digraph bdd {{")?;
-        for value in [false, true].into_iter().filter(|&value| self.as_constant() != Some(!value)) {
+        for value in [false, true].into_iter().filter(|&value| self.diagram.as_constant() != Some(!value)) {
             writeln!(out, "  {} [shape=box];", u8::from(value))?;
         }
         let mut top_down: Vec<Edge> = nodes.iter().copied().collect();

@@ -1,34 +1,16 @@
 //! Questions about a function. They see the textbook diagram, which has no negated edges.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use indexmap::IndexSet;
 use num_bigint::BigUint;
-use rustc_hash::FxBuildHasher;
 
-use super::nodes::{Edge, Nodes};
+use super::nodes::Edge;
 use super::{Bdd, Error};
 use crate::memo::Metered;
 
 /// Values for some variables, from the root down. The others may have any.
 pub type Cube = Vec<(Rc<str>, bool)>;
-
-impl Nodes {
-    /// The decision nodes under `root`, each after its children, in an order that the function alone decides.
-    pub(super) fn bottom_up(&self, root: Edge) -> IndexSet<Edge, FxBuildHasher> {
-        let (mut done, mut pending) = (IndexSet::default(), vec![(root, false)]);
-        while let Some((edge, is_expanded)) = pending.pop() {
-            if is_expanded {
-                done.insert(edge);
-            } else if edge.as_constant().is_none() && !done.contains(&edge) {
-                let (low, high) = self.branches(edge);
-                pending.extend([(edge, true), (high, false), (low, false)]);
-            }
-        }
-        done
-    }
-}
 
 impl Bdd {
     /// Its value, if it depends on no variable.
@@ -45,23 +27,14 @@ impl Bdd {
 
     /// The decision nodes in its diagram, as drawn with two terminals and no negated edges.
     pub fn node_count(&self) -> usize {
-        let nodes = &self.manager.0.store.borrow().nodes;
-        let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), vec![self.edge()]);
-        while let Some(edge) = pending.pop() {
-            if edge.as_constant().is_none() && seen.insert(edge) {
-                pending.extend(<[Edge; 2]>::from(nodes.branches(edge)));
-            }
-        }
-        seen.len()
+        self.manager.0.store.borrow().nodes.under(self.edge()).count()
     }
 
     /// The variables that it depends on, from the root down.
     pub fn support(&self) -> Vec<Rc<str>> {
         let store = self.manager.0.store.borrow();
-        let mut levels: Vec<_> =
-            store.nodes.bottom_up(self.edge()).iter().map(|&edge| store.nodes.level(edge)).collect();
-        levels.sort_unstable();
-        levels.dedup();
+        let levels: BTreeSet<_> =
+            store.nodes.under(self.edge()).map(|edge| store.nodes.level(edge)).collect();
         levels.into_iter().map(|level| Rc::clone(&store.variables[level as usize])).collect()
     }
 

@@ -153,6 +153,16 @@ impl Manager {
         }
     }
 
+    /// Counts a piece of work that may compute nothing, and now and then checks the limits.
+    pub(super) fn tick(&self) -> Result<(), Stop> {
+        let store = &mut *self.0.store.borrow_mut();
+        if store.meter.is_due() {
+            store.meter.check(store.footprint().saturating_add(self.0.roots.borrow().footprint()))
+        } else {
+            Ok(())
+        }
+    }
+
     /// Runs `operations` on the budget of one.
     pub(super) fn batch<Output>(&self, operations: impl FnOnce() -> Output) -> Output {
         self.begin();

@@ -32,6 +32,7 @@ mod roots;
 mod store;
 
 pub use diagram::Bdd;
+pub(crate) use export::Listing;
 pub(crate) use formula::Built;
 pub use formula::{Formula, Order};
 pub use inspect::{Cube, Cubes};
@@ -44,7 +45,7 @@ pub use operator::Operator;
 pub enum Error {
     /// A limit was met.
     #[error(transparent)]
-    Stopped(#[from] crate::Stop),
+    Stopped(#[from] crate::budget::Stop),
     /// The operands belong to different managers.
     #[error("the diagrams belong to different managers")]
     OtherManager,

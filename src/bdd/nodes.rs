@@ -132,6 +132,22 @@ impl Nodes {
         self.cofactors(edge, self.level(edge))
     }
 
+    /// The functions under `root` that are not constant, each once. One node can be two of them.
+    pub fn under(&self, root: Edge) -> impl Iterator<Item = Edge> {
+        let (mut seen, mut pending) = ([Marks::new(root.index()), Marks::new(root.index())], vec![root]);
+        std::iter::from_fn(move || {
+            loop {
+                let edge = pending.pop()?;
+                let seen = &mut seen[usize::from(edge.is_negated())];
+                if edge.as_constant().is_none() && !seen.has(edge.index()) {
+                    seen.mark(edge);
+                    pending.extend(<[Edge; 2]>::from(self.branches(edge)));
+                    return Some(edge);
+                }
+            }
+        })
+    }
+
     /// The function that is `low` when the variable at `level` is false, and `high` when it is true.
     #[inline]
     pub fn make(&mut self, level: Level, low: Edge, high: Edge) -> Edge {

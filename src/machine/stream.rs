@@ -104,12 +104,11 @@ const EMPTY: usize = 2;
 const FIRST_ITEM: usize = 3;
 
 fn statics<'p>(pool: Pool<'p>, program: Term<'p>, unit: Unit) -> Vec<Term<'p>> {
-    let var = |index| pool.var(Index(index));
-    let pair = pool.abs(pool.abs(pool.abs(pool.apply(var(0), [var(2), var(1)]))));
     // Static terms must be distinct, and a redex around one makes it differ from any of the others.
-    let distinct = |term, times| (0..times).fold(term, |term, _| pool.app(pool.abs(var(0)), term));
+    let distinct =
+        |term, times| (0..times).fold(term, |term, _| pool.app(pool.abs(pool.var(Index(0))), term));
     let bit = |byte: u8, position: u8| pool.boolean(byte >> position & 1 == 0);
-    let mut terms = vec![program, pair, distinct(pool.boolean(false), 1)];
+    let mut terms = vec![program, pool.pairing(), distinct(pool.boolean(false), 1)];
     match unit {
         Unit::Bit => terms.extend([bit(0, 0), bit(1, 0)]),
         Unit::Byte => terms.extend((0..=255).map(|byte| {

@@ -226,7 +226,10 @@ impl Printer {
                 }
             }
             Format::Shared => shared::write(term, output)?,
-            Format::Size => output.push(&term.size().to_string()),
+            Format::Size => {
+                let size = term.size_within(&mut output.meter)?;
+                output.push(&size.to_string());
+            }
             Format::Json => self.write_json(term, remarks.steps, output)?,
             Format::Dot => dot::write(term, output)?,
             _ if term.capped_size() > MAX_TREE => return Err(PrintError::TooLarge),
@@ -249,7 +252,8 @@ impl Printer {
         let has_value = value::is_value(term) && (term.as_numeral().is_some() || !is_better_shared(term));
         let value =
             has_value.then(|| self.collect(|output| value::write(term, self.reading, output))).transpose()?;
-        let (value, size, nodes) = (serde_json::Value::from(value), term.size(), term.node_count());
+        let (value, size, nodes) =
+            (serde_json::Value::from(value), term.size_within(&mut output.meter)?, term.node_count());
         // Written by hand because `size` can be larger than any number that a JSON library holds.
         output.push(&format!(
             r#"{{"status":"ok","term":{text},"value":{value},"size":{size},"nodes":{nodes},"steps":{steps}}}"#

@@ -13,6 +13,7 @@ use crate::term::{Direction, Index, Position, Term, View};
 
 pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<(), PrintError> {
     let names = binder_names(term, &mut output.meter)?.into_iter();
+    output.held += size_of_val(names.as_slice());
     let mut tree = Written {
         names,
         scope: Vec::new(),

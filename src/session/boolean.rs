@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::console::Console;
 use super::report::{Outcome, explain, refuse, stats_line};
-use crate::bdd::{Bdd, Built, Error, Formula, Manager, Order};
+use crate::bdd::{Bdd, Built, Error, Formula, Listing, Manager, Order};
 use crate::budget::{Limits, Meter, Stop};
 use crate::source::Input;
 
@@ -97,6 +97,14 @@ struct Text {
     stop: Option<Stop>,
 }
 
+impl Text {
+    fn listing<'a>(&mut self, diagram: &'a Bdd) -> Result<Listing<'a>, Stop> {
+        let listing = diagram.listing(&mut self.meter)?;
+        self.meter = Meter::new(self.meter.limits().holding(listing.footprint()));
+        Ok(listing)
+    }
+}
+
 impl fmt::Write for Text {
     fn write_str(&mut self, more: &str) -> fmt::Result {
         self.text.push_str(more);
@@ -114,12 +122,12 @@ fn describe(built: &Built, format: BddFormat, text: &mut Text) -> Result<(), Err
         || [("satisfying", assignment(built, diagram)), ("falsifying", assignment(built, &!diagram))];
     let written = match format {
         BddFormat::Verdict => text.write_str(verdict),
-        BddFormat::Dot => diagram.write_dot(text),
+        BddFormat::Dot => text.listing(diagram)?.write_dot(text),
         BddFormat::Formula => {
             let free: rustc_hash::FxHashSet<_> = built.variables.iter().collect();
             let mut order = diagram.manager().order();
             order.retain(|name| free.contains(name));
-            diagram.write_formula(&order, text)
+            text.listing(diagram)?.write_formula(&order, text)
         }
         BddFormat::Default => {
             let mut lines =

@@ -55,13 +55,18 @@ impl Derivation {
 
     pub fn back(&mut self, steps: usize) {
         self.lines.truncate(self.steps().saturating_sub(steps) + 1);
+        self.bytes = self.lines.iter().map(|line| 2 * line.text.len()).sum();
         self.seen.retain(|_, step| *step < self.lines.len());
     }
 }
 
 impl<'p> Tracer<'_, 'p> {
     fn printer(&self, format: Format) -> Printer {
-        Printer::new(format).ascii(self.options.ascii).with_limits(self.limits.clone())
+        Printer::new(format).ascii(self.options.ascii).with_limits(self.limits.holding(self.footprint()))
+    }
+
+    fn footprint(&self) -> usize {
+        self.derivation.bytes + self.stepper.footprint()
     }
 
     /// Records the term as the first step, if there is none yet.
@@ -72,9 +77,10 @@ impl<'p> Tracer<'_, 'p> {
     fn record(&mut self, term: Term<'p>, note: String) -> Result<(), PrintError> {
         let text = self.printer(Format::Named).as_written(term)?;
         let nameless = self.printer(Format::Named).ascii(true).print(term)?;
-        let Derivation { lines, seen, bytes } = &mut *self.derivation;
-        Meter::new(self.limits.clone()).check(*bytes + text.len() + nameless.len())?;
-        *bytes += text.len() + nameless.len();
+        // A string that grew by doubling may have touched more than its length.
+        self.derivation.bytes += (text.len() + nameless.len()) * 5 / 4;
+        Meter::new(self.limits.clone()).check(self.footprint() + 4 * text.len())?;
+        let Derivation { lines, seen, .. } = &mut *self.derivation;
         let first = *seen.entry(nameless).or_insert(lines.len());
         lines.push(Line { text, note, repeats: (first < lines.len()).then_some(first) });
         self.term = term;

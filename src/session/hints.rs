@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::load::prelude;
 use super::module::Module;
-use crate::source::{Diagnostic, Problem, abbreviate};
+use crate::source::{Diagnostic, Problem, Span, abbreviate};
 use crate::syntax::Mention;
 use crate::term::numeral;
 
@@ -31,10 +31,23 @@ pub fn hints(module: &Module) -> Vec<Diagnostic> {
         script.all_mentions().iter().filter(|mention| seen.insert(mention.symbol) && is_free(mention.symbol));
     let mut hints: Vec<_> =
         run_together.map(|&(binder, _)| letters_hint(module, binder)).into_iter().collect();
+    hints.extend(import_in_comment(module));
     hints.extend(
         free.take(MOST_NAMES_CHECKED).filter_map(|&mention| free_hint(module, mention)).take(MOST_HINTS),
     );
     hints
+}
+
+/// `#import` and `#include` bring in definitions elsewhere, and here they are comments.
+fn import_in_comment(module: &Module) -> Option<Diagnostic> {
+    let text = &module.source.text;
+    let is_directive = |&at: &usize| {
+        text[..at].chars().next_back().is_none_or(|last| last == '\n')
+            && ["#import ", "#include "].iter().any(|word| text[at..].starts_with(word))
+    };
+    let at = text.match_indices('#').map(|(at, _)| at).find(is_directive)?;
+    let warning = Diagnostic::new(Problem::Warning, "this line is a comment, and imports nothing");
+    Some(warning.at(&module.source, Span::of(at..at + 1), "").with_help(Some("write `import \"file.lam\"`")))
 }
 
 fn letters_hint(module: &Module, binder: Mention) -> Diagnostic {
@@ -53,6 +66,9 @@ fn free_hint(module: &Module, mention: Mention) -> Option<Diagnostic> {
             None if name == "assert" => "an assertion compares two terms: `assert a == b`".to_owned(),
             None if prelude().resolve(name).is_some() => {
                 "the prelude defines it: write `import prelude`, or pass --prelude".to_owned()
+            }
+            None if name.starts_with(|first: char| first.is_ascii_digit()) => {
+                "a numeral is decimal digits alone".to_owned()
             }
             None => return None,
         };

@@ -1,7 +1,8 @@
 //! Expressions to terms, with each defined name replaced by its definition.
 //!
 //! Definitions that use each other become one fixed point, `Y (λgroup. tuple)`. The tuple is a balanced
-//! tree of pairs, and a member of it is `group` applied to the booleans that lead to its leaf.
+//! tree of pairs, and a member of it is a selector applied to `group`. Selectors share their tails, so
+//! all this is linear in the size of the group.
 
 use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -86,23 +87,21 @@ impl<'p, 'm> Linker<'p, 'm> {
             return Ok(());
         }
         let group: Group<'m> = members.iter().copied().collect();
-        let fixed = pool.app(pool.fixed_point(), pool.abs(self.tuple(&group, members, 0)?));
+        let fixed = pool.app(pool.fixed_point(), pool.abs(self.tuple(&group, members)?));
         for (position, &definition) in members.iter().enumerate() {
             self.linked.insert(definition, select(pool, fixed, position, members.len()));
         }
         Ok(())
     }
 
-    /// The tree of `members`, under `pairs` binders of pairs and the binder of the group.
-    fn tuple(&mut self, group: &Group<'m>, members: &[Definition<'m>], pairs: u32) -> Result<Term<'p>, Stop> {
-        let pool = self.calculus.pool;
+    /// The tree of `members`, under the binder of the group.
+    fn tuple(&mut self, group: &Group<'m>, members: &[Definition<'m>]) -> Result<Term<'p>, Stop> {
         if let [only] = members {
-            let leaf = self.elaborate(only.module, only.value, group)?;
-            return self.calculus.lift(leaf, pairs);
+            return self.elaborate(only.module, only.value, group);
         }
         let (left, right) = members.split_at(members.len() / 2);
-        let halves = [self.tuple(group, left, pairs + 1)?, self.tuple(group, right, pairs + 1)?];
-        Ok(pool.abs(pool.apply(pool.var(Index(0)), halves)))
+        let pool = self.calculus.pool;
+        Ok(pool.apply(pool.pairing(), [self.tuple(group, left)?, self.tuple(group, right)?]))
     }
 
     /// The term of an expression whose definitions are linked, or are in `group`, which is index 0.
@@ -133,11 +132,12 @@ fn uses(module: &Module, expression: Expression) -> impl Iterator<Item = Definit
 }
 
 /// The leaf at `position` of a `tuple` of `count` leaves.
-fn select<'p>(pool: Pool<'p>, mut tuple: Term<'p>, mut position: usize, mut count: usize) -> Term<'p> {
-    while count > 1 {
-        let half = count / 2;
-        tuple = pool.app(tuple, pool.boolean(position < half));
-        (position, count) = if position < half { (position, half) } else { (position - half, count - half) };
+fn select<'p>(pool: Pool<'p>, tuple: Term<'p>, position: usize, count: usize) -> Term<'p> {
+    if count == 1 {
+        return tuple;
     }
-    tuple
+    let half = count / 2;
+    let (rest, count) = if position < half { (position, half) } else { (position - half, count - half) };
+    let side = pool.app(pool.var(Index(0)), pool.boolean(position < half));
+    pool.app(pool.abs(select(pool, side, rest, count)), tuple)
 }

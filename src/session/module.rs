@@ -46,7 +46,10 @@ impl Module {
                 let message = format!("`{}` is defined twice", abbreviate(script.name(name.symbol)));
                 return Err(Diagnostic::new(Problem::Meaning, message)
                     .at(&source, name.span, "defined again here")
-                    .at(&source, first.span, "first defined here"));
+                    .at(&source, first.span, "first defined here")
+                    .with_help(Some(
+                        "definitions hold in the whole file, so a later one cannot replace an earlier",
+                    )));
             }
         }
         let module = Self { source, script, imports, definitions, constants };

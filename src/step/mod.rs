@@ -8,6 +8,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use crate::budget::{Limits, Meter, Stop};
+use crate::memo::Metered;
 use crate::rewrite::Rules;
 use crate::term::{Name, Pool, Position, Term, Walk};
 pub(crate) use naming::binder_names;
@@ -197,6 +198,10 @@ impl<'p> Stepper<'p> {
             current = step.as_ref().ok().map(|step| step.term);
             Some(step)
         })
+    }
+
+    pub(crate) fn footprint(&self) -> usize {
+        self.search.footprint()
     }
 
     fn take(&mut self, term: Term<'p>, redex: Redex<'p>) -> Result<Option<Step<'p>>, Stop> {

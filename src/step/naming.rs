@@ -65,7 +65,7 @@ fn survey<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>>, Stop
     // `None` closes a scope.
     let mut pending = vec![Some(term)];
     while let Some(next) = pending.pop() {
-        meter.tick(|| 2 * size_of_val(&binders[..]))?;
+        meter.tick(|| size_of_val(&binders[..]) * 3 / 2 + size_of_val(&pending[..]))?;
         let (name, own) = match next.map(|term| (term, term.view())) {
             None => {
                 let closed =

@@ -41,6 +41,13 @@ impl Mistake<'_> {
         if self.span.start == self.span.end { Problem::Unfinished } else { Problem::Syntax }
     }
 
+    fn starts_line(&self) -> bool {
+        self.source
+            .slice(Span::new(self.source.line_at(self.span.start).1, self.span.start))
+            .trim()
+            .is_empty()
+    }
+
     fn found(&self) -> String {
         match self.source.slice(self.span) {
             "" => "the end of the input".to_owned(),
@@ -134,6 +141,10 @@ impl Mistake<'_> {
                 "binders and arguments are separated by spaces: `\\x y. f x y`"
             }
             Token::Arrow => "a lambda is `\\x. body`, and a rule is `rule name: left => right`",
+            Token::Colon if self.starts_line() => {
+                "a file has no commands: a term is printed by being written, and a library is read by \
+                 `import prelude` or `import \"file.lam\"`"
+            }
             Token::Colon => "there are no types, and a rule is `rule name: left => right`",
             Token::String => "there are no strings, apart from the path in `import \"file.lam\"`",
             _ => return None,
@@ -143,13 +154,20 @@ impl Mistake<'_> {
 
 /// How this language writes what another one's `text` starts with.
 fn foreign_syntax(text: &str) -> Option<&'static str> {
-    const COMMENTS: [&str; 5] = ["//", "/*", "{-", "%", "*"];
+    const COMMENTS: [&str; 7] = ["//", "/*", "{-", "%", ";;", "||", "*)"];
     Some(match text.chars().next()? {
         _ if COMMENTS.iter().any(|start| text.starts_with(start)) => "a comment starts with `--` or `#`",
+        '!' | '~' if text[1..].starts_with('=') => "every definition is lazy, and is written `name = term`",
+        '-' if text[1..].starts_with(|digit: char| digit.is_ascii_digit()) => {
+            "numerals are Church's, and none is negative"
+        }
         '^' | '/' => "a lambda is written `\\x. body` or `λx. body`",
         '{' | '}' => "terms are grouped with `(` and `)`",
         '?' => "a pattern variable belongs in a rule: `rule name: f ?x => ?x`",
         '"' => "this path has no closing quote",
+        symbol if symbol.is_ascii_punctuation() => {
+            "there are no operators: a function comes first, as in `add 1 2`"
+        }
         _ => return None,
     })
 }

@@ -21,7 +21,7 @@ struct Word {
     token: Token,
     span: Span,
     /// Its indentation, if it is the first on its line.
-    indent: Option<usize>,
+    indent: Option<u32>,
 }
 
 /// The lexer's tokens, with line breaks turned into indentation. Cloning it is how to look ahead.
@@ -35,7 +35,7 @@ struct Words<'s> {
 impl Iterator for Words<'_> {
     type Item = Word;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Word> {
         if let Some(word) = self.put_back.take() {
             return Some(word);
@@ -52,8 +52,10 @@ impl Iterator for Words<'_> {
     }
 }
 
-pub fn width(indentation: &str) -> usize {
-    indentation.chars().fold(0, |width, space| if space == '\t' { (width / 8 + 1) * 8 } else { width + 1 })
+pub fn width(indentation: &str) -> u32 {
+    indentation
+        .chars()
+        .fold(0, |width: u32, space| width.saturating_add(if space == '\t' { 8 - width % 8 } else { 1 }))
 }
 
 /// The term `text`, written one letter to a variable, as it must be written otherwise.
@@ -77,8 +79,8 @@ pub struct Layout<'s> {
     words: Words<'s>,
     /// The last token given out, which is `End` between statements.
     last: (Token, Span),
-    line_indent: usize,
-    statement_indent: usize,
+    line_indent: u32,
+    statement_indent: u32,
     /// The brackets and `let`s that are not yet closed.
     pub open: Vec<(Token, Span)>,
     /// Whether the names now coming are a run that ends in a dot.
@@ -107,6 +109,13 @@ impl<'s> Layout<'s> {
         let word = loop {
             let Some(word) = self.words.next() else { return self.is_in_statement().then(|| self.end()) };
             self.line_indent = word.indent.unwrap_or(self.line_indent);
+            // A line that starts with `;;` is a comment in Lisp, and its words must not be read as a term.
+            if word.token == Token::Semicolon
+                && word.indent.is_some()
+                && self.text[word.span.start as usize..].starts_with(";; ")
+            {
+                break Word { token: Token::Invalid, ..word };
+            }
             if self.is_in_statement() || word.token != Token::Semicolon {
                 break word;
             }

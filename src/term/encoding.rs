@@ -38,6 +38,12 @@ impl<'p> Pool<'p> {
         self.abs(self.abs(items.into_iter().rfold(self.var(Index(0)), cons)))
     }
 
+    /// `\first second k. k first second`
+    pub(crate) fn pairing(self) -> Term<'p> {
+        let [k, second, first] = [0, 1, 2].map(|index| self.var(Index(index)));
+        self.abs(self.abs(self.abs(self.apply(k, [first, second]))))
+    }
+
     /// Curry's fixed-point combinator `\f. (\x. f (x x)) (\x. f (x x))`, which recursive definitions use.
     pub(crate) fn fixed_point(self) -> Term<'p> {
         let (x, f) = (self.var(Index(0)), self.var(Index(1)));

@@ -1,11 +1,8 @@
 //! A memoized fold, for analyses of a term.
 
 use super::{Index, Name, Term, View};
-use crate::budget::Limits;
+use crate::budget::Meter;
 use crate::memo::{Exact, memoize};
-
-/// Why work with [`Limits::none`] on a finite term succeeds.
-pub(super) const UNLIMITED: &str = "nothing stops a structural recursion that has no limits";
 
 /// The top of a term, with the results for its parts in their place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +36,7 @@ impl<'p> Term<'p> {
     /// ```
     pub fn fold<Value: Clone>(self, combine: impl FnMut(Folded<'p, Value>) -> Value) -> Value {
         let combine = std::cell::RefCell::new(combine);
-        let folded = memoize(&mut Exact::default(), Limits::none(), self, |fold, term: Self| {
+        let body = |fold: &mut dyn FnMut(Self) -> _, term: Self| {
             let top = match term.view() {
                 View::Var(index) => Folded::Var(index),
                 View::Free(name) => Folded::Free(name),
@@ -47,7 +44,7 @@ impl<'p> Term<'p> {
                 View::App(function, argument) => Folded::App(fold(function)?, fold(argument)?),
             };
             Ok(combine.borrow_mut()(top))
-        });
-        folded.expect(UNLIMITED)
+        };
+        Meter::unlimited(|meter| memoize(&mut Exact::default(), meter.limits().clone(), self, body))
     }
 }

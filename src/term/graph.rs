@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 
 use super::{Name, Term, TermMap, View};
+use crate::budget::{Meter, Stop};
 
 impl<'p> Term<'p> {
     /// The immediate subterms, left to right.
@@ -44,11 +45,18 @@ impl<'p> Term<'p> {
 
     /// The number of variables, abstractions and applications in the written-out tree.
     pub fn size(self) -> BigUint {
+        Meter::unlimited(|meter| self.size_within(meter))
+    }
+
+    pub(crate) fn size_within(self, meter: &mut Meter) -> Result<BigUint, Stop> {
         let mut large: Vec<Self> = self.distinct(|term| term.capped_size() == u32::MAX).collect();
         large.sort_unstable_by_key(|term| term.id());
         // Sizes can have as many digits as the graph has nodes, so each is dropped after its last use.
-        let last_parent: TermMap<'p, Self> =
-            large.iter().flat_map(|&parent| parent.children().map(move |child| (child, parent))).collect();
+        let mut last_parent = TermMap::default();
+        for &parent in &large {
+            meter.tick(|| 48 * large.len())?;
+            last_parent.extend(parent.children().map(|child| (child, parent)));
+        }
         let mut sizes = TermMap::<BigUint>::default();
         for term in large {
             let mut size = BigUint::from(1_u8);
@@ -61,9 +69,10 @@ impl<'p> Term<'p> {
             for child in term.children().filter(|child| last_parent[child] == term) {
                 sizes.remove(&child);
             }
+            meter.tick(|| 48 * last_parent.len() + sizes.len() * (size.bits() as usize / 8 + 64))?;
             sizes.insert(term, size);
         }
-        sizes.remove(&self).unwrap_or_else(|| self.capped_size().into())
+        Ok(sizes.remove(&self).unwrap_or_else(|| self.capped_size().into()))
     }
 }
 

@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::fold::UNLIMITED;
 use super::{Folded, Index, Name, Pool, Term, View, remap};
-use crate::budget::{Limits, Meter};
+use crate::budget::Meter;
 
 impl<'p> Pool<'p> {
     /// The abstraction that binds the free variable `name` in `body`.
@@ -86,6 +85,6 @@ impl<'p> Pool<'p> {
     }
 
     fn rebuild(self, term: Term<'p>, replace: impl FnMut(Term<'p>, u32) -> Option<Term<'p>>) -> Term<'p> {
-        remap(self, &mut Meter::new(Limits::none()), term, replace).expect(UNLIMITED)
+        Meter::unlimited(|meter| remap(self, meter, term, replace))
     }
 }

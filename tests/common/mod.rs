@@ -9,7 +9,8 @@ use lamnorm::Input;
 use lamnorm::session::{Options, Outcome, Session, Transcript};
 use proptest::test_runner::{Config, RngSeed};
 
-/// A seeded run of `cases` cases, the same on every machine.
+/// A seeded run of `cases` cases, the same on every machine. To fuzz for longer, set `PROPTEST_CASES` and
+/// `PROPTEST_RNG_SEED`, which override both.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1936), failure_persistence: None, ..Config::default() }
 }

@@ -39,11 +39,12 @@ impl Formula {
     }
 
     fn declare(&self, manager: &Manager, order: Order) -> Result<Vec<Bdd>, Error> {
+        let declare = |name: &str| manager.tick().map(|()| manager.variable(name));
         if order == Order::Auto {
             let order = self.force_order(&mut manager.0.store.borrow_mut().meter)?;
-            order.into_iter().for_each(|variable| drop(manager.variable(&self.variables[variable])));
+            order.into_iter().try_for_each(|variable| declare(&self.variables[variable]).map(drop))?;
         }
-        Ok(self.variables.iter().map(|name| manager.variable(name)).collect())
+        Ok(self.variables.iter().map(|name| declare(name)).collect::<Result<_, _>>()?)
     }
 
     /// The root's value, where `apply` gives a gate's from its inputs'. Each is dropped after its last use,
@@ -79,6 +80,7 @@ impl Formula {
         gate: &Gate,
         inputs: Vec<Bdd>,
     ) -> Result<Bdd, Error> {
+        manager.tick()?;
         match gate {
             Gate::Constant(value) => Ok(manager.constant(*value)),
             Gate::Variable(variable) => Ok(variables[*variable].clone()),
@@ -136,6 +138,7 @@ fn combine(manager: &Manager, connective: Connective, mut operands: Vec<Bdd>) ->
     let levels: Vec<_> = operands.iter().map(Bdd::level).collect();
     let (mut operands, mut whole) = (operands.into_iter(), manager.constant(unit));
     for level in levels.chunk_by(PartialEq::eq) {
+        manager.tick()?;
         let mut group = operands.by_ref().take(level.len());
         if let Some(first) = group.next() {
             whole = whole

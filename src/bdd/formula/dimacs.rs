@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Connective, Formula, Gate, GateId};
-use crate::budget::{Limits, Meter};
+use crate::budget::{Limits, Meter, Stop};
 use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, describe_character};
 
 pub fn has_header(text: &str) -> bool {
@@ -32,7 +32,7 @@ pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
                 .try_for_each(|word| reader.literal(word))?,
         }
     }
-    Ok(reader.finish())
+    reader.finish().map_err(|stop| Diagnostic::stopped(stop, source))
 }
 
 struct Header {
@@ -124,11 +124,11 @@ impl<'s> Reader<'s> {
         self.clauses.push(self.formula.add(Gate::Chain(Connective::Or, std::mem::take(&mut self.literals))));
     }
 
-    fn finish(mut self) -> Formula {
+    fn finish(mut self) -> Result<Formula, Stop> {
         if !self.literals.is_empty() {
             self.end_clause();
         }
-        let numbers = self.name_variables();
+        let numbers = self.name_variables()?;
         let found = self.clauses.len() as u64;
         let declared = self
             .header
@@ -151,26 +151,29 @@ impl<'s> Reader<'s> {
         });
         self.formula.unused = declared - numbers.len() as u64;
         self.formula.root = self.formula.add(Gate::Chain(Connective::And, self.clauses));
-        self.formula
+        Ok(self.formula)
     }
 
     /// Declares the variables that occur, and returns their numbers in order.
-    fn name_variables(&mut self) -> Vec<usize> {
+    fn name_variables(&mut self) -> Result<Vec<usize>, Stop> {
         let number = |gate: &Gate| if let Gate::Variable(number) = *gate { Some(number) } else { None };
         let mut numbers: Vec<usize> = self.formula.gates.iter().filter_map(number).collect();
         numbers.sort_unstable();
         numbers.dedup();
         for number in &numbers {
+            self.meter.tick(|| self.formula.footprint())?;
             let mut name = self.names.get(number).map_or_else(|| format!("x{number}"), ToString::to_string);
             while !self.formula.variables.insert(name.as_str().into()) {
                 name = format!("{name}_{number}");
             }
         }
+        let footprint = self.formula.footprint();
         for gate in &mut self.formula.gates {
+            self.meter.tick(|| footprint)?;
             if let Gate::Variable(variable) = gate {
                 *variable = numbers.partition_point(|number| number < variable);
             }
         }
-        numbers
+        Ok(numbers)
     }
 }

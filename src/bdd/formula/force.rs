@@ -12,7 +12,7 @@ const PATIENCE: usize = 10;
 
 impl Formula {
     pub(super) fn force_order(&self, meter: &mut Meter) -> Result<Vec<VariableId>, Stop> {
-        let (groups, points) = self.groups();
+        let (groups, points) = self.groups(meter)?;
         // Variables start in input order, and each gate at the centre of its inputs.
         let mut places: Vec<f64> = (0..points).map(|point| point as f64).collect();
         for (gate, inputs) in groups.iter().filter_map(|group| group.split_last()) {
@@ -21,7 +21,7 @@ impl Formula {
         let mut line: Vec<usize> = (0..points).collect();
         let (mut best, mut shortest, mut best_round) = (Vec::new(), f64::INFINITY, 0);
         for round in 0..MOST_ROUNDS {
-            meter.check(2 * self.footprint())?;
+            meter.check(self.footprint())?;
             line.sort_by(|&one, &other| places[one].total_cmp(&places[other]));
             line.iter().enumerate().for_each(|(place, &point)| places[point] = place as f64);
             let length: f64 =
@@ -47,11 +47,12 @@ impl Formula {
     }
 
     /// Each gate's inputs followed by the gate, as points, and the number of points. The variables are first.
-    fn groups(&self) -> (Vec<Vec<usize>>, usize) {
+    fn groups(&self, meter: &mut Meter) -> Result<(Vec<Vec<usize>>, usize), Stop> {
         let (mut groups, mut points) = (Vec::new(), self.variables.len());
         let mut point_of = Vec::<Option<usize>>::new();
         // The root ties everything together, and so says nothing.
         for gate in &self.gates[..self.root] {
+            meter.tick(|| 16 * point_of.len() + 72 * groups.len())?;
             point_of.push(match *gate {
                 Gate::Variable(variable) => Some(variable),
                 Gate::Not(input) | Gate::Named(input) | Gate::Quantified(_, _, input) => point_of[input],
@@ -66,7 +67,7 @@ impl Formula {
                 }
             });
         }
-        (groups, points)
+        Ok((groups, points))
     }
 }
 

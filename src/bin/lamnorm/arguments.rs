@@ -17,9 +17,12 @@ use crate::terminal::has_colour;
 
 const EXAMPLES: &str = "\
 Examples:
-  lamnorm file.lam                      the normal form of each term in the file
-  lamnorm -e '(\\f x. f (f x)) g y'      g (g y)
-  lamnorm --prelude -e 'sort [2, 0, 1]' --format value
+  lamnorm file.lam                         the normal form of each term in the file
+  lamnorm --prelude -e 'sort [2, 0, 1]'    the same for a term, with the built-in definitions
+  lamnorm --prelude --trace -e 'S K K x'   every step
+  lamnorm                                  the REPL
+  lamnorm bdd -e 'a & b -> a'              decide a Boolean formula
+  lamnorm run program.blc < input          run a term as a program
 
 Exit codes:
   0 success    1 an assert failed    2 bad usage or input
@@ -52,6 +55,11 @@ pub enum Command {
     Bdd(Boolean),
     /// Run a term as a program from standard input to standard output, as binary lambda calculus does
     Run(Program),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]

@@ -11,7 +11,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use lamnorm::session::{Console, Outcome, Repl, Session, run_formula, run_program};
 use lamnorm::{Diagnostic, Input, Monitor, Unit};
 
@@ -29,6 +29,7 @@ fn main() -> ExitCode {
         Some(Command::Repl { files, settings }) => converse(files, settings, &monitor, &mut terminal),
         None => normalize(&arguments.normalize, &monitor, &mut terminal),
         Some(Command::Run(arguments)) => execute(arguments, &monitor, &mut terminal),
+        Some(Command::Completions { shell }) => complete(*shell, &mut terminal),
         Some(Command::Bdd(arguments)) => decide(arguments, &monitor, &mut terminal),
     };
     match result {
@@ -95,6 +96,13 @@ fn execute(arguments: &Program, monitor: &Monitor, terminal: &mut Terminal) -> i
         Ok(file) => run_program(file, unit, &arguments.options(monitor), &mut io::stdin().lock(), terminal),
         Err(diagnostic) => Ok(terminal.refuse(&diagnostic)),
     }
+}
+
+fn complete(shell: clap_complete::Shell, terminal: &mut Terminal) -> io::Result<Outcome> {
+    // The generator panics if a write fails, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "lamnorm", &mut script);
+    terminal.write_all(&script).and_then(|()| terminal.flush()).map(|()| Outcome::Success)
 }
 
 fn open(path: &Path) -> Result<Input, Diagnostic> {

@@ -136,8 +136,10 @@ impl Repl {
                     input.extend(["\n", more]);
                 }
             }
-            let continued =
-                self.definition.take().filter(|definition| indentation(line) > indentation(definition) + 1);
+            let continued = self
+                .definition
+                .take()
+                .filter(|definition| indentation(line).saturating_sub(indentation(definition)) > 1);
             let input = continued
                 .map_or_else(|| std::mem::take(&mut self.pending), |definition| definition + "\n")
                 + &input;
@@ -227,7 +229,7 @@ impl Repl {
 }
 
 /// The width of the first line's indentation, or 0 if there is nothing after it.
-fn indentation(text: &str) -> usize {
+fn indentation(text: &str) -> u32 {
     let spaces = &text[..text.len() - text.trim_start().len()];
     if spaces.len() == text.len() { 0 } else { syntax::width(spaces) }
 }

@@ -1,0 +1,44 @@
+//! Imports run one way through the layers in docs/design.md.
+
+use std::path::Path;
+
+const LAYERS: [&[&str]; 8] = [
+    &["budget", "invariant"],
+    &["memo", "source"],
+    &["term"],
+    &["reduce", "bdd"],
+    &["rewrite", "machine"],
+    &["step"],
+    &["syntax", "print"],
+    &["session"],
+];
+
+/// The code of a module, without its comments.
+fn code(path: &Path) -> String {
+    let Ok(entries) = path.read_dir() else {
+        let text = std::fs::read_to_string(path.with_extension("rs")).unwrap();
+        return text.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+    };
+    let paths = entries.map(|entry| entry.unwrap().path());
+    paths
+        .filter(|path| path.extension().is_none_or(|extension| extension == "rs"))
+        .map(|path| code(&path))
+        .collect()
+}
+
+#[test]
+fn each_module_imports_only_from_below() {
+    for (height, layer) in LAYERS.iter().enumerate() {
+        for module in *layer {
+            let code = code(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(module));
+            for used in code
+                .split("crate::")
+                .skip(1)
+                .filter_map(|path| path.split(|next: char| !next.is_alphanumeric()).next())
+            {
+                let is_allowed = used == *module || LAYERS[..height].concat().contains(&used);
+                assert!(is_allowed && (*module, used) != ("bdd", "term"), "{module} imports {used}");
+            }
+        }
+    }
+}
