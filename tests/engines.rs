@@ -155,3 +155,15 @@ fn the_cache_stays_on_between_its_savings() {
     });
     assert_eq!(text, "16381");
 }
+
+/// The watch for loops looks at a few steps, so this tries every alignment of it with the postponed calls.
+#[test]
+fn a_call_that_waits_for_its_argument_is_no_loop() {
+    Pool::scope(|pool| {
+        let function = pool.parse(r"\x. (\u. a) (\u. a) (\y. y) ((\y. y) (\y. y) ((\y. y) x))").unwrap();
+        for times in 100..400 {
+            let term = pool.lambda("z", pool.apply(pool.numeral(times), [function, pool.free("z")]));
+            assert_eq!(Machine::new(pool).nf(term), Reducer::new(pool).nf(term));
+        }
+    });
+}

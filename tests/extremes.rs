@@ -243,7 +243,7 @@ mod fuzzing {
             let (mut options, mut transcript) = (Options::default(), Transcript::default());
             (options.prelude, options.limits) = (true, Limits::default().steps(30).memory(8 << 20));
             let mut repl = Repl::new(options);
-            repl.feed("kept = safe", &mut transcript)?;
+            repl.feed("kept = safe\n:stats", &mut transcript)?;
             for (command, text) in lines {
                 let line = if command.is_empty() || command.ends_with(' ') { format!("{command}{text}") } else { command.to_owned() };
                 repl.complete(&line);

@@ -177,7 +177,7 @@ fn only_the_default_format_is_cut_for_a_terminal() {
     let print = |format| run_with("1000", |options| (options.cut_at, options.format) = (Some(20), format)).0;
     assert_eq!(
         print(Format::Default),
-        "λa b. a (a (a (a (a (… -- cut short for the terminal; a pipe or --format named gets all of it"
+        "λa b. a (a (a (a (a (…  -- 1000, cut short for the terminal; a pipe or --format named gets all of it"
     );
     assert_eq!(print(Format::Named).matches('(').count(), 999);
 }

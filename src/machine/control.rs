@@ -3,7 +3,7 @@
 use super::code::{Program, REGISTERS};
 use super::collect::Collections;
 use super::evaluate::Pause;
-use super::heap::{Heap, Ref};
+use super::heap::{Header, Heap, Ref};
 use super::policy::Policy;
 use super::readback::Readings;
 use super::sharing::Sharing;
@@ -121,7 +121,10 @@ impl<'p> Runtime<'p> {
                         self.slice = LONGEST_SLICE.min(2 * self.slice);
                         watch.begin(self.slice);
                     }
-                    watch.observe(object, &self.heap, &self.stack)?;
+                    let is_thunk =
+                        self.program.codes[Header(self.heap.words[object as usize]).code() as usize].arity
+                            == 0;
+                    watch.observe(object, is_thunk, &self.heap, &self.stack)?;
                     self.grant(if watch.is_watching() { 1 } else { self.slice });
                 }
             }

@@ -1,6 +1,6 @@
 //! Proof of a loop that involves no thunk, such as `(λx. x x) (λx. x x)`.
 //!
-//! Now and then the machine takes single steps under watch. If one evaluation enters the same object with
+//! Now and then the machine takes single steps under watch. If one evaluation enters the same function with
 //! the same arguments twice, a term has reduced to itself at the head, and it has no weak head form.
 
 use super::heap::{Heap, Ref, resolve};
@@ -37,18 +37,16 @@ impl Watch {
     }
 
     /// Looks at the machine as it is about to enter `object`.
-    pub fn observe(&mut self, object: Ref, heap: &Heap, stack: &Stack) -> Result<(), Stop> {
+    pub fn observe(&mut self, object: Ref, is_thunk: bool, heap: &Heap, stack: &Stack) -> Result<(), Stop> {
         self.steps_left -= 1;
-        if stack.pending().len() > MAX_ARGUMENTS
-            || stack.frames.last().is_some_and(|frame| frame.is_postponed())
-        {
+        // A thunk is rightly entered again after it was postponed. One that loops is caught by its mark.
+        if is_thunk || stack.pending().len() > MAX_ARGUMENTS {
             return Ok(());
         }
         let resolved = |&object: &Ref| resolve(&heap.words, object);
         let arguments = || stack.pending().iter().map(resolved);
         let evaluation = (stack.frames.len(), stack.frames.last().map(|frame| frame.thunk));
         match self.evaluation {
-            // The function is not resolved: a thunk giving way to its value is progress, and no loop.
             Some(seen)
                 if seen == evaluation
                     && object == self.function

@@ -137,7 +137,8 @@ impl Printer {
         Self { reading, ..self }
     }
 
-    /// Ends the text with [`PrintError::Cut`] once it has about this many bytes.
+    /// Ends the text once it has about this many bytes. The default format says so in its comment, and the
+    /// others fail with [`PrintError::Cut`].
     #[must_use]
     pub fn cut_at(self, bytes: impl Into<Option<usize>>) -> Self {
         Self { cut_at: bytes.into(), ..self }
@@ -218,8 +219,16 @@ impl Printer {
     fn emit(&self, term: Term<'_>, remarks: Remarks<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
         match self.format {
             Format::Default => {
-                write_compactly(term, output)?;
-                let meanings = value::meanings(term, self, remarks.names)?;
+                let written = write_compactly(term, output);
+                let is_cut = matches!(written, Err(PrintError::Cut));
+                let mut meanings = if is_cut { Ok(()) } else { written }
+                    .and_then(|()| value::meanings(term, self, remarks.names))?;
+                if is_cut {
+                    output.push("…");
+                    meanings.push(
+                        "cut short for the terminal; a pipe or --format named gets all of it".to_owned(),
+                    );
+                }
                 if !meanings.is_empty() {
                     output.push("  -- ");
                     output.push(&meanings.join(", "));

@@ -63,7 +63,7 @@ pub fn meanings(term: Term<'_>, printer: &Printer, names: &[&str]) -> Result<Vec
     if term.as_boolean() == Some(false) {
         meanings.extend(["0", "false", "[]"].map(String::from));
     } else if is_value(term) {
-        let brief = printer.clone().cut_at(LONGEST_COMMENT);
+        let brief = printer.clone().cut_at(printer.cut_at.unwrap_or(usize::MAX).min(LONGEST_COMMENT));
         meanings.push(match brief.collect(|output| write(term, printer.reading, output)) {
             Err(PrintError::Cut) => {
                 term.as_list().map_or("a pair".to_owned(), |items| format!("a list of {}", items.len()))

@@ -96,14 +96,10 @@ impl Report<'_> {
         match error {
             PrintError::Io(error) => Err(error),
             PrintError::Stopped(stop) => self.stopped(stop, self.options.form),
-            PrintError::Cut => {
-                self.line("-- cut short for the terminal; a pipe or --format named gets all of it")?;
-                Ok(Outcome::Success)
-            }
             PrintError::TooLarge => {
                 self.comment("stopped", &format!("{error} (use --format shared)")).map(|()| Outcome::NoResult)
             }
-            PrintError::FreeVariable(_) => {
+            PrintError::FreeVariable(_) | PrintError::Cut => {
                 self.comment("stopped", &error.to_string()).map(|()| Outcome::NoResult)
             }
         }

@@ -29,7 +29,7 @@ Exit codes:
   3 a term has no normal form or met a limit    130 interrupted";
 
 /// A terminal shows about this many bytes of one result.
-const TERMINAL_RESULT: usize = 10_000;
+const TERMINAL_RESULT: usize = 4_000;
 
 /// A fast normalizer for the untyped λ-calculus
 #[derive(Parser)]
