@@ -359,3 +359,14 @@ fn deep_formulas_need_no_deep_stack() {
         );
     }
 }
+
+#[test]
+fn dimacs_with_no_header_needs_a_clause() {
+    let directory = tempfile::tempdir().unwrap();
+    let read = |text: &str| {
+        std::fs::write(directory.path().join("bare.cnf"), text).unwrap();
+        Formula::read(Input::open(directory.path().join("bare.cnf")).unwrap(), &Limits::default())
+    };
+    assert!(read("1 -3 0").unwrap().warnings()[0].message().ends_with("taken to have 3 variables"));
+    assert!(read("c nothing").unwrap_err().message().ends_with("has no header and no clauses"));
+}

@@ -7,28 +7,9 @@
 use super::code::{CodeId, FIRST_STATIC, HOLLOW, Program};
 use super::control::Runtime;
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED};
+use super::pacing::NURSERY;
 use super::sharing::Line;
 use crate::budget::{Meter, Stop};
-
-/// Words in the usual nursery, which is meant to stay in the processor's second-level cache.
-const NURSERY: usize = 1 << 17;
-/// With the cache on, the nursery holds about as many objects as the cache has lines.
-const NURSERY_PER_LINE: usize = 4;
-
-#[derive(Debug, Default)]
-pub struct Collections {
-    buffer: Vec<u32>,
-    /// The old objects are collected too once they take more words than this.
-    old_allowance: usize,
-    /// The roots that every collection must visit. The nursery grows with them, which keeps them cheap.
-    roots: usize,
-}
-
-impl Collections {
-    pub fn footprint(&self) -> usize {
-        self.buffer.capacity() * size_of::<u32>()
-    }
-}
 
 impl Runtime<'_> {
     /// Makes room in the nursery, and returns where `object` is afterwards.
@@ -57,21 +38,21 @@ impl Runtime<'_> {
     }
 
     fn nursery(&self) -> usize {
-        let smallest = NURSERY.min(self.meter.limits().memory / 64).max(1024);
-        smallest.max(NURSERY_PER_LINE * self.sharing.lines.len()).max(2 * self.collections.roots)
+        self.pacing.nursery(self.sharing.lines.len(), self.meter.limits().memory)
     }
 
     #[inline(never)]
     fn collect(&mut self, object: &mut Ref) -> Result<(), Stop> {
         let footprint = self.footprint();
-        let Self { program, heap, stack, sharing, collections, held, readings, meter, .. } = self;
-        let is_major = (heap.young - heap.statics_end) as usize > collections.old_allowance;
+        let Self { program, heap, stack, sharing, pacing, buffer, held, readings, meter, .. } = self;
+        let (used, is_major) =
+            (heap.top - heap.young as usize, pacing.wants_major((heap.young - heap.statics_end) as usize));
         let boundary = if is_major { heap.statics_end } else { heap.young };
         let mut copier = Copier {
             program,
             words: &mut heap.words,
             boundary,
-            copies: std::mem::take(&mut collections.buffer),
+            copies: std::mem::take(buffer),
             statics: is_major.then(|| Statics::new(program)),
             keeps_keys: sharing.is_on(),
         };
@@ -109,15 +90,15 @@ impl Runtime<'_> {
 
         if let Some(statics) = statics {
             statics.reset_unreached(program, &mut heap.words);
-            let work = copies.len() + roots + 4 * program.codes.len();
-            let is_roomy = 16 * size_of::<u32>() * work < meter.limits().memory;
-            collections.old_allowance =
-                copies.len() + if is_roomy { 3 * work } else { work / 2 } + NURSERY / 8;
+            pacing.note_major(copies.len(), roots + 4 * program.codes.len(), meter.limits().memory);
         }
-        collections.roots = readings.entries() + held.len() + stack.height - stack.old_arguments();
+        if !sharing.is_on() {
+            pacing.note_survival(used, copies.len(), is_major);
+        }
+        pacing.roots = readings.entries() + held.len() + stack.height - stack.old_arguments();
         copies.clear();
         copies.shrink_to(4 * NURSERY);
-        collections.buffer = copies;
+        *buffer = copies;
         Ok(())
     }
 }

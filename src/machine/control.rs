@@ -1,9 +1,9 @@
 //! The state of one run, and what is done when the inner loop pauses.
 
 use super::code::{Program, REGISTERS};
-use super::collect::Collections;
 use super::evaluate::Pause;
 use super::heap::{Header, Heap, Ref};
+use super::pacing::Pacing;
 use super::policy::Policy;
 use super::readback::Readings;
 use super::sharing::Sharing;
@@ -39,7 +39,9 @@ pub(super) struct Runtime<'p> {
     pub stack: Stack,
     pub sharing: Sharing,
     pub policy: Policy,
-    pub collections: Collections,
+    pub pacing: Pacing,
+    /// Where the collector copies to, kept to save allocating it each time.
+    pub buffer: Vec<u32>,
     /// Objects that the caller of [`Self::whnf`] will want afterwards. The collector keeps them current.
     pub held: Vec<Ref>,
     pub readings: Readings<'p>,
@@ -48,6 +50,8 @@ pub(super) struct Runtime<'p> {
     pub fuel: i64,
     granted: i64,
     slice: u64,
+    /// The binders gone under by [`Self::refund`]. They are no steps, but they are work.
+    refunded: u64,
 }
 
 impl<'p> Runtime<'p> {
@@ -60,13 +64,15 @@ impl<'p> Runtime<'p> {
 
             sharing: Sharing::default(),
             policy: Policy::trial(0, 0),
-            collections: Collections::default(),
+            pacing: Pacing::default(),
+            buffer: Vec::new(),
             held: Vec::new(),
             readings: Readings::default(),
             meter,
             fuel: 0,
             granted: 0,
             slice: FIRST_SLICE,
+            refunded: 0,
         };
         runtime.heap.words.resize(runtime.heap.limit + runtime.program.headroom, 0);
         runtime.review_sharing();
@@ -142,6 +148,7 @@ impl<'p> Runtime<'p> {
     /// Pays in advance for going under `binders`, which the inner loop will count as β-steps.
     pub fn refund(&mut self, binders: u32) {
         self.fuel += i64::from(binders);
+        self.refunded += u64::from(binders);
     }
 
     fn burnt(&self) -> u64 {
@@ -156,8 +163,11 @@ impl<'p> Runtime<'p> {
     }
 
     pub fn review_sharing(&mut self) {
-        let lines =
-            self.policy.review(self.meter.stats().steps, self.sharing.saved, self.meter.limits().memory);
+        let lines = self.policy.review(
+            self.meter.stats().steps + self.refunded,
+            self.sharing.saved,
+            self.meter.limits().memory,
+        );
         self.sharing.resize(lines);
     }
 
@@ -189,7 +199,7 @@ impl<'p> Runtime<'p> {
             + self.heap.footprint()
             + self.stack.footprint()
             + self.sharing.footprint()
-            + self.collections.footprint()
+            + self.buffer.capacity() * size_of::<u32>()
             + self.readings.footprint()
             + size_of_val(&self.held[..])
     }

@@ -12,6 +12,7 @@ mod demand;
 mod evaluate;
 mod heap;
 mod linked;
+mod pacing;
 mod policy;
 mod readback;
 mod sharing;

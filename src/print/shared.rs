@@ -19,6 +19,7 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
     if repeated.is_empty() {
         return super::named::write(term, output);
     }
+    output.meter = Meter::new(output.meter.limits().holding(20 * repeated.len()));
     let mut planner = Planner {
         meter: &mut output.meter,
         repeated,

@@ -55,7 +55,7 @@ impl Derivation {
 
     pub fn back(&mut self, steps: usize) {
         self.lines.truncate(self.steps().saturating_sub(steps) + 1);
-        self.bytes = self.lines.iter().map(|line| 2 * line.text.len()).sum();
+        self.bytes = self.lines.iter().map(|line| 2 * line.text.capacity()).sum();
         self.seen.retain(|_, step| *step < self.lines.len());
     }
 }
@@ -77,8 +77,7 @@ impl<'p> Tracer<'_, 'p> {
     fn record(&mut self, term: Term<'p>, note: String) -> Result<(), PrintError> {
         let text = self.printer(Format::Named).as_written(term)?;
         let nameless = self.printer(Format::Named).ascii(true).print(term)?;
-        // A string that grew by doubling may have touched more than its length.
-        self.derivation.bytes += (text.len() + nameless.len()) * 5 / 4;
+        self.derivation.bytes += text.capacity() + nameless.capacity();
         Meter::new(self.limits.clone()).check(self.footprint() + 4 * text.len())?;
         let Derivation { lines, seen, .. } = &mut *self.derivation;
         let first = *seen.entry(nameless).or_insert(lines.len());

@@ -1,8 +1,7 @@
 //! Expressions to terms, with each defined name replaced by its definition.
 //!
 //! Definitions that use each other become one fixed point, `Y (λgroup. tuple)`. The tuple is a balanced
-//! tree of pairs, and a member of it is a selector applied to `group`. Selectors share their tails, so
-//! all this is linear in the size of the group.
+//! tree of pairs, and a member of it is `group` applied to the booleans that lead to its leaf.
 
 use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -132,12 +131,12 @@ fn uses(module: &Module, expression: Expression) -> impl Iterator<Item = Definit
 }
 
 /// The leaf at `position` of a `tuple` of `count` leaves.
-fn select<'p>(pool: Pool<'p>, tuple: Term<'p>, position: usize, count: usize) -> Term<'p> {
-    if count == 1 {
-        return tuple;
+fn select<'p>(pool: Pool<'p>, mut tuple: Term<'p>, mut position: usize, mut count: usize) -> Term<'p> {
+    let (left, right) = (pool.boolean(true), pool.boolean(false));
+    while count > 1 {
+        let half = count / 2;
+        tuple = pool.app(tuple, if position < half { left } else { right });
+        (position, count) = if position < half { (position, half) } else { (position - half, count - half) };
     }
-    let half = count / 2;
-    let (rest, count) = if position < half { (position, half) } else { (position - half, count - half) };
-    let side = pool.app(pool.var(Index(0)), pool.boolean(position < half));
-    pool.app(pool.abs(select(pool, side, rest, count)), tuple)
+    tuple
 }

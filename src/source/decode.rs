@@ -63,6 +63,10 @@ pub(crate) fn describe_character(character: char) -> (String, Option<&'static st
             format!("unexpected quote `{character}` ({code})"),
             Some("an editor may have put it in place of a plain `'` or `\"`"),
         ),
+        '\u{1b}' => (
+            format!("unexpected control character {code}"),
+            Some("it starts a terminal's colour code; save the text without colour"),
+        ),
         _ if character.is_control() => (format!("unexpected control character {code}"), None),
         _ if character.is_ascii() => (format!("unexpected `{character}`"), None),
         _ => (format!("unexpected `{character}` ({code})"), None),

@@ -32,6 +32,12 @@ pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
                 .try_for_each(|word| reader.literal(word))?,
         }
     }
+    if reader.header.is_none() && reader.formula.gates.is_empty() {
+        return Err(Diagnostic::new(
+            Problem::Syntax,
+            format!("{} has no header and no clauses", source.name),
+        ));
+    }
     reader.finish().map_err(|stop| Diagnostic::stopped(stop, source))
 }
 
@@ -94,7 +100,7 @@ impl<'s> Reader<'s> {
         let Ok(literal) = word.parse::<isize>() else {
             let help = word
                 .chars()
-                .find(|character| !character.is_ascii())
+                .find(|character| !character.is_ascii_graphic())
                 .and_then(|odd| describe_character(odd).1);
             let message = format!(
                 "expected a literal such as 3 or -3, or the 0 that ends a clause, found `{}`",
