@@ -64,6 +64,7 @@ fn options() {
     assert_eq!(show(&["--form", "whnf", "-"], r"(\x y. x y) (\z. z)"), "λa. (λb. b) a\nexit 0\n");
     assert_eq!(show(&["--from", "blc", "--format", "value", "--as", "bool"], "000010"), "false\nexit 0\n");
     assert!(show(&["--stats", "--engine", "subst"], r"(\x. x) y").starts_with("y\n2> steps: 1, nodes: "));
+    assert!(show(&["--ascii", "repl"], "").contains("options go after the command"));
     assert!(show(&["--max-memory", "lots"], "").ends_with("exit 2\n"));
 }
 

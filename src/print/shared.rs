@@ -9,17 +9,15 @@ use super::output::Output;
 use super::text::{self, Shape, Tree};
 use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, deeper, fix};
-use crate::term::{Index, Term, TermSet, View};
+use crate::term::{Index, Seen, Term, View};
 
 /// A subterm that is smaller than this is as short to repeat as to name.
 const WORTH_NAMING: u32 = 6;
 
 pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-    let repeated = repeated_subterms(term, &mut output.meter)?;
-    if repeated.is_empty() {
+    let Some(repeated) = repeated_subterms(term, &mut output.meter)? else {
         return super::named::write(term, output);
-    }
-    output.meter = Meter::new(output.meter.limits().holding(20 * repeated.len()));
+    };
     let mut planner = Planner {
         meter: &mut output.meter,
         repeated,
@@ -36,14 +34,14 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
     text::write(&mut Plan { pieces, names: Names::avoiding(term), bound: 0 }, Node::Use(root), output)
 }
 
-/// The subterms that have more than one parent, and are large enough to name.
-fn repeated_subterms<'p>(term: Term<'p>, meter: &mut Meter) -> Result<TermSet<'p>, Stop> {
+/// The subterms that have more than one parent, and are large enough to name, if there are any.
+fn repeated_subterms<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Option<Seen<'p>>, Stop> {
     let is_large = |term: Term<'p>| term.capped_size() >= WORTH_NAMING;
-    let (mut has_parent, mut repeated) = (crate::term::Seen::below(term), TermSet::default());
+    let (mut has_parent, mut repeated) = (Seen::below(term), None);
     for child in term.distinct(is_large).flat_map(Term::children).filter(|&child| is_large(child)) {
-        meter.tick(|| 16 * repeated.len())?;
+        meter.tick(|| 0)?;
         if !has_parent.insert(child) {
-            repeated.insert(child);
+            repeated.get_or_insert_with(|| Seen::below(term)).insert(child);
         }
     }
     Ok(repeated)
@@ -80,7 +78,7 @@ struct Scope {
 
 struct Planner<'a, 'p> {
     meter: &'a mut Meter,
-    repeated: TermSet<'p>,
+    repeated: Seen<'p>,
     pieces: Vec<Piece<'p>>,
     scopes: Vec<Scope>,
     scope_count: usize,
@@ -101,7 +99,7 @@ impl Metered for Planner<'_, '_> {
 
 impl<'p> Planner<'_, 'p> {
     fn plan(&mut self, term: Term<'p>) -> Result<PieceId, Stop> {
-        if !self.repeated.contains(&term) {
+        if !self.repeated.contains(term) {
             return deeper(self, |planner| planner.plan_parts(term));
         }
         let nearest = fix(self, Nearest { term, from: 0 })?;

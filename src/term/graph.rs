@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::{Name, Term, TermMap, View};
+use super::{Name, Term, TermMap, TermSet, View};
 use crate::budget::{Meter, Stop};
 
 impl<'p> Term<'p> {
@@ -78,7 +78,7 @@ impl<'p> Term<'p> {
 
 /// A set of subterms of one term, in whichever form is cheaper to set up.
 pub(crate) enum Seen<'p> {
-    Few(super::TermSet<'p>),
+    Few(TermSet<'p>),
     ById(Vec<u64>),
 }
 
@@ -89,6 +89,13 @@ impl<'p> Seen<'p> {
             Self::Few(<_>::default())
         } else {
             Self::ById(vec![0; words])
+        }
+    }
+
+    pub fn contains(&self, term: Term<'p>) -> bool {
+        match self {
+            Self::Few(terms) => terms.contains(&term),
+            Self::ById(words) => words[term.id().get() / 64] >> (term.id().get() % 64) & 1 == 1,
         }
     }
 

@@ -43,6 +43,12 @@ fn main() -> ExitCode {
 }
 
 fn normalize(arguments: &Normalize, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+    let is_command = |file: &&PathBuf| !file.exists() && Arguments::command().find_subcommand(file).is_some();
+    if let Some(command) = arguments.files.first().filter(is_command) {
+        terminal
+            .note(&format!("error: options go after the command: `lamnorm {} [OPTIONS]`", command.display()));
+        return Ok(Outcome::BadInput);
+    }
     let mut options = arguments.settings.options(monitor);
     options.trace |= options.strategy.is_some();
     let mut session = Session::new(options);
