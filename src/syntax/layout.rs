@@ -128,8 +128,9 @@ impl<'s> Layout<'s> {
         } else {
             (self.statement_indent, self.rule) = (self.line_indent, None);
         }
-        self.last = self.classify(word);
-        Some(self.last)
+        let (token, span) = self.classify(word);
+        self.last = (token, span);
+        Some((token, span))
     }
 
     fn is_in_statement(&self) -> bool {
@@ -150,7 +151,7 @@ impl<'s> Layout<'s> {
         self.last
     }
 
-    #[inline]
+    #[inline(always)]
     fn classify(&mut self, word: Word) -> (Token, Span) {
         let innermost = self.open.last().map(|&(token, _)| token);
         match (word.token, innermost) {
@@ -173,14 +174,16 @@ impl<'s> Layout<'s> {
         (word.token, word.span)
     }
 
-    #[inline]
+    #[inline(always)]
     fn classify_name(&mut self, mut word: Word) -> (Token, Span) {
         if let Some(keyword) = (!self.is_in_statement()).then(|| self.keyword(word)).flatten() {
             self.rule = (keyword == Token::Rule).then_some(false);
             return (keyword, word.span);
         }
         let is_first_binder = self.last.0 == Token::Lambda;
-        if is_first_binder {
+        if is_first_binder && self.text[word.span.end as usize..].starts_with('.') {
+            self.in_binders = true;
+        } else if is_first_binder {
             let after_names = self.words.clone().find(|word| word.token != Token::Name);
             self.in_binders = after_names.is_some_and(|word| word.token == Token::Dot);
         }
