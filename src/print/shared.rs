@@ -93,7 +93,11 @@ impl Metered for Planner<'_, '_> {
     }
 
     fn footprint(&self) -> usize {
-        size_of_val(&self.pieces[..]) + self.placed.footprint() + self.nearest.footprint()
+        // Each piece may also be a candidate in some scope.
+        self.pieces.len() * (size_of::<Piece<'_>>() + size_of::<PieceId>())
+            + size_of_val(&self.scopes[..])
+            + self.placed.footprint()
+            + self.nearest.footprint()
     }
 }
 
