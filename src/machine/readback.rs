@@ -57,7 +57,8 @@ impl Readings<'_> {
         size_of_val(&self.tasks[..])
             + size_of_val(&self.functions[..])
             + size_of_val(&self.unfinished[..])
-            + 2 * self.finished.capacity() * size_of::<(Place, Term<'_>)>()
+            // The map is copied at each collection, and for a moment is held twice over when it doubles.
+            + 4 * self.finished.capacity() * size_of::<(Place, Term<'_>)>()
     }
 
     /// A value that is met again inside itself has an infinite term. It then recurs for ever, so it is
