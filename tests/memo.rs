@@ -68,3 +68,17 @@ fn each_limit_stops_an_endless_recursion() {
     assert_eq!(endless(Limits::default().time(Duration::ZERO)), Err(Stop::Time));
     assert_eq!(endless(Limits::default().monitor(monitor)), Err(Stop::Cancelled));
 }
+
+#[test]
+fn a_deep_recursion_is_stopped_on_its_way_back() {
+    let monitor = Monitor::default();
+    let result =
+        memoize(&mut Exact::default(), Limits::default().monitor(monitor.clone()), 300_000_u32, |down, n| {
+            if n == 0 {
+                monitor.cancel();
+                return Ok(());
+            }
+            down(n - 1)
+        });
+    assert_eq!(result, Err(Stop::Cancelled));
+}

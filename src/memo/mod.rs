@@ -132,10 +132,12 @@ pub(crate) fn deeper<State: Metered + ?Sized, Value>(
 #[inline(never)]
 fn on_new_segment<State: Metered + ?Sized, Value>(
     state: &mut State,
-    level: impl FnOnce(&mut State) -> Value,
-) -> Value {
+    level: impl FnOnce(&mut State) -> Result<Value, Stop>,
+) -> Result<Value, Stop> {
     state.meter().stack_bytes += STACK_SEGMENT - STACK_RESERVE;
-    let value = stacker::grow(STACK_SEGMENT, || level(state));
+    let result = stacker::grow(STACK_SEGMENT, || level(state));
     state.meter().stack_bytes -= STACK_SEGMENT - STACK_RESERVE;
-    value
+    // A deep recursion may do most of its work on the way back, where it makes no call that would check.
+    let (value, footprint) = (result?, state.footprint());
+    state.meter().check(footprint).map(|()| value)
 }
