@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::nodes::Edge;
 use super::{Bdd, Error};
-use crate::memo::Metered;
+use crate::memo::tick;
 
 /// Values for some variables, from the root down. The others may have any.
 pub type Cube = Vec<(Rc<str>, bool)>;
@@ -71,10 +71,7 @@ impl Bdd {
             if edge == Edge::TRUE {
                 return Ok(share.count << (store.variables.len() - share.halvings));
             }
-            if store.meter.is_due() {
-                let frontier_bytes = frontier.len() * (100 + share.count.bits() as usize / 8);
-                store.meter.check(store.footprint().saturating_add(frontier_bytes))?;
-            }
+            tick(store, || frontier.len() * (100 + share.count.bits() as usize / 8))?;
             share.halvings += 1;
             for child in <[Edge; 2]>::from(store.nodes.branches(edge)) {
                 if child != Edge::FALSE && edge != Edge::FALSE {

@@ -10,7 +10,7 @@ use super::roots::Roots;
 use super::store::Store;
 use super::{Bdd, Error};
 use crate::budget::{Limits, Meter, Stats, Stop};
-use crate::memo::Metered;
+use crate::memo::{Metered, tick};
 
 /// Collecting or sifting fewer nodes than these is not worth starting.
 const FIRST_COLLECTION: usize = 1 << 16;
@@ -155,12 +155,7 @@ impl Manager {
 
     /// Counts a piece of work that may compute nothing, and now and then checks the limits.
     pub(super) fn tick(&self) -> Result<(), Stop> {
-        let store = &mut *self.0.store.borrow_mut();
-        if store.meter.is_due() {
-            store.meter.check(store.footprint().saturating_add(self.0.roots.borrow().footprint()))
-        } else {
-            Ok(())
-        }
+        tick(&mut *self.0.store.borrow_mut(), || self.0.roots.borrow().footprint())
     }
 
     /// Runs `operations` on the budget of one.

@@ -3,7 +3,8 @@
 //! While it pays, it grows with the run: if it is too small, work is repeated, the run gets longer, and so
 //! it gets larger. When it does not pay it is switched off, and tried again each time the run has doubled,
 //! for a fixed share of the run. So a term that never repeats itself loses a few percent, and one that
-//! starts to repeat itself late is slower by at most a constant factor.
+//! starts to repeat itself late is noticed in a later trial. A hit is credited only with its own thunk's steps,
+//! so what is saved by sharing the rest of a lazy structure can go unseen.
 
 const SHORTEST_TRIAL: u64 = 1 << 16;
 /// A trial is this many times shorter than the run before it.
@@ -40,22 +41,17 @@ impl Policy {
 
     /// The lines that the cache should have, now that the run has taken `steps` and been spared `saved`.
     pub fn review(&mut self, steps: u64, saved: u64, memory_limit: usize) -> usize {
-        let most_lines = match *self {
-            // Savings come in bursts, with long stretches of new work between, so they are never written off.
-            Self::On { since, saved_before, .. } if saved - saved_before > BREAK_EVEN * (steps - since) => {
-                MAX_LINES
+        // Savings come in bursts, with long stretches of new work between, so they are never written off.
+        let pays = matches!(*self, Self::On { since, saved_before, .. } if saved - saved_before > BREAK_EVEN * (steps - since));
+        match *self {
+            Self::On { until, .. } if steps >= until && !pays => {
+                *self = Self::Off { until: 2 * steps + 8 * SHORTEST_TRIAL }
             }
-            Self::On { until, .. } if steps >= until => {
-                *self = Self::Off { until: 2 * steps + 8 * SHORTEST_TRIAL };
-                0
-            }
-            Self::Off { until } if steps >= until => {
-                *self = Self::trial(steps, saved);
-                TRIAL_LINES
-            }
-            _ => TRIAL_LINES,
-        };
+            Self::Off { until } if steps >= until => *self = Self::trial(steps, saved),
+            _ => {}
+        }
         let Self::On { since, .. } = *self else { return 0 };
+        let most_lines = if pays { MAX_LINES } else { TRIAL_LINES };
         let lines = ((steps - since).min(most_lines as u64) as usize).next_power_of_two();
         lines.min(memory_limit / BYTES_PER_LINE).max(FIRST_LINES)
     }

@@ -104,6 +104,19 @@ fn compute<State: Memoized<Call>, Call: Copy>(state: &mut State, call: Call) -> 
     result
 }
 
+/// Counts a small piece of work, and now and then checks the limits against `state` and `more_bytes`.
+#[inline(always)]
+pub(crate) fn tick<State: Metered + ?Sized>(
+    state: &mut State,
+    more_bytes: impl FnOnce() -> usize,
+) -> Result<(), Stop> {
+    if !state.meter().is_due() {
+        return Ok(());
+    }
+    let footprint = state.footprint().saturating_add(more_bytes());
+    state.meter().check(footprint)
+}
+
 /// Asking how much stack is left costs more than a small call, so it is asked once in this many levels.
 const LEVELS_PER_CHECK: usize = 32;
 const STACK_RESERVE: usize = 512 << 10;
@@ -115,10 +128,7 @@ pub(crate) fn deeper<State: Metered + ?Sized, Value>(
     state: &mut State,
     level: impl FnOnce(&mut State) -> Result<Value, Stop>,
 ) -> Result<Value, Stop> {
-    if state.meter().is_due() {
-        let footprint = state.footprint();
-        state.meter().check(footprint)?;
-    }
+    tick(state, || 0)?;
     let depth = state.meter().depth;
     state.meter().depth = depth + 1;
     let is_short = depth.is_multiple_of(LEVELS_PER_CHECK)

@@ -3,7 +3,7 @@
 use super::hole::{Hole, spine};
 use super::pattern::{Match, Pattern};
 use crate::budget::Stop;
-use crate::memo::Metered;
+use crate::memo::tick;
 use crate::reduce::Calculus;
 use crate::term::{Direction, Index, Position, Term, View, remap};
 
@@ -122,10 +122,7 @@ impl<'p, Reducer: Subjects<'p>> Matcher<'_, 'p, Reducer> {
         let (mut pending, mut holes) =
             (vec![Pair { part: template.term, subject: term, depth: 0, step: None }], Vec::new());
         while let Some(mut pair) = pending.pop() {
-            let calculus = self.subjects.calculus();
-            if calculus.meter.is_due() {
-                calculus.meter.check(calculus.footprint() + size_of_val(&self.trail[..]))?;
-            }
+            tick(self.subjects.calculus(), || size_of_val(&self.trail[..]))?;
             if let Some(hole) = template.hole_at(pair.part) {
                 holes.push((hole, pair));
                 continue;

@@ -145,8 +145,8 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         is_assertion: bool,
         console: &mut dyn Console,
     ) -> io::Result<Outcome> {
-        // Equality is of normal forms: two head forms can differ though their terms are equal.
         console.set_busy(true);
+        // Equality is of normal forms: two head forms can differ though their terms are equal.
         let results =
             self.evaluate(left, Form::Nf).and_then(|one| Ok((one, self.evaluate(right, Form::Nf)?)));
         console.set_busy(false);

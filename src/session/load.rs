@@ -13,10 +13,9 @@ use crate::syntax::{self, Dialect, Import, Script, Statement, blc};
 
 pub fn prelude() -> Arc<Module> {
     static PRELUDE: LazyLock<Arc<Module>> = LazyLock::new(|| {
-        let source = Source::new("<prelude>".to_owned(), None, include_str!("prelude.lam").to_owned());
-        let script = syntax::parse(&source, Dialect::default(), &Limits::default());
+        let text = include_str!("prelude.lam").to_owned();
         Arc::new(
-            script.and_then(|script| Module::new(source, script, Vec::new())).expect("the prelude is valid"),
+            Module::of_text("<prelude>", text, Vec::new(), &Limits::default()).expect("the prelude is valid"),
         )
     });
     Arc::clone(&PRELUDE)

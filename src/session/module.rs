@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::budget::Limits;
 use crate::source::{Diagnostic, Problem, Source, abbreviate};
-use crate::syntax::{Expression, Mention, Script, Statement, Symbol, check_numeral};
+use crate::syntax::{Dialect, Expression, Mention, Script, Statement, Symbol, check_numeral, parse};
 
 pub struct Module {
     pub source: Source,
@@ -60,6 +61,18 @@ impl Module {
             }
         }
         Ok(module)
+    }
+
+    /// A module of text that this crate supplies, and that imports nothing by itself.
+    pub fn of_text(
+        name: &str,
+        text: String,
+        imports: Vec<Arc<Self>>,
+        limits: &Limits,
+    ) -> Result<Self, Diagnostic> {
+        let source = Source::new(name.to_owned(), None, text);
+        let script = parse(&source, Dialect::default(), limits)?;
+        Self::new(source, script, imports)
     }
 
     /// The definition that `name` refers to here.

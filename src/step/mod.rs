@@ -8,7 +8,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use crate::budget::{Limits, Meter, Stop};
-use crate::memo::Metered;
+use crate::memo::{Metered, tick};
 use crate::rewrite::Rules;
 use crate::term::{Name, Pool, Position, Term, Walk};
 pub(crate) use naming::binder_names;
@@ -168,7 +168,7 @@ impl<'p> Stepper<'p> {
                     bytes += size_of::<Redex<'_>>() + position.directions().len();
                     redexes.push(Redex { position, reason });
                 }
-                self.search.tick(bytes)?;
+                tick(&mut self.search, || bytes)?;
                 walk.enter(subterm);
             }
         }

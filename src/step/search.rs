@@ -117,14 +117,6 @@ impl<'p> Search<'p> {
         self.calculus.meter.check(self.footprint())
     }
 
-    pub fn tick(&mut self, more_bytes: usize) -> Result<(), Stop> {
-        if self.calculus.meter.is_due() {
-            self.calculus.meter.check(self.footprint() + more_bytes)
-        } else {
-            Ok(())
-        }
-    }
-
     pub fn next(
         &mut self,
         term: Term<'p>,

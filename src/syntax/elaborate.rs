@@ -2,7 +2,7 @@
 
 use super::script::{Expression, Mention, Operation, Script, Symbol};
 use crate::budget::Stop;
-use crate::memo::Metered;
+use crate::memo::tick;
 use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
 use crate::term::{Index, Pool, Term, numeral};
@@ -45,11 +45,7 @@ pub fn elaborate<'p>(
     };
     let (mut terms, mut bindings, mut depth) = (Vec::new(), Vec::new(), 0);
     for &operation in script.operations(expression) {
-        if calculus.meter.is_due() {
-            calculus
-                .meter
-                .check(calculus.footprint() + size_of_val(&terms[..]) + size_of_val(&bindings[..]))?;
-        }
+        tick(calculus, || size_of_val(&terms[..]) + size_of_val(&bindings[..]))?;
         let term = match operation {
             Operation::Local(scope) => match bindings[scope as usize] {
                 Binding::Variable { depth: outer, .. } | Binding::Defining { depth: outer, .. } => {

@@ -16,8 +16,8 @@ use super::load::{self, Loader};
 use super::module::Module;
 use super::options::{Notation, Options};
 use super::{BddOptions, batch, hints};
-use crate::source::{Diagnostic, Input, Problem, Source};
-use crate::syntax::{self, Dialect, Statement};
+use crate::source::{Diagnostic, Input, Problem};
+use crate::syntax::{self, Statement};
 pub use help::Completion;
 use scope::Scope;
 use stepping::Stepping;
@@ -194,10 +194,13 @@ impl Repl {
 
     /// Takes in the definitions of `module`, and then runs its other statements.
     fn run(&mut self, module: Module, options: &Options, console: &mut dyn Console) -> Result<(), Failure> {
-        let is_query =
+        // A rule is checked at once, however many definitions there are.
+        let needs_scope =
             |statement: &Statement| !matches!(statement, Statement::Definition(..) | Statement::Import(..));
         let (letters, it) = (options.letters, self.last.result.as_deref());
-        if self.scope.entry_count() > MOST_CHECKED_AT_ONCE && !module.script.statements.iter().any(is_query) {
+        if self.scope.entry_count() > MOST_CHECKED_AT_ONCE
+            && !module.script.statements.iter().any(needs_scope)
+        {
             self.scope.absorb(&module, letters, it);
             return Ok(());
         }
@@ -219,9 +222,9 @@ impl Repl {
     fn in_scope(&mut self, mut module: Module) -> Result<Module, Diagnostic> {
         module.imports.clear();
         if let Some(result) = self.last.result.as_ref().filter(|_| module.script.symbol("it").is_some()) {
-            let source = Source::new("<last result>".to_owned(), None, format!("it = {result}"));
-            let script = syntax::parse(&source, Dialect::default(), &self.options.limits)?;
-            module.imports.push(Arc::new(Module::new(source, script, Vec::new())?));
+            let it =
+                Module::of_text("<last result>", format!("it = {result}"), Vec::new(), &self.options.limits)?;
+            module.imports.push(Arc::new(it));
         }
         module.imports.push(self.scope.module(&self.options.limits)?);
         Ok(module)

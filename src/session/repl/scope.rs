@@ -10,8 +10,8 @@ use indexmap::IndexMap;
 
 use crate::budget::Limits;
 use crate::session::module::Module;
-use crate::source::{Diagnostic, Source};
-use crate::syntax::{self, Dialect, Expression, Statement, space_letters};
+use crate::source::Diagnostic;
+use crate::syntax::{Expression, Statement, space_letters};
 
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
@@ -105,10 +105,8 @@ impl Scope {
         if let Some(module) = &self.module {
             return Ok(Arc::clone(module));
         }
-        let source = Source::new("<session>".to_owned(), None, self.statements());
-        let script = syntax::parse(&source, Dialect::default(), limits)?;
-        let module =
-            Module::new(source, script, self.imports.iter().map(|(_, module)| Arc::clone(module)).collect())?;
+        let imports = self.imports.iter().map(|(_, module)| Arc::clone(module)).collect();
+        let module = Module::of_text("<session>", self.statements(), imports, limits)?;
         module.check_rules(limits)?;
         Ok(Arc::clone(self.module.insert(Arc::new(module))))
     }
