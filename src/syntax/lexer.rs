@@ -1,11 +1,12 @@
 //! The tokens of the .lam language.
 
-use logos::Logos;
+use logos::{Lexer, Logos};
+
+use crate::source::{is_name_character, name_length, word_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\t\x0b\x0c\p{Zs}]+")]
 #[logos(skip(r"(--|#)[^\n]*", allow_greedy = true))]
-#[logos(subpattern letter = r"[[\p{L}\p{M}\p{N}_']--[λ𝛌𝜆𝝀𝝺𝞴]]")]
 pub enum Token {
     #[regex(r"[\\λ𝛌𝜆𝝀𝝺𝞴]")]
     Lambda,
@@ -31,11 +32,9 @@ pub enum Token {
     Equals,
     #[token("==")]
     Compare,
-    #[token("let")]
     Let,
-    #[token("in")]
     In,
-    #[regex(r"(?&letter)+(-(?&letter)+)*\??")]
+    #[regex(r"[A-Za-z0-9_']|[^\x00-\x7f]", name, priority = 0)]
     Name,
     #[regex(r#""[^"\n]*""#)]
     String,
@@ -45,10 +44,9 @@ pub enum Token {
     #[token("⇒")]
     Arrow,
     /// A pattern variable.
-    #[regex(r"\?(?&letter)+(-(?&letter)+)*")]
+    #[token("?", hole)]
     Hole,
     /// A pattern variable, and the bracket before its arguments.
-    #[regex(r"\?(?&letter)+(-(?&letter)+)*\[")]
     OpenHole,
     #[token("\n")]
     LineBreak,
@@ -63,4 +61,36 @@ pub enum Token {
     End,
     /// Characters that make no token.
     Invalid,
+}
+
+#[inline]
+pub fn is_letter(character: char) -> bool {
+    is_name_character(character) && !matches!(character, 'λ' | '𝛌' | '𝜆' | '𝝀' | '𝝺' | '𝞴')
+}
+
+/// Reads the rest of a name or a keyword, after its first character.
+#[inline]
+fn name(lexer: &mut Lexer<'_, Token>) -> Token {
+    let first = lexer.span();
+    let length = name_length(&lexer.source()[first.start..], is_letter);
+    if length == 0 {
+        return Token::Invalid;
+    }
+    lexer.bump(length - first.len());
+    match lexer.slice() {
+        "let" => Token::Let,
+        "in" => Token::In,
+        _ => Token::Name,
+    }
+}
+
+/// Reads the rest of a pattern variable, after its `?`.
+fn hole(lexer: &mut Lexer<'_, Token>) -> Token {
+    let length = word_length(lexer.remainder(), is_letter);
+    if length == 0 {
+        return Token::Invalid;
+    }
+    let has_arguments = lexer.remainder()[length..].starts_with('[');
+    lexer.bump(length + usize::from(has_arguments));
+    if has_arguments { Token::OpenHole } else { Token::Hole }
 }

@@ -1,11 +1,12 @@
 //! The tokens of a Boolean formula.
 
-use logos::Logos;
+use logos::{Lexer, Logos};
+
+use crate::source::{is_name_character, name_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\t\n\x0b\x0c\p{Zs}]+")]
 #[logos(skip(r"(--|#)[^\n]*", allow_greedy = true))]
-#[logos(subpattern letter = r"[\p{L}\p{M}\p{N}_']")]
 pub enum Token<'s> {
     #[regex("<->|↔")]
     Iff,
@@ -31,28 +32,46 @@ pub enum Token<'s> {
     Semicolon,
     #[token("=")]
     Equals,
-    #[regex("true|⊤", priority = 10)]
+    #[token("⊤")]
     True,
-    #[regex("false|⊥", priority = 10)]
+    #[token("⊥")]
     False,
-    #[token("ite")]
     Ite,
-    #[regex("exists|∃", priority = 10)]
+    #[token("∃")]
     Exists,
-    #[regex("forall|∀", priority = 10)]
+    #[token("∀")]
     Forall,
-    #[token("let")]
     Let,
-    #[token("in")]
     In,
     /// Quotes allow any name. Inside them, two quotes stand for one.
-    #[regex(r"(?&letter)+(-(?&letter)+)*\??")]
     #[regex(r#"("[^"]*")+"#)]
     Name(&'s str),
     /// A bare `0` or `1` would look like a constant and be a variable, so it is refused.
-    #[regex("[01]", priority = 10)]
     Bit,
+    /// Characters that make no token. Whatever may start a word comes here first, for [`word`] to decide.
+    #[regex(r"[A-Za-z0-9_']|[^\x00-\x7f]", word, priority = 0)]
     Invalid,
+}
+
+/// Reads the rest of a name or a keyword, after its first character.
+fn word<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Token<'s> {
+    let first = lexer.span();
+    let length = name_length(&lexer.source()[first.start..], is_name_character);
+    if length == 0 {
+        return Token::Invalid;
+    }
+    lexer.bump(length - first.len());
+    match lexer.slice() {
+        "true" => Token::True,
+        "false" => Token::False,
+        "ite" => Token::Ite,
+        "exists" => Token::Exists,
+        "forall" => Token::Forall,
+        "let" => Token::Let,
+        "in" => Token::In,
+        "0" | "1" => Token::Bit,
+        name => Token::Name(name),
+    }
 }
 
 /// How a formula writes the variable `name`.

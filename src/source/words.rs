@@ -1,0 +1,38 @@
+//! Names and block comments, which .lam files and Boolean formulas write alike.
+//!
+//! The lexers call these functions because a regular expression cannot count nested comments, and because
+//! one that lists Unicode's letters becomes so much code that it doubles the time to compile this crate.
+
+use unicode_normalization::char::is_combining_mark;
+
+/// Whether a name may hold this character: a letter, a mark or a number in Unicode's sense, `_` or `'`.
+#[inline]
+pub(crate) fn is_name_character(character: char) -> bool {
+    match character {
+        '\0'..='\x7f' => character.is_ascii_alphanumeric() || character == '_' || character == '\'',
+        // Letters in circles and squares are symbols, though Rust calls them alphabetic.
+        '\u{24b6}'..='\u{24e9}' | '\u{1f130}'..='\u{1f189}' => false,
+        _ => character.is_alphanumeric() || is_combining_mark(character),
+    }
+}
+
+/// The length in bytes of the word that `text` starts with: runs of letters, joined by single hyphens.
+#[inline]
+pub(crate) fn word_length(text: &str, is_letter: impl Fn(char) -> bool) -> usize {
+    let mut length = 0;
+    for (offset, character) in text.char_indices() {
+        if is_letter(character) {
+            length = offset + character.len_utf8();
+        } else if character != '-' || offset != length || offset == 0 {
+            break;
+        }
+    }
+    length
+}
+
+/// The length in bytes of the name that `text` starts with: a word, and perhaps a final `?`.
+#[inline]
+pub(crate) fn name_length(text: &str, is_letter: impl Fn(char) -> bool) -> usize {
+    let length = word_length(text, is_letter);
+    length + usize::from(length > 0 && text.as_bytes().get(length) == Some(&b'?'))
+}
