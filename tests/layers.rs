@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-const LAYERS: [&[&str]; 8] = [
+const LAYERS: [&[&str]; 13] = [
     &["budget", "invariant"],
     &["memo", "source"],
     &["term"],
@@ -10,6 +10,10 @@ const LAYERS: [&[&str]; 8] = [
     &["rewrite", "machine"],
     &["step"],
     &["syntax", "print"],
+    &["options"],
+    &["module", "report"],
+    &["run"],
+    &["repl"],
     &["session"],
 ];
 

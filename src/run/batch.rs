@@ -2,12 +2,12 @@
 
 use std::io;
 
-use super::console::Console;
-use super::evaluate::{Evaluator, Last};
-use super::module::Module;
-use super::options::Options;
 use super::parallel;
-use super::report::Outcome;
+use crate::module::file::Module;
+use crate::options::Options;
+use crate::report::Outcome;
+use crate::report::console::Console;
+use crate::run::evaluate::{Evaluator, Last};
 use crate::syntax::Statement;
 use crate::term::Pool;
 

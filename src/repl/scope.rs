@@ -9,7 +9,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use crate::budget::Limits;
-use crate::session::module::Module;
+use crate::module::file::Module;
 use crate::source::Diagnostic;
 use crate::syntax::{Expression, Statement, space_letters};
 

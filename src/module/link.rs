@@ -7,9 +7,9 @@ use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::module::{Definition, Module};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::Metered;
+use crate::module::file::{Definition, Module};
 use crate::reduce::Calculus;
 use crate::syntax::{Expression, Style, elaborate, undefined_name};
 use crate::term::{Index, Pool, Term};

@@ -3,14 +3,14 @@
 use std::io::{self, Read};
 use std::time::Instant;
 
-use super::console::Console;
-use super::link::Linker;
-use super::load::{Loader, prelude};
-use super::module::Module;
-use super::options::{Notation, Options};
-use super::report::{Outcome, explain, refuse, stats_line};
 use crate::budget::Stop;
 use crate::machine::{Machine, StreamError, Unit};
+use crate::module::file::Module;
+use crate::module::link::Linker;
+use crate::module::load::{Loader, prelude};
+use crate::options::{Notation, Options};
+use crate::report::console::Console;
+use crate::report::{Outcome, explain, refuse, stats_line};
 use crate::source::{Diagnostic, Input, Problem, Source};
 use crate::syntax::{Expression, Statement, Style, blc};
 use crate::term::Pool;
@@ -34,7 +34,7 @@ pub fn run_program(
         Ok(loaded) => loaded,
         Err(diagnostic) => return Ok(refuse(&diagnostic, console)),
     };
-    super::hints::hints(&module).iter().for_each(|hint| console.diagnostic(hint));
+    crate::module::hints::hints(&module).iter().for_each(|hint| console.diagnostic(hint));
     let result = Pool::scope(|pool| {
         let program = Linker::new(pool, Style::Lazy).link(&module, expression, limits.without_steps())?;
         let mut machine = Machine::new(pool).with_limits(limits.holding(module.footprint()));

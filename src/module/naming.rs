@@ -1,8 +1,8 @@
 //! Which definitions a result is equal to, for the comment beside it.
 
-use super::link::Linker;
-use super::module::Module;
 use crate::budget::Limits;
+use crate::module::file::Module;
+use crate::module::link::Linker;
 use crate::reduce::Reducer;
 use crate::syntax::Style;
 use crate::term::{Pool, Term, TermMap};

@@ -55,7 +55,7 @@ pub enum Notation {
 
 impl Notation {
     /// The one that was `chosen`, or else the one that the extension names.
-    pub(super) fn of(input: &Input, chosen: Option<Self>) -> Self {
+    pub(crate) fn of(input: &Input, chosen: Option<Self>) -> Self {
         chosen.or_else(|| input.extension()?.parse().ok()).unwrap_or(Self::Lam)
     }
 }
@@ -101,7 +101,7 @@ pub struct Options {
 }
 
 impl Options {
-    pub(super) fn evaluation(&self) -> Evaluation {
+    pub(crate) fn evaluation(&self) -> Evaluation {
         self.strategy.unwrap_or(match self.form {
             Form::Nf => Evaluation::Normal,
             Form::Hnf => Evaluation::Head,
@@ -109,7 +109,7 @@ impl Options {
         })
     }
 
-    pub(super) fn printer(&self, limits: Limits) -> Printer {
+    pub(crate) fn printer(&self, limits: Limits) -> Printer {
         let cut_at = self.cut_at.filter(|_| self.format == Format::Default);
         Printer::new(self.format).ascii(self.ascii).reading(self.reading).cut_at(cut_at).with_limits(limits)
     }

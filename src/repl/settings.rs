@@ -7,10 +7,10 @@ use strum::VariantNames;
 use super::help::nearest;
 use super::{Failure, Repl, refusal};
 use crate::bdd::Order;
+use crate::module::load;
+use crate::options::{Engine, Form, Notation, parse_seconds, parse_size, show_size};
 use crate::print::{Format, Reading};
-use crate::session::console::Console;
-use crate::session::load;
-use crate::session::options::{Engine, Form, Notation, parse_seconds, parse_size, show_size};
+use crate::report::console::Console;
 use crate::source::abbreviate;
 use crate::step::Evaluation;
 

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::load::prelude;
-use super::module::Module;
+use crate::module::file::Module;
+use crate::module::load::prelude;
 use crate::source::{Diagnostic, Problem, Span, abbreviate};
 use crate::syntax::Mention;
 use crate::term::numeral;

@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::link::Linker;
-use super::module::Module;
 use crate::budget::{Limits, Stop};
+use crate::module::file::Module;
+use crate::module::link::Linker;
 use crate::rewrite::{PatternError, Rule, Rules};
 use crate::source::Diagnostic;
 use crate::syntax::{Expression, Statement, Style, explain_rule};

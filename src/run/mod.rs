@@ -1,46 +1,23 @@
-//! Sources to outcomes: definitions, imports, and what each statement prints. It knows no terminal.
-//!
-//! ```
-//! use lamnorm::Input;
-//! use lamnorm::session::{Options, Outcome, Session, Transcript};
-//!
-//! let mut transcript = Transcript::default();
-//! let input = Input::new("example", "import prelude; add 1 2");
-//! let outcome = Session::new(Options::default()).run(input, &mut transcript).unwrap();
-//! assert_eq!(outcome, Outcome::Success);
-//! assert_eq!(transcript.text(), "λa b. a (a (a b))  -- 3\n");
-//! ```
+//! Running statements.
 
-mod batch;
+pub mod batch;
 mod boolean;
-mod console;
-mod derivation;
-mod evaluate;
-mod fold;
-mod hints;
-mod link;
-mod load;
-mod module;
-mod naming;
-mod options;
+pub mod evaluate;
 mod parallel;
 mod program;
-mod repl;
-mod report;
-mod rules;
 
 use std::io;
 use std::sync::Arc;
 
+use crate::module::file::Module;
+use crate::module::hints;
+use crate::module::load::{self, Loader};
+use crate::options::Options;
+use crate::report::console::Console;
+use crate::report::{self, Outcome};
 use crate::source::Input;
 pub use boolean::{BddFormat, BddOptions, run_formula};
-pub use console::{Console, Transcript};
-use load::Loader;
-use module::Module;
-pub use options::{Engine, Form, Notation, Options, parse_seconds, parse_size};
 pub use program::run_program;
-pub use repl::{Completion, Prompt, Repl};
-pub use report::Outcome;
 
 /// Runs sources one after another. Each sees the definitions of those before it, as if it imported them.
 #[derive(Debug)]

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::{Failure, Repl, refusal};
+use crate::module::file::Module;
+use crate::module::fold::fold;
+use crate::module::hints::hints;
+use crate::options::Options;
 use crate::print::PrintError;
-use crate::session::console::Console;
-use crate::session::derivation::{Derivation, Tracer};
-use crate::session::fold::fold;
-use crate::session::hints::hints;
-use crate::session::module::Module;
-use crate::session::options::Options;
-use crate::session::report::Report;
+use crate::report::Report;
+use crate::report::console::Console;
+use crate::report::derivation::{Derivation, Tracer};
 use crate::source::abbreviate;
 use crate::syntax::Statement;
 use crate::term::Pool;

@@ -5,11 +5,12 @@ use std::path::Path;
 use super::help::{self, Command};
 use super::{Failure, Repl, TYPED, refusal};
 use crate::bdd::Formula;
-use crate::session::console::Console;
-use crate::session::hints::near_miss;
-use crate::session::module::Module;
-use crate::session::options::{Form, Options};
-use crate::session::{BddOptions, load, run_formula};
+use crate::module::file::Module;
+use crate::module::hints::near_miss;
+use crate::module::load;
+use crate::options::{Form, Options};
+use crate::report::console::Console;
+use crate::run::{BddOptions, run_formula};
 use crate::source::{Diagnostic, Input, Problem, abbreviate};
 use crate::syntax::Statement;
 

@@ -6,11 +6,11 @@ use std::io;
 
 use rustc_hash::FxHashMap;
 
-use super::console::Console;
-use super::options::Options;
-use super::report::{Outcome, Report};
 use crate::budget::{Limits, Meter, Stop};
+use crate::options::Options;
 use crate::print::{Format, Marked, PrintError, Printer, latex_name};
+use crate::report::console::Console;
+use crate::report::{Outcome, Report};
 use crate::step::{Evaluation, Reason, Redex, Step, Stepper};
 use crate::term::Term;
 

@@ -5,9 +5,9 @@ use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 
-use super::module::Module;
-use super::options::{Notation, Options};
 use crate::budget::Limits;
+use crate::module::file::Module;
+use crate::options::{Notation, Options};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, abbreviate};
 use crate::syntax::{self, Dialect, Import, Script, Statement, blc};
 

@@ -2,11 +2,11 @@
 
 use indexmap::IndexSet;
 
-use super::link::Linker;
-use super::module::{Definition, Module};
-use super::options::Options;
-use super::rules::{Side, link_rules};
 use crate::budget::{Limits, Stop};
+use crate::module::file::{Definition, Module};
+use crate::module::link::Linker;
+use crate::module::rules::{Side, link_rules};
+use crate::options::Options;
 use crate::reduce::Calculus;
 use crate::step::Stepper;
 use crate::syntax::{Expression, Style, elaborate, undefined_name};

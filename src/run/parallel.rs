@@ -8,10 +8,10 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 
 use super::batch;
-use super::console::Console;
-use super::module::Module;
-use super::options::Options;
-use super::report::Outcome;
+use crate::module::file::Module;
+use crate::options::Options;
+use crate::report::Outcome;
+use crate::report::console::Console;
 use crate::source::Diagnostic;
 
 /// How far threads may get ahead of the output: in statements, and in pieces of one statement's text.

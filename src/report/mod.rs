@@ -1,12 +1,15 @@
 //! The line that each statement leaves on standard output, and how the run ends.
 
+pub mod console;
+pub mod derivation;
+
 use std::io::{self, Write};
 use std::time::Duration;
 
-use super::console::Console;
-use super::options::{Form, Options, show_size};
 use crate::budget::{Limits, Stats, Stop};
+use crate::options::{Form, Options, show_size};
 use crate::print::{Format, PrintError};
+use crate::report::console::Console;
 use crate::source::{Diagnostic, Problem};
 
 /// How a run ended. Of several outcomes, the greatest stands for them all.
@@ -37,7 +40,7 @@ impl Outcome {
         }
     }
 
-    pub(super) fn of(stop: Stop) -> Self {
+    pub(crate) fn of(stop: Stop) -> Self {
         if stop == Stop::Cancelled { Self::Interrupted } else { Self::NoResult }
     }
 }

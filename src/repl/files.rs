@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use super::scope::absolute;
 use super::{Failure, Repl, refusal, report};
-use crate::session::console::Console;
-use crate::session::load::Loader;
-use crate::session::options::Options;
+use crate::module::load::Loader;
+use crate::options::Options;
+use crate::report::console::Console;
 use crate::source::{Diagnostic, Input, Problem};
 
 impl Repl {

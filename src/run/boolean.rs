@@ -6,10 +6,10 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use super::console::Console;
-use super::report::{Outcome, explain, refuse, stats_line};
 use crate::bdd::{Bdd, Built, Error, Formula, Listing, Manager, Order};
 use crate::budget::{Limits, Meter, Stop};
+use crate::report::console::Console;
+use crate::report::{Outcome, explain, refuse, stats_line};
 use crate::source::Input;
 
 /// A count is written as `N * 2^K` when this many unused variables would add their digits to it.

@@ -1,0 +1,18 @@
+//! Sources to outcomes: definitions, imports, and what each statement prints. It knows no terminal.
+//!
+//! ```
+//! use lamnorm::Input;
+//! use lamnorm::session::{Options, Outcome, Session, Transcript};
+//!
+//! let mut transcript = Transcript::default();
+//! let input = Input::new("example", "import prelude; add 1 2");
+//! let outcome = Session::new(Options::default()).run(input, &mut transcript).unwrap();
+//! assert_eq!(outcome, Outcome::Success);
+//! assert_eq!(transcript.text(), "λa b. a (a (a b))  -- 3\n");
+//! ```
+
+pub use crate::options::{Engine, Form, Notation, Options, parse_seconds, parse_size};
+pub use crate::repl::{Completion, Prompt, Repl};
+pub use crate::report::Outcome;
+pub use crate::report::console::{Console, Transcript};
+pub use crate::run::{BddFormat, BddOptions, Session, run_formula, run_program};
