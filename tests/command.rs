@@ -23,7 +23,7 @@ fn diagnostics() {
         "[a, b",
         "\\. x",
         "f = \\x.",
-        "let a = b",
+        "f let a = b",
         "let a = b\n    c = d in c",
         "twice f x = f (f x)",
         "a = x\n  b = y",

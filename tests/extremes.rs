@@ -97,7 +97,7 @@ fn other_interpreters_syntax_is_refused_with_advice() {
         "1 + 2",
         "f -1",
         "13b",
-        "{- comment -}",
+        "{- comment",
         ";; comment\nx",
         "let { a = b } in a",
         "^x. x",

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-const LAYERS: [&[&str]; 13] = [
+const LAYERS: &[&[&str]] = &[
     &["budget", "invariant"],
     &["memo", "source"],
     &["term"],

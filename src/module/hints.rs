@@ -25,12 +25,16 @@ pub fn hints(module: &Module) -> Vec<Diagnostic> {
         let name = script.name(symbol);
         numeral(name).is_none() && !in_rules.contains(name) && module.resolve(name).is_none()
     };
-    let run_together = script.run_together.iter().find(|&&(_, used)| is_free(used));
+    let run_together = script.oddities.long_binders.iter().filter(|binder| !binder.is_used).find(|binder| {
+        let is_its_letter = |letter| script.name(binder.name.symbol).contains(letter);
+        let mut body = script.mentions(binder.abstraction).iter().take(16);
+        body.any(|used| is_free(used.symbol) && script.name(used.symbol).chars().all(is_its_letter))
+    });
     let mut seen = FxHashSet::default();
     let free =
         script.all_mentions().iter().filter(|mention| seen.insert(mention.symbol) && is_free(mention.symbol));
     let mut hints: Vec<_> =
-        run_together.map(|&(binder, _)| letters_hint(module, binder)).into_iter().collect();
+        run_together.map(|binder| letters_hint(module, binder.name)).into_iter().collect();
     hints.extend(import_in_comment(module));
     hints.extend(
         free.take(MOST_NAMES_CHECKED).filter_map(|&mention| free_hint(module, mention)).take(MOST_HINTS),

@@ -234,8 +234,7 @@ impl Repl {
 
 /// The width of the first line's indentation, or 0 if there is nothing after it.
 fn indentation(text: &str) -> u32 {
-    let spaces = &text[..text.len() - text.trim_start().len()];
-    if spaces.len() == text.len() { 0 } else { syntax::width(spaces) }
+    syntax::extents(text, syntax::Dialect::default()).first().map_or(0, |first| first.indent)
 }
 
 fn report(result: Result<(), Failure>, console: &mut dyn Console) -> io::Result<()> {

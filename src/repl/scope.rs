@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use crate::budget::Limits;
 use crate::module::file::Module;
 use crate::source::Diagnostic;
-use crate::syntax::{Expression, Statement, space_letters};
+use crate::syntax::{Expression, Statement};
 
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
@@ -61,8 +61,13 @@ impl Scope {
         module.imports.iter().cloned().for_each(|import| self.import(import));
         let script = &module.script;
         let text_of = |expression: Expression| {
-            let text = module.source.slice(expression.span);
-            if letters { space_letters(text) } else { text.to_owned() }
+            let mut text = module.source.slice(expression.span).to_owned();
+            let inside =
+                |seam: &&u32| letters && (expression.span.start + 1..expression.span.end).contains(seam);
+            for seam in script.seams.iter().rev().filter(inside) {
+                text.insert((seam - expression.span.start) as usize, ' ');
+            }
+            text
         };
         for &statement in &script.statements {
             let (key, text) = match statement {

@@ -92,6 +92,12 @@ impl Diagnostic {
         if self.problem == Problem::Unfinished { Self { problem: Problem::Syntax, ..self } } else { self }
     }
 
+    pub(crate) fn unclosed_comment(source: &Source, start: u32) -> Self {
+        Self::new(Problem::Unfinished, "this comment is never closed")
+            .at(source, Span::new(start, start + 2), "")
+            .with_help(Some("comments nest, so each `{-` needs its own `-}`"))
+    }
+
     pub(crate) fn stopped(stop: Stop, source: &Source) -> Self {
         Self::new(Problem::Stopped(stop), format!("stopped while reading {}: {stop}", source.name))
     }

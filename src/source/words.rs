@@ -36,3 +36,17 @@ pub(crate) fn name_length(text: &str, is_letter: impl Fn(char) -> bool) -> usize
     let length = word_length(text, is_letter);
     length + usize::from(length > 0 && text.as_bytes().get(length) == Some(&b'?'))
 }
+
+/// The length in bytes of the rest of a comment, whose `{-` comes just before `text`. Comments nest.
+/// Gives `None` if it is never closed.
+pub(crate) fn comment_length(text: &str) -> Option<usize> {
+    let (mut length, mut depth) = (0, 1_usize);
+    while depth > 0 {
+        (length, depth) = match text.as_bytes().get(length..length + 2)? {
+            b"{-" => (length + 2, depth + 1),
+            b"-}" => (length + 2, depth - 1),
+            _ => (length + 1, depth),
+        };
+    }
+    Some(length)
+}

@@ -41,6 +41,11 @@ pub fn parse_packed<'a>(input: &'a Input, limits: &Limits) -> Result<(Script, &'
     }
 }
 
+/// Whether a word of a .lam file is more likely bits than a numeral. Every closed term starts with a 0.
+pub fn looks_like_bits(word: &str) -> bool {
+    word.len() > 1 && word.starts_with('0') && word.bytes().all(|digit| digit == b'0' || digit == b'1')
+}
+
 enum Fault {
     Truncated,
     Unbound,

@@ -4,21 +4,43 @@ use std::cell::Cell;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::script::{Expression, Mention, Operation, Script, Statement};
+use super::layout::Dialect;
+use super::letters::letters;
+use super::script::{Expression, LongBinder, Mention, Operation, Script, Statement};
 use crate::rewrite::hole_name;
-use crate::source::{Source, Span};
+use crate::source::{Diagnostic, Problem, Source, Span};
+use crate::term::numeral;
+
+/// The most oddities of one kind that are noted. A warning is about the first that is a likely mistake.
+const MOST_ODDITIES: usize = 1_000;
+
+/// What an application has to know about one of its parts.
+#[derive(Clone, Copy)]
+pub enum Atom {
+    /// A word that is split into letters. The first is written, and these are still to be applied.
+    Letters(Span),
+    /// A list of one item.
+    Singleton(Span),
+    Other,
+}
 
 pub struct Builder<'s> {
     source: &'s Source,
     /// The bytes in use, for the token stream to check against the limit.
     footprint: &'s Cell<usize>,
+    /// Whether a name has a definition, so that `--letters` leaves it whole.
+    is_defined: &'s dyn Fn(&str) -> bool,
     script: Script,
     scopes: Vec<Scope>,
     /// The innermost scope of each symbol.
     innermost: Vec<Option<u32>>,
     /// The first scope of each open list.
     lists: Vec<u32>,
+    /// With de Bruijn indices: the scope of each open lambda, and the first index that has none.
+    lambdas: Vec<u32>,
+    loose_index: Option<Span>,
     previous: Expression,
+    previous_name_end: Option<u32>,
 }
 
 struct Scope {
@@ -31,13 +53,32 @@ struct Scope {
 }
 
 impl<'s> Builder<'s> {
-    pub fn new(source: &'s Source, footprint: &'s Cell<usize>) -> Self {
-        let (script, scopes, innermost, lists, previous) = Default::default();
-        Self { source, footprint, script, scopes, innermost, lists, previous }
+    pub fn new(
+        source: &'s Source,
+        dialect: Dialect,
+        is_defined: &'s dyn Fn(&str) -> bool,
+        footprint: &'s Cell<usize>,
+    ) -> Self {
+        Self {
+            source,
+            footprint,
+            is_defined,
+            script: Script { dialect, ..Script::default() },
+            scopes: Vec::new(),
+            innermost: Vec::new(),
+            lists: Vec::new(),
+            lambdas: Vec::new(),
+            loose_index: None,
+            previous: Expression::default(),
+            previous_name_end: None,
+        }
     }
 
-    pub fn finish(self) -> Script {
-        self.script
+    pub fn finish(self) -> Result<Script, Diagnostic> {
+        let Some(index) = self.loose_index else { return Ok(self.script) };
+        Err(Diagnostic::new(Problem::Meaning, "this index is greater than the binders around it")
+            .at(self.source, index, "")
+            .with_help(Some("indices count from 0, so the identity is `λ 0`")))
     }
 
     pub fn statement(&mut self, statement: Statement) {
@@ -55,6 +96,9 @@ impl<'s> Builder<'s> {
     }
 
     pub fn mention(&mut self, span: Span) -> Mention {
+        if self.script.dialect.letters && self.previous_name_end.replace(span.end) == Some(span.start) {
+            self.script.seams.push(span.start);
+        }
         let name = self.source.slice(span);
         let symbol = if name.is_ascii() {
             self.script.intern(name)
@@ -73,7 +117,69 @@ impl<'s> Builder<'s> {
         }
     }
 
-    pub fn variable(&mut self, span: Span) {
+    /// Writes a word that is used as a term.
+    pub fn word(&mut self, span: Span) -> Atom {
+        let word = self.source.slice(span);
+        if self.script.dialect.nameless
+            && let Some(index) = numeral(word)
+        {
+            self.index(index, span);
+        } else if self.script.dialect.letters && !self.stays_whole(word) {
+            let middle = span.start + letters(word).next().unwrap_or(word).len() as u32;
+            self.variable(Span::new(span.start, middle));
+            return Atom::Letters(Span::new(middle, span.end));
+        } else {
+            self.variable(span);
+        }
+        Atom::Other
+    }
+
+    /// Under `--letters`, a word that has a definition is one name, unless all its letters are bound.
+    fn stays_whole(&self, word: &str) -> bool {
+        let word: String = word.nfc().collect();
+        let is_bound = |name| {
+            let scope = self.script.symbol(name).and_then(|symbol| self.innermost.get(symbol.0 as usize));
+            scope.is_some_and(Option::is_some)
+        };
+        (is_bound(&word) || (self.is_defined)(&word)) && !letters(&word).all(is_bound)
+    }
+
+    fn index(&mut self, index: u32, span: Span) {
+        match self.lambdas.iter().nth_back(index as usize) {
+            Some(&scope) => self.write(Operation::Local(scope)),
+            None => {
+                self.loose_index.get_or_insert(span);
+                self.variable(span);
+            }
+        }
+    }
+
+    /// Ends the first atom of an application.
+    #[inline]
+    pub fn head(&mut self, atom: Atom) -> Atom {
+        let Atom::Letters(rest) = atom else { return atom };
+        let mut start = rest.start;
+        for letter in letters(self.source.slice(rest)) {
+            let end = start + letter.len() as u32;
+            self.variable(Span::new(start, end));
+            self.apply();
+            start = end;
+        }
+        Atom::Other
+    }
+
+    /// Applies the atoms so far to one more.
+    #[inline]
+    pub fn argument(&mut self, function: Atom, argument: Atom) -> Atom {
+        if let Atom::Singleton(list) = function {
+            note(&mut self.script.oddities.applied_lists, list);
+        }
+        self.apply();
+        self.head(argument);
+        Atom::Other
+    }
+
+    fn variable(&mut self, span: Span) {
         let mention = self.mention(span);
         match self.innermost[mention.symbol.0 as usize] {
             Some(scope) => {
@@ -88,9 +194,9 @@ impl<'s> Builder<'s> {
     }
 
     /// Writes a pattern variable that has no arguments.
-    pub fn hole(&mut self, span: Span) {
+    pub fn hole(&mut self, span: Span) -> Atom {
         let hole = self.open_hole(span);
-        self.close_hole(hole, 0);
+        self.close_hole(hole, 0)
     }
 
     /// Writes a pattern variable, and returns where its operation and its mention are.
@@ -101,11 +207,12 @@ impl<'s> Builder<'s> {
     }
 
     /// Gives a pattern variable its final name, now that its arguments are counted.
-    pub fn close_hole(&mut self, (operation, mention): (usize, usize), arguments: usize) {
+    pub fn close_hole(&mut self, (operation, mention): (usize, usize), arguments: usize) -> Atom {
         let name = hole_name(&self.script.name(self.script.mentions[mention].symbol)[1..], arguments);
         let symbol = self.script.intern(&name);
         self.script.mentions[mention].symbol = symbol;
         self.script.operations[operation] = Operation::Global(symbol);
+        Atom::Other
     }
 
     pub fn apply(&mut self) {
@@ -129,28 +236,26 @@ impl<'s> Builder<'s> {
     }
 
     pub fn open_binder(&mut self, span: Span) {
+        if self.script.dialect.nameless {
+            self.lambdas.push(self.scopes.len() as u32);
+        }
         let name = self.mention(span);
         self.open(name, true, Operation::OpenBinder(name.symbol));
     }
 
-    pub fn close_binders(&mut self, count: usize) {
-        for _ in 0..count {
-            let scope = self.close(Operation::CloseBinder);
-            if !scope.is_used {
-                self.note_run_together(&scope);
+    /// Ends the abstraction at `span`, which has `binders` after its one lambda.
+    pub fn close_lambda(&mut self, binders: usize, has_dot: bool, span: Span) {
+        for _ in 0..binders {
+            self.lambdas.pop();
+            let Scope { name, is_used, mention, .. } = self.close(Operation::CloseBinder);
+            let binder = self.source.slice(name.span);
+            if !has_dot && numeral(binder).is_some() {
+                note(&mut self.script.oddities.number_binders, span);
+            } else if binder.len() > 1 && binder.chars().all(char::is_alphabetic) {
+                let mentions = (mention as u32, self.script.mentions.len() as u32);
+                let abstraction = Expression { span, mentions, ..Expression::default() };
+                note(&mut self.script.oddities.long_binders, LongBinder { name, is_used, abstraction });
             }
-        }
-    }
-
-    /// Notes `\xy. x`, whose writer probably meant two binders.
-    fn note_run_together(&mut self, scope: &Scope) {
-        let binder = self.script.name(scope.name.symbol);
-        if binder.chars().nth(1).is_some() && binder.chars().all(char::is_alphabetic) {
-            let mut body =
-                self.script.mentions[scope.mention..].iter().take(16).map(|mention| mention.symbol);
-            let found =
-                body.find(|&symbol| self.script.name(symbol).chars().all(|letter| binder.contains(letter)));
-            self.script.run_together.extend(found.map(|symbol| (scope.name, symbol)));
         }
     }
 
@@ -169,7 +274,9 @@ impl<'s> Builder<'s> {
     }
 
     pub fn close_lets(&mut self, count: usize) {
-        (0..count).for_each(|_| _ = self.close(Operation::CloseLet));
+        for _ in 0..count {
+            self.close(Operation::CloseLet);
+        }
     }
 
     /// `[a, b]` is `\c n. c a (c b n)`, where no item can see `c` or `n`.
@@ -189,12 +296,22 @@ impl<'s> Builder<'s> {
         self.write(Operation::Local(self.lists.last().copied().unwrap_or_default()));
     }
 
-    pub fn close_list(&mut self, items: usize) {
+    pub fn close_list(&mut self, items: usize, span: Span) -> Atom {
         // No item came after the last `c`, so `n` takes its place.
         self.script.operations.pop();
         let cons = self.lists.pop().unwrap_or_default();
         self.write(Operation::Local(cons + 1));
-        (0..items).for_each(|_| self.apply());
-        self.close_binders(2);
+        for _ in 0..items {
+            self.apply();
+        }
+        self.close(Operation::CloseBinder);
+        self.close(Operation::CloseBinder);
+        if items == 1 { Atom::Singleton(span) } else { Atom::Other }
+    }
+}
+
+fn note<Oddity>(noted: &mut Vec<Oddity>, oddity: Oddity) {
+    if noted.len() < MOST_ODDITIES {
+        noted.push(oddity);
     }
 }

@@ -1,5 +1,6 @@
 //! Postfix code to terms.
 
+use super::blc;
 use super::script::{Expression, Mention, Operation, Script, Symbol};
 use crate::budget::Stop;
 use crate::memo::tick;
@@ -124,7 +125,12 @@ pub fn check_numeral(source: &Source, script: &Script, mention: &Mention) -> Res
     if numeral(script.name(mention.symbol)).is_none_or(|value| value <= MAX_NUMERAL) {
         return Ok(());
     }
+    let help = if blc::looks_like_bits(source.slice(mention.span)) {
+        "if this is binary lambda calculus, it is read by --from blc"
+    } else {
+        "a larger one can be computed: `9 10` is 10^9"
+    };
     Err(Diagnostic::new(Problem::Meaning, "this numeral is over the limit of 10^8")
         .at(source, mention.span, "")
-        .with_help(Some("a larger one can be computed: `9 10` is 10^9")))
+        .with_help(Some(help)))
 }

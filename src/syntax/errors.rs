@@ -2,12 +2,18 @@
 
 use lalrpop_util::ParseError;
 
-use super::layout::Layout;
+use super::advice;
+use super::layout::{Dialect, Layout, Overrun};
 use super::lexer::Token;
 use crate::budget::Stop;
 use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, describe_character};
 
-pub fn explain(error: ParseError<u32, Token, Stop>, source: &Source, layout: &Layout<'_>) -> Diagnostic {
+pub fn explain(
+    error: ParseError<u32, Token, Stop>,
+    source: &Source,
+    dialect: Dialect,
+    layout: &Layout<'_>,
+) -> Diagnostic {
     let ((start, token, end), expected) = match error {
         ParseError::User { error } => return Diagnostic::stopped(error, source),
         ParseError::UnrecognizedToken { token, expected } => (token, expected),
@@ -15,16 +21,19 @@ pub fn explain(error: ParseError<u32, Token, Stop>, source: &Source, layout: &La
         ParseError::UnrecognizedEof { location, expected } => ((location, Token::End, location), expected),
         ParseError::InvalidToken { location } => ((location, Token::Invalid, location), Vec::new()),
     };
-    let mistake = Mistake { source, token, span: Span::new(start, end), expected };
-    match (token, layout.open.last()) {
-        (Token::Invalid, _) => mistake.bad_character(),
-        (_, Some(&(opener, span))) if mistake.leaves_open(opener) => mistake.unclosed(opener, span),
+    let mistake = Mistake { source, dialect, token, span: Span::new(start, end), expected };
+    match (token, layout.open.last(), layout.overrun) {
+        (Token::OpenComment, ..) => Diagnostic::unclosed_comment(source, start),
+        (Token::Invalid, ..) => mistake.bad_character(),
+        (_, Some(&(opener, span)), _) if mistake.leaves_open(opener) => mistake.unclosed(opener, span),
+        (_, None, Some(overrun)) if mistake.shows_new_statement(overrun) => mistake.incomplete(overrun),
         _ => mistake.unexpected(),
     }
 }
 
 struct Mistake<'a> {
     source: &'a Source,
+    dialect: Dialect,
     token: Token,
     span: Span,
     /// The grammar's names for the tokens that could have come, each in quotes.
@@ -41,11 +50,9 @@ impl Mistake<'_> {
         if self.span.start == self.span.end { Problem::Unfinished } else { Problem::Syntax }
     }
 
-    fn starts_line(&self) -> bool {
-        self.source
-            .slice(Span::new(self.source.line_at(self.span.start).1, self.span.start))
-            .trim()
-            .is_empty()
+    /// The text of the token's line that comes before it.
+    fn line_before(&self) -> &str {
+        self.source.slice(Span::new(self.source.line_at(self.span.start).1, self.span.start))
     }
 
     fn found(&self) -> String {
@@ -62,7 +69,7 @@ impl Mistake<'_> {
         let span = Span::new(self.span.start, self.span.start + character.len_utf8() as u32);
         Diagnostic::new(Problem::Syntax, message)
             .at(self.source, span, "")
-            .with_help(advice.or(foreign_syntax(rest)))
+            .with_help(advice.or(advice::for_line(self.line_before())).or(advice::for_character(rest)))
     }
 
     /// Whether a whole term has been read, and the token cannot belong inside `opener`.
@@ -84,13 +91,36 @@ impl Mistake<'_> {
     fn unclosed(&self, opener: Token, span: Span) -> Diagnostic {
         let (message, closer, help) = match opener {
             Token::Let => {
-                ("this `let` has no `in`", "in", Some("a definition needs no `let`: `name = term`"))
+                ("this `let` has no `in`", "in", Some("inside a term it is `let name = value in body`"))
             }
             Token::OpenBracket => ("this `[` is never closed", "]", None),
             _ => ("this `(` is never closed", ")", None),
         };
         let diagnostic = Diagnostic::new(self.problem(), message).at(self.source, span, "").with_help(help);
         diagnostic.at(self.source, self.span, format!("expected `{closer}` before {}", self.found()))
+    }
+
+    /// Whether the token shows that its line was meant to start a statement, and not to finish the one above.
+    fn shows_new_statement(&self, overrun: Overrun) -> bool {
+        let is_on_that_line = self.source.line_at(overrun.next) == self.source.line_at(self.span.start);
+        is_on_that_line
+            && overrun.next < self.span.start
+            && matches!(self.token, Token::Equals | Token::Colon | Token::String)
+    }
+
+    fn incomplete(&self, Overrun { last: (token, span), next }: Overrun) -> Diagnostic {
+        let message = match token {
+            Token::Dot | Token::Binder | Token::Lambda => "this lambda has no body",
+            Token::In => "this `let` has no body",
+            Token::Equals => "this definition has no value",
+            Token::Arrow | Token::Compare => "the right side is missing",
+            _ => "this statement is not finished",
+        };
+        Diagnostic::new(Problem::Syntax, message).at(self.source, span, "expected more after this").at(
+            self.source,
+            Span::new(next, self.span.end),
+            "this starts another statement",
+        )
     }
 
     fn unexpected(&self) -> Diagnostic {
@@ -128,7 +158,14 @@ impl Mistake<'_> {
 
     fn advice(&self) -> Option<&'static str> {
         const PARAMETERS: &str = "parameters go after a lambda: `f = \\x y. body`";
+        let line = self.line_before();
+        if let Some(advice) = advice::for_line(line) {
+            return Some(advice);
+        }
         Some(match self.token {
+            Token::Dot if self.dialect.nameless => "with de Bruijn indices a binder has no name: `λ λ 1 0`",
+            Token::Lambda | Token::OpenParenthesis if self.expects("binder") => advice::DE_BRUIJN,
+            _ if self.expects("(") && advice::ends_in_number_binder(line) => advice::DE_BRUIJN,
             Token::Equals if self.expects("in") => "the bindings of a `let` are separated by `;`",
             Token::Equals if self.expects("==") => {
                 "a definition is one name, `=` and a term, as in `f = \\x y. body`; to compare, write `==`"
@@ -141,7 +178,7 @@ impl Mistake<'_> {
                 "binders and arguments are separated by spaces: `\\x y. f x y`"
             }
             Token::Arrow => "a lambda is `\\x. body`, and a rule is `rule name: left => right`",
-            Token::Colon if self.starts_line() => {
+            Token::Colon if line.trim().is_empty() => {
                 "a file has no commands: a term is printed by being written, and a library is read by \
                  `import prelude` or `import \"file.lam\"`"
             }
@@ -150,24 +187,4 @@ impl Mistake<'_> {
             _ => return None,
         })
     }
-}
-
-/// How this language writes what another one's `text` starts with.
-fn foreign_syntax(text: &str) -> Option<&'static str> {
-    const COMMENTS: [&str; 7] = ["//", "/*", "{-", "%", ";;", "||", "*)"];
-    Some(match text.chars().next()? {
-        _ if COMMENTS.iter().any(|start| text.starts_with(start)) => "a comment starts with `--` or `#`",
-        '!' | '~' if text[1..].starts_with('=') => "every definition is lazy, and is written `name = term`",
-        '-' if text[1..].starts_with(|digit: char| digit.is_ascii_digit()) => {
-            "numerals are Church's, and none is negative"
-        }
-        '^' | '/' => "a lambda is written `\\x. body` or `λx. body`",
-        '{' | '}' => "terms are grouped with `(` and `)`",
-        '?' => "a pattern variable belongs in a rule: `rule name: f ?x => ?x`",
-        '"' => "this path has no closing quote",
-        symbol if symbol.is_ascii_punctuation() => {
-            "there are no operators: a function comes first, as in `add 1 2`"
-        }
-        _ => return None,
-    })
 }

@@ -3,6 +3,7 @@
 
 use logos::{Lexer, Logos};
 
+use super::letters::letters;
 use super::lexer::Token;
 use crate::source::Span;
 
@@ -10,6 +11,8 @@ use crate::source::Span;
 pub struct Dialect {
     /// Each letter is a name of its own.
     pub letters: bool,
+    /// Binders have no names, and a number is a de Bruijn index.
+    pub nameless: bool,
     /// A line break never ends a statement.
     pub ignores_lines: bool,
     /// Pattern variables are allowed outside rules.
@@ -40,47 +43,52 @@ impl Iterator for Words<'_> {
         if let Some(word) = self.put_back.take() {
             return Some(word);
         }
+        let mut indent = None;
         loop {
             let (token, range) = (self.lexer.next()?.unwrap_or(Token::Invalid), self.lexer.span());
             if token == Token::LineBreak {
                 self.line_start = Some(range.end);
                 continue;
             }
-            let indent = self.line_start.take().map(|start| width(&self.lexer.source()[start..range.start]));
+            // A comment at the start of a line sets the indentation for the word after it.
+            if let Some(start) = self.line_start.take() {
+                indent = Some(width(&self.lexer.source()[start..range.start]));
+            }
+            if token == Token::Comment {
+                continue;
+            }
             return Some(Word { token, span: Span::of(range), indent });
         }
     }
 }
 
-pub fn width(indentation: &str) -> u32 {
+fn width(indentation: &str) -> u32 {
     indentation
         .chars()
         .fold(0, |width: u32, space| width.saturating_add(if space == '\t' { 8 - width % 8 } else { 1 }))
 }
 
-/// The term `text`, written one letter to a variable, as it must be written otherwise.
-pub fn space_letters(text: &str) -> String {
-    let mut layout = Layout::new(text, Dialect { letters: true, ignores_lines: true, is_pattern: true });
-    let (mut spaced, mut copied, mut name_end) = (String::new(), 0, None);
-    while let Some((token, span)) = layout.next() {
-        let is_name = matches!(token, Token::Name | Token::Binder);
-        if is_name && name_end == Some(span.start) {
-            spaced.extend([&text[copied..span.start as usize], " "]);
-            copied = span.start as usize;
-        }
-        name_end = is_name.then_some(span.end);
-    }
-    spaced + &text[copied..]
+/// A line break that would have ended the statement, had the statement been complete.
+#[derive(Clone, Copy)]
+pub struct Overrun {
+    /// The last token before the line break.
+    pub last: (Token, Span),
+    /// The offset of the first token after it.
+    pub next: u32,
 }
 
 pub struct Layout<'s> {
     text: &'s str,
     dialect: Dialect,
+    /// The offset of each `let` that has no `in`, in order.
+    bare_lets: &'s [u32],
     words: Words<'s>,
     /// The last token given out, which is `End` between statements.
     last: (Token, Span),
     line_indent: u32,
-    statement_indent: u32,
+    pub statement_indent: u32,
+    /// The latest one outside brackets, for an error to point to.
+    pub overrun: Option<Overrun>,
     /// The brackets and `let`s that are not yet closed.
     pub open: Vec<(Token, Span)>,
     /// Whether the names now coming are a run that ends in a dot.
@@ -90,14 +98,16 @@ pub struct Layout<'s> {
 }
 
 impl<'s> Layout<'s> {
-    pub fn new(text: &'s str, dialect: Dialect) -> Self {
+    pub fn new(text: &'s str, dialect: Dialect, bare_lets: &'s [u32]) -> Self {
         Self {
             text,
             dialect,
+            bare_lets,
             words: Words { lexer: Token::lexer(text), line_start: Some(0), put_back: None },
             last: (Token::End, Span::default()),
             line_indent: 0,
             statement_indent: 0,
+            overrun: None,
             open: Vec::new(),
             in_binders: false,
             rule: None,
@@ -106,6 +116,11 @@ impl<'s> Layout<'s> {
 
     #[inline]
     pub fn next(&mut self) -> Option<(Token, Span)> {
+        // The grammar wants a binder after each lambda, so a nameless one gets a zero-width binder.
+        if self.dialect.nameless && self.last.0 == Token::Lambda {
+            self.last = (Token::Binder, Span::new(self.last.1.end, self.last.1.end));
+            return Some(self.last);
+        }
         let word = loop {
             let Some(word) = self.words.next() else { return self.is_in_statement().then(|| self.end()) };
             self.line_indent = word.indent.unwrap_or(self.line_indent);
@@ -120,13 +135,14 @@ impl<'s> Layout<'s> {
                 break word;
             }
         };
-        if self.is_in_statement() {
-            if word.indent.is_some_and(|indent| indent <= self.statement_indent) && self.is_complete() {
+        if !self.is_in_statement() {
+            (self.statement_indent, self.rule) = (self.line_indent, None);
+        } else if word.indent.is_some_and(|indent| indent <= self.statement_indent) && self.open.is_empty() {
+            if self.is_complete() {
                 self.words.put_back = Some(word);
                 return Some(self.end());
             }
-        } else {
-            (self.statement_indent, self.rule) = (self.line_indent, None);
+            self.overrun = Some(Overrun { last: self.last, next: word.span.start });
         }
         let (token, span) = self.classify(word);
         self.last = (token, span);
@@ -140,12 +156,11 @@ impl<'s> Layout<'s> {
     fn is_complete(&self) -> bool {
         use Token::{CloseBracket, CloseParenthesis, Hole, Name, String};
         !self.dialect.ignores_lines
-            && self.open.is_empty()
             && self.rule != Some(false)
             && matches!(self.last.0, Name | Hole | String | CloseParenthesis | CloseBracket)
     }
 
-    /// An end that is not written lies, empty, just after the last token.
+    /// An implicit statement end is a zero-width token after the last real one.
     fn end(&mut self) -> (Token, Span) {
         self.last = (Token::End, Span::new(self.last.1.end, self.last.1.end));
         self.last
@@ -162,6 +177,11 @@ impl<'s> Layout<'s> {
             (Token::OpenHole, _) => self.open.push((Token::OpenBracket, word.span)),
             (Token::Arrow, _) => self.rule = self.rule.map(|_| true),
             (Token::Semicolon, None) => return (Token::End, word.span),
+            (Token::Let, _)
+                if !self.is_in_statement() && self.bare_lets.binary_search(&word.span.start).is_ok() =>
+            {
+                return (Token::Define, word.span);
+            }
             (Token::OpenParenthesis | Token::OpenBracket | Token::Let, _) => {
                 self.open.push((word.token, word.span))
             }
@@ -176,7 +196,9 @@ impl<'s> Layout<'s> {
 
     #[inline(always)]
     fn classify_name(&mut self, mut word: Word) -> (Token, Span) {
-        if let Some(keyword) = (!self.is_in_statement()).then(|| self.keyword(word)).flatten() {
+        if !self.is_in_statement()
+            && let Some(keyword) = self.keyword(word)
+        {
             self.rule = (keyword == Token::Rule).then_some(false);
             return (keyword, word.span);
         }
@@ -187,10 +209,14 @@ impl<'s> Layout<'s> {
             let after_names = self.words.clone().find(|word| word.token != Token::Name);
             self.in_binders = after_names.is_some_and(|word| word.token == Token::Dot);
         }
-        if self.dialect.letters && !matches!(self.last.0, Token::Import | Token::Rule) {
+        if !is_first_binder && !self.in_binders {
+            return (Token::Name, word.span);
+        }
+        // Only binders are split here. Whether another word is split depends on scopes, which the builder knows.
+        if self.dialect.letters {
             word.span = self.split_letter(word.span);
         }
-        (if is_first_binder || self.in_binders { Token::Binder } else { Token::Name }, word.span)
+        (Token::Binder, word.span)
     }
 
     /// The keyword that the first word of a statement is, if the rest has the form for it.
@@ -204,13 +230,13 @@ impl<'s> Layout<'s> {
         };
         let mut ahead =
             Self { words: self.words.clone(), last: (Token::Name, word.span), open: Vec::new(), ..*self };
-        ahead.dialect.letters = false;
         let mut rest = std::iter::from_fn(|| ahead.next())
             .map(|(token, _)| token)
             .take_while(|&token| token != Token::End);
         let fits = match (keyword, rest.next()?) {
             (Token::Import, Token::String) => true,
-            (Token::Import, Token::Name) => rest.next().is_none(),
+            // `--format debruijn` writes the term `import x` with no parentheses.
+            (Token::Import, Token::Name) => !self.dialect.nameless && rest.next().is_none(),
             (Token::Rule, Token::Name) => rest.next() == Some(Token::Colon),
             (Token::Import | Token::Rule, _) | (_, Token::Equals | Token::Compare) => false,
             _ => rest.any(|token| token == Token::Compare),
@@ -218,15 +244,14 @@ impl<'s> Layout<'s> {
         fits.then_some(keyword)
     }
 
-    /// The first letter of a name, with its digits and primes, or a leading numeral. The rest is put back.
+    /// The first of the [letters] of a word. The rest of the word is put back.
     fn split_letter(&mut self, span: Span) -> Span {
-        let name = &self.text[span.start as usize..span.end as usize];
-        let Some((at, _)) = name.char_indices().skip(1).find(|(_, next)| next.is_alphabetic()) else {
-            return span;
-        };
-        let middle = span.start + at as u32;
-        self.words.put_back =
-            Some(Word { token: Token::Name, span: Span::new(middle, span.end), indent: None });
+        let word = &self.text[span.start as usize..span.end as usize];
+        let middle = span.start + letters(word).next().unwrap_or(word).len() as u32;
+        if middle < span.end {
+            let rest = Span::new(middle, span.end);
+            self.words.put_back = Some(Word { token: Token::Name, span: rest, indent: None });
+        }
         Span::new(span.start, middle)
     }
 

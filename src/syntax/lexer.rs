@@ -2,7 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use crate::source::{is_name_character, name_length, word_length};
+use crate::source::{comment_length, is_name_character, name_length, word_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\t\x0b\x0c\p{Zs}]+")]
@@ -28,7 +28,7 @@ pub enum Token {
     Semicolon,
     #[token("=")]
     #[token(":=")]
-    #[token("≔")]
+    #[regex("[≔≡≝≜]")]
     Equals,
     #[token("==")]
     Compare,
@@ -50,10 +50,16 @@ pub enum Token {
     OpenHole,
     #[token("\n")]
     LineBreak,
+    #[token("{-", comment)]
+    Comment,
+    /// A comment that is never closed.
+    OpenComment,
 
     // The rest are made by `layout`.
     /// A name that a lambda binds.
     Binder,
+    /// A `let` that has no `in`, and so starts a definition.
+    Define,
     Import,
     Assert,
     Rule,
@@ -93,4 +99,11 @@ fn hole(lexer: &mut Lexer<'_, Token>) -> Token {
     let has_arguments = lexer.remainder()[length..].starts_with('[');
     lexer.bump(length + usize::from(has_arguments));
     if has_arguments { Token::OpenHole } else { Token::Hole }
+}
+
+/// Reads the rest of a comment, after its `{-`.
+fn comment(lexer: &mut Lexer<'_, Token>) -> Token {
+    let length = comment_length(lexer.remainder());
+    lexer.bump(length.unwrap_or(lexer.remainder().len()));
+    if length.is_some() { Token::Comment } else { Token::OpenComment }
 }

@@ -3,11 +3,14 @@
 //! The [lexer] finds tokens, [layout] finds statements and binders, and the grammar has a [builder] write
 //! a [`Script`]: postfix code that belongs to no pool. [`elaborate`] runs that code to make terms.
 
+pub(crate) mod advice;
 pub(crate) mod blc;
 mod builder;
 mod elaborate;
 mod errors;
+mod extent;
 mod layout;
+mod letters;
 mod lexer;
 mod rules;
 mod script;
@@ -25,23 +28,54 @@ use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
 use crate::term::{Pool, Term};
 pub(crate) use elaborate::{Style, check_numeral, elaborate, undefined_name};
-pub(crate) use layout::{Dialect, space_letters, width};
+pub(crate) use extent::{Extent, ends_in_comment, extents, unmatched, without_comments};
+pub(crate) use layout::Dialect;
+pub(crate) use letters::letters;
+pub(crate) use lexer::is_letter;
 pub(crate) use rules::explain_rule;
-pub(crate) use script::{Expression, Import, Mention, Script, Statement, Symbol};
+pub(crate) use script::{Expression, Import, LongBinder, Mention, Script, Statement, Symbol};
 
 /// Parses a whole source.
 pub(crate) fn parse(source: &Source, dialect: Dialect, limits: &Limits) -> Result<Script, Diagnostic> {
+    parse_knowing(source, dialect, &|_| false, limits)
+}
+
+/// The same, where `is_defined` tells which words `--letters` leaves whole.
+pub(crate) fn parse_knowing(
+    source: &Source,
+    dialect: Dialect,
+    is_defined: &dyn Fn(&str) -> bool,
+    limits: &Limits,
+) -> Result<Script, Diagnostic> {
+    let attempt = |bare_lets: &[u32]| run_grammar(source, dialect, bare_lets, is_defined, limits);
+    // Finding the `let`s that have no `in` takes a pass of its own, so it waits until the text needs it.
+    attempt(&[]).or_else(|error| {
+        if dialect.ignores_lines || matches!(error.problem(), Problem::Stopped(_)) {
+            return Err(error);
+        }
+        let bare_lets = unmatched(&source.text).lets;
+        if bare_lets.is_empty() { Err(error) } else { attempt(&bare_lets) }
+    })
+}
+
+fn run_grammar(
+    source: &Source,
+    dialect: Dialect,
+    bare_lets: &[u32],
+    is_defined: &dyn Fn(&str) -> bool,
+    limits: &Limits,
+) -> Result<Script, Diagnostic> {
     let footprint = Cell::new(source.text.len());
-    let mut builder = builder::Builder::new(source, &footprint);
-    let mut layout = layout::Layout::new(&source.text, dialect);
+    let mut builder = builder::Builder::new(source, dialect, is_defined, &footprint);
+    let mut layout = layout::Layout::new(&source.text, dialect, bare_lets);
     let mut meter = Meter::new(limits.clone());
     let tokens = std::iter::from_fn(|| {
         let (token, span) = layout.next()?;
         Some(meter.tick(|| footprint.get() + layout.footprint()).map(|()| (span.start, token, span.end)))
     });
     match grammar::ScriptParser::new().parse(&mut builder, tokens) {
-        Ok(()) => Ok(builder.finish()),
-        Err(error) => Err(errors::explain(error, source, &layout)),
+        Ok(()) => builder.finish(),
+        Err(error) => Err(errors::explain(error, source, dialect, &layout)),
     }
 }
 

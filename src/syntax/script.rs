@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::layout::Dialect;
 use crate::source::Span;
 
 /// A name, by its position in [`Script::symbols`].
@@ -67,6 +68,18 @@ impl Statement {
         matches!(self, Self::Term(_) | Self::Comparison(..) | Self::Assertion(..))
     }
 
+    /// The terms in it, from left to right.
+    pub fn expressions(self) -> impl Iterator<Item = Expression> {
+        let expressions = match self {
+            Self::Import(..) => [None, None],
+            Self::Definition(_, only) | Self::Term(only) => [Some(only), None],
+            Self::Comparison(left, right) | Self::Assertion(left, right) | Self::Rule(_, left, right) => {
+                [Some(left), Some(right)]
+            }
+        };
+        expressions.into_iter().flatten()
+    }
+
     /// Its text, without the keyword that it may start with.
     pub fn span(self) -> Span {
         match self {
@@ -77,11 +90,32 @@ impl Statement {
     }
 }
 
+/// A binder of several letters, which its writer may have meant as several binders.
+#[derive(Clone, Copy, Debug)]
+pub struct LongBinder {
+    pub name: Mention,
+    pub is_used: bool,
+    /// The abstraction that it belongs to. Only its span and its mentions are set.
+    pub abstraction: Expression,
+}
+
+/// The first few places where the text is valid and may yet have been meant otherwise.
+#[derive(Debug, Default)]
+pub struct Oddities {
+    pub long_binders: Vec<LongBinder>,
+    /// Abstractions that bind a number and have no dot, as `λ 0 0` does.
+    pub number_binders: Vec<Span>,
+    /// Lists of one item that are applied to something, as in `[λx. x] a`.
+    pub applied_lists: Vec<Span>,
+}
+
 #[derive(Debug, Default)]
 pub struct Script {
+    pub dialect: Dialect,
     pub statements: Vec<Statement>,
-    /// Unused binders such as `xy`, each with a name in its body that is made of its letters.
-    pub run_together: Vec<(Mention, Symbol)>,
+    pub oddities: Oddities,
+    /// The offsets where one name ends and the next begins with no space, which only `--letters` allows.
+    pub seams: Vec<u32>,
     pub(super) symbols: IndexSet<Box<str>, FxBuildHasher>,
     pub(super) operations: Vec<Operation>,
     /// Every use of a name that no scope binds.
@@ -103,6 +137,23 @@ impl Script {
 
     pub fn all_mentions(&self) -> &[Mention] {
         &self.mentions
+    }
+
+    /// Calls `visit` with each mention in `expression`, and with the names bound there, outermost first.
+    pub fn visit_mentions(&self, expression: Expression, mut visit: impl FnMut(Mention, &[Symbol])) {
+        let (mut mentions, mut bound) = (self.mentions(expression).iter(), Vec::new());
+        for &operation in self.operations(expression) {
+            match operation {
+                Operation::OpenBinder(name) | Operation::OpenLet { name, .. } => bound.push(name),
+                Operation::CloseBinder | Operation::CloseLet => _ = bound.pop(),
+                Operation::Global(_) => {
+                    if let Some(&mention) = mentions.next() {
+                        visit(mention, &bound);
+                    }
+                }
+                Operation::Local(_) | Operation::Apply | Operation::DefineLet => {}
+            }
+        }
     }
 
     /// The names that `expression` does not bind and applies to arguments, or that are the whole of it.

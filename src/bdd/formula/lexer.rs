@@ -1,8 +1,8 @@
 //! The tokens of a Boolean formula.
 
-use logos::{Lexer, Logos};
+use logos::{Filter, Lexer, Logos};
 
-use crate::source::{is_name_character, name_length};
+use crate::source::{comment_length, is_name_character, name_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\t\n\x0b\x0c\p{Zs}]+")]
@@ -48,6 +48,9 @@ pub enum Token<'s> {
     Name(&'s str),
     /// A bare `0` or `1` would look like a constant and be a variable, so it is refused.
     Bit,
+    /// A comment that is never closed. The others are skipped.
+    #[token("{-", comment)]
+    OpenComment,
     /// Characters that make no token. Whatever may start a word comes here first, for [`word`] to decide.
     #[regex(r"[A-Za-z0-9_']|[^\x00-\x7f]", word, priority = 0)]
     Invalid,
@@ -72,6 +75,12 @@ fn word<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Token<'s> {
         "0" | "1" => Token::Bit,
         name => Token::Name(name),
     }
+}
+
+fn comment<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Filter<Token<'s>> {
+    let length = comment_length(lexer.remainder());
+    lexer.bump(length.unwrap_or(lexer.remainder().len()));
+    if length.is_some() { Filter::Skip } else { Filter::Emit(Token::OpenComment) }
 }
 
 /// How a formula writes the variable `name`.

@@ -55,6 +55,7 @@ fn explain(
         (None, Some(open)) if expects(")") => {
             return Diagnostic::new(Problem::Unfinished, "this `(` is never closed").at(source, open, "");
         }
+        (Some(Token::OpenComment), _) => return Diagnostic::unclosed_comment(source, span.start),
         (Some(Token::Invalid), _) => {
             let (message, help) = describe_character(found.chars().next().unwrap_or_default());
             (message, help.or(Some(OPERATORS)))

@@ -1,0 +1,58 @@
+//! Advice for errors that come from writing in another language's syntax.
+
+use super::lexer::is_letter;
+
+pub const LAMBDA: &str = "a lambda is written `\\x. body` or `λx. body`";
+pub const COMMENT: &str = "a comment starts with `--` or `#`";
+pub const OPERATORS: &str = "there are no operators: a function comes first, as in `add 1 2`";
+pub const DE_BRUIJN: &str = "a lambda needs a name to bind; de Bruijn indices are read by --from debruijn";
+
+/// Advice that follows from the part of a line that comes before an error.
+pub fn for_line(before: &str) -> Option<&'static str> {
+    // The names just before the error, which may be the binders of `lambda x y: …`.
+    let names = &before[before.trim_end_matches(|last| is_letter(last) || last == ' ').len()..];
+    if before.trim_start().starts_with(';') && !before.contains('=') {
+        Some(COMMENT)
+    } else if before.contains("\\lambda") || names.split(' ').any(|name| name == "lambda") {
+        Some(LAMBDA)
+    } else {
+        None
+    }
+}
+
+/// Advice for the character at the start of `text`, which is no part of any token.
+pub fn for_character(text: &str) -> Option<&'static str> {
+    const COMMENTS: [&str; 6] = ["//", "/*", "%", ";;", "||", "*)"];
+    let mut characters = text.chars();
+    let (character, rest) = (characters.next()?, characters.as_str());
+    Some(match character {
+        _ if starts_with_binder(rest) && character != '"' => LAMBDA,
+        _ if COMMENTS.iter().any(|start| text.starts_with(start)) => COMMENT,
+        '!' | '~' if rest.starts_with('=') => "every definition is lazy, and is written `name = term`",
+        '-' if rest.starts_with(|digit: char| digit.is_ascii_digit()) => {
+            "numerals are Church's, and none is negative"
+        }
+        '-' if rest.starts_with('}') => "this ends a comment, but no `{-` has started one",
+        '^' | '/' => LAMBDA,
+        '{' | '}' => "terms are grouped with `(` and `)`",
+        '?' => "a pattern variable belongs in a rule: `rule name: f ?x => ?x`",
+        '"' => "this path has no closing quote",
+        symbol if symbol.is_ascii_punctuation() => OPERATORS,
+        _ => return None,
+    })
+}
+
+/// Whether `text` starts with a few short names and a dot, as what follows a lambda does.
+fn starts_with_binder(text: &str) -> bool {
+    let names = &text[..text.len() - text.trim_start_matches(|next| is_letter(next) || next == ' ').len()];
+    let is_short = |name: &str| name.chars().count() <= 3;
+    names.starts_with(char::is_alphabetic)
+        && names.split(' ').all(is_short)
+        && text[names.len()..].starts_with('.')
+}
+
+/// Whether `text` ends in a lambda and a number, as `λ 0` does.
+pub fn ends_in_number_binder(text: &str) -> bool {
+    let (text, is_digit) = (text.trim_end(), |last: char| last.is_ascii_digit());
+    text.ends_with(is_digit) && text.trim_end_matches(is_digit).trim_end().ends_with(['λ', '\\'])
+}

@@ -1,0 +1,74 @@
+//! Where statements begin and end in a text, for a reader that gets the text one line at a time.
+
+use logos::Logos;
+
+use super::layout::{Dialect, Layout};
+use super::lexer::Token;
+use crate::source::Span;
+
+/// The text of one statement.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    /// From its first token to its last, without a closing `;`.
+    pub span: Span,
+    /// The indentation of the line where it starts.
+    pub indent: u32,
+    pub has_semicolon: bool,
+    /// Whether it is a definition that starts with `let`, so that a later `in` could still make it a term.
+    pub is_bare_let: bool,
+}
+
+/// The statements of `text`, in order.
+pub fn extents(text: &str, dialect: Dialect) -> Vec<Extent> {
+    let bare_lets = unmatched(text).lets;
+    let (mut layout, mut extents) = (Layout::new(text, dialect, &bare_lets), Vec::new());
+    while let Some((first, mut span)) = layout.next() {
+        let (indent, mut has_semicolon) = (layout.statement_indent, false);
+        while let Some((token, next)) = layout.next() {
+            if token == Token::End {
+                has_semicolon = next.start < next.end;
+                break;
+            }
+            span = span.to(next);
+        }
+        extents.push(Extent { span, indent, has_semicolon, is_bare_let: first == Token::Define });
+    }
+    extents
+}
+
+/// The words `let` and `in` that have no partner in a text.
+#[derive(Debug, Default)]
+pub struct Unmatched {
+    /// The offset of each such `let`, in order.
+    pub lets: Vec<u32>,
+    pub ins: usize,
+}
+
+pub fn unmatched(text: &str) -> Unmatched {
+    let mut found = Unmatched::default();
+    for (token, span) in tokens(text) {
+        if token == Token::Let {
+            found.lets.push(span.start);
+        } else if token == Token::In && found.lets.pop().is_none() {
+            found.ins += 1;
+        }
+    }
+    found
+}
+
+/// `text` without the spaces and comments at its two ends.
+pub fn without_comments(text: &str) -> &str {
+    let code = tokens(text).map(|(_, span)| span).reduce(Span::to).unwrap_or_default();
+    &text[code.start as usize..code.end as usize]
+}
+
+/// Whether `text` ends inside a `{- … -}` comment.
+pub fn ends_in_comment(text: &str) -> bool {
+    tokens(text).any(|(token, _)| token == Token::OpenComment)
+}
+
+fn tokens(text: &str) -> impl Iterator<Item = (Token, Span)> {
+    let all = Token::lexer(text).spanned();
+    all.map(|(token, range)| (token.unwrap_or(Token::Invalid), Span::of(range)))
+        .filter(|(token, _)| !matches!(token, Token::Comment | Token::LineBreak))
+}
