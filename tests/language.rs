@@ -139,7 +139,7 @@ fn formats() {
         "λa. let T1 = a a a a in f T1 (λb. g b) T1"
     );
     assert_eq!(print(r"[[1], \k. k 2 x, \a b. a]; \x. x", Format::Value), "[[1], (2, x), true]\nλa. a");
-    assert_eq!(print(r"no = \t f. f; 0", Format::Default), "λa b. b  -- 0, false, [], no");
+    assert_eq!(print(r"no = \t f. f; 0", Format::Default), "λa b. b  -- no, 0, false");
     assert_eq!(
         print(r"\x. a x", Format::Blc),
         "-- stopped: the term has the free variable `a`, which this format cannot write"

@@ -124,7 +124,7 @@ fn files_are_loaded_saved_and_reloaded() {
     say(&mut repl, &format!(":save {}", path("broken.lam")));
     let saved = std::fs::read_to_string(path("broken.lam")).unwrap();
     assert_eq!(saved, "import prelude\nimport \"library.lam\"\nmine = h wrapped\nwrapped = f\n  base\n");
-    assert_eq!(std::fs::read_dir(directory.path()).unwrap().count(), 3);
+    assert_eq!(std::fs::read_dir(directory.path()).unwrap().count(), 4);
     assert!(
         say(&mut Repl::new(Options::default()), &format!(":load {}\nI mine", path("broken.lam")))
             .ends_with("h (f new)  -- mine\n")

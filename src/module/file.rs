@@ -1,49 +1,58 @@
-//! A parsed source with its imports, and what its names refer to.
+//! A parsed source with its imports.
 
-use std::hash::{Hash, Hasher};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::budget::Limits;
 use crate::source::{Diagnostic, Problem, Source, abbreviate};
-use crate::syntax::{Dialect, Expression, Mention, Script, Statement, Symbol, check_numeral, parse};
+use crate::syntax::{Script, Statement, Symbol};
 
+/// One file, one `-e` argument, or what was typed at one prompt.
 pub struct Module {
     pub source: Source,
     pub script: Script,
+    /// The canonical path of its file, if it has one.
+    pub identity: Option<PathBuf>,
     /// A later import shadows an earlier one.
     pub imports: Vec<Arc<Module>>,
-    definitions: FxHashMap<Symbol, (Mention, Expression)>,
-    /// The names that the left sides of its rules apply. They are free here, whatever an import makes of them.
-    constants: FxHashSet<Symbol>,
+    /// The numbers of the statements that are rules.
+    pub(super) rules: Vec<u32>,
+    declared: FxHashMap<Symbol, Declared>,
 }
 
-/// A definition, identified by the place where it is made.
+/// What a module itself says of a name.
 #[derive(Clone, Copy)]
-pub struct Definition<'m> {
-    pub module: &'m Module,
-    pub name: Mention,
-    pub value: Expression,
+pub enum Declared {
+    /// The statement with this number defines it.
+    Definition(u32),
+    /// The left side of a rule applies it. So it is free here, whatever an import makes of it.
+    Constant,
 }
 
 impl Module {
-    /// Fails if a name is defined twice or a numeral is too large.
+    /// Fails if a name is defined twice, or two rules have one name.
     pub fn new(source: Source, script: Script, imports: Vec<Arc<Self>>) -> Result<Self, Diagnostic> {
-        let (mut definitions, mut rules, mut constants) =
-            (FxHashMap::default(), FxHashMap::default(), FxHashSet::default());
-        for &statement in &script.statements {
+        let (mut declared, mut rule_numbers) = (FxHashMap::default(), FxHashMap::default());
+        let mut rules = Vec::new();
+        for (number, &statement) in (0..).zip(&script.statements) {
             let (name, first) = match statement {
-                Statement::Definition(name, value) => {
-                    (name, definitions.insert(name.symbol, (name, value)).map(|(first, _)| first))
+                Statement::Definition(name, _) => {
+                    match declared.insert(name.symbol, Declared::Definition(number)) {
+                        Some(Declared::Definition(first)) => (name, Some(first)),
+                        _ => continue,
+                    }
                 }
                 Statement::Rule(name, left, _) => {
-                    constants.extend(script.heads(left));
-                    (name, rules.insert(name.symbol, name))
+                    for head in script.heads(left) {
+                        declared.entry(head).or_insert(Declared::Constant);
+                    }
+                    rules.push(number);
+                    (name, rule_numbers.insert(name.symbol, number))
                 }
                 _ => continue,
             };
-            if let Some(first) = first {
+            if let Some(first) = first.and_then(|first| script.statements[first as usize].name()) {
                 let message = format!("`{}` is defined twice", abbreviate(script.name(name.symbol)));
                 return Err(Diagnostic::new(Problem::Meaning, message)
                     .at(&source, name.span, "defined again here")
@@ -53,44 +62,50 @@ impl Module {
                     )));
             }
         }
-        let module = Self { source, script, imports, definitions, constants };
-        for mention in module.script.all_mentions() {
-            let checked = check_numeral(&module.source, &module.script, mention);
-            if checked.is_err() && module.resolve(module.script.name(mention.symbol)).is_none() {
-                checked?;
-            }
-        }
-        Ok(module)
+        let identity = source.path.as_deref().map(super::identify);
+        Ok(Self { source, script, identity, imports, rules, declared })
     }
 
-    /// A module of text that this crate supplies, and that imports nothing by itself.
-    pub fn of_text(
-        name: &str,
-        text: String,
-        imports: Vec<Arc<Self>>,
-        limits: &Limits,
-    ) -> Result<Self, Diagnostic> {
-        let source = Source::new(name.to_owned(), None, text);
-        let script = parse(&source, Dialect::default(), limits)?;
-        Self::new(source, script, imports)
+    /// A module with no statements.
+    pub fn empty(name: String, path: Option<PathBuf>) -> Self {
+        Self::new(Source::new(name, path, String::new()), Script::default(), Vec::new())
+            .expect("nothing is defined twice")
     }
 
-    /// The definition that `name` refers to here.
-    pub fn resolve(&self, name: &str) -> Option<Definition<'_>> {
-        self.own(name).or_else(|| self.imported().find_map(|module| module.own(name)))?
+    pub(super) fn declared(&self, name: &str) -> Option<Declared> {
+        self.declared.get(&self.script.symbol(name)?).copied()
     }
 
-    /// What this module itself says of `name`, if anything: that it is a definition, or that it is free.
-    fn own(&self, name: &str) -> Option<Option<Definition<'_>>> {
-        let symbol = self.script.symbol(name)?;
-        let definition =
-            self.definitions.get(&symbol).map(|&(name, value)| Definition { module: self, name, value });
-        (definition.is_some() || self.constants.contains(&symbol)).then_some(definition)
+    pub fn defines(&self, name: &str) -> bool {
+        matches!(self.declared(name), Some(Declared::Definition(_)))
     }
 
-    /// Whether it has a definition or a rule of its own.
-    pub fn declares_anything(&self) -> bool {
-        !self.definitions.is_empty() || self.own_rules().next().is_some()
+    /// The numbers of the statements that are definitions.
+    pub(super) fn definitions(&self) -> impl Iterator<Item = u32> {
+        let statements = (0..).zip(&self.script.statements);
+        statements
+            .filter(|(_, statement)| matches!(statement, Statement::Definition(..)))
+            .map(|(number, _)| number)
+    }
+
+    /// The number of its definitions and rules.
+    pub fn declaration_count(&self) -> usize {
+        self.definitions().count() + self.rules.len()
+    }
+
+    /// The statements that are to be evaluated.
+    pub fn queries(&self) -> impl Iterator<Item = Statement> + Clone + Send {
+        self.script.statements.iter().copied().filter(|statement| statement.is_query())
+    }
+
+    /// The name that a statement declares, if it is a definition or a rule.
+    pub fn name_of(&self, statement: u32) -> &str {
+        self.script.statements[statement as usize].name().map_or("", |name| self.script.name(name.symbol))
+    }
+
+    /// Whether the two are one module, or one file that was read twice.
+    pub fn is_same_file(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || (self.identity.is_some() && self.identity == other.identity)
     }
 
     /// Every module that this one imports, directly or not, each before those that it shadows.
@@ -108,26 +123,9 @@ impl Module {
         })
     }
 
-    /// The definitions made here, in order.
-    pub fn definitions(&self) -> impl Iterator<Item = Definition<'_>> {
-        self.script.statements.iter().filter_map(|&statement| match statement {
-            Statement::Definition(name, value) => Some(Definition { module: self, name, value }),
-            _ => None,
-        })
-    }
-
-    /// The definitions that can be used here: its own, and then the imported ones that are not shadowed.
-    pub fn visible(&self) -> impl Iterator<Item = Definition<'_>> {
-        let all = [self].into_iter().chain(self.imported()).flat_map(Self::definitions);
-        all.filter(|&definition| self.resolve(definition.name()) == Some(definition))
-    }
-
-    /// The bytes that it holds, with its imports.
+    /// The bytes that it holds, apart from its imports.
     pub fn footprint(&self) -> usize {
-        let own = |module: &Self| {
-            module.source.text.len() + module.script.footprint() + 48 * module.definitions.capacity()
-        };
-        own(self) + self.imported().map(own).sum::<usize>()
+        self.source.text.len() + self.script.footprint() + 16 * self.declared.capacity()
     }
 }
 
@@ -145,29 +143,5 @@ impl Drop for Module {
 impl std::fmt::Debug for Module {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_tuple("Module").field(&self.source.name).finish()
-    }
-}
-
-impl<'m> Definition<'m> {
-    pub fn name(self) -> &'m str {
-        self.module.script.name(self.name.symbol)
-    }
-
-    fn identity(self) -> (*const Module, Symbol) {
-        (self.module, self.name.symbol)
-    }
-}
-
-impl PartialEq for Definition<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.identity() == other.identity()
-    }
-}
-
-impl Eq for Definition<'_> {}
-
-impl Hash for Definition<'_> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.identity().hash(state);
     }
 }

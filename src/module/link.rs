@@ -3,70 +3,99 @@
 //! Definitions that use each other become one fixed point, `Y (λgroup. tuple)`. The tuple is a balanced
 //! tree of pairs, and a member of it is `group` applied to the booleans that lead to its leaf.
 
+use std::collections::hash_map::Entry;
+
 use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::place::{Declaration, Meaning, Place};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::Metered;
-use crate::module::file::{Definition, Module};
 use crate::reduce::Calculus;
 use crate::syntax::{Expression, Style, elaborate, undefined_name};
-use crate::term::{Index, Pool, Term};
+use crate::term::{Index, Pool, Stored, Term};
+
+/// What finding one definition costs, under a limit on steps.
+const STEPS_PER_DEFINITION: u64 = 40;
 
 pub struct Linker<'p, 'm> {
     calculus: Calculus<'p>,
     style: Style,
-    linked: FxHashMap<Definition<'m>, Term<'p>>,
+    linked: FxHashMap<Declaration<'m>, Term<'p>>,
+    /// Earlier results, by their address.
+    restored: FxHashMap<*const Stored, Term<'p>>,
 }
 
 /// The definitions of one recursive group, in the order of their leaves.
-type Group<'m> = IndexSet<Definition<'m>, FxBuildHasher>;
+type Group<'m> = IndexSet<Declaration<'m>, FxBuildHasher>;
 
 impl<'p, 'm> Linker<'p, 'm> {
     pub fn new(pool: Pool<'p>, style: Style) -> Self {
-        Self { calculus: Calculus::new(pool, Limits::default()), style, linked: FxHashMap::default() }
+        Self {
+            calculus: Calculus::new(pool, Limits::default()),
+            style,
+            linked: FxHashMap::default(),
+            restored: FxHashMap::default(),
+        }
     }
 
-    /// The term of an expression in `module`. Only the definitions that it needs are looked at.
+    /// The term of an expression at `place`. Only the definitions that it needs are looked at.
     pub fn link(
         &mut self,
-        module: &'m Module,
+        place: Place<'m>,
         expression: Expression,
         limits: Limits,
     ) -> Result<Term<'p>, Stop> {
-        self.calculus.meter = Meter::new(limits);
-        for group in self.unlinked_groups(module, expression)? {
-            self.link_group(&group)?;
+        self.link_all(place.uses(expression).collect(), limits)?;
+        self.elaborate(place, expression, &Group::default())
+    }
+
+    /// The term that one name stands for at `place`.
+    pub fn link_name(&mut self, place: Place<'m>, name: &str, limits: Limits) -> Result<Term<'p>, Stop> {
+        self.link_all(place.definition(name).into_iter().collect(), limits)?;
+        match place.resolve(name) {
+            Meaning::Definition(definition) => Ok(self.linked[&definition]),
+            Meaning::Result(result) => restore(result, &mut self.restored, &mut self.calculus),
+            Meaning::Free => undefined_name(&mut self.calculus, name, self.style),
         }
-        self.elaborate(module, expression, &Group::default())
+    }
+
+    fn link_all(&mut self, mut needed: Group<'m>, limits: Limits) -> Result<(), Stop> {
+        self.calculus.meter = Meter::new(limits);
+        needed.retain(|definition| !self.linked.contains_key(definition));
+        if !needed.is_empty() {
+            for group in self.groups(needed)? {
+                self.link_group(&group)?;
+            }
+        }
+        Ok(())
     }
 
     /// The bytes that it holds apart from the pool.
     pub fn footprint(&self) -> usize {
         self.calculus.footprint() - self.calculus.pool.footprint()
-            + self.linked.capacity() * size_of::<(Definition<'_>, Term<'_>)>()
+            + self.linked.capacity() * size_of::<(Declaration<'_>, Term<'_>)>()
     }
 
-    /// What `expression` needs and is not linked yet, each group after those that it uses.
-    fn unlinked_groups(
-        &mut self,
-        module: &'m Module,
-        expression: Expression,
-    ) -> Result<Vec<Vec<Definition<'m>>>, Stop> {
-        let unlinked =
-            |module, expression| uses(module, expression).filter(|used| !self.linked.contains_key(used));
-        let mut needed: Group<'m> = unlinked(module, expression).collect();
+    /// The definitions that are `needed` or that those need, and are not linked yet. Each group comes after
+    /// the groups that it uses.
+    fn groups(&mut self, mut needed: Group<'m>) -> Result<Vec<Vec<Declaration<'m>>>, Stop> {
         let mut graph = DiGraph::<(), ()>::default();
         let mut user = 0;
         while let Some(&definition) = needed.get_index(user) {
             self.calculus.meter.tick(|| 200 * needed.len())?;
-            for used in unlinked(definition.module, definition.value) {
+            self.calculus.meter.spend(STEPS_PER_DEFINITION)?;
+            for used in
+                definition.place.uses(definition.value()).filter(|used| !self.linked.contains_key(used))
+            {
                 graph.extend_with_edges([(user as u32, needed.insert_full(used).0 as u32)]);
             }
             user += 1;
         }
-        (graph.node_count()..needed.len()).for_each(|_| _ = graph.add_node(()));
+        while graph.node_count() < needed.len() {
+            graph.add_node(());
+        }
         let members = |nodes: Vec<NodeIndex>| {
             let mut members: Vec<_> = nodes.into_iter().map(|node| needed[node.index()]).collect();
             // The order must not depend on which member happened to be asked for first.
@@ -76,12 +105,12 @@ impl<'p, 'm> Linker<'p, 'm> {
         Ok(petgraph::algo::kosaraju_scc(&graph).into_iter().map(members).collect())
     }
 
-    fn link_group(&mut self, members: &[Definition<'m>]) -> Result<(), Stop> {
+    fn link_group(&mut self, members: &[Declaration<'m>]) -> Result<(), Stop> {
         let pool = self.calculus.pool;
         if let &[only] = members
-            && uses(only.module, only.value).all(|used| used != only)
+            && only.place.uses(only.value()).all(|used| used != only)
         {
-            let term = self.elaborate(only.module, only.value, &Group::default())?;
+            let term = self.elaborate(only.place, only.value(), &Group::default())?;
             self.linked.insert(only, term);
             return Ok(());
         }
@@ -94,9 +123,9 @@ impl<'p, 'm> Linker<'p, 'm> {
     }
 
     /// The tree of `members`, under the binder of the group.
-    fn tuple(&mut self, group: &Group<'m>, members: &[Definition<'m>]) -> Result<Term<'p>, Stop> {
+    fn tuple(&mut self, group: &Group<'m>, members: &[Declaration<'m>]) -> Result<Term<'p>, Stop> {
         if let [only] = members {
-            return self.elaborate(only.module, only.value, group);
+            return self.elaborate(only.place, only.value(), group);
         }
         let (left, right) = members.split_at(members.len() / 2);
         let pool = self.calculus.pool;
@@ -106,28 +135,37 @@ impl<'p, 'm> Linker<'p, 'm> {
     /// The term of an expression whose definitions are linked, or are in `group`, which is index 0.
     fn elaborate(
         &mut self,
-        module: &'m Module,
+        place: Place<'m>,
         expression: Expression,
         group: &Group<'m>,
     ) -> Result<Term<'p>, Stop> {
         let (pool, style) = (self.calculus.pool, self.style);
-        elaborate(&mut self.calculus, &module.script, expression, style, |calculus, name, depth| {
-            let Some(definition) = module.resolve(name) else { return undefined_name(calculus, name, style) };
-            Ok(match group.get_index_of(&definition) {
-                Some(position) => select(pool, pool.var(Index(depth)), position, group.len()),
-                None => self.linked[&definition],
-            })
-        })
+        elaborate(
+            &mut self.calculus,
+            &place.module.script,
+            expression,
+            style,
+            &mut |calculus, name, depth| match place.resolve(name) {
+                Meaning::Definition(definition) => Ok(match group.get_index_of(&definition) {
+                    Some(position) => select(pool, pool.var(Index(depth)), position, group.len()),
+                    None => self.linked[&definition],
+                }),
+                Meaning::Result(result) => restore(result, &mut self.restored, calculus),
+                Meaning::Free => undefined_name(calculus, name, style),
+            },
+        )
     }
 }
 
-/// The definitions that an expression names.
-fn uses(module: &Module, expression: Expression) -> impl Iterator<Item = Definition<'_>> {
-    module
-        .script
-        .mentions(expression)
-        .iter()
-        .filter_map(|mention| module.resolve(module.script.name(mention.symbol)))
+fn restore<'p>(
+    result: &Stored,
+    restored: &mut FxHashMap<*const Stored, Term<'p>>,
+    calculus: &mut Calculus<'p>,
+) -> Result<Term<'p>, Stop> {
+    match restored.entry(result) {
+        Entry::Occupied(known) => Ok(*known.get()),
+        Entry::Vacant(new) => Ok(*new.insert(result.restore(calculus.pool, &mut calculus.meter)?)),
+    }
 }
 
 /// The leaf at `position` of a `tuple` of `count` leaves.

@@ -5,20 +5,46 @@ use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 
+use super::file::Module;
+use super::place::Place;
 use crate::budget::Limits;
-use crate::module::file::Module;
 use crate::options::{Notation, Options};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, abbreviate};
 use crate::syntax::{self, Dialect, Import, Script, Statement, blc};
 
+const PRELUDE_NAME: &str = "<prelude>";
+
+static PRELUDE: LazyLock<Arc<Module>> = LazyLock::new(|| {
+    let source = Source::new(PRELUDE_NAME.to_owned(), None, include_str!("prelude.lam").to_owned());
+    let script = syntax::parse(&source, Dialect::default(), &Limits::default());
+    Arc::new(script.and_then(|script| Module::new(source, script, Vec::new())).expect("the prelude is valid"))
+});
+
 pub fn prelude() -> Arc<Module> {
-    static PRELUDE: LazyLock<Arc<Module>> = LazyLock::new(|| {
-        let text = include_str!("prelude.lam").to_owned();
-        Arc::new(
-            Module::of_text("<prelude>", text, Vec::new(), &Limits::default()).expect("the prelude is valid"),
-        )
-    });
     Arc::clone(&PRELUDE)
+}
+
+impl Module {
+    pub fn is_prelude(&self) -> bool {
+        // The name comes first so that the prelude is not parsed only to be compared.
+        self.source.name == PRELUDE_NAME && std::ptr::eq(self, &**PRELUDE)
+    }
+}
+
+/// How a source is written.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Spelling {
+    /// With none, the extension decides.
+    pub notation: Option<Notation>,
+    pub letters: bool,
+    /// Whether it is one term, which no line break ends.
+    pub is_term: bool,
+}
+
+impl From<&Options> for Spelling {
+    fn from(options: &Options) -> Self {
+        Self { notation: options.notation, letters: options.letters, is_term: false }
+    }
 }
 
 /// Remembers the files that it has imported, so that each is read once.
@@ -38,15 +64,17 @@ struct Waiting {
 }
 
 impl Loader {
-    /// Reads `input` as a module that imports `imports` before whatever it names itself.
+    /// Reads `input` and what it imports. The imports are checked, and the module itself is not, since that
+    /// depends on where it is put. `is_defined` tells the names that have a meaning there.
     pub fn load(
         &mut self,
         input: Input,
-        imports: Vec<Arc<Module>>,
-        options: &Options,
+        spelling: Spelling,
+        is_defined: &dyn Fn(&str) -> bool,
+        limits: &Limits,
     ) -> Result<Module, Diagnostic> {
         let mut importers = Vec::<Waiting>::new();
-        let mut current = Waiting { imports, ..Waiting::parse(input, options.notation, options)? };
+        let mut current = Waiting::parse(input, spelling, limits)?;
         loop {
             match current.wanted.pop() {
                 Some((Import::Library, span)) => current.imports.push(library(&current.source, span)?),
@@ -65,15 +93,19 @@ impl Loader {
                         return Err(imported_here(cycle(chain().skip(first))));
                     }
                     let input = Input::open(&path).map_err(imported_here)?;
-                    let imported = Waiting::parse(input, None, options)?;
+                    let imported = Waiting::parse(
+                        input,
+                        Spelling { letters: spelling.letters, ..Spelling::default() },
+                        limits,
+                    )?;
                     importers.push(std::mem::replace(&mut current, imported));
                 }
                 None => {
-                    let module = Module::new(current.source, current.script, current.imports)?;
-                    module.check_rules(&options.limits)?;
-                    let Some(importer) = importers.pop() else { return Ok(module) };
-                    let module = Arc::new(module);
-                    self.files.extend(current.identity.map(|identity| (identity, Arc::clone(&module))));
+                    let Some(importer) = importers.pop() else { return current.finish(is_defined, limits) };
+                    let module = Arc::new(current.finish(&|_| false, limits)?);
+                    Place::imported(&module).check(limits)?;
+                    self.files
+                        .extend(module.identity.clone().map(|identity| (identity, Arc::clone(&module))));
                     current = importer;
                     current.imports.push(module);
                 }
@@ -83,22 +115,24 @@ impl Loader {
 }
 
 impl Waiting {
-    fn parse(input: Input, notation: Option<Notation>, options: &Options) -> Result<Self, Diagnostic> {
-        let notation = Notation::of(&input, notation);
+    fn parse(input: Input, spelling: Spelling, limits: &Limits) -> Result<Self, Diagnostic> {
+        let notation = Notation::of(&input, spelling.notation);
         let identity = input.path.as_deref().map(identify);
-        let (script, source) = if notation == Notation::Blc8 {
-            (
-                blc::parse_packed(&input, &options.limits)?.0,
-                Source::new(input.name, input.path, String::new()),
-            )
-        } else {
-            let source = input.decode()?;
-            let dialect = Dialect { letters: options.letters, ..Dialect::default() };
-            let script = match notation {
-                Notation::Blc => blc::parse_text(&source, &options.limits)?,
-                _ => syntax::parse(&source, dialect, &options.limits)?,
-            };
-            (script, source)
+        let (script, source) = match notation {
+            Notation::Blc8 => {
+                (blc::parse_packed(&input, limits)?.0, Source::new(input.name, input.path, String::new()))
+            }
+            Notation::Blc => {
+                let source = input.decode().map_err(|error| error.with_help(Some(blc::PACKED)))?;
+                (blc::parse_text(&source, limits)?, source)
+            }
+            Notation::Lam | Notation::DeBruijn => {
+                let (letters, nameless) = (spelling.letters, notation == Notation::DeBruijn);
+                let dialect =
+                    Dialect { letters, nameless, ignores_lines: spelling.is_term, is_pattern: false };
+                let source = input.decode()?;
+                (syntax::parse(&source, dialect, limits)?, source)
+            }
         };
         let wanted = script.statements.iter().rev().filter_map(|&statement| match statement {
             Statement::Import(kind, span) => Some((kind, span)),
@@ -107,16 +141,38 @@ impl Waiting {
         Ok(Self { wanted: wanted.collect(), source, script, identity, imports: Vec::new() })
     }
 
+    /// The module, now that its imports are there.
+    fn finish(self, is_defined: &dyn Fn(&str) -> bool, limits: &Limits) -> Result<Module, Diagnostic> {
+        let mut module = Module::new(self.source, self.script, self.imports)?;
+        if !module.script.dialect.letters {
+            return Ok(module);
+        }
+        // Which words stay whole depends on the definitions and the imports, so they take a reading first.
+        let is_defined = |name: &str| !Place::imported(&module).is_free(name) || is_defined(name);
+        let script = syntax::parse_knowing(&module.source, module.script.dialect, &is_defined, limits)?;
+        Module::new(std::mem::take(&mut module.source), script, std::mem::take(&mut module.imports))
+    }
+
     /// The file that the quoted path at `span` names, relative to this source.
     fn path_of(&self, span: Span) -> PathBuf {
         let directory = self.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-        directory.join(self.source.slice(span).trim_matches('"'))
+        expand_home(directory, self.source.slice(span).trim_matches('"'))
     }
 }
 
-/// The one name of a file that has several.
-fn identify(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+/// `path` in `directory`. A leading `~` is the home directory, unless something there has that name.
+pub fn expand_home(directory: &Path, path: &str) -> PathBuf {
+    match (Path::new(path).strip_prefix("~"), std::env::home_dir()) {
+        (Ok(rest), Some(home)) if !directory.join("~").exists() => home.join(rest),
+        _ => directory.join(path),
+    }
+}
+
+/// The canonical path of a file, which need not exist yet.
+pub fn identify(path: &Path) -> PathBuf {
+    let in_directory =
+        || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_directory).unwrap_or_else(|| path.to_owned())
 }
 
 fn library(source: &Source, span: Span) -> Result<Arc<Module>, Diagnostic> {

@@ -1,33 +1,90 @@
 //! Which definitions a result is equal to, for the comment beside it.
 
-use crate::budget::Limits;
-use crate::module::file::Module;
-use crate::module::link::Linker;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::link::Linker;
+use super::place::{Declaration, Place};
+use super::scope::Time;
+use crate::budget::{Limits, Meter};
 use crate::reduce::Reducer;
 use crate::syntax::Style;
-use crate::term::{Pool, Term, TermMap};
+use crate::term::{Pool, Stored, Term, TermMap};
 
 /// The comment is a courtesy, so only definitions that are cheap to normalize are tried.
 const MOST_DEFINITIONS: usize = 1_000;
 const MOST_STEPS: u64 = 60;
-pub const LARGEST_TERM: u32 = 2_000;
+const LARGEST_TERM: u32 = 2_000;
+/// More names of one term than a comment has room for.
+const MOST_NAMES: usize = 8;
 
-/// The names of the definitions visible in `module`, by their normal forms.
-pub fn names_by_term<'p, 'm>(pool: Pool<'p>, module: &'m Module, eta: bool) -> TermMap<'p, Vec<&'m str>> {
-    let mut linker = Linker::new(pool, Style::Substituted);
-    let mut reducer = Reducer::new(pool).with_limits(Limits::default().steps(MOST_STEPS));
-    let mut names = TermMap::<Vec<_>>::default();
-    let is_small = |term: &Term<'p>| term.capped_size() <= LARGEST_TERM;
-    for definition in module.visible().take(MOST_DEFINITIONS) {
-        let linked = linker.link(
-            definition.module,
-            definition.value,
-            Limits::default().steps(u64::from(LARGEST_TERM)),
-        );
-        let normal = linked.ok().filter(is_small).and_then(|term| reducer.nf(term).ok());
-        if let Some(term) = normal.and_then(|term| if eta { reducer.eta(term).ok() } else { Some(term) }) {
-            names.entry(term).or_default().push(definition.name());
-        }
+/// A normal form and its size, or `None` if it is not cheap to find.
+type NormalForm = Option<(u32, Arc<Stored>)>;
+
+/// The normal forms of a scope's definitions, with and without η. They outlive pools, so that a REPL does not
+/// find them again for each line.
+#[derive(Clone, Debug, Default)]
+pub struct NormalForms(Arc<Mutex<FxHashMap<Key, NormalForm>>>);
+
+/// The identity of a definition, and whether η is on.
+type Key = ((usize, u32, Time), bool);
+
+/// The names that normal forms have at a place.
+pub struct Names<'p, 'm> {
+    pool: Pool<'p>,
+    /// A normal form is brought into the pool only once a result has its size.
+    by_size: FxHashMap<u32, Vec<(Declaration<'m>, Arc<Stored>)>>,
+    by_term: TermMap<'p, NamesOfTerm<'m>>,
+}
+
+#[derive(Clone, Default)]
+pub struct NamesOfTerm<'m> {
+    pub own: Vec<&'m str>,
+    pub prelude: Vec<&'m str>,
+}
+
+impl<'p, 'm> Names<'p, 'm> {
+    /// Whether `term` is small enough to have a name.
+    pub fn may_name(term: Term<'p>) -> bool {
+        term.capped_size() <= LARGEST_TERM
     }
-    names
+
+    pub fn new(pool: Pool<'p>, place: Place<'m>, eta: bool) -> Self {
+        let known = place.scope().map(|scope| scope.normal_forms.clone()).unwrap_or_default();
+        let mut known = known.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut by_size = FxHashMap::<u32, Vec<_>>::default();
+        Pool::scope(|scratch| {
+            let mut linker = Linker::new(scratch, Style::Substituted);
+            let mut reducer = Reducer::new(scratch).with_limits(Limits::default().steps(MOST_STEPS));
+            let mut normalize = |definition: Declaration<'m>| {
+                let limits = Limits::default().steps(u64::from(LARGEST_TERM));
+                let term = linker.link(definition.place, definition.value(), limits).ok()?;
+                let normal = reducer.nf(Some(term).filter(|&term| Names::may_name(term))?).ok()?;
+                let normal = if eta { reducer.eta(normal).ok()? } else { normal };
+                Names::may_name(normal).then(|| (normal.capped_size(), Arc::new(Stored::new(&[normal]))))
+            };
+            for definition in place.definitions().filter(|&found| place.sees(found)).take(MOST_DEFINITIONS) {
+                let normal =
+                    known.entry((definition.identity(), eta)).or_insert_with(|| normalize(definition));
+                if let Some((size, stored)) = normal {
+                    by_size.entry(*size).or_default().push((definition, Arc::clone(stored)));
+                }
+            }
+        });
+        Self { pool, by_size, by_term: TermMap::default() }
+    }
+
+    pub fn of(&mut self, term: Term<'p>) -> NamesOfTerm<'m> {
+        for (definition, stored) in self.by_size.remove(&term.capped_size()).unwrap_or_default() {
+            let normal = Meter::unlimited(|meter| stored.restore(self.pool, meter));
+            let names = self.by_term.entry(normal).or_default();
+            let names =
+                if definition.place.module.is_prelude() { &mut names.prelude } else { &mut names.own };
+            if names.len() < MOST_NAMES {
+                names.push(definition.name());
+            }
+        }
+        self.by_term.get(&term).cloned().unwrap_or_default()
+    }
 }

@@ -1,54 +1,81 @@
-//! The rules that hold in a module.
+//! The rules that hold at a place.
 
-use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
+use super::link::Linker;
+use super::place::{Declaration, Outlook, Place};
 use crate::budget::{Limits, Stop};
-use crate::module::file::Module;
-use crate::module::link::Linker;
 use crate::rewrite::{PatternError, Rule, Rules};
 use crate::source::Diagnostic;
 use crate::syntax::{Expression, Statement, Style, explain_rule};
 use crate::term::{Pool, Term};
 
-/// A rule as it is written.
-#[derive(Clone, Copy)]
-pub struct Written<'m> {
-    pub module: &'m Module,
-    pub name: &'m str,
-    pub left: Expression,
-    pub right: Expression,
+impl<'m> Place<'m> {
+    pub fn own_rules(self) -> impl Iterator<Item = Declaration<'m>> {
+        self.module.rules.iter().map(move |&statement| Declaration { place: self, statement })
+    }
+
+    /// The rules that hold here, in order. A rule takes the place of one of its name that its file imports or
+    /// comes after. Files that know nothing of each other may use the same names.
+    pub fn rules(self) -> Vec<Declaration<'m>> {
+        let mut rules = Vec::<Option<Declaration<'m>>>::new();
+        let mut by_name = FxHashMap::<&str, Vec<usize>>::default();
+        for rule in self.rules_by_age() {
+            let namesakes = by_name.entry(rule.name()).or_default();
+            let is_replaced = |number: &mut usize| rules[*number].is_some_and(|old| rule.replaces(old));
+            let replaced: Vec<usize> = namesakes.extract_if(.., is_replaced).collect();
+            for &number in &replaced {
+                rules[number] = None;
+            }
+            let number = replaced.into_iter().min().unwrap_or(rules.len());
+            rules.resize(rules.len().max(number + 1), None);
+            rules[number] = Some(rule);
+            namesakes.push(number);
+        }
+        rules.into_iter().flatten().collect()
+    }
+
+    /// A file's rules come after those that it imports. A typed rule comes before those of a later file.
+    fn rules_by_age(self) -> Vec<Declaration<'m>> {
+        let mut typed = self
+            .scope()
+            .into_iter()
+            .flat_map(|scope| scope.rules.values().map(move |rule| (scope, rule)))
+            .peekable();
+        let (mut rules, mut retyped) = (Vec::new(), Vec::new());
+        for file in self.files().into_iter().rev() {
+            if let Outlook::Loaded(_, layer) = file.outlook {
+                while let Some((scope, rule)) = typed.next_if(|(_, rule)| rule.listed < layer.placed) {
+                    rules.push(scope.declaration(rule));
+                    // One that was typed again since has to replace the file's in its turn.
+                    retyped.extend((rule.time > layer.placed).then(|| scope.declaration(rule)));
+                }
+            }
+            rules.extend(file.own_rules());
+        }
+        rules.extend(retyped);
+        rules.extend(typed.map(|(scope, rule)| scope.declaration(rule)));
+        rules
+    }
+
+    /// Refuses the module if it has a numeral that is too large, or a bad rule.
+    pub fn check(self, limits: &Limits) -> Result<(), Diagnostic> {
+        self.check_numerals(self.module.script.all_mentions())?;
+        check_rules(&self.own_rules().collect::<Vec<_>>(), limits)
+    }
 }
 
-impl Module {
-    pub fn own_rules(&self) -> impl Iterator<Item = Written<'_>> {
-        self.script.statements.iter().filter_map(|&statement| match statement {
-            Statement::Rule(name, left, right) => {
-                Some(Written { module: self, name: self.script.name(name.symbol), left, right })
-            }
-            _ => None,
-        })
-    }
-
-    /// The imported rules and then its own. A later rule takes the place of an earlier one of its name.
-    pub fn rules(&self) -> Vec<Written<'_>> {
-        let modules: Vec<&Self> = [self].into_iter().chain(self.imported()).collect();
-        let all = modules.into_iter().rev().flat_map(Self::own_rules);
-        all.map(|rule| (rule.name, rule)).collect::<IndexMap<_, _>>().into_values().collect()
-    }
-
-    /// Refuses the first of its own rules that is bad.
-    pub fn check_rules(&self, limits: &Limits) -> Result<(), Diagnostic> {
-        Pool::scope(|pool| {
-            let mut linker = Linker::new(pool, Style::Substituted);
-            self.own_rules().try_for_each(|rule| {
-                let linked =
-                    rule.link(pool, |module, side, _| linker.link(module, side, limits.without_steps()));
-                linked.map(drop).map_err(|error| {
-                    explain_rule(&error, &self.source, &self.script, [rule.left, rule.right])
-                })
-            })
-        })
-    }
+/// Refuses the first of `rules` that is bad.
+pub fn check_rules(rules: &[Declaration<'_>], limits: &Limits) -> Result<(), Diagnostic> {
+    Pool::scope(|pool| {
+        let mut linker = Linker::new(pool, Style::Substituted);
+        for rule in rules {
+            let module = rule.place.module;
+            rule.link(pool, &mut |place, side, _| linker.link(place, side, limits.without_steps()))
+                .map_err(|error| explain_rule(&error, &module.source, &module.script, rule.sides()))?;
+        }
+        Ok(())
+    })
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,28 +84,38 @@ pub enum Side {
     Right,
 }
 
-impl<'m> Written<'m> {
-    fn link<'p>(
-        self,
-        pool: Pool<'p>,
-        mut link: impl FnMut(&'m Module, Expression, Side) -> Result<Term<'p>, Stop>,
-    ) -> Result<Rule<'p>, PatternError> {
+/// Makes the term of one side of a rule.
+type Link<'a, 'p, 'm> = &'a mut dyn FnMut(Place<'m>, Expression, Side) -> Result<Term<'p>, Stop>;
+
+impl<'m> Declaration<'m> {
+    /// The two sides of a rule.
+    pub fn sides(self) -> [Expression; 2] {
+        if let Statement::Rule(_, left, right) = self.parsed() { [left, right] } else { [self.value(); 2] }
+    }
+
+    fn replaces(self, older: Self) -> bool {
+        self.place.scope().is_some()
+            || self.place.module.imported().any(|import| import.is_same_file(older.place.module))
+    }
+
+    fn link<'p>(self, pool: Pool<'p>, link: Link<'_, 'p, 'm>) -> Result<Rule<'p>, PatternError> {
+        let [left, right] = self.sides();
         Rule::new(
             pool,
-            self.name,
-            link(self.module, self.left, Side::Left)?,
-            link(self.module, self.right, Side::Right)?,
+            self.name(),
+            link(self.place, left, Side::Left)?,
+            link(self.place, right, Side::Right)?,
         )
     }
 }
 
-/// The rules of `module`, which were checked when it was loaded, with `link` making each side's term.
+/// Links rules, which were checked when they were read.
 pub fn link_rules<'p, 'm>(
     pool: Pool<'p>,
-    module: &'m Module,
-    mut link: impl FnMut(&'m Module, Expression, Side) -> Result<Term<'p>, Stop>,
+    rules: &[Declaration<'m>],
+    link: Link<'_, 'p, 'm>,
 ) -> Result<Rules<'p>, Stop> {
-    let linked = module.rules().into_iter().filter_map(|rule| match rule.link(pool, &mut link) {
+    let linked = rules.iter().filter_map(|rule| match rule.link(pool, link) {
         Err(PatternError::Stopped(stop)) => Some(Err(stop)),
         rule => rule.ok().map(Ok),
     });

@@ -1,12 +1,18 @@
 //! What the user can choose.
 
-use std::num::NonZeroUsize;
-use std::time::Duration;
+mod settings;
+mod units;
 
+use std::num::NonZeroUsize;
+
+use crate::bdd::Order;
 use crate::budget::Limits;
 use crate::print::{Format, Printer, Reading};
-use crate::source::{Diagnostic, Input, Problem};
+use crate::source::Input;
 use crate::step::Evaluation;
+pub use settings::Setting;
+pub(crate) use units::show_size;
+pub use units::{parse_seconds, parse_size};
 
 /// How far to reduce.
 #[derive(
@@ -51,12 +57,23 @@ pub enum Notation {
     Blc,
     /// Binary lambda calculus, packed eight bits to a byte.
     Blc8,
+    /// The .lam language with de Bruijn indices for names and numerals, as [`Format::DeBruijn`] writes it.
+    DeBruijn,
 }
 
 impl Notation {
     /// The one that was `chosen`, or else the one that the extension names.
     pub(crate) fn of(input: &Input, chosen: Option<Self>) -> Self {
-        chosen.or_else(|| input.extension()?.parse().ok()).unwrap_or(Self::Lam)
+        // Tromp's tools tell a packed file by a capital B. No closed term starts with a 1 bit, or packs to a
+        // first character `0` or `1`, so such a file is text after all.
+        let is_packed = input.path.as_ref().is_some_and(|path| path.extension() == Some("Blc".as_ref()))
+            && input.bytes.first().is_some_and(u8::is_ascii)
+            && !matches!(input.bytes.trim_ascii_start(), [b'0' | b'1', ..]);
+        chosen.unwrap_or(match input.extension().as_deref() {
+            Some("blc") if !is_packed => Self::Blc,
+            Some("blc" | "blc8") => Self::Blc8,
+            _ => Self::Lam,
+        })
     }
 }
 
@@ -98,9 +115,23 @@ pub struct Options {
     pub letters: bool,
     /// Whether the prelude is imported without being asked for.
     pub prelude: bool,
+    /// The variable order for a Boolean formula, if not its usual one.
+    pub order: Option<Order>,
+    /// Whether they belong to a REPL, whose user changes them with `:set`.
+    pub(crate) is_repl: bool,
 }
 
 impl Options {
+    /// How the user changes a setting, for a message to advise. `setting` is its name, and perhaps a value.
+    pub(crate) fn advise(&self, setting: &str) -> String {
+        if self.is_repl { format!("`:set {setting}`") } else { format!("--{setting}") }
+    }
+
+    /// The same for turning a switch on, with a verb.
+    pub(crate) fn advise_switch(&self, name: &str) -> String {
+        if self.is_repl { format!("type `:set {name} on`") } else { format!("pass --{name}") }
+    }
+
     pub(crate) fn evaluation(&self) -> Evaluation {
         self.strategy.unwrap_or(match self.form {
             Form::Nf => Evaluation::Normal,
@@ -113,41 +144,4 @@ impl Options {
         let cut_at = self.cut_at.filter(|_| self.format == Format::Default);
         Printer::new(self.format).ascii(self.ascii).reading(self.reading).cut_at(cut_at).with_limits(limits)
     }
-}
-
-const UNITS: [(char, u32); 4] = [('T', 40), ('G', 30), ('M', 20), ('K', 10)];
-
-/// Reads a number of bytes such as `500M` or `1.5G`. The units are powers of 1024.
-///
-/// # Errors
-/// If `text` is not such a number, or is zero.
-pub fn parse_size(text: &str) -> Result<usize, Diagnostic> {
-    let capitals = text.trim().to_ascii_uppercase();
-    let number = capitals.strip_suffix("IB").or(capitals.strip_suffix('B')).unwrap_or(&capitals);
-    let (number, shift) = UNITS
-        .iter()
-        .find_map(|&(unit, shift)| Some((number.strip_suffix(unit)?, shift)))
-        .unwrap_or((number, 0));
-    match number.trim().parse::<f64>().map(|number| number * (1_u64 << shift) as f64) {
-        Ok(bytes) if bytes >= 1.0 && bytes.is_finite() => Ok(bytes as usize),
-        _ => Err(Diagnostic::new(Problem::Syntax, "expected a size such as 500M or 2G")),
-    }
-}
-
-/// The shortest text for about this many bytes.
-pub(crate) fn show_size(bytes: usize) -> String {
-    let Some((unit, shift)) = UNITS.into_iter().find(|&(_, shift)| bytes as u64 >= 1 << shift) else {
-        return format!("{bytes} bytes");
-    };
-    format!("{}{unit}", (bytes as f64 / (1_u64 << shift) as f64 * 10.0).round() / 10.0)
-}
-
-/// Reads a number of seconds such as `10` or `0.5`.
-///
-/// # Errors
-/// If `text` is not a positive number.
-pub fn parse_seconds(text: &str) -> Result<Duration, Diagnostic> {
-    let seconds = text.trim().trim_end_matches('s').parse().ok().filter(|&seconds: &f64| seconds > 0.0);
-    let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.ok_or_else(|| Diagnostic::new(Problem::Syntax, "expected a number of seconds such as 10 or 0.5"))
 }

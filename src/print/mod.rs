@@ -1,6 +1,7 @@
 //! Terms to text. What is printed depends on the term alone, and never on ids or on earlier work.
 
 mod dot;
+pub(crate) mod json;
 mod latex;
 mod named;
 mod nameless;
@@ -114,8 +115,11 @@ pub struct Printer {
 /// What the printer cannot know of a result, for the formats that tell it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Remarks<'a> {
-    /// The definitions that are equal to it.
-    pub names: &'a [&'a str],
+    /// The user's definitions that are equal to it, and the prelude's.
+    pub own_names: &'a [&'a str],
+    pub prelude_names: &'a [&'a str],
+    /// How the user asks for [`Format::Named`], if not by the flag.
+    pub named_format: Option<&'a str>,
     pub steps: u64,
 }
 
@@ -197,7 +201,7 @@ impl Printer {
 
     /// What `term` is as a value, as the default format's comment would say it.
     pub(crate) fn meanings(&self, term: Term<'_>) -> Result<Vec<String>, PrintError> {
-        value::meanings(term, self, &[])
+        value::meanings(term, self, Remarks::default())
     }
 
     /// The start of the text of `term`, for a message to quote.
@@ -222,12 +226,11 @@ impl Printer {
                 let written = write_compactly(term, output);
                 let is_cut = matches!(written, Err(PrintError::Cut));
                 let mut meanings = if is_cut { Ok(()) } else { written }
-                    .and_then(|()| value::meanings(term, self, remarks.names))?;
+                    .and_then(|()| value::meanings(term, self, remarks))?;
                 if is_cut {
                     output.push("…");
-                    meanings.push(
-                        "cut short for the terminal; a pipe or --format named gets all of it".to_owned(),
-                    );
+                    let named = remarks.named_format.unwrap_or("--format named");
+                    meanings.push(format!("cut short for the terminal; a pipe or {named} gets all of it"));
                 }
                 if !meanings.is_empty() {
                     output.push("  -- ");
@@ -257,16 +260,13 @@ impl Printer {
     }
 
     fn write_json(&self, term: Term<'_>, steps: u64, output: &mut Output<'_>) -> Result<(), PrintError> {
-        let text = serde_json::Value::from(self.collect(|output| write_compactly(term, output))?);
+        let text = self.collect(|output| write_compactly(term, output))?;
         let has_value = value::is_value(term) && (term.as_numeral().is_some() || !is_better_shared(term));
         let value =
             has_value.then(|| self.collect(|output| value::write(term, self.reading, output))).transpose()?;
-        let (value, size, nodes) =
-            (serde_json::Value::from(value), term.size_within(&mut output.meter)?, term.node_count());
-        // Written by hand because `size` can be larger than any number that a JSON library holds.
-        output.push(&format!(
-            r#"{{"status":"ok","term":{text},"value":{value},"size":{size},"nodes":{nodes},"steps":{steps}}}"#
-        ));
+        let (size, nodes) = (Some(term.size_within(&mut output.meter)?), Some(term.node_count()));
+        let record = json::Record { status: "ok", term: Some(text), value, reason: None, size, nodes, steps };
+        output.push(&record.into_object().to_string());
         Ok(())
     }
 }

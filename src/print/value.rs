@@ -1,13 +1,15 @@
 //! Terms as the numerals, booleans, lists and pairs that they encode.
 
+use indexmap::IndexSet;
+
 use super::output::Output;
-use super::{PrintError, Printer, Reading, named};
+use super::{PrintError, Printer, Reading, Remarks, named};
 use crate::term::Term;
 
 /// A comment spells out a list or a pair only up to this many bytes.
 const LONGEST_COMMENT: usize = 20_000;
-/// A comment gives at most this many defined names.
-const MOST_NAMES: usize = 3;
+/// A comment gives at most this many readings.
+const MOST_MEANINGS: usize = 3;
 
 pub fn is_value(term: Term<'_>) -> bool {
     term.as_numeral().is_some()
@@ -33,12 +35,7 @@ pub fn write(term: Term<'_>, reading: Reading, output: &mut Output<'_>) -> Resul
             }
         };
         if let Some(truth) = term.as_boolean() {
-            output.push(match reading {
-                _ if truth => "true",
-                Reading::Numeral => "0",
-                Reading::Bool => "false",
-                Reading::List => "[]",
-            });
+            output.push(if truth { "true" } else { spell_false(reading) });
         } else if let Some(number) = term.as_numeral() {
             output.push_number(number);
         } else if let Some((first, second)) = term.as_pair() {
@@ -57,21 +54,34 @@ pub fn write(term: Term<'_>, reading: Reading, output: &mut Output<'_>) -> Resul
     Ok(())
 }
 
-/// What `term` is, as a value and as one of the definitions `names`.
-pub fn meanings(term: Term<'_>, printer: &Printer, names: &[&str]) -> Result<Vec<String>, PrintError> {
-    let mut meanings = Vec::new();
+/// What `term` is: by the user's names for it, as a value, and by the prelude's names.
+pub fn meanings(term: Term<'_>, printer: &Printer, remarks: Remarks<'_>) -> Result<Vec<String>, PrintError> {
+    let mut values = Vec::new();
     if term.as_boolean() == Some(false) {
-        meanings.extend(["0", "false", "[]"].map(String::from));
+        let mut readings = [Reading::Numeral, Reading::Bool, Reading::List];
+        readings.sort_by_key(|&reading| reading != printer.reading);
+        values.extend(readings.map(|reading| spell_false(reading).to_owned()));
     } else if is_value(term) {
         let brief = printer.clone().cut_at(printer.cut_at.unwrap_or(usize::MAX).min(LONGEST_COMMENT));
-        meanings.push(match brief.collect(|output| write(term, printer.reading, output)) {
+        values.push(match brief.collect(|output| write(term, printer.reading, output)) {
             Err(PrintError::Cut) => {
                 term.as_list().map_or("a pair".to_owned(), |items| format!("a list of {}", items.len()))
             }
             text => text?,
         });
     }
-    let is_new = |name: &&&str| !meanings.iter().any(|meaning| meaning == *name);
-    let names: Vec<String> = names.iter().filter(is_new).take(MOST_NAMES).map(ToString::to_string).collect();
-    Ok([meanings, names].concat())
+    // However many names it has, there is room left for its value.
+    let own_names = remarks.own_names.iter().take(MOST_MEANINGS - values.len().min(1));
+    let mut meanings: IndexSet<String> = own_names.map(ToString::to_string).collect();
+    meanings.extend(values);
+    meanings.extend(remarks.prelude_names.iter().map(ToString::to_string));
+    Ok(meanings.into_iter().take(MOST_MEANINGS).collect())
+}
+
+fn spell_false(reading: Reading) -> &'static str {
+    match reading {
+        Reading::Numeral => "0",
+        Reading::Bool => "false",
+        Reading::List => "[]",
+    }
 }

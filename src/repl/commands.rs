@@ -1,18 +1,17 @@
 //! The commands that start with a colon.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use super::help::{self, Command};
 use super::{Failure, Repl, TYPED, refusal};
 use crate::bdd::Formula;
-use crate::module::file::Module;
-use crate::module::hints::near_miss;
-use crate::module::load;
+use crate::module::{Flattener, IT, expand_home, identify, near_miss, prelude};
 use crate::options::{Form, Options};
-use crate::report::console::Console;
-use crate::run::{BddOptions, run_formula};
-use crate::source::{Diagnostic, Input, Problem, abbreviate};
-use crate::syntax::Statement;
+use crate::report::{BddFormat, Console};
+use crate::run::decide;
+use crate::source::{Input, abbreviate};
+use crate::syntax::without_comments;
 
 pub fn is_command(line: &str) -> bool {
     line.trim_start().starts_with(':') && !line.trim_start().starts_with(":=")
@@ -20,14 +19,22 @@ pub fn is_command(line: &str) -> bool {
 
 impl Repl {
     pub(super) fn command(&mut self, line: &str, console: &mut dyn Console) -> Result<(), Failure> {
-        let (name, argument) = line[1..].split_once(char::is_whitespace).unwrap_or((&line[1..], ""));
-        let (command, argument) = (help::find(name)?, argument.trim());
+        let (name, text) = line[1..].split_once(char::is_whitespace).unwrap_or((&line[1..], ""));
+        let (command, text) = (help::find(name)?, text.trim());
+        let argument = match command {
+            // In a flag or a path, `--` and `#` can be a part of a word.
+            Command::Set | Command::Load | Command::Save => before_comment(text),
+            _ => without_comments(text),
+        };
         let count = || match argument {
             "" => Ok(1),
+            _ if argument.bytes().all(|digit| digit.is_ascii_digit()) => {
+                Ok(argument.parse().unwrap_or(usize::MAX))
+            }
             _ => argument.parse().map_err(|_| command.misuse("a number")),
         };
         let needed = |what| if argument.is_empty() { Err(command.misuse(what)) } else { Ok(argument) };
-        let path = || needed("a file").map(|path| Path::new(path.trim_matches('"')));
+        let path = || needed("a file").map(|_| path_in(text));
         match command {
             Command::Step if argument.is_empty() || (self.stepping.is_some() && count().is_ok()) => {
                 self.step(count()?, console)
@@ -36,95 +43,99 @@ impl Repl {
             Command::Back => self.back(count()?, console),
             Command::Pick => self.pick(needed("a number").and_then(|_| count())?, console),
             Command::Trace => self.evaluate(needed("a term")?, |options| options.trace = true, console),
-            Command::Hnf => self.evaluate(needed("a term")?, |options| options.form = Form::Hnf, console),
-            Command::Whnf => self.evaluate(needed("a term")?, |options| options.form = Form::Whnf, console),
+            Command::Hnf => self.evaluate(needed("a term")?, |options| aim_at(Form::Hnf, options), console),
+            Command::Whnf => self.evaluate(needed("a term")?, |options| aim_at(Form::Whnf, options), console),
             Command::Set => self.set(argument, console),
-            Command::Load => self.load_file(path()?, console),
-            Command::Save => self.save(path()?, console),
+            Command::Load => self.load_file(&path()?, console),
+            Command::Save => self.save(&path()?, console),
             Command::Show => self.show(needed("a name")?, console),
             Command::List => self.list(argument, console),
             Command::Help => Ok(writeln!(console, "{}", help::text(argument)?)?),
             Command::Bdd => {
-                let input = Input::new(TYPED, needed("a formula")?);
-                let options = BddOptions {
-                    limits: self.options.limits.clone(),
-                    stats: self.options.stats,
-                    ..self.bdd_options.clone()
-                };
-                match Formula::read(input.clone(), &options.limits) {
-                    Err(error) if error.problem() == Problem::Unfinished => Err(error.into()),
-                    _ => Ok(run_formula(input, &options, console).map(drop)?),
-                }
+                let (began, options) = (Instant::now(), &self.session.options);
+                let formula =
+                    Formula::read(Input::new(TYPED, needed("a formula").map(|_| text)?), &options.limits)?;
+                Ok(decide(&formula, BddFormat::Default, options, began, console).map(drop)?)
             }
             _ if !argument.is_empty() => Err(command.misuse("nothing after it")),
             Command::Continue => self.continue_stepping(console),
             Command::Redexes => self.redexes(console),
             Command::Reload => self.reload(console),
-            Command::Stats => Ok(writeln!(
-                console,
-                "{}",
-                self.last.stats.as_deref().unwrap_or("-- nothing has been evaluated yet")
-            )?),
+            Command::Stats => Ok(match self.cost {
+                Some(cost) => writeln!(console, "{cost}"),
+                None => writeln!(console, "-- nothing has been evaluated yet"),
+            }?),
             Command::Reset => {
-                *self = Self { bdd_options: self.bdd_options.clone(), ..Self::new(self.options.clone()) };
+                let warns_before_quitting = self.warns_before_quitting;
+                *self = Self { warns_before_quitting, ..Self::new(self.session.options.clone()) };
                 Ok(())
             }
-            Command::Quit => {
-                self.has_quit = true;
-                Ok(())
-            }
+            Command::Quit => Ok(self.quit(console)?),
         }
     }
 
-    /// Reads `text`, which must be one term.
-    pub(super) fn read_term(&self, text: &str, letters: bool) -> Result<Module, Failure> {
-        let module = self.read(text, letters)?;
-        match module.script.statements[..] {
-            [Statement::Term(_)] => Ok(module),
-            _ => Err(Diagnostic::new(Problem::Syntax, "expected one term").into()),
-        }
-    }
-
+    /// Answers the term `text`, with the options changed for it alone.
     fn evaluate(
         &mut self,
         text: &str,
-        change: impl FnOnce(&mut Options),
+        change: fn(&mut Options),
         console: &mut dyn Console,
     ) -> Result<(), Failure> {
-        let mut options = self.options.clone();
+        let mut options = self.session.options.clone();
         change(&mut options);
-        self.run(self.read_term(text, options.letters)?, &options, console)
+        let term = self.read_term(text, console)?;
+        Ok(self.answer(&term, &options, console).map(drop)?)
     }
 
     fn list(&self, what: &str, console: &mut dyn Console) -> Result<(), Failure> {
         let text = match what {
-            "" => self.scope.text(&std::env::current_dir().unwrap_or_default()),
-            "prelude" => load::prelude().source.text.clone(),
+            "" => self.flattened(&identify(Path::new(".")), console)?.0,
+            "prelude" => prelude().source.text.clone(),
             _ => return Err(Command::List.misuse("nothing after it, or `prelude`")),
         };
         Ok(write!(console, "{text}")?)
     }
 
-    fn show(&mut self, name: &str, console: &mut dyn Console) -> Result<(), Failure> {
-        let module = self.scope.module(&self.options.limits)?;
-        let rule = module.rules().into_iter().find(|rule| rule.name == name);
-        match (module.resolve(name), rule, &self.last.result) {
-            (Some(definition), ..) => {
-                writeln!(console, "{name} = {}", definition.module.source.slice(definition.value.span))?
-            }
-            (_, Some(rule), _) => writeln!(
-                console,
-                "rule {name}: {}",
-                rule.module.source.slice(rule.left.span.to(rule.right.span))
-            )?,
-            (.., Some(result)) if name == "it" => writeln!(console, "it = {result}")?,
+    fn show(&self, name: &str, console: &mut dyn Console) -> Result<(), Failure> {
+        let prompt = self.session.scope.prompt();
+        let mut flattener = Flattener::new(&self.session.scope, &self.session.options.limits);
+        let rules = prompt.rules().into_iter().filter(|rule| rule.name() == name);
+        let declarations: Vec<_> = prompt.definition(name).into_iter().chain(rules).collect();
+        match &self.it {
+            _ if !declarations.is_empty() => {}
+            Some(result) if name == IT => writeln!(console, "{IT} = {}", flattener.result(result)?)?,
             _ => {
-                let near = near_miss(name, module.visible().map(|definition| definition.name()));
+                let near = near_miss(name, prompt.definitions().map(|definition| definition.name()));
                 let help =
                     near.map_or("`:list` shows what is".to_owned(), |near| format!("did you mean `{near}`?"));
                 return Err(refusal(format!("`{}` is not defined", abbreviate(name)), help));
             }
         }
+        for declaration in declarations {
+            write!(console, "{}", flattener.line(name, declaration)?)?;
+        }
         Ok(())
     }
+}
+
+/// Makes a trace, too, stop at `form`, whatever strategy has been set.
+fn aim_at(form: Form, options: &mut Options) {
+    (options.form, options.strategy) = (form, None);
+}
+
+/// `text` up to a comment that starts with a word of its own.
+fn before_comment(text: &str) -> &str {
+    let starts_comment = |&at: &usize| {
+        let word = text[at..].split_whitespace().next().unwrap_or_default();
+        word == "--" || word.starts_with("{-") || (at > 0 && word.starts_with('#'))
+    };
+    let mut starts = [0].into_iter().chain(text.match_indices([' ', '\t']).map(|(at, _)| at));
+    starts.find(starts_comment).map_or(text, |at| text[..at].trim_end())
+}
+
+/// The path that a command is given. It may be in quotes, and a comment may follow it.
+fn path_in(text: &str) -> PathBuf {
+    let quoted = text.strip_prefix('"').and_then(|rest| rest.split_once('"')).map(|(path, _)| path);
+    let bare = if Path::new(text).exists() { text } else { before_comment(text).trim_matches('"') };
+    expand_home(Path::new(""), quoted.unwrap_or(bare))
 }

@@ -1,16 +1,16 @@
-//! `:load`, `:reload` and `:save`.
+//! `:load` and `:reload`.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::scope::absolute;
 use super::{Failure, Repl, refusal, report};
-use crate::module::load::Loader;
-use crate::options::Options;
-use crate::report::console::Console;
-use crate::source::{Diagnostic, Input, Problem};
+use crate::module::{Module, Scope, Spelling};
+use crate::report::Console;
+use crate::source::{Diagnostic, Input, abbreviate};
+
+/// A message lists at most this many of the names that a file replaces.
+const MOST_NAMES: usize = 8;
 
 impl Repl {
     /// Runs a file and keeps its definitions, as `:load` does. If it cannot be read, nothing changes.
@@ -18,68 +18,71 @@ impl Repl {
     /// # Errors
     /// Only if the console's output fails.
     pub fn load(&mut self, path: &Path, console: &mut dyn Console) -> io::Result<()> {
+        self.recent = Default::default();
         report(self.load_file(path, console), console)
     }
 
     pub(super) fn load_file(&mut self, path: &Path, console: &mut dyn Console) -> Result<(), Failure> {
-        let module = Loader::default()
-            .load(Input::open(path)?, Vec::new(), &self.options)
-            .map_err(Diagnostic::finished)?;
-        let count = module.definitions().count() + module.own_rules().count();
-        self.run(module, &self.options.clone(), console)?;
-        console.note(&format!("loaded {} from {}", definitions(count), path.display()));
-        Ok(())
+        let spelling = Spelling::from(&self.session.options);
+        let module = self.read_file(path, spelling)?;
+        self.take_in(&module, |scope| scope.add(Arc::clone(&module), true, spelling), console)
     }
 
+    /// Reads each file again in the way that it was first read. An error in one does not stop the others.
     pub(super) fn reload(&mut self, console: &mut dyn Console) -> Result<(), Failure> {
-        let imported: Vec<_> = self.scope.imports.iter().filter_map(|(path, _)| path.clone()).collect();
-        if imported.is_empty() && self.scope.loaded.is_empty() {
+        let layers = self.session.scope.layers().to_vec();
+        if layers.iter().all(|layer| layer.module.source.path.is_none()) {
             return Err(refusal("no file has been loaded", "load one with `:load FILE`"));
         }
-        let options = Options { notation: None, ..self.options.clone() };
-        for path in imported {
-            // A file that is gone may no longer be wanted, and the files loaded next will tell.
-            match Input::open(path).and_then(|input| Loader::default().load(input, Vec::new(), &options)) {
-                Ok(module) => self.scope.import(Arc::new(module)),
-                Err(error) => console.diagnostic(&error),
+        for (number, layer) in layers.into_iter().enumerate() {
+            let Some(path) = &layer.module.source.path else { continue };
+            let result = self.read_file(path, layer.spelling).map_err(Failure::from).and_then(|module| {
+                self.take_in(&module, |scope| scope.replace(number, Arc::clone(&module)), console)
+            });
+            let Err(failure) = result else { continue };
+            report(Err(failure), console)?;
+            if path.try_exists().is_ok_and(|exists| !exists) {
+                // The layer stays, so that a later `:reload` finds the file if it comes back.
+                let empty = Module::empty(layer.module.source.name.clone(), Some(path.clone()));
+                self.session.scope.replace(number, Arc::new(empty));
+                console.note(&format!("dropped the definitions from {}", path.display()));
+            } else {
+                console.note(&format!("kept the definitions from {} as they were", path.display()));
             }
         }
-        self.scope.loaded.clone().iter().try_for_each(|path| self.load_file(path, console))
+        Ok(())
     }
 
-    pub(super) fn save(&mut self, path: &Path, console: &mut dyn Console) -> Result<(), Failure> {
-        let (target, name) = (absolute(path), path.display());
-        let mut imported = self
-            .scope
-            .imports
-            .iter()
-            .flat_map(|(_, module)| [&**module].into_iter().chain(module.imported()));
-        if imported.any(|module| module.source.path.as_deref().map(absolute).as_ref() == Some(&target)) {
-            return Err(refusal(
-                format!("{name} is imported, so saving there would lose it"),
-                "choose another name",
-            ));
+    fn read_file(&mut self, path: &Path, spelling: Spelling) -> Result<Arc<Module>, Diagnostic> {
+        self.session.read(Input::open(path)?, spelling).map_err(Diagnostic::finished)
+    }
+
+    /// Puts `module` in the scope by `change`, runs it if it is a loaded file, and says what it replaces.
+    fn take_in(
+        &mut self,
+        module: &Module,
+        change: impl FnOnce(&mut Scope) -> usize,
+        console: &mut dyn Console,
+    ) -> Result<(), Failure> {
+        let mut replaced = self.session.scope.typed_names_in(module);
+        let layer = self.session.change(change)?;
+        if !self.session.scope.layers()[layer].is_loaded {
+            return Ok(());
         }
-        replace(&target, &self.scope.text(target.parent().unwrap_or(&target)))
-            .map_err(|error| Diagnostic::new(Problem::File, format!("cannot write {name}: {error}")))?;
-        console.note(&format!("saved {} to {name}", definitions(self.scope.entry_count())));
+        self.session.run_layer(layer, console)?;
+        let mut note =
+            format!("loaded {} from {}", definitions(module.declaration_count()), module.source.name);
+        if !replaced.is_empty() {
+            let more = replaced.drain(replaced.len().min(MOST_NAMES)..).count();
+            let names: Vec<String> = replaced.iter().map(|name| format!("`{}`", abbreviate(name))).collect();
+            let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+            note += &format!(", replacing what was typed for {}{more}", names.join(", "));
+        }
+        console.note(&note);
         Ok(())
     }
 }
 
-fn definitions(count: usize) -> String {
+pub fn definitions(count: usize) -> String {
     format!("{count} definition{}", if count == 1 { "" } else { "s" })
-}
-
-/// Gives `target` this text, or else leaves it as it was.
-fn replace(target: &Path, text: &str) -> io::Result<()> {
-    let old = fs::metadata(target).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return Err(io::Error::other("it is not an ordinary file"));
-    }
-    let draft = target.with_added_extension(format!("{}.tmp", std::process::id()));
-    let mut file = File::create_new(&draft)?;
-    let written = old.into_iter().try_for_each(|old| file.set_permissions(old.permissions()));
-    let written = written.and_then(|()| file.write_all(text.as_bytes())).and_then(|()| file.sync_all());
-    written.and_then(|()| fs::rename(&draft, target)).inspect_err(|_| _ = fs::remove_file(&draft))
 }

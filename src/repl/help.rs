@@ -1,9 +1,11 @@
-//! What the commands are called, what `:help` says of them, and completion.
+//! What the commands are called, and what `:help` says of them.
+
+use std::cmp::Reverse;
 
 use strum::VariantArray;
 
-use super::settings::SETTINGS;
-use super::{Failure, Repl, refusal};
+use super::{Failure, refusal};
+use crate::options::Setting;
 use crate::source::abbreviate;
 
 /// In the order of `:help`. A prefix stands for the first command that it fits.
@@ -32,7 +34,7 @@ pub enum Command {
 }
 
 impl Command {
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         self.into()
     }
 
@@ -70,11 +72,17 @@ impl Command {
     }
 }
 
-/// The one of `known` that is most like `name`.
-pub fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> &'a str {
-    let name = abbreviate(name);
-    let likeness = |known: &&str| strsim::normalized_damerau_levenshtein(&name, known);
-    known.max_by(|one, other| likeness(one).total_cmp(&likeness(other))).unwrap_or_default()
+/// The question "did you mean …?" for the one of `known` that `name` is a slip for, or else nothing.
+pub fn suggestion<'a>(name: &str, prefix: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let name = abbreviate(name).to_lowercase();
+    let most_slips = if name.len() >= 7 { 2 } else { 1 };
+    let slips = |known: &&str| {
+        if name.len() > 3 && known.contains(&name) { 1 } else { strsim::osa_distance(&name, known) }
+    };
+    let nearest = known
+        .min_by_key(|known| (slips(known), Reverse(known.len())))
+        .filter(|nearest| slips(nearest) <= most_slips);
+    nearest.map_or(String::new(), |nearest| format!("did you mean `{prefix}{nearest}`? "))
 }
 
 pub fn find(name: &str) -> Result<Command, Failure> {
@@ -88,10 +96,10 @@ pub fn find(name: &str) -> Result<Command, Failure> {
     // `:reset` loses work, so it has to be spelled out.
     let fits = |command: &Command| command.name().starts_with(name) && *command != Command::Reset;
     commands().find(|command| command.name() == name).or_else(|| commands().find(fits)).ok_or_else(|| {
-        let nearest = nearest(name, commands().map(Command::name));
+        let suggestion = suggestion(name, ":", commands().map(Command::name));
         refusal(
             format!("there is no command `:{}`", abbreviate(name)),
-            format!("did you mean `:{nearest}`? `:help` lists them all"),
+            format!("{suggestion}`:help` lists them all"),
         )
     })
 }
@@ -113,56 +121,11 @@ pub fn text(topic: &str) -> Result<String, Failure> {
     let mut lines: Vec<String> =
         rows.map(|(example, meaning)| format!("{example:27}{meaning}").trim_end().to_owned()).collect();
     if only == Some(Command::Set) {
-        lines.extend(SETTINGS.iter().map(|(name, values)| format!("  {name:12}{}", values.join(" | "))));
+        lines.extend(
+            Setting::all()
+                .iter()
+                .map(|setting| format!("  {:12}{}", setting.name, setting.values().join(" | "))),
+        );
     }
     Ok(lines.join("\n"))
-}
-
-/// What could come at the cursor.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Completion {
-    /// One of these words, in place of the text from this byte on.
-    Words(usize, Vec<String>),
-    /// The path of a file.
-    Path,
-}
-
-impl Repl {
-    /// What could complete `line`, which ends at the cursor.
-    pub fn complete(&mut self, line: &str) -> Completion {
-        let is_in_word =
-            |letter: char| (letter.is_alphanumeric() && letter != 'λ') || "_'-?".contains(letter);
-        let before = line.trim_end_matches(is_in_word);
-        let words: Vec<&str> = before.split_whitespace().collect();
-        let command = words.first().and_then(|first| find(first.strip_prefix(':')?).ok());
-        let names = Command::VARIANTS.iter().map(|command| command.name());
-        let module = self.scope.module(&self.options.limits).ok();
-        let candidates: Vec<&str> = match (command, &words[..]) {
-            (Some(Command::Help), _) => names.collect(),
-            (Some(Command::Load | Command::Save), _) => return Completion::Path,
-            (_, ["import", path, ..]) if path.starts_with('"') => return Completion::Path,
-            (Some(Command::List), _) | (_, ["import"]) => vec!["prelude"],
-            (Some(Command::Set), [_]) => SETTINGS.iter().map(|(name, _)| *name).collect(),
-            (Some(Command::Set), [_, name, ..]) => {
-                let values = SETTINGS
-                    .iter()
-                    .filter(|(known, _)| known == name)
-                    .flat_map(|(_, values)| values.iter().copied());
-                values.filter(|value| value.chars().all(|letter| !letter.is_uppercase())).collect()
-            }
-            _ => module
-                .iter()
-                .flat_map(|module| module.visible())
-                .map(|definition| definition.name())
-                .collect(),
-        };
-        let mut fitting: Vec<String> = candidates
-            .into_iter()
-            .filter(|word| word.starts_with(&line[before.len()..]))
-            .map(String::from)
-            .collect();
-        fitting.sort();
-        Completion::Words(before.len(), fitting)
-    }
 }

@@ -1,33 +1,32 @@
 //! The REPL, with no terminal: lines go in, and results and messages go to a [`Console`].
 
 mod commands;
+mod complete;
 mod files;
 mod help;
-mod scope;
+mod recent;
+mod save;
 mod settings;
+mod statements;
 mod stepping;
 
 use std::io;
 use std::sync::Arc;
 
-use crate::module::file::Module;
-use crate::module::hints;
-use crate::module::load::{self, Loader};
-use crate::options::{Notation, Options};
-use crate::report::console::Console;
-use crate::run::evaluate::Last;
-use crate::run::{BddOptions, batch};
-use crate::source::{Diagnostic, Input, Problem};
-use crate::syntax::{self, Statement};
-pub use help::Completion;
-use scope::Scope;
+use crate::options::Options;
+use crate::print::PrintError;
+use crate::report::{Console, Cost};
+use crate::run::Session;
+use crate::source::{Diagnostic, Problem};
+use crate::syntax::ends_in_comment;
+use crate::term::Stored;
+use commands::is_command;
+pub use complete::Completion;
+use recent::Recent;
 use stepping::Stepping;
 
 /// What messages call typed text.
 const TYPED: &str = "<input>";
-
-/// With more definitions than this, a new one is checked when it is first used and not when it is made.
-const MOST_CHECKED_AT_ONCE: usize = 500;
 
 /// What the REPL waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,15 +53,17 @@ pub enum Prompt {
 /// ```
 #[derive(Debug)]
 pub struct Repl {
-    options: Options,
-    bdd_options: BddOptions,
-    scope: Scope,
-    last: Last,
+    session: Session,
+    /// The last result, and what the last statement cost.
+    it: Option<Arc<Stored>>,
+    cost: Option<Cost>,
     stepping: Option<Stepping>,
     /// Input that is not finished yet.
     pending: String,
-    /// The last input, if it made a definition that an indented line may go on with.
-    definition: Option<String>,
+    recent: Recent,
+    warns_before_quitting: bool,
+    /// Whether something has been declared since the last `:save`, or the last warning that it is not saved.
+    has_news: bool,
     has_quit: bool,
 }
 
@@ -75,6 +76,17 @@ enum Failure {
 impl From<Diagnostic> for Failure {
     fn from(diagnostic: Diagnostic) -> Self {
         Self::Refused(diagnostic)
+    }
+}
+
+impl From<PrintError> for Failure {
+    fn from(error: PrintError) -> Self {
+        match error {
+            PrintError::Io(error) => Self::Io(error),
+            error => {
+                Diagnostic::new(Problem::Meaning, format!("cannot write the definitions: {error}")).into()
+            }
+        }
     }
 }
 
@@ -100,11 +112,23 @@ impl Repl {
 
     /// A session with nothing defined but the prelude, if the options ask for it.
     pub fn new(mut options: Options) -> Self {
-        options.marks = true;
-        let mut scope = Scope::default();
-        options.prelude.then(load::prelude).into_iter().for_each(|prelude| scope.import(prelude));
-        let (bdd_options, last, stepping, pending, definition) = Default::default();
-        Self { options, bdd_options, scope, last, stepping, pending, definition, has_quit: false }
+        (options.marks, options.is_repl) = (true, true);
+        Self {
+            session: Session::new(options),
+            it: None,
+            cost: None,
+            stepping: None,
+            pending: String::new(),
+            recent: Recent::default(),
+            warns_before_quitting: false,
+            has_news: false,
+            has_quit: false,
+        }
+    }
+
+    /// From now on, quitting with definitions that are not saved only gives a warning the first time.
+    pub fn warn_before_quitting(&mut self) {
+        self.warns_before_quitting = true;
     }
 
     /// What it waits for.
@@ -128,22 +152,16 @@ impl Repl {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let mut lines = text.strip_suffix('\n').unwrap_or(&text).split('\n').peekable();
         while let Some(line) = lines.next().filter(|_| !self.has_quit) {
-            let mut input = line.to_owned();
-            if commands::is_command(line) {
+            if is_command(line) && !ends_in_comment(&self.pending) {
                 self.finish(console)?;
-            } else {
-                // Statements that come together are read together, as in a file.
-                while let Some(more) = lines.next_if(|next| !commands::is_command(next)) {
+            }
+            let mut input = std::mem::take(&mut self.pending) + line;
+            // Statements that come together are read together, as in a file.
+            if !is_command(&input) && !self.is_step(&input) {
+                while let Some(more) = lines.next_if(|next| !is_command(next) || ends_in_comment(&input)) {
                     input.extend(["\n", more]);
                 }
             }
-            let continued = self
-                .definition
-                .take()
-                .filter(|definition| indentation(line).saturating_sub(indentation(definition)) > 1);
-            let input = continued
-                .map_or_else(|| std::mem::take(&mut self.pending), |definition| definition + "\n")
-                + &input;
             match self.carry_out(&input, console) {
                 Err(Failure::Refused(error)) if error.problem() == Problem::Unfinished => {
                     self.pending = input + "\n"
@@ -168,73 +186,35 @@ impl Repl {
         self.pending.clear();
     }
 
+    /// Reports what is unfinished, and quits as `:quit` does. [`Self::prompt`] tells whether it has.
+    ///
+    /// # Errors
+    /// Only if the console's output fails.
+    pub fn quit(&mut self, console: &mut dyn Console) -> io::Result<()> {
+        self.finish(console)?;
+        let has_unsaved = std::mem::take(&mut self.has_news) && self.session.scope.has_typed_declarations();
+        if has_unsaved && self.warns_before_quitting {
+            console.note(
+                "your definitions are not saved: `:save FILE` keeps them, and quitting again drops them",
+            );
+        } else {
+            self.has_quit = true;
+        }
+        Ok(())
+    }
+
+    /// Whether `input` is an empty line that takes a step.
+    fn is_step(&self, input: &str) -> bool {
+        self.stepping.is_some() && input.trim().is_empty()
+    }
+
     fn carry_out(&mut self, input: &str, console: &mut dyn Console) -> Result<(), Failure> {
-        if commands::is_command(input) {
-            return self.command(input.trim(), console);
+        if !is_command(input) && !self.is_step(input) {
+            return self.statements(input, console);
         }
-        if input.trim().is_empty() {
-            return if self.stepping.is_some() { self.step(1, console) } else { Ok(()) };
-        }
-        let module = self.read(input, self.options.letters)?;
-        let ends_in_definition =
-            matches!(module.script.statements[..], [Statement::Definition(..) | Statement::Rule(..)]);
-        self.run(module, &self.options.clone(), console)?;
-        self.definition = ends_in_definition.then(|| input.to_owned());
-        Ok(())
+        self.recent = Recent::default();
+        if is_command(input) { self.command(input.trim(), console) } else { self.step(1, console) }
     }
-
-    /// Reads typed statements, with their own imports and no others. Files are read afresh each time.
-    fn read(&self, text: &str, letters: bool) -> Result<Module, Diagnostic> {
-        let options = Options { letters, notation: Some(Notation::Lam), ..self.options.clone() };
-        let module = Loader::default().load(Input::new(TYPED, text), Vec::new(), &options);
-        // Typing more cannot complete a file that is imported.
-        module.map_err(|error| {
-            if error.excerpts().iter().all(|place| place.file == TYPED) { error } else { error.finished() }
-        })
-    }
-
-    /// Takes in the definitions of `module`, and then runs its other statements.
-    fn run(&mut self, module: Module, options: &Options, console: &mut dyn Console) -> Result<(), Failure> {
-        // A rule is checked at once, however many definitions there are.
-        let needs_scope =
-            |statement: &Statement| !matches!(statement, Statement::Definition(..) | Statement::Import(..));
-        let (letters, it) = (options.letters, self.last.result.as_deref());
-        if self.scope.entry_count() > MOST_CHECKED_AT_ONCE
-            && !module.script.statements.iter().any(needs_scope)
-        {
-            self.scope.absorb(&module, letters, it);
-            return Ok(());
-        }
-        if !module.imports.is_empty() || module.source.path.is_some() || module.declares_anything() {
-            let mut scope = self.scope.clone();
-            scope.absorb(&module, letters, it);
-            scope.module(&options.limits)?;
-            self.scope = scope;
-        }
-        let module = self.in_scope(module)?;
-        hints::hints(&module).iter().for_each(|hint| console.diagnostic(hint));
-        // Only what is typed becomes `it`.
-        let last = module.source.path.is_none().then_some(&mut self.last);
-        batch::run(&module, options, last, console)?;
-        Ok(())
-    }
-
-    /// `module`, seeing the session's definitions and `it`.
-    fn in_scope(&mut self, mut module: Module) -> Result<Module, Diagnostic> {
-        module.imports.clear();
-        if let Some(result) = self.last.result.as_ref().filter(|_| module.script.symbol("it").is_some()) {
-            let it =
-                Module::of_text("<last result>", format!("it = {result}"), Vec::new(), &self.options.limits)?;
-            module.imports.push(Arc::new(it));
-        }
-        module.imports.push(self.scope.module(&self.options.limits)?);
-        Ok(module)
-    }
-}
-
-/// The width of the first line's indentation, or 0 if there is nothing after it.
-fn indentation(text: &str) -> u32 {
-    syntax::extents(text, syntax::Dialect::default()).first().map_or(0, |first| first.indent)
 }
 
 fn report(result: Result<(), Failure>, console: &mut dyn Console) -> io::Result<()> {

@@ -1,63 +1,60 @@
 //! One statement: link it, reduce it, and report the result.
 
-use std::cell::OnceCell;
 use std::io;
 use std::time::Instant;
 
+use super::trace::Tracer;
 use crate::budget::{Limits, Stats, Stop};
 use crate::machine::Machine;
-use crate::module::file::Module;
-use crate::module::fold::fold;
-use crate::module::link::Linker;
-use crate::module::naming::{LARGEST_TERM, names_by_term};
-use crate::module::rules::link_rules;
+use crate::module::{Declaration, Linker, Names, Place, link_rules};
 use crate::options::{Engine, Form, Options};
-use crate::print::{Format, Printer, Remarks};
+use crate::print::{Format, Printer};
 use crate::reduce::Reducer;
-use crate::report::console::Console;
-use crate::report::derivation::{Derivation, Tracer};
-use crate::report::{Outcome, Report, stats_line};
+use crate::report::{Answer, Console, Cost, Outcome, Report};
 use crate::rewrite::{Rewriter, Rules};
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
-use crate::term::{Pool, Term, TermMap};
+use crate::term::{Pool, Term};
 
-/// What a REPL remembers of the last statements.
-#[derive(Debug, Default)]
-pub struct Last {
-    /// The text of the last term's result.
-    pub result: Option<String>,
-    pub stats: Option<String>,
+/// How a statement went.
+pub struct Evaluated<Result> {
+    pub outcome: Outcome,
+    /// The term that it ended at, if it was a term.
+    pub result: Option<Result>,
+    pub cost: Cost,
 }
 
 pub struct Evaluator<'p, 'm> {
     pool: Pool<'p>,
-    module: &'m Module,
+    place: Place<'m>,
     options: &'m Options,
     linker: Linker<'p, 'm>,
+    written_rules: Vec<Declaration<'m>>,
     rules: Option<Rules<'p>>,
-    names: OnceCell<TermMap<'p, Vec<&'m str>>>,
-    module_bytes: usize,
+    names: Option<Names<'p, 'm>>,
+    source_bytes: usize,
     /// The nodes that reductions have added to the pool.
-    leavings: usize,
+    garbage: usize,
     /// What the current statement may spend, and what it has spent.
     limits: Limits,
     stats: Stats,
 }
 
 impl<'p, 'm> Evaluator<'p, 'm> {
-    pub fn new(pool: Pool<'p>, module: &'m Module, options: &'m Options) -> Self {
+    pub fn new(pool: Pool<'p>, place: Place<'m>, options: &'m Options) -> Self {
+        let written_rules = place.rules();
         let is_lazy =
-            options.engine == Engine::Machine && options.form == Form::Nf && module.rules().is_empty();
+            options.engine == Engine::Machine && options.form == Form::Nf && written_rules.is_empty();
         Self {
             pool,
-            module,
+            place,
             options,
             linker: Linker::new(pool, if is_lazy { Style::Lazy } else { Style::Substituted }),
+            written_rules,
             rules: None,
-            names: OnceCell::new(),
-            module_bytes: module.footprint(),
-            leavings: 0,
+            names: None,
+            source_bytes: place.footprint(),
+            garbage: 0,
             limits: Limits::default(),
             stats: Stats::default(),
         }
@@ -66,44 +63,37 @@ impl<'p, 'm> Evaluator<'p, 'm> {
     /// Whether a new pool would be worth linking the definitions again.
     pub fn is_cluttered(&self) -> bool {
         let (nodes, bytes) = (self.pool.node_count(), self.pool.footprint());
-        (2 * self.leavings > nodes && nodes > 1 << 16) || bytes > self.options.limits.memory / 8
+        (2 * self.garbage > nodes && nodes > 1 << 16) || bytes > self.options.limits.memory / 8
     }
 
     pub fn run(
         &mut self,
         statement: Statement,
-        last: Option<&mut Last>,
         console: &mut dyn Console,
-    ) -> io::Result<Outcome> {
+    ) -> io::Result<Evaluated<Term<'p>>> {
         let began = Instant::now();
-        self.limits = self.options.limits.started().holding(self.module_bytes);
+        self.limits = self.options.limits.started().holding(self.source_bytes);
         self.stats = Stats::default();
         let (outcome, result) = match statement {
             Statement::Import(..) | Statement::Definition(..) | Statement::Rule(..) => {
-                return Ok(Outcome::Success);
+                (Outcome::Success, None)
             }
-            Statement::Term(term) if self.options.trace => (self.trace(term, console)?, None),
+            Statement::Term(term) if self.options.trace => self.trace(term, console)?,
             Statement::Term(term) => self.normalize(term, console)?,
             Statement::Comparison(left, right) => (self.compare([left, right], false, console)?, None),
             Statement::Assertion(left, right) => (self.compare([left, right], true, console)?, None),
         };
         let stats = self.stats.then(Stats { memory: self.pool.footprint(), ..Stats::default() });
-        let (nodes, elapsed) = (self.pool.node_count(), began.elapsed());
+        let cost = Cost { stats, nodes: self.pool.node_count(), time: began.elapsed() };
         if self.options.stats {
-            console.note(&stats_line(stats, nodes, elapsed));
+            console.note(&cost.to_string());
         }
-        if let Some(last) = last {
-            last.stats = Some(stats_line(stats, nodes, elapsed));
-            if let Some(result) = result {
-                let limits = self.options.limits.holding(self.pool.footprint());
-                last.result = Printer::new(Format::Shared).with_limits(limits).print(result).ok();
-            }
-        }
-        Ok(outcome)
+        Ok(Evaluated { outcome, result, cost })
     }
 
-    fn report<'a>(&'a self, console: &'a mut dyn Console) -> Report<'a> {
+    fn report(&self, answer: Answer<'_, 'p>, console: &mut dyn Console) -> io::Result<Outcome> {
         Report { options: self.options, steps: self.stats.steps, console }
+            .answer(answer, self.limits.holding(self.pool.footprint()))
     }
 
     fn normalize(
@@ -114,29 +104,38 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         console.set_busy(true);
         let result = self.evaluate(expression, self.options.form);
         console.set_busy(false);
-        let outcome = match result {
-            Ok(term) => {
-                let printer = self.options.printer(self.limits.holding(self.pool.footprint()));
-                let remarks = Remarks { names: self.names_of(term), steps: self.stats.steps };
-                self.report(console).printed(|sink| printer.write_result(term, remarks, sink))?
-            }
-            Err(stop) => self.report(console).stopped(stop, self.options.form)?,
+        let term = match result {
+            Ok(term) => term,
+            Err(stop) => return Ok((self.report(Answer::Stopped(stop, self.options.form), console)?, None)),
         };
-        Ok((outcome, result.ok()))
+        let mut names = Default::default();
+        if self.options.format == Format::Default && Names::may_name(term) {
+            names = self
+                .names
+                .get_or_insert_with(|| Names::new(self.pool, self.place, self.options.eta))
+                .of(term);
+        }
+        let answer = Answer::Term { term, own_names: &names.own, prelude_names: &names.prelude };
+        Ok((self.report(answer, console)?, Some(term)))
     }
 
-    fn trace(&mut self, expression: Expression, console: &mut dyn Console) -> io::Result<Outcome> {
-        let (options, limits, mut derivation) = (self.options, self.limits.clone(), Derivation::default());
-        let nodes = self.pool.node_count();
-        let outcome = match fold(self.pool, self.module, expression, options, &limits) {
-            Ok((term, stepper)) => {
-                Tracer { derivation: &mut derivation, stepper, term, options, limits }.finish(true, console)
+    fn trace(
+        &mut self,
+        expression: Expression,
+        console: &mut dyn Console,
+    ) -> io::Result<(Outcome, Option<Term<'p>>)> {
+        let (nodes, options) = (self.pool.node_count(), self.options);
+        let traced = match Tracer::new(self.pool, self.place, expression, options, self.limits.clone()) {
+            Ok(mut tracer) => {
+                let outcome = tracer.finish(true, console)?;
+                self.stats.steps = tracer.derivation.steps().len() as u64;
+                // Only a REPL has a use for the last term.
+                (outcome, if options.is_repl { tracer.result() } else { None })
             }
-            Err(stop) => self.report(console).stopped(stop, options.form),
+            Err(stop) => (self.report(Answer::Stopped(stop, options.form), console)?, None),
         };
-        self.leavings += self.pool.node_count() - nodes;
-        self.stats.steps = derivation.steps() as u64;
-        outcome
+        self.garbage += self.pool.node_count() - nodes;
+        Ok(traced)
     }
 
     fn compare(
@@ -152,27 +151,31 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         console.set_busy(false);
         match results {
             Ok((one, other)) if is_assertion => Ok(self.assert([(left, one), (right, other)], console)),
-            Ok((one, other)) => self.report(console).comparison(one == other),
+            Ok((one, other)) => self.report(Answer::Comparison(one == other), console),
             Err(stop) => {
                 if is_assertion {
                     let diagnostic =
                         Diagnostic::new(Problem::Stopped(stop), "this assertion could not be decided");
-                    console.diagnostic(&diagnostic.at(&self.module.source, left.span.to(right.span), ""));
+                    console.diagnostic(&diagnostic.at(
+                        &self.place.module.source,
+                        left.span.to(right.span),
+                        "",
+                    ));
                 }
-                self.report(console).stopped(stop, Form::Nf)
+                self.report(Answer::Stopped(stop, Form::Nf), console)
             }
         }
     }
 
     fn evaluate(&mut self, expression: Expression, form: Form) -> Result<Term<'p>, Stop> {
-        let term = self.linker.link(self.module, expression, self.limits.without_steps())?;
+        let term = self.linker.link(self.place, expression, self.limits.without_steps())?;
         if self.rules.is_none() {
-            let link = |module, side, _| self.linker.link(module, side, self.limits.without_steps());
-            self.rules = Some(link_rules(self.pool, self.module, link)?);
+            let mut link = |place, side, _| self.linker.link(place, side, self.limits.without_steps());
+            self.rules = Some(link_rules(self.pool, &self.written_rules, &mut link)?);
         }
         let nodes = self.pool.node_count();
         let result = self.reduce(term, form);
-        self.leavings += self.pool.node_count() - nodes;
+        self.garbage += self.pool.node_count() - nodes;
         result
     }
 
@@ -209,14 +212,6 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         if self.options.eta { reducer().eta(result?) } else { result }
     }
 
-    fn names_of(&self, term: Term<'p>) -> &[&'m str] {
-        if self.options.format != Format::Default || term.capped_size() > LARGEST_TERM {
-            return &[];
-        }
-        let names = self.names.get_or_init(|| names_by_term(self.pool, self.module, self.options.eta));
-        names.get(&term).map_or(&[], Vec::as_slice)
-    }
-
     fn assert(&self, sides: [(Expression, Term<'p>); 2], console: &mut dyn Console) -> Outcome {
         if sides[0].1 == sides[1].1 {
             return Outcome::Success;
@@ -224,7 +219,11 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         let printer = Printer::new(Format::Value).ascii(self.options.ascii).reading(self.options.reading);
         let failure = Diagnostic::new(Problem::Assertion, "this assertion does not hold");
         console.diagnostic(&sides.into_iter().fold(failure, |diagnostic, (expression, term)| {
-            diagnostic.at(&self.module.source, expression.span, format!("this is {}", printer.brief(term)))
+            diagnostic.at(
+                &self.place.module.source,
+                expression.span,
+                format!("this is {}", printer.brief(term)),
+            )
         }));
         Outcome::AssertionFailed
     }

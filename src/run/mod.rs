@@ -1,36 +1,37 @@
-//! Running statements.
+//! Running statements: a session, its batches and threads, and the `run` and `bdd` commands.
 
-pub mod batch;
+mod batch;
 mod boolean;
-pub mod evaluate;
+mod evaluate;
 mod parallel;
 mod program;
+mod trace;
 
 use std::io;
 use std::sync::Arc;
 
-use crate::module::file::Module;
-use crate::module::hints;
-use crate::module::load::{self, Loader};
+use crate::module::{IT, Loader, Module, Scope, Spelling, Typed, hints};
 use crate::options::Options;
-use crate::report::console::Console;
-use crate::report::{self, Outcome};
-use crate::source::Input;
-pub use boolean::{BddFormat, BddOptions, run_formula};
+use crate::report::{Console, Outcome, refuse};
+use crate::source::{Diagnostic, Input};
+use crate::term::{Pool, Stored};
+pub use boolean::{BddOptions, decide, run_formula};
+use evaluate::{Evaluated, Evaluator};
 pub use program::run_program;
+pub use trace::Tracer;
 
 /// Runs sources one after another. Each sees the definitions of those before it, as if it imported them.
 #[derive(Debug)]
 pub struct Session {
-    options: Options,
+    pub(crate) options: Options,
+    pub(crate) scope: Scope,
     loader: Loader,
-    previous: Option<Arc<Module>>,
 }
 
 impl Session {
     /// A session in which nothing is defined yet.
     pub fn new(options: Options) -> Self {
-        Self { options, loader: Loader::default(), previous: None }
+        Self { scope: Scope::new(options.prelude), options, loader: Loader::default() }
     }
 
     /// Reads `input` and runs its statements. If it cannot be read, none of them runs.
@@ -38,17 +39,55 @@ impl Session {
     /// # Errors
     /// Only if the console's output fails. Everything else goes to the console, and into the outcome.
     pub fn run(&mut self, input: Input, console: &mut dyn Console) -> io::Result<Outcome> {
-        let imports = match &self.previous {
-            Some(previous) => vec![Arc::clone(previous)],
-            None => self.options.prelude.then(load::prelude).into_iter().collect(),
-        };
-        let module = match self.loader.load(input, imports, &self.options) {
-            Ok(module) => module,
-            Err(diagnostic) => return Ok(report::refuse(&diagnostic, console)),
-        };
-        hints::hints(&module).iter().for_each(|hint| console.diagnostic(hint));
-        let outcome = batch::run(&module, &self.options, None, console);
-        self.previous = Some(Arc::new(module));
-        outcome
+        let spelling = Spelling::from(&self.options);
+        let added = self
+            .read(input, spelling)
+            .and_then(|module| self.change(|scope| scope.add(module, true, spelling)));
+        match added {
+            Ok(layer) => self.run_layer(layer, console),
+            Err(diagnostic) => Ok(refuse(&diagnostic, console)),
+        }
+    }
+
+    /// Reads `input` with its imports, and changes no definition.
+    pub(crate) fn read(&mut self, input: Input, spelling: Spelling) -> Result<Arc<Module>, Diagnostic> {
+        // A REPL's user edits files while it runs, so it reads them afresh each time.
+        if self.options.is_repl {
+            self.loader = Loader::default();
+        }
+        let is_defined =
+            |name: &str| !self.scope.prompt().is_free(name) || (self.options.is_repl && name == IT);
+        self.loader.load(input, spelling, &is_defined, &self.options.limits).map(Arc::new)
+    }
+
+    /// Puts a file in the scope by `change`, which returns its layer. If the file is refused there, the scope
+    /// stays as it was.
+    pub(crate) fn change(&mut self, change: impl FnOnce(&mut Scope) -> usize) -> Result<usize, Diagnostic> {
+        let mut scope = self.scope.clone();
+        let layer = change(&mut scope);
+        scope.layer_place(&scope.layers()[layer]).check(&self.options.limits)?;
+        self.scope = scope;
+        Ok(layer)
+    }
+
+    /// Gives the warnings for a loaded file, and runs its statements.
+    pub(crate) fn run_layer(&self, layer: usize, console: &mut dyn Console) -> io::Result<Outcome> {
+        let place = self.scope.layer_place(&self.scope.layers()[layer]);
+        hints(place, &self.options).iter().for_each(|hint| console.diagnostic(hint));
+        batch::run(place, &self.options, console)
+    }
+
+    /// Runs one typed statement under `options`, and keeps its result.
+    pub(crate) fn answer(
+        &self,
+        typed: &Typed,
+        options: &Options,
+        console: &mut dyn Console,
+    ) -> io::Result<Evaluated<Stored>> {
+        Pool::scope(|pool| {
+            let mut evaluator = Evaluator::new(pool, self.scope.typed_place(typed), options);
+            let Evaluated { outcome, result, cost } = evaluator.run(typed.parsed(), console)?;
+            Ok(Evaluated { outcome, result: result.map(|term| Stored::new(&[term])), cost })
+        })
     }
 }

@@ -8,10 +8,9 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 
 use super::batch;
-use crate::module::file::Module;
+use crate::module::Place;
 use crate::options::Options;
-use crate::report::Outcome;
-use crate::report::console::Console;
+use crate::report::{Console, Outcome};
 use crate::source::Diagnostic;
 
 /// How far threads may get ahead of the output: in statements, and in pieces of one statement's text.
@@ -26,13 +25,12 @@ enum Message {
 }
 
 pub fn run(
-    module: &Module,
+    place: Place<'_>,
     options: &Options,
     threads: usize,
     console: &mut dyn Console,
 ) -> io::Result<Outcome> {
-    let queries =
-        Mutex::new(module.script.statements.iter().copied().filter(|statement| statement.is_query()));
+    let queries = Mutex::new(place.module.queries());
     std::thread::scope(|scope| {
         let (queue, channels) = sync_channel(STATEMENTS_AHEAD);
         let spawn = |queue: SyncSender<_>| {
@@ -43,9 +41,8 @@ pub fn run(
                 relay.sender = Some(sender);
                 queue.send(receiver).ok().map(|()| statement)
             };
-            let work = move || {
-                batch::work(module, options, None, &mut Relay::default(), |relay| claim(relay, &queue))
-            };
+            let work =
+                move || batch::work(place, options, &mut Relay::default(), |relay| claim(relay, &queue));
             std::thread::Builder::new().spawn_scoped(scope, work)
         };
         // As many threads as the system gives will do, so long as it gives one.
@@ -54,8 +51,10 @@ pub fn run(
             .into_iter()
             .chain(std::iter::repeat_n(queue, threads - 1).map_while(|queue| spawn(queue).ok()))
             .collect();
-        let shown = show(channels, console)
-            .inspect_err(|_| options.limits.monitor.iter().for_each(|monitor| monitor.cancel()));
+        let shown = show(channels, console);
+        if let (Err(_), Some(monitor)) = (&shown, &options.limits.monitor) {
+            monitor.cancel();
+        }
         let outcomes = workers
             .into_iter()
             .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));

@@ -1,16 +1,14 @@
 //! `lamnorm run`: a file's one term, as a program.
 
 use std::io::{self, Read};
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::budget::Stop;
 use crate::machine::{Machine, StreamError, Unit};
-use crate::module::file::Module;
-use crate::module::link::Linker;
-use crate::module::load::{Loader, prelude};
+use crate::module::{Linker, Loader, Module, Place, Scope, Spelling, hints};
 use crate::options::{Notation, Options};
-use crate::report::console::Console;
-use crate::report::{Outcome, explain, refuse, stats_line};
+use crate::report::{Console, Cost, Outcome, explain, refuse};
 use crate::source::{Diagnostic, Input, Problem, Source};
 use crate::syntax::{Expression, Statement, Style, blc};
 use crate::term::Pool;
@@ -28,19 +26,25 @@ pub fn run_program(
     console: &mut dyn Console,
 ) -> io::Result<Outcome> {
     let (began, limits) = (Instant::now(), options.limits.started());
-    let loaded =
-        load(file, options).and_then(|(module, first_input)| Ok((only_term(&module)?, module, first_input)));
-    let (expression, module, first_input) = match loaded {
-        Ok(loaded) => loaded,
+    let mut scope = Scope::new(options.prelude);
+    let (layer, first_input) = match load(file, &scope, options) {
+        Ok((module, first_input)) => (scope.add(Arc::new(module), true, options.into()), first_input),
         Err(diagnostic) => return Ok(refuse(&diagnostic, console)),
     };
-    crate::module::hints::hints(&module).iter().for_each(|hint| console.diagnostic(hint));
+    let place = scope.layer_place(&scope.layers()[layer]);
+    let expression = match place.check(&options.limits).and_then(|()| only_term(place)) {
+        Ok(expression) => expression,
+        Err(diagnostic) => return Ok(refuse(&diagnostic, console)),
+    };
+    hints(place, options).iter().for_each(|hint| console.diagnostic(hint));
     let result = Pool::scope(|pool| {
-        let program = Linker::new(pool, Style::Lazy).link(&module, expression, limits.without_steps())?;
-        let mut machine = Machine::new(pool).with_limits(limits.holding(module.footprint()));
+        let program = Linker::new(pool, Style::Lazy).link(place, expression, limits.without_steps())?;
+        let mut machine = Machine::new(pool).with_limits(limits.holding(place.footprint()));
         let result = machine.run(program, unit, first_input.chain(input), &mut *console);
         if options.stats {
-            console.note(&stats_line(machine.stats(), pool.node_count(), began.elapsed()));
+            console.note(
+                &Cost { stats: machine.stats(), nodes: pool.node_count(), time: began.elapsed() }.to_string(),
+            );
         }
         result
     });
@@ -51,7 +55,7 @@ pub fn run_program(
             (Problem::Stopped(Stop::Loop), "the program loops, and will write no more".to_owned(), None)
         }
         Err(StreamError::Stopped(stop)) => {
-            (Problem::Stopped(stop), format!("stopped: {}", explain(stop, &limits)), None)
+            (Problem::Stopped(stop), format!("stopped: {}", explain(stop, options)), None)
         }
         Err(error @ StreamError::BadItem { unit, .. }) => {
             let help = if unit == Unit::Byte {
@@ -72,14 +76,17 @@ pub fn run_program(
 }
 
 /// The module, and the input that follows its term.
-fn load(file: Input, options: &Options) -> Result<(Module, Vec<u8>), Diagnostic> {
+fn load(file: Input, scope: &Scope, options: &Options) -> Result<(Module, Vec<u8>), Diagnostic> {
     match Notation::of(&file, options.notation) {
-        Notation::Lam => Ok((
-            Loader::default().load(file, options.prelude.then(prelude).into_iter().collect(), options)?,
-            Vec::new(),
-        )),
+        Notation::Lam | Notation::DeBruijn => {
+            let is_defined = |name: &str| !scope.prompt().is_free(name);
+            Ok((
+                Loader::default().load(file, Spelling::from(options), &is_defined, &options.limits)?,
+                Vec::new(),
+            ))
+        }
         Notation::Blc => {
-            let source = file.decode()?;
+            let source = file.decode().map_err(|error| error.with_help(Some(blc::PACKED)))?;
             let (script, rest) =
                 blc::parse_first(&source, &options.limits).map(|(script, rest)| (script, rest.into()))?;
             Ok((Module::new(source, script, Vec::new())?, rest))
@@ -92,13 +99,14 @@ fn load(file: Input, options: &Options) -> Result<(Module, Vec<u8>), Diagnostic>
     }
 }
 
-fn only_term(module: &Module) -> Result<Expression, Diagnostic> {
+fn only_term(place: Place<'_>) -> Result<Expression, Diagnostic> {
+    let module = place.module;
     let refusal =
         |message: &str| Diagnostic::new(Problem::Meaning, format!("{} {message}", module.source.name));
-    if let Some(rule) = module.rules().first() {
+    if let Some(rule) = place.rules().first() {
         return Err(refusal("has rules, which a program cannot use").at(
-            &rule.module.source,
-            rule.left.span,
+            &rule.place.module.source,
+            rule.sides()[0].span,
             "",
         ));
     }

@@ -108,7 +108,7 @@ fn too_long(name: &str) -> Diagnostic {
 }
 
 /// Decoded text, whose lines all end in `\n`.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Source {
     pub name: String,
     pub path: Option<PathBuf>,

@@ -1,5 +1,6 @@
 //! Reduction one step at a time, as a person would do it.
 
+mod derivation;
 mod naming;
 mod runner;
 mod search;
@@ -11,6 +12,7 @@ use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Metered, tick};
 use crate::rewrite::Rules;
 use crate::term::{Name, Pool, Position, Term, Walk};
+pub(crate) use derivation::{Derivation, StoredDerivation};
 pub(crate) use naming::binder_names;
 pub use runner::{Run, Runner};
 use search::Search;

@@ -4,6 +4,8 @@ use super::script::{Expression, Operation, Script, Statement};
 use crate::budget::{Limits, Meter, Stop};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, describe_character};
 
+pub const PACKED: &str = "a .blc file holds only 0 and 1; a packed one is read with --from blc8";
+
 /// Reads terms written in the characters `0` and `1`, one after another.
 pub fn parse_text(source: &Source, limits: &Limits) -> Result<Script, Diagnostic> {
     let mut reader = Reader::new(limits, source.text.len());
@@ -94,6 +96,9 @@ impl Reader {
         let end = source.text[..source.text.len() - characters.as_str().len()].trim_end().len();
         let ((problem, message), help) = match last {
             '0' | '1' => (fault.describe(), None),
+            other if other.is_control() || other == char::REPLACEMENT_CHARACTER => {
+                ((Problem::Syntax, describe_character(other).0), Some(PACKED))
+            }
             other => ((Problem::Syntax, describe_character(other).0), Some("a .blc file holds only 0 and 1")),
         };
         Err(Diagnostic::new(problem, message)

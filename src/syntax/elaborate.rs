@@ -31,13 +31,16 @@ enum Binding<'p> {
     Value { term: Term<'p>, depth: u32 },
 }
 
-/// The term of `expression`. `global` gives the term for a name that it does not bind, at a depth.
+/// Gives the term for a name that an expression does not bind, under a number of binders.
+type Global<'a, 'p> = &'a mut dyn FnMut(&mut Calculus<'p>, &str, u32) -> Result<Term<'p>, Stop>;
+
+/// The term of `expression`.
 pub fn elaborate<'p>(
     calculus: &mut Calculus<'p>,
     script: &Script,
     expression: Expression,
     style: Style,
-    mut global: impl FnMut(&mut Calculus<'p>, &str, u32) -> Result<Term<'p>, Stop>,
+    global: Global<'_, 'p>,
 ) -> Result<Term<'p>, Stop> {
     const BALANCED: &str = "the builder writes balanced code";
     let pool = calculus.pool;

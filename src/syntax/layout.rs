@@ -225,7 +225,7 @@ impl<'s> Layout<'s> {
             _ if self.dialect.ignores_lines => return None,
             "import" => Token::Import,
             "assert" => Token::Assert,
-            "rule" => Token::Rule,
+            "rule" if !self.dialect.nameless => Token::Rule,
             _ => return None,
         };
         let mut ahead =

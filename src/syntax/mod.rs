@@ -28,7 +28,7 @@ use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
 use crate::term::{Pool, Term};
 pub(crate) use elaborate::{Style, check_numeral, elaborate, undefined_name};
-pub(crate) use extent::{Extent, ends_in_comment, extents, unmatched, without_comments};
+pub(crate) use extent::{ends_in_comment, extents, unmatched, without_comments};
 pub(crate) use layout::Dialect;
 pub(crate) use letters::letters;
 pub(crate) use lexer::is_letter;
@@ -134,7 +134,7 @@ fn standalone<'p>(
 ) -> Result<Term<'p>, Diagnostic> {
     script.mentions(expression).iter().try_for_each(|mention| check_numeral(source, script, mention))?;
     let mut calculus = Calculus::new(pool, Limits::default());
-    elaborate(&mut calculus, script, expression, style, |calculus, name, _| match style {
+    elaborate(&mut calculus, script, expression, style, &mut |calculus, name, _| match style {
         Style::AsWritten => Ok(pool.free(name)),
         _ => undefined_name(calculus, name, style),
     })

@@ -68,6 +68,11 @@ impl Statement {
         matches!(self, Self::Term(_) | Self::Comparison(..) | Self::Assertion(..))
     }
 
+    /// The name that it declares, if it is a definition or a rule.
+    pub fn name(self) -> Option<Mention> {
+        if let Self::Definition(name, _) | Self::Rule(name, ..) = self { Some(name) } else { None }
+    }
+
     /// The terms in it, from left to right.
     pub fn expressions(self) -> impl Iterator<Item = Expression> {
         let expressions = match self {
@@ -115,7 +120,7 @@ pub struct Script {
     pub statements: Vec<Statement>,
     pub oddities: Oddities,
     /// The offsets where one name ends and the next begins with no space, which only `--letters` allows.
-    pub seams: Vec<u32>,
+    pub(super) seams: Vec<u32>,
     pub(super) symbols: IndexSet<Box<str>, FxBuildHasher>,
     pub(super) operations: Vec<Operation>,
     /// Every use of a name that no scope binds.
@@ -137,6 +142,12 @@ impl Script {
 
     pub fn all_mentions(&self) -> &[Mention] {
         &self.mentions
+    }
+
+    /// The offsets inside `expression` where one name touches the next.
+    pub fn seams_in(&self, Expression { span, .. }: Expression) -> &[u32] {
+        let count_before = |offset| self.seams.partition_point(|&seam| seam < offset);
+        &self.seams[count_before(span.start)..count_before(span.end)]
     }
 
     /// Calls `visit` with each mention in `expression`, and with the names bound there, outermost first.

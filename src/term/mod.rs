@@ -12,6 +12,7 @@ mod node;
 mod pool;
 mod position;
 mod remap;
+mod stored;
 
 pub(crate) use encoding::numeral;
 pub use fold::Folded;
@@ -21,6 +22,7 @@ pub use pool::Pool;
 pub(crate) use position::Walk;
 pub use position::{Direction, Position};
 pub(crate) use remap::remap;
+pub(crate) use stored::Stored;
 
 /// A hash map keyed by term. Hashing and comparing a key take constant time.
 ///

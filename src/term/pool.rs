@@ -97,6 +97,11 @@ impl<'p> Pool<'p> {
         variable
     }
 
+    /// The name of the free variable that is written so.
+    pub(crate) fn name(self, text: &str) -> Name<'p> {
+        self.free(text).as_free().expect("a free variable has a name")
+    }
+
     /// The abstraction that binds index 0 in `body`.
     #[inline]
     pub fn abs(self, body: Term<'p>) -> Term<'p> {

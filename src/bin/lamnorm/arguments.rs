@@ -1,16 +1,12 @@
-//! The command line.
+//! The command line. Its options are the library's settings, so they are the same as the REPL's.
 
 use std::io::{self, IsTerminal};
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::str::FromStr;
-use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
-use lamnorm::bdd::Order;
-use lamnorm::session::{BddFormat, BddOptions, Engine, Form, Notation, Options, parse_seconds, parse_size};
-use lamnorm::{Evaluation, Format, Limits, Monitor, Reading};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use lamnorm::session::{BddFormat, Options, Setting};
+use lamnorm::{Limits, Monitor};
 use strum::VariantNames;
 
 use crate::terminal::has_colour;
@@ -31,223 +27,129 @@ Exit codes:
 /// A terminal shows about this many bytes of one result.
 const TERMINAL_RESULT: usize = 4_000;
 
-/// A fast normalizer for the untyped λ-calculus
-#[derive(Parser)]
-#[command(version, after_help = EXAMPLES, args_override_self = true, args_conflicts_with_subcommands = true, disable_help_subcommand = true)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Option<Command>,
-    #[command(flatten)]
-    pub normalize: Normalize,
+pub fn command() -> Command {
+    Command::new("lamnorm")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("A fast normalizer for the untyped λ-calculus")
+        .after_help(EXAMPLES)
+        .args_override_self(true)
+        .args_conflicts_with_subcommands(true)
+        .disable_help_subcommand(true)
+        .subcommands([repl(), bdd(), run(), completions()])
+        .arg(files("Files to run, each seeing the definitions of those before; `-` is standard input"))
+        .arg(eval("STATEMENTS", "Statements to run after the files").action(ArgAction::Append))
+        .args(term_flags())
 }
 
-#[derive(Subcommand)]
-pub enum Command {
-    /// Define and step through terms interactively; also what `lamnorm` alone does at a terminal
-    Repl {
-        /// Files to load first
-        #[arg(value_name = "FILE")]
-        files: Vec<PathBuf>,
-        #[command(flatten)]
-        settings: Settings,
-    },
-    /// Decide a Boolean formula or a DIMACS file, and count its models
-    Bdd(Boolean),
-    /// Run a term as a program from standard input to standard output, as binary lambda calculus does
-    Run(Program),
-    /// Print a completion script for a shell
-    Completions {
-        /// The shell to complete in
-        shell: clap_complete::Shell,
-    },
+fn repl() -> Command {
+    Command::new("repl")
+        .about("Define and step through terms interactively; also what `lamnorm` alone does at a terminal")
+        .arg(files("Files to load first"))
+        .args(term_flags())
 }
 
-#[derive(Args)]
-pub struct Program {
-    /// A .lam, .blc or .blc8 file with one term
-    pub file: PathBuf,
-    /// Read and write one bit for each character, and not a list of eight
-    #[arg(long)]
-    pub bits: bool,
-    /// Import the prelude
-    #[arg(long)]
-    prelude: bool,
-    /// How the file is written [default: by its extension]
-    #[arg(long, value_name = "NOTATION", value_parser = choice::<Notation>())]
-    from: Option<Notation>,
-    /// Report steps, nodes, memo hits, time and memory on standard error
-    #[arg(long)]
-    stats: bool,
-    #[command(flatten)]
-    budget: Budget,
+fn bdd() -> Command {
+    let formats = PossibleValuesParser::new(BddFormat::VARIANTS).try_map(|name| name.parse::<BddFormat>());
+    let format = Arg::new("report").long("format").value_name("FORMAT").value_parser(formats);
+    Command::new("bdd")
+        .about("Decide a Boolean formula or a DIMACS file, and count its models")
+        .arg(file("A formula or DIMACS CNF [default: standard input]"))
+        .arg(eval("FORMULA", "A formula, such as 'a & b -> a'").conflicts_with("file"))
+        .arg(format.default_value("default").help("What to print"))
+        .args(flags_and_limits(&["order", "stats"]))
 }
 
-#[derive(Args)]
-pub struct Boolean {
-    /// A formula or DIMACS CNF [default: standard input]
-    pub file: Option<PathBuf>,
-    /// A formula, such as 'a & b -> a'
-    #[arg(short = 'e', long = "eval", conflicts_with = "file", allow_hyphen_values = true)]
-    pub formula: Option<String>,
-    /// The variable order [default: input for a formula, auto for DIMACS]
-    #[arg(long, value_parser = choice::<Order>())]
-    order: Option<Order>,
-    /// What to print
-    #[arg(long, default_value_t, value_parser = choice::<BddFormat>())]
-    format: BddFormat,
-    /// Report steps, nodes, memo hits, time and memory on standard error
-    #[arg(long)]
-    stats: bool,
-    #[command(flatten)]
-    budget: Budget,
+fn run() -> Command {
+    Command::new("run")
+        .about(
+            "Run a term as a program from standard input to standard output, as binary lambda calculus does",
+        )
+        .arg(file("A .lam, .blc or .blc8 file with one term").required(true))
+        .arg(switch("bits", "Read and write one bit for each character, and not a list of eight"))
+        .args(flags_and_limits(&["prelude", "from", "stats"]))
 }
 
-#[derive(Args)]
-pub struct Normalize {
-    /// Files to run, each seeing the definitions of those before; `-` is standard input
-    #[arg(value_name = "FILE")]
-    pub files: Vec<PathBuf>,
-    /// Statements to run after the files
-    #[arg(short = 'e', long = "eval", value_name = "STATEMENTS", allow_hyphen_values = true)]
-    pub statements: Vec<String>,
-    #[command(flatten)]
-    pub settings: Settings,
+fn completions() -> Command {
+    let shell = Arg::new("shell").value_name("SHELL").value_parser(value_parser!(clap_complete::Shell));
+    Command::new("completions")
+        .about("Print a completion script for a shell")
+        .arg(shell.required(true).help("The shell to complete in"))
 }
 
-#[derive(Args)]
-pub struct Settings {
-    /// Import the prelude
-    #[arg(long, help_heading = "Input")]
-    prelude: bool,
-    /// Start the REPL without the prelude
-    #[arg(long, overrides_with = "prelude", help_heading = "Input")]
-    pub no_prelude: bool,
-    /// Read every letter as a variable, so that `\xy.yx` has two binders
-    #[arg(long, help_heading = "Input")]
-    letters: bool,
-    /// How input is written [default: by its extension]
-    #[arg(long, value_name = "NOTATION", value_parser = choice::<Notation>(), help_heading = "Input")]
-    from: Option<Notation>,
-
-    /// How far to reduce
-    #[arg(long, default_value_t, value_parser = choice::<Form>(), help_heading = "Reduction")]
-    form: Form,
-    /// Also η-reduce
-    #[arg(long, help_heading = "Reduction")]
-    eta: bool,
-    /// What reduces: the lazy machine, memoized substitution, or plain substitution
-    #[arg(long, default_value_t, value_parser = choice::<Engine>(), help_heading = "Reduction")]
-    engine: Engine,
-
-    /// Print every step [default limit: 10000 steps]
-    #[arg(long, help_heading = "Reduction")]
-    trace: bool,
-    /// Which redex each step takes; outside the REPL it implies --trace [default: normal]
-    #[arg(long, value_parser = choice::<Evaluation>(), help_heading = "Reduction")]
-    pub strategy: Option<Evaluation>,
-    /// Normalize this many terms at a time; the output keeps its order
-    #[arg(short, long, value_name = "N", help_heading = "Reduction")]
-    jobs: Option<NonZeroUsize>,
-
-    /// How results are written
-    #[arg(long, default_value_t, value_parser = choice::<Format>(), help_heading = "Output")]
-    format: Format,
-    /// What `λa b. b` is, as a value
-    #[arg(long = "as", value_name = "KIND", default_value_t, value_parser = choice::<Reading>(), help_heading = "Output")]
-    reading: Reading,
-    /// Write `\` for `λ`
-    #[arg(long, help_heading = "Output")]
-    ascii: bool,
-    /// Report steps, nodes, memo hits, time and memory on standard error
-    #[arg(long, help_heading = "Output")]
-    stats: bool,
-
-    #[command(flatten)]
-    budget: Budget,
+fn file(help: &'static str) -> Arg {
+    Arg::new("file").value_name("FILE").value_parser(value_parser!(PathBuf)).help(help)
 }
 
-#[derive(Args)]
-#[command(next_help_heading = "Limits")]
-pub struct Budget {
-    /// Stop after this many steps
-    #[arg(long, value_name = "N")]
-    max_steps: Option<u64>,
-    /// Stop after this long
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    timeout: Option<Duration>,
-    /// Stop at this much memory
-    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
-    max_memory: usize,
+fn files(help: &'static str) -> Arg {
+    file(help).action(ArgAction::Append)
 }
 
-/// A parser of one of the library's enums, which lists its choices in help and in errors.
-fn choice<Choice>() -> impl TypedValueParser<Value = Choice>
-where
-    Choice: VariantNames + FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
-{
-    PossibleValuesParser::new(Choice::VARIANTS).try_map(|name| name.parse())
+fn eval(value_name: &'static str, help: &'static str) -> Arg {
+    Arg::new("eval").short('e').long("eval").value_name(value_name).allow_hyphen_values(true).help(help)
 }
 
-impl Budget {
-    pub fn limits(&self, monitor: &Monitor) -> Limits {
-        Limits::default()
-            .steps(self.max_steps)
-            .time(self.timeout)
-            .memory(self.max_memory)
-            .monitor(monitor.clone())
+fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+}
+
+/// The flags for working on terms, under their headings.
+fn term_flags() -> Vec<Arg> {
+    let no_prelude = switch("no-prelude", "Start the REPL without the prelude").overrides_with("prelude");
+    let mut flags = vec![no_prelude.help_heading("Input")];
+    for group in ["Input", "Reduction", "Output", "Limits"] {
+        let settings =
+            Setting::all().iter().filter(|setting| setting.group == group && setting.name != "order");
+        flags.extend(settings.map(|setting| flag(setting).help_heading(group)));
     }
+    flags
 }
 
-impl Normalize {
-    /// Whether no input is named.
-    pub fn is_empty(&self) -> bool {
-        self.files.is_empty() && self.statements.is_empty()
-    }
+/// The flags with these names, and then the limits.
+fn flags_and_limits(names: &[&str]) -> Vec<Arg> {
+    let limits = Setting::all().iter().filter(|setting| setting.group == "Limits");
+    let named = names.iter().filter_map(|name| Setting::named(name)).map(flag);
+    named.chain(limits.map(|setting| flag(setting).help_heading("Limits"))).collect()
 }
 
-impl Program {
-    pub fn options(&self, monitor: &Monitor) -> Options {
-        let mut options = Options::default();
-        options.prelude = self.prelude;
-        options.notation = self.from;
-        options.stats = self.stats;
-        options.limits = self.budget.limits(monitor);
-        options
+fn flag(setting: &'static Setting) -> Arg {
+    let Some(value_name) = setting.value_name else { return switch(setting.name, setting.help) };
+    let help = match setting.get(&Options::default()) {
+        default if default == "none" => setting.help.to_owned(),
+        default => format!("{} [default: {default}]", setting.help),
+    };
+    let flag = Arg::new(setting.name).long(setting.name).value_name(value_name).help(help);
+    let flag = if setting.name == "jobs" { flag.short('j') } else { flag };
+    if !setting.choices.is_empty() {
+        return flag.value_parser(PossibleValuesParser::new(setting.choices));
     }
+    flag.value_parser(move |value: &str| match setting.set(&mut Options::default(), value) {
+        Ok(()) => Ok(value.to_owned()),
+        Err(_) => Err(format!("see --help: {}", setting.help)),
+    })
 }
 
-impl Boolean {
-    pub fn options(&self, monitor: &Monitor) -> BddOptions {
-        let mut options = BddOptions::default();
-        options.order = self.order;
-        options.format = self.format;
-        options.stats = self.stats;
-        options.limits = self.budget.limits(monitor);
-        options
-    }
+/// The values of an argument that can be repeated.
+pub fn many<'a, Value: Clone + Send + Sync + 'static>(matches: &'a ArgMatches, name: &str) -> Vec<&'a Value> {
+    matches.get_many(name).into_iter().flatten().collect()
 }
 
-impl Settings {
-    pub fn options(&self, monitor: &Monitor) -> Options {
-        let is_terminal = io::stdout().is_terminal();
-        let mut options = Options::default();
-        options.prelude = self.prelude;
-        options.letters = self.letters;
-        options.notation = self.from;
-        options.form = self.form;
-        options.trace = self.trace;
-        options.strategy = self.strategy;
-        options.jobs = self.jobs;
-        options.marks = is_terminal;
-        options.colour = has_colour(&io::stdout());
-        options.eta = self.eta;
-        options.engine = self.engine;
-        options.format = self.format;
-        options.reading = self.reading;
-        options.ascii = self.ascii;
-        options.stats = self.stats;
-        options.limits = self.budget.limits(monitor);
-        options.cut_at = is_terminal.then_some(TERMINAL_RESULT);
-        options
+/// The options that the flags ask for.
+pub fn options(matches: &ArgMatches, monitor: &Monitor) -> Options {
+    let mut options = Options::default();
+    options.limits = Limits::default().monitor(monitor.clone());
+    for setting in Setting::all() {
+        // A subcommand has only some of the flags, and asking it for another is an error.
+        let value = match setting.value_name {
+            Some(_) => matches.try_get_one::<String>(setting.name).ok().flatten().map(String::as_str),
+            None => matches!(matches.try_get_one(setting.name), Ok(Some(true))).then_some("on"),
+        };
+        if let Some(value) = value {
+            setting.set(&mut options, value).expect("clap has checked the value");
+        }
     }
+    let is_terminal = io::stdout().is_terminal();
+    options.marks = is_terminal;
+    options.colour = has_colour(&io::stdout());
+    options.cut_at = is_terminal.then_some(TERMINAL_RESULT);
+    options
 }

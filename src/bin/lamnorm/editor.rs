@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::RefCell;
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, BufReader};
 use std::path::PathBuf;
 
 use lamnorm::Monitor;
@@ -15,22 +15,41 @@ use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
 use crate::terminal::{Terminal, has_colour};
 
 pub fn read_pipe(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<()> {
-    for line in io::stdin().lock().split(b'\n').map_while(Result::ok) {
-        monitor.reset();
-        terminal.uninterrupted(|terminal| repl.feed(&String::from_utf8_lossy(&line), terminal))?;
-        if repl.prompt() == Prompt::Quit {
+    let mut input = BufReader::with_capacity(1 << 20, io::stdin().lock());
+    while repl.prompt() != Prompt::Quit {
+        let mut lines = Vec::new();
+        // Input that cannot be read has ended.
+        while input.read_until(b'\n', &mut lines).is_ok_and(|length| length > 0) {
+            // Lines that go on with a statement are taken with it if they have come already, so that its first
+            // line is not run alone. Waiting for them would hang a program that waits for each answer.
+            if indentation(input.buffer()) <= indentation(&lines) {
+                break;
+            }
+        }
+        if lines.is_empty() {
             break;
         }
+        monitor.reset();
+        terminal.uninterrupted(|terminal| repl.feed(&String::from_utf8_lossy(&lines), terminal))?;
     }
     repl.finish(terminal)
 }
 
-pub fn read_terminal(repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<()> {
+/// The spaces and tabs before the first word of `text`, or 0 if its first line is blank.
+fn indentation(text: &[u8]) -> usize {
+    let word = text.iter().position(|byte| !b" \t".contains(byte));
+    word.filter(|&word| !text[word].is_ascii_whitespace()).unwrap_or(0)
+}
+
+pub fn read_terminal(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<()> {
+    repl.warn_before_quitting();
     let repl = RefCell::new(repl);
     let mut editor = editor(&repl).map_err(io::Error::other)?;
     // History is a convenience, so a place where it cannot be kept is no error.
     let history = history_file();
-    history.iter().for_each(|file| _ = editor.load_history(file));
+    if let Some(file) = &history {
+        _ = editor.load_history(file);
+    }
     terminal.uninterrupted(|terminal| {
         let mut entry = String::new();
         loop {
@@ -47,7 +66,7 @@ pub fn read_terminal(repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> 
                     entry.extend([&line, "\n"]);
                 }
                 Err(ReadlineError::Interrupted) => repl.borrow_mut().cancel(),
-                Err(ReadlineError::Eof) => return repl.borrow_mut().finish(terminal),
+                Err(ReadlineError::Eof) => repl.borrow_mut().quit(terminal)?,
                 Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                     terminal.note("error: that line is not valid UTF-8");
                 }
@@ -55,7 +74,9 @@ pub fn read_terminal(repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> 
             }
             if repl.borrow().prompt() != Prompt::Continuation {
                 _ = editor.add_history_entry(std::mem::take(&mut entry).trim_end());
-                history.iter().for_each(|file| _ = editor.append_history(file));
+                if let Some(file) = &history {
+                    _ = editor.append_history(file);
+                }
             }
         }
     })

@@ -11,26 +11,26 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
-use lamnorm::session::{Console, Outcome, Repl, Session, run_formula, run_program};
+use clap::ArgMatches;
+use lamnorm::session::{BddOptions, Console, Outcome, Repl, Session, run_formula, run_program};
 use lamnorm::{Diagnostic, Input, Monitor, Unit};
 
-use arguments::{Arguments, Boolean, Command, Normalize, Program, Settings};
+use arguments::{many, options};
 use terminal::Terminal;
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let matches = arguments::command().get_matches();
     let monitor = Monitor::default();
     let mut terminal = Terminal::new(&monitor);
-    let result = match &arguments.command {
-        None if arguments.normalize.is_empty() && io::stdin().is_terminal() => {
-            converse(&[], &arguments.normalize.settings, &monitor, &mut terminal)
+    let result = match matches.subcommand() {
+        Some(("repl", matches)) => converse(matches, &monitor, &mut terminal),
+        Some(("bdd", matches)) => decide(matches, &monitor, &mut terminal),
+        Some(("run", matches)) => execute(matches, &monitor, &mut terminal),
+        Some(("completions", matches)) => complete(matches, &mut terminal),
+        _ if !names_input(&matches) && io::stdin().is_terminal() => {
+            converse(&matches, &monitor, &mut terminal)
         }
-        Some(Command::Repl { files, settings }) => converse(files, settings, &monitor, &mut terminal),
-        None => normalize(&arguments.normalize, &monitor, &mut terminal),
-        Some(Command::Run(arguments)) => execute(arguments, &monitor, &mut terminal),
-        Some(Command::Completions { shell }) => complete(*shell, &mut terminal),
-        Some(Command::Bdd(arguments)) => decide(arguments, &monitor, &mut terminal),
+        _ => normalize(&matches, &monitor, &mut terminal),
     };
     match result {
         Ok(outcome) => outcome.exit_code().into(),
@@ -42,19 +42,30 @@ fn main() -> ExitCode {
     }
 }
 
-fn normalize(arguments: &Normalize, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
-    let is_command = |file: &&PathBuf| !file.exists() && Arguments::command().find_subcommand(file).is_some();
-    if let Some(command) = arguments.files.first().filter(is_command) {
+fn names_input(matches: &ArgMatches) -> bool {
+    matches.contains_id("file") || matches.contains_id("eval")
+}
+
+fn normalize(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+    let paths = many::<PathBuf>(matches, "file");
+    if let Some(first) = paths.first()
+        && !first.exists()
+        && arguments::command().find_subcommand(first).is_some()
+    {
         terminal
-            .note(&format!("error: options go after the command: `lamnorm {} [OPTIONS]`", command.display()));
+            .note(&format!("error: options go after the command: `lamnorm {} [OPTIONS]`", first.display()));
         return Ok(Outcome::BadInput);
     }
-    let mut options = arguments.settings.options(monitor);
+    let mut options = options(matches, monitor);
     options.trace |= options.strategy.is_some();
     let mut session = Session::new(options);
-    let files =
-        arguments.files.iter().map(|path| open(path)).chain(arguments.is_empty().then(|| open("-".as_ref())));
-    let statements = arguments.statements.iter().map(|text| Ok(Input::new("<command line>", text.as_str())));
+    let paths = if names_input(matches) {
+        paths.into_iter().map(PathBuf::as_path).collect()
+    } else {
+        vec![Path::new("-")]
+    };
+    let files = paths.into_iter().map(open);
+    let statements = many::<String>(matches, "eval").into_iter().map(|text| Ok(command_line(text)));
     let mut outcome = Outcome::Success;
     for input in files.chain(statements) {
         outcome = outcome.max(match input {
@@ -68,47 +79,55 @@ fn normalize(arguments: &Normalize, monitor: &Monitor, terminal: &mut Terminal) 
     Ok(outcome)
 }
 
-fn converse(
-    files: &[PathBuf],
-    settings: &Settings,
-    monitor: &Monitor,
-    terminal: &mut Terminal,
-) -> io::Result<Outcome> {
-    let mut options = settings.options(monitor);
-    options.prelude = !settings.no_prelude;
+fn converse(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+    let mut options = options(matches, monitor);
+    options.prelude = !matches.get_flag("no-prelude");
     let (mut repl, is_interactive) = (Repl::new(options), io::stdin().is_terminal());
     if is_interactive {
         writeln!(terminal, "{}", Repl::GREETING).and_then(|()| terminal.flush())?;
     }
-    terminal.uninterrupted(|terminal| files.iter().try_for_each(|file| repl.load(file, terminal)))?;
+    for file in many::<PathBuf>(matches, "file") {
+        terminal.uninterrupted(|terminal| repl.load(file, terminal))?;
+    }
     let read = if is_interactive { editor::read_terminal } else { editor::read_pipe };
     read(repl, monitor, terminal).map(|()| Outcome::Success)
 }
 
-fn decide(arguments: &Boolean, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
-    let input = match &arguments.formula {
-        Some(text) => Ok(Input::new("<command line>", text.as_str())),
-        None => open(arguments.file.as_deref().unwrap_or("-".as_ref())),
+fn decide(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+    let mut options = BddOptions::from(&options(matches, monitor));
+    options.format = matches.get_one("report").copied().unwrap_or_default();
+    let input = match matches.get_one::<String>("eval") {
+        Some(text) => Ok(command_line(text)),
+        None => open(only_file(matches)),
     };
     match input {
-        Ok(input) => run_formula(input, &arguments.options(monitor), terminal),
+        Ok(input) => run_formula(input, &options, terminal),
         Err(diagnostic) => Ok(terminal.refuse(&diagnostic)),
     }
 }
 
-fn execute(arguments: &Program, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
-    let unit = if arguments.bits { Unit::Bit } else { Unit::Byte };
-    match open(&arguments.file) {
-        Ok(file) => run_program(file, unit, &arguments.options(monitor), &mut io::stdin().lock(), terminal),
+fn execute(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+    let unit = if matches.get_flag("bits") { Unit::Bit } else { Unit::Byte };
+    match open(only_file(matches)) {
+        Ok(file) => run_program(file, unit, &options(matches, monitor), &mut io::stdin().lock(), terminal),
         Err(diagnostic) => Ok(terminal.refuse(&diagnostic)),
     }
 }
 
-fn complete(shell: clap_complete::Shell, terminal: &mut Terminal) -> io::Result<Outcome> {
+fn complete(matches: &ArgMatches, terminal: &mut Terminal) -> io::Result<Outcome> {
+    let shell: clap_complete::Shell = *matches.get_one("shell").expect("clap requires it");
     // The generator panics if a write fails, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "lamnorm", &mut script);
+    clap_complete::generate(shell, &mut arguments::command(), "lamnorm", &mut script);
     terminal.write_all(&script).and_then(|()| terminal.flush()).map(|()| Outcome::Success)
+}
+
+fn only_file(matches: &ArgMatches) -> &Path {
+    matches.get_one("file").map_or("-".as_ref(), PathBuf::as_path)
+}
+
+fn command_line(text: &str) -> Input {
+    Input::new("<command line>", text)
 }
 
 fn open(path: &Path) -> Result<Input, Diagnostic> {

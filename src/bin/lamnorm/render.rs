@@ -26,5 +26,14 @@ pub fn render(diagnostic: &Diagnostic, has_colour: bool) -> String {
     let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };
     let text = renderer.term_width(200).render(&[group]);
     // A snippet with no path of its own is announced by an empty `:::` line.
-    text.lines().filter(|line| line.contains('|') || !line.contains("::: ")).collect::<Vec<_>>().join("\n")
+    text.lines().filter(|line| without_colour(line).trim() != ":::").collect::<Vec<_>>().join("\n")
+}
+
+fn without_colour(line: &str) -> String {
+    let mut pieces = line.split('\u{1b}');
+    let first = pieces.next();
+    first
+        .into_iter()
+        .chain(pieces.map(|piece| piece.split_once('m').map_or(piece, |(_, text)| text)))
+        .collect()
 }

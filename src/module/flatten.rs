@@ -1,0 +1,209 @@
+//! A scope written as one file that means the same, for `:save` and `:list`.
+//!
+//! In one file each name has one meaning, where in a scope it can have several. So a definition that is
+//! shadowed and still used is written under a new name.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+
+use super::Module;
+use super::place::{Declaration, Meaning, Outlook, Place};
+use super::scope::{IT, Scope};
+use crate::budget::{Limits, Meter};
+use crate::print::{Format, PrintError, Printer};
+use crate::reduce::Calculus;
+use crate::source::Span;
+use crate::syntax::{Expression, Statement, Style, elaborate};
+use crate::term::{Pool, Stored, numeral};
+
+pub struct Flattener<'m> {
+    prompt: Place<'m>,
+    limits: Limits,
+    /// What the file imports, in order.
+    imports: Vec<&'m Module>,
+    /// The names that the left sides of the file's rules apply.
+    constants: FxHashSet<&'m str>,
+    /// Whether to give new names where the file needs them. If not, the text is only for reading.
+    renames: bool,
+    /// The shadowed definitions that are used, with their new names.
+    shadowed: IndexMap<Declaration<'m>, String>,
+    /// The free variables that the file would take for defined names, with their new names.
+    pub renamed_free: IndexMap<String, String>,
+    /// The number of definitions and rules written so far.
+    pub count: usize,
+}
+
+impl<'m> Flattener<'m> {
+    pub fn new(scope: &'m Scope, limits: &Limits) -> Self {
+        let mut imports = Vec::<&Module>::new();
+        for layer in scope.layers() {
+            let direct =
+                if layer.is_loaded { &layer.module.imports[..] } else { std::slice::from_ref(&layer.module) };
+            for import in direct.iter().map(Arc::as_ref) {
+                imports.retain(|earlier| !earlier.is_same_file(import));
+                imports.push(import);
+            }
+        }
+        Self {
+            prompt: scope.prompt(),
+            limits: limits.clone(),
+            imports,
+            constants: FxHashSet::default(),
+            renames: false,
+            shadowed: IndexMap::new(),
+            renamed_free: IndexMap::new(),
+            count: 0,
+        }
+    }
+
+    /// The whole scope, as a file in `directory`.
+    pub fn file(&mut self, directory: &Path) -> Result<String, PrintError> {
+        let prompt = self.prompt;
+        let is_own = |declaration: &Declaration<'m>| declaration.place.scope().is_some();
+        let mut definitions: Vec<_> =
+            prompt.definitions().filter(|found| is_own(found) && prompt.sees(*found)).collect();
+        definitions.sort_by_key(|definition| match definition.place.outlook {
+            Outlook::Typed(_, typed) => typed.listed,
+            Outlook::Loaded(_, layer) => layer.placed,
+            Outlook::Imported => 0,
+        });
+        let rules: Vec<_> = prompt.rules().into_iter().filter(is_own).collect();
+        for rule in &rules {
+            let script = &rule.place.module.script;
+            self.constants.extend(script.heads(rule.sides()[0]).into_iter().map(|head| script.name(head)));
+        }
+        self.renames = true;
+
+        let mut text: String = self.imports.iter().map(|import| import_line(import, directory)).collect();
+        for declaration in definitions.into_iter().chain(rules) {
+            text += &self.line(declaration.name(), declaration)?;
+        }
+        let mut written = 0;
+        while let Some((&definition, name)) = self.shadowed.get_index(written) {
+            text += &self.line(&name.clone(), definition)?;
+            written += 1;
+        }
+        Ok(text)
+    }
+
+    /// A definition or a rule under `name`, with its line break.
+    pub fn line(&mut self, name: &str, declaration: Declaration<'m>) -> Result<String, PrintError> {
+        self.count += 1;
+        let mut text = |expression| self.expression(declaration.place, expression);
+        Ok(match declaration.parsed() {
+            Statement::Rule(_, left, right) => format!("rule {name}: {} => {}\n", text(left)?, text(right)?),
+            _ => format!("{name} = {}\n", text(declaration.value())?),
+        })
+    }
+
+    /// An earlier result, as text that reads back.
+    pub fn result(&mut self, result: &Stored) -> Result<String, PrintError> {
+        Pool::scope(|pool| {
+            let mut term = result.restore(pool, &mut Meter::new(self.limits.clone()))?;
+            for name in term.free_names() {
+                if let Some(new_name) = self.new_name(name.as_str(), None) {
+                    term = pool.substitute(term, name.as_str(), pool.free(&new_name));
+                }
+            }
+            Printer::new(Format::Shared).with_limits(self.limits.clone()).print(term)
+        })
+    }
+
+    fn expression(&mut self, place: Place<'m>, expression: Expression) -> Result<String, PrintError> {
+        let Module { source, script, .. } = place.module;
+        let mut result = None;
+        let mut rename = |name: &str| match place.resolve(name) {
+            Meaning::Definition(definition) => self.new_name(name, Some(definition)),
+            Meaning::Free => self.new_name(name, None),
+            Meaning::Result(stored) => {
+                result = Some(stored);
+                None
+            }
+        };
+        let text = if script.dialect.nameless {
+            Pool::scope(|pool| {
+                let mut calculus = Calculus::new(pool, Limits::default());
+                let term =
+                    elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |_, name, _| {
+                        Ok(pool.free(rename(name).as_deref().unwrap_or(name)))
+                    })?;
+                Printer::default().as_written(term)
+            })?
+        } else {
+            let spaces =
+                script.seams_in(expression).iter().map(|&seam| (Span::new(seam, seam), " ".to_owned()));
+            let mentions = script.mentions(expression).iter();
+            let new_names =
+                mentions.filter_map(|mention| Some((mention.span, rename(script.name(mention.symbol))?)));
+            edited(&source.text, expression.span, spaces.chain(new_names).collect())
+        };
+        Ok(match result {
+            None => text,
+            Some(result) if text == IT => self.result(result)?,
+            Some(result) => format!("let {IT} = {} in {text}", self.result(result)?),
+        })
+    }
+
+    /// What the file has to write for `name`, unless `name` itself will do. With no `meant` it is a free name.
+    fn new_name(&mut self, name: &str, meant: Option<Declaration<'m>>) -> Option<String> {
+        let is_same = match (self.in_file(name), meant) {
+            // The file reads each import once, where the scope may have read it several times.
+            (Some(found), Some(meant)) if found.place.scope().or(meant.place.scope()).is_none() => {
+                found.place.module.is_same_file(meant.place.module)
+            }
+            (found, meant) => found == meant,
+        };
+        if is_same || !self.renames {
+            return None;
+        }
+        let known = meant.map_or_else(|| self.renamed_free.get(name), |meant| self.shadowed.get(&meant));
+        if known.is_some() {
+            return known.cloned();
+        }
+        if meant.is_none() && numeral(name).is_some() {
+            // A zero in front makes another name for the same numeral.
+            let padded = format!("0{name}");
+            return self.new_name(&padded, None).or(Some(padded));
+        }
+        let mut given = self.shadowed.values().chain(self.renamed_free.values());
+        let given: FxHashSet<&str> = given.by_ref().map(String::as_str).collect();
+        let fresh = self.prompt.fresh_name(name, |fresh| given.contains(fresh));
+        match meant {
+            Some(meant) => self.shadowed.insert(meant, fresh.clone()),
+            None => self.renamed_free.insert(name.to_owned(), fresh.clone()),
+        };
+        Some(fresh)
+    }
+
+    /// The definition that `name` will mean in the file.
+    fn in_file(&self, name: &str) -> Option<Declaration<'m>> {
+        let own = self.prompt.definition(name).filter(|found| found.place.scope().is_some());
+        if own.is_some() || self.constants.contains(name) {
+            return own;
+        }
+        match self.imports.iter().rev().find_map(|import| Place::imported(import).in_files(name))? {
+            Meaning::Definition(definition) => Some(definition),
+            Meaning::Result(_) | Meaning::Free => None,
+        }
+    }
+}
+
+fn import_line(import: &Module, directory: &Path) -> String {
+    let Some(path) = &import.identity else { return "import prelude\n".to_owned() };
+    let relative = pathdiff::diff_paths(path, directory);
+    format!("import \"{}\"\n", relative.as_ref().unwrap_or(path).display())
+}
+
+/// The part of `text` at `span`, with some of its stretches replaced.
+fn edited(text: &str, span: Span, mut edits: Vec<(Span, String)>) -> String {
+    edits.sort_by_key(|(stretch, _)| (stretch.start, stretch.end));
+    let (mut result, mut copied) = (String::new(), span.start as usize);
+    for (stretch, replacement) in edits {
+        result.extend([&text[copied..stretch.start as usize], &replacement]);
+        copied = stretch.end as usize;
+    }
+    result + &text[copied..span.end as usize]
+}

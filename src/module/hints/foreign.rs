@@ -1,0 +1,152 @@
+//! The notation of other languages, where it happens to be valid here and to mean something else.
+
+use super::Reader;
+use crate::source::{Diagnostic, Span, abbreviate};
+use crate::syntax::advice::{COMMENT, LAMBDA, OPERATORS};
+use crate::syntax::{Expression, Mention, Statement, blc, is_letter};
+use crate::term::numeral;
+
+const DEFINITION: &str = "a definition is written `name = term`";
+
+impl Reader<'_> {
+    /// At most one warning of each kind.
+    pub(super) fn foreign_syntax(&self) -> impl Iterator<Item = Diagnostic> {
+        let hints = [
+            self.directive(),
+            self.latex(),
+            self.de_bruijn(),
+            self.brackets(),
+            self.lisp_comment(),
+            self.bits(),
+        ];
+        hints.into_iter().flatten()
+    }
+
+    /// `#import` and `#define` declare things elsewhere, and here they are comments.
+    fn directive(&self) -> Option<Diagnostic> {
+        let text = &self.source.text;
+        text.match_indices('#').find_map(|(at, _)| {
+            let is_first =
+                text[..at].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| last == '\n');
+            let starts = |words: &[&str]| is_first && words.iter().any(|word| text[at..].starts_with(word));
+            let (message, help) = if starts(&["#import ", "#include "]) {
+                ("this line is a comment, and imports nothing", "write `import \"file.lam\"`")
+            } else if starts(&["#define ", "#def ", "#let "]) {
+                ("this line is a comment, and defines nothing", DEFINITION)
+            } else {
+                return None;
+            };
+            Some(self.warning(Span::of(at..at + 1), message, help))
+        })
+    }
+
+    fn latex(&self) -> Option<Diagnostic> {
+        let binder = self.script.oddities.long_binders.iter().find(|binder| {
+            !binder.is_used
+                && self.name(binder.name).starts_with("lambda")
+                && self.before(binder.name.span).ends_with('\\')
+        })?;
+        let message = format!(
+            "this looks like LaTeX, but it binds a variable called `{}`",
+            abbreviate(self.name(binder.name))
+        );
+        Some(self.warning(binder.name.span, message, LAMBDA))
+    }
+
+    fn de_bruijn(&self) -> Option<Diagnostic> {
+        // Some files do give their binders numbers for names. They write `\0`, and have other names too.
+        let is_nameless = |&abstraction: &Span| {
+            let text = self.source.slice(abstraction);
+            text.chars().nth(1) == Some(' ')
+                || !text.contains(|letter: char| is_letter(letter) && letter.is_alphabetic())
+        };
+        let abstraction = self.script.oddities.number_binders.iter().copied().find(is_nameless)?;
+        let help = format!("de Bruijn indices are read with {}", self.options.advise("from debruijn"));
+        Some(self.warning(abstraction, "the number after this lambda is the name of its binder", help))
+    }
+
+    fn brackets(&self) -> Option<Diagnostic> {
+        // A list of one name, as in `[a] f z`, is folded on purpose: no one would group a name.
+        let has_compound_item =
+            |&list: &Span| !self.source.slice(list).trim_matches(['[', ']', ' ']).chars().all(is_letter);
+        let list = self.script.oddities.applied_lists.iter().copied().find(has_compound_item)?;
+        Some(self.warning(
+            list,
+            "brackets make a list, and do not group",
+            "terms are grouped with `(` and `)`",
+        ))
+    }
+
+    /// A `;` starts a comment in Lisp. Here it ends a statement, and the words after it are a term.
+    fn lisp_comment(&self) -> Option<Diagnostic> {
+        const ENGLISH: [&str; 8] = ["the", "this", "is", "of", "an", "for", "to", "with"];
+        let is_comment = |term: &Expression| {
+            let Some(line) = self.before(term.span).trim_end_matches(' ').strip_suffix(';') else {
+                return false;
+            };
+            let line = line.trim_end_matches(';');
+            let starts_line =
+                line.trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| last == '\n');
+            let mentions = self.script.mentions(*term);
+            let mut free = mentions.iter().filter(|mention| self.free_symbols.contains(&mention.symbol));
+            let is_words = self.source.slice(term.span).chars().all(|next| is_letter(next) || next == ' ');
+            if starts_line {
+                free.next().is_some()
+            } else if line.ends_with([' ', '\t']) {
+                is_words && free.any(|&word| self.name(word).len() > 3 || ENGLISH.contains(&self.name(word)))
+            } else {
+                is_words && mentions.len() > 1 && free.any(|&word| ENGLISH.contains(&self.name(word)))
+            }
+        };
+        let term = self.terms().find(is_comment)?;
+        Some(self.warning(term.span, "`;` ends a statement, so these words are read as a term", COMMENT))
+    }
+
+    fn bits(&self) -> Option<Diagnostic> {
+        let is_bits = |mention: &&Mention| {
+            blc::looks_like_bits(self.name(**mention)) && self.place.is_free(self.name(**mention))
+        };
+        let bits = *self.script.all_mentions().iter().find(is_bits)?;
+        let message = format!("`{}` is read as a decimal numeral", abbreviate(self.name(bits)));
+        let help = format!("binary lambda calculus is read with {}", self.options.advise("from blc"));
+        Some(self.warning(bits.span, message, help))
+    }
+
+    /// A free variable that is a keyword or an operation in another language.
+    pub(super) fn foreign_name(&self, mention: Mention) -> Option<Diagnostic> {
+        let (name, next) = (self.name(mention), self.after(mention.span).trim_start_matches(' '));
+        let help = match name {
+            // `lambda (\x. x)` is how a term stands for a lambda of some other language.
+            "lambda" | "Lambda" if next.trim_start_matches(['(', ' ']).starts_with(is_letter) => LAMBDA,
+            "def" | "define" | "defun" if self.starts_term(mention) && !next.starts_with(['\n', ';']) => {
+                DEFINITION
+            }
+            _ if self.is_subtraction(name) => OPERATORS,
+            _ => return None,
+        };
+        let message =
+            format!("`{}` is one name that is not defined, so it is a free variable", abbreviate(name));
+        Some(self.warning(mention.span, message, help))
+    }
+
+    /// Whether `name` is like `n-1` or `x-y`: its parts are numerals, single letters or names of their own.
+    fn is_subtraction(&self, name: &str) -> bool {
+        let is_operand = |part: &str| {
+            numeral(part).is_some() || part.chars().nth(1).is_none() || self.script.symbol(part).is_some()
+        };
+        name.contains('-') && name.split('-').all(is_operand)
+    }
+
+    /// Whether nothing but parentheses comes before `mention` in its statement.
+    fn starts_term(&self, mention: Mention) -> bool {
+        let start = self.before(mention.span).trim_end_matches('(').len() as u32;
+        self.terms().any(|term| term.span.start == start)
+    }
+
+    fn terms(&self) -> impl Iterator<Item = Expression> {
+        self.script.statements.iter().filter_map(|statement| match statement {
+            Statement::Term(term) => Some(*term),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,282 @@
+//! What a name means at the place where it is written.
+//!
+//! - A file means by a name its own definition, or else that of its imports.
+//! - A loaded file also sees what came before it, as if it imported that first.
+//! - A typed statement sees what came before it. A name that has no meaning by then gets one from a later file.
+//! - A typed definition replaces the old one in everything older, apart from imports. Nothing else does that.
+
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, LazyLock};
+
+use super::file::{Declared, Module};
+use super::scope::{IT, Layer, Scope, Time, Typed};
+use crate::source::Diagnostic;
+use crate::syntax::{Expression, Mention, Statement, check_numeral};
+use crate::term::{Stored, numeral};
+
+/// A module, and what it can see.
+#[derive(Clone, Copy)]
+pub struct Place<'m> {
+    pub module: &'m Module,
+    pub(super) outlook: Outlook<'m>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Outlook<'m> {
+    Imported,
+    Loaded(&'m Scope, &'m Layer),
+    Typed(&'m Scope, &'m Typed),
+}
+
+#[derive(Clone, Copy)]
+pub enum Meaning<'m> {
+    Definition(Declaration<'m>),
+    /// An earlier result, which `it` stands for.
+    Result(&'m Stored),
+    /// A free variable, or a numeral.
+    Free,
+}
+
+/// A definition or a rule, identified by the place where it is made.
+#[derive(Clone, Copy)]
+pub struct Declaration<'m> {
+    pub place: Place<'m>,
+    pub(super) statement: u32,
+}
+
+impl Scope {
+    /// The place of the next statement to be typed.
+    pub fn prompt(&self) -> Place<'_> {
+        static NEXT: LazyLock<Typed> =
+            LazyLock::new(|| Typed::new(Arc::new(Module::empty(String::new(), None)), 0, None));
+        self.typed_place(&NEXT)
+    }
+
+    pub fn typed_place<'m>(&'m self, typed: &'m Typed) -> Place<'m> {
+        Place { module: &typed.module, outlook: Outlook::Typed(self, typed) }
+    }
+
+    pub fn layer_place<'m>(&'m self, layer: &'m Layer) -> Place<'m> {
+        let outlook = if layer.is_loaded { Outlook::Loaded(self, layer) } else { Outlook::Imported };
+        Place { module: &layer.module, outlook }
+    }
+
+    pub fn declaration<'m>(&'m self, typed: &'m Typed) -> Declaration<'m> {
+        Declaration { place: self.typed_place(typed), statement: typed.statement }
+    }
+
+    /// The layers that came before `time`, and those that came after.
+    pub(super) fn layers_around(&self, time: Time) -> (&[Layer], &[Layer]) {
+        self.layers.split_at(self.layers.partition_point(|layer| layer.placed < time))
+    }
+
+    /// What the latest of `layers` that knows of `name` means by it.
+    fn in_layers<'m>(&'m self, layers: &'m [Layer], name: &str) -> Option<Meaning<'m>> {
+        layers.iter().rev().find_map(|layer| self.layer_place(layer).in_files(name))
+    }
+
+    /// What `name` means to something that came at `time`, apart from what its own file says.
+    fn seen_from(&self, time: Time, name: &str) -> Option<Meaning<'_>> {
+        let (earlier, _) = self.layers_around(time);
+        // What was typed is hidden by a later file's own definition, though not by an import.
+        let holds = |typed: Time| {
+            !earlier.iter().any(|layer| layer.is_loaded && layer.placed > typed && layer.module.defines(name))
+        };
+        match self.definitions.get(name).filter(|typed| holds(typed.time)) {
+            Some(typed) => Some(Meaning::Definition(self.declaration(typed))),
+            None if self.constants.get(name).is_some_and(|&typed| holds(typed)) => Some(Meaning::Free),
+            None => self.in_layers(earlier, name),
+        }
+    }
+}
+
+impl<'m> Place<'m> {
+    /// The place of a module that sees nothing but its imports.
+    pub fn imported(module: &'m Module) -> Self {
+        Self { module, outlook: Outlook::Imported }
+    }
+
+    pub fn resolve(self, name: &str) -> Meaning<'m> {
+        let meaning = match self.outlook {
+            Outlook::Imported => self.in_files(name),
+            Outlook::Loaded(scope, layer) => match scope.definitions.get(name) {
+                Some(typed) if typed.time > layer.read => Some(Meaning::Definition(scope.declaration(typed))),
+                _ => self.in_files(name).or_else(|| scope.seen_from(layer.placed, name)),
+            },
+            Outlook::Typed(_, Typed { it: Some(result), .. }) if name == IT => Some(Meaning::Result(result)),
+            Outlook::Typed(scope, typed) => scope.seen_from(typed.time, name).or_else(|| {
+                let (_, later) = scope.layers_around(typed.time);
+                scope.in_layers(later, name).filter(|_| numeral(name).is_none())
+            }),
+        };
+        meaning.unwrap_or(Meaning::Free)
+    }
+
+    /// What this module or its imports say of `name`, if anything.
+    pub(super) fn in_files(self, name: &str) -> Option<Meaning<'m>> {
+        let said_by = |place: Self| {
+            place.module.declared(name).map(|declared| match declared {
+                Declared::Definition(statement) => Meaning::Definition(Declaration { place, statement }),
+                Declared::Constant => Meaning::Free,
+            })
+        };
+        said_by(self).or_else(|| self.module.imported().map(Self::imported).find_map(said_by))
+    }
+
+    pub fn definition(self, name: &str) -> Option<Declaration<'m>> {
+        if let Meaning::Definition(definition) = self.resolve(name) { Some(definition) } else { None }
+    }
+
+    pub fn is_free(self, name: &str) -> bool {
+        matches!(self.resolve(name), Meaning::Free)
+    }
+
+    pub fn is_typed(self) -> bool {
+        matches!(self.outlook, Outlook::Typed(..))
+    }
+
+    /// The definitions that an expression written here names.
+    pub fn uses(self, expression: Expression) -> impl Iterator<Item = Declaration<'m>> {
+        let script = &self.module.script;
+        script
+            .mentions(expression)
+            .iter()
+            .filter_map(move |mention| self.definition(script.name(mention.symbol)))
+    }
+
+    pub(super) fn scope(self) -> Option<&'m Scope> {
+        match self.outlook {
+            Outlook::Imported => None,
+            Outlook::Loaded(scope, _) | Outlook::Typed(scope, _) => Some(scope),
+        }
+    }
+
+    /// The files that hold here, without their imports, latest first.
+    pub(super) fn top_files(self) -> Vec<Self> {
+        let (scope, layers) = match self.outlook {
+            Outlook::Imported => return vec![self],
+            Outlook::Loaded(scope, layer) => (scope, scope.layers_around(layer.placed + 1).0),
+            Outlook::Typed(scope, _) => (scope, &scope.layers[..]),
+        };
+        layers.iter().rev().map(|layer| scope.layer_place(layer)).collect()
+    }
+
+    /// The files that hold here with their imports, each once, and each before those that it shadows.
+    pub fn files(self) -> Vec<Self> {
+        let with_imports = |top: Self| [top].into_iter().chain(top.module.imported().map(Self::imported));
+        let mut files: Vec<Self> = self.top_files().into_iter().flat_map(with_imports).collect();
+        let mut seen = rustc_hash::FxHashSet::default();
+        files.retain(|file| {
+            let address = file.module.identity.is_none().then_some(std::ptr::from_ref(file.module));
+            seen.insert((&file.module.identity, address, file.scope().is_some()))
+        });
+        files
+    }
+
+    /// Every definition that may hold here: the typed ones, and then those of the files, latest first.
+    /// Some may be [shadowed](Self::sees).
+    pub fn definitions(self) -> impl Iterator<Item = Declaration<'m>> {
+        let typed = |scope: &'m Scope| scope.definitions.values().map(move |typed| scope.declaration(typed));
+        let in_file =
+            |place: Self| place.module.definitions().map(move |statement| Declaration { place, statement });
+        self.scope().into_iter().flat_map(typed).chain(self.files().into_iter().flat_map(in_file))
+    }
+
+    /// Whether the name of `definition` means that definition here.
+    pub fn sees(self, definition: Declaration<'m>) -> bool {
+        self.definition(definition.name()) == Some(definition)
+    }
+
+    /// `name` with primes added, so that it is none of the words that were written or are `taken`.
+    pub(super) fn fresh_name(self, name: &str, taken: impl Fn(&str) -> bool) -> String {
+        let (files, scope) = (self.files(), self.scope());
+        let mut typed: Vec<&Typed> =
+            scope.iter().flat_map(|scope| scope.definitions.values().chain(scope.rules.values())).collect();
+        if let Outlook::Typed(_, own) = self.outlook {
+            typed.push(own);
+        }
+        let is_written = |word: &str| {
+            let mut modules =
+                files.iter().map(|file| file.module).chain(typed.iter().map(|typed| &*typed.module));
+            modules.any(|module| module.script.symbol(word).is_some())
+                || typed.iter().filter_map(|typed| typed.it.as_ref()).any(|result| result.has_name(word))
+        };
+        let mut fresh = name.to_owned();
+        loop {
+            // A `?` can only come last.
+            fresh.insert(fresh.trim_end_matches('?').len(), '\'');
+            if !is_written(&fresh) && !taken(&fresh) {
+                return fresh;
+            }
+        }
+    }
+
+    /// Refuses the first of `mentions` that is a numeral too large to write out.
+    pub fn check_numerals(self, mentions: &[Mention]) -> Result<(), Diagnostic> {
+        let Module { source, script, .. } = self.module;
+        for mention in mentions {
+            let checked = check_numeral(source, script, mention);
+            if checked.is_err() && self.is_free(script.name(mention.symbol)) {
+                return checked;
+            }
+        }
+        Ok(())
+    }
+
+    /// The bytes that its files hold.
+    pub fn footprint(self) -> usize {
+        self.files().iter().map(|file| file.module.footprint()).sum()
+    }
+}
+
+/// The search for a way from a definition back to itself gives up after this many definitions.
+const MOST_FOLLOWED: usize = 1_000;
+
+impl<'m> Declaration<'m> {
+    pub fn name(self) -> &'m str {
+        self.place.module.name_of(self.statement)
+    }
+
+    pub fn parsed(self) -> Statement {
+        self.place.module.script.statements[self.statement as usize]
+    }
+
+    /// The value of a definition, or the right side of a rule.
+    pub fn value(self) -> Expression {
+        self.parsed().expressions().last().unwrap_or_default()
+    }
+
+    /// Whether a definition is found to use itself, directly or through others.
+    pub fn is_recursive(self) -> bool {
+        let mut reached: indexmap::IndexSet<Self> = self.place.uses(self.value()).collect();
+        for next in 0..MOST_FOLLOWED {
+            let Some(&used) = reached.get_index(next) else { break };
+            reached.extend(used.place.uses(used.value()));
+        }
+        reached.contains(&self)
+    }
+
+    /// What tells it from every other. One module can be in two layers, so the time is a part of it.
+    pub(super) fn identity(self) -> (usize, u32, Time) {
+        let time = match self.place.outlook {
+            Outlook::Imported => 0,
+            Outlook::Loaded(_, layer) => layer.placed,
+            Outlook::Typed(_, typed) => typed.time,
+        };
+        (std::ptr::from_ref(self.place.module).addr(), self.statement, time)
+    }
+}
+
+impl PartialEq for Declaration<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Eq for Declaration<'_> {}
+
+impl Hash for Declaration<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
+    }
+}

@@ -1,0 +1,237 @@
+//! The files and the typed declarations so far, each with the time when it came.
+//!
+//! The command only loads files, and the REPL types declarations too. [`Place`] has the rules
+//! for what a name means among them.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::file::Module;
+use super::load::{Spelling, prelude};
+use super::naming::NormalForms;
+use super::place::Place;
+use crate::syntax::Statement;
+use crate::term::Stored;
+
+/// The name of the last result.
+pub const IT: &str = "it";
+
+/// Counts events, so that of any two things in a scope one is the older.
+pub type Time = u64;
+
+type TypedByName = IndexMap<Box<str>, Typed, FxBuildHasher>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    /// Oldest first.
+    pub(super) layers: Vec<Layer>,
+    pub(super) definitions: TypedByName,
+    pub(super) rules: TypedByName,
+    /// The names that the left sides of typed rules apply, each with the time of the latest such rule.
+    pub(super) constants: FxHashMap<Box<str>, Time>,
+    /// Every name that a typed declaration has used.
+    mentioned: FxHashSet<Box<str>>,
+    /// Emptied whenever a definition that is already here may have changed its meaning.
+    pub(super) normal_forms: NormalForms,
+    now: Time,
+}
+
+/// A file that was loaded, or imported at the prompt.
+#[derive(Clone, Debug)]
+pub struct Layer {
+    pub module: Arc<Module>,
+    /// A loaded file sees what came before it. An import sees only its own imports.
+    pub is_loaded: bool,
+    pub spelling: Spelling,
+    /// When it first came, and when it was last read.
+    pub(super) placed: Time,
+    pub(super) read: Time,
+}
+
+/// A statement that was typed at the prompt.
+#[derive(Clone, Debug)]
+pub struct Typed {
+    pub module: Arc<Module>,
+    pub statement: u32,
+    /// The result that `it` stood for then, and so stands for here for good.
+    pub it: Option<Arc<Stored>>,
+    pub(super) time: Time,
+    /// The time of the first declaration of its name, which decides its place in a listing.
+    pub(super) listed: Time,
+}
+
+/// What it takes to withdraw a typed declaration.
+#[derive(Debug)]
+pub struct Undo {
+    name: Box<str>,
+    is_rule: bool,
+    replaced: Option<Typed>,
+}
+
+impl Typed {
+    /// A statement that is newer than everything in any scope.
+    pub fn new(module: Arc<Module>, statement: u32, it: Option<Arc<Stored>>) -> Self {
+        Self { module, statement, it, time: Time::MAX, listed: Time::MAX }
+    }
+
+    pub fn name(&self) -> &str {
+        self.module.name_of(self.statement)
+    }
+
+    pub fn is_rule(&self) -> bool {
+        matches!(self.parsed(), Statement::Rule(..))
+    }
+
+    pub fn parsed(&self) -> Statement {
+        self.module.script.statements[self.statement as usize]
+    }
+}
+
+impl Scope {
+    pub fn new(has_prelude: bool) -> Self {
+        let mut scope = Self::default();
+        scope.set_prelude(has_prelude);
+        scope
+    }
+
+    fn tick(&mut self) -> Time {
+        self.now += 1;
+        self.now
+    }
+
+    pub fn layers(&self) -> &[Layer] {
+        &self.layers
+    }
+
+    pub fn has_typed_declarations(&self) -> bool {
+        !self.definitions.is_empty() || !self.rules.is_empty()
+    }
+
+    /// Whether the file with this canonical path is imported, at the prompt or by another file.
+    pub fn imports_file(&self, identity: &Path) -> bool {
+        let is_it =
+            |file: &Place<'_>| file.scope().is_none() && file.module.identity.as_deref() == Some(identity);
+        self.prompt().files().iter().any(is_it)
+    }
+
+    /// Puts the prelude under everything else, or takes it away. A file that imports it keeps it.
+    pub fn set_prelude(&mut self, has_prelude: bool) {
+        self.layers.retain(|layer| !layer.module.is_prelude());
+        if has_prelude {
+            let spelling = Spelling::default();
+            self.layers
+                .insert(0, Layer { module: prelude(), is_loaded: false, spelling, placed: 0, read: 0 });
+        }
+        self.normal_forms = NormalForms::default();
+    }
+
+    /// Adds a file after everything so far, and returns the number of its layer. If the file is here already,
+    /// whatever uses it gets the new text too.
+    pub fn add(&mut self, module: Arc<Module>, is_loaded: bool, spelling: Spelling) -> usize {
+        let is_same = |layer: &Layer| layer.is_loaded == is_loaded && layer.module.is_same_file(&module);
+        for number in 0..self.layers.len() {
+            if is_same(&self.layers[number]) {
+                self.layers[number].spelling = spelling;
+                self.replace(number, Arc::clone(&module));
+            }
+        }
+        if !self.layers.last().is_some_and(is_same) {
+            let now = self.tick();
+            self.layers.push(Layer { module, is_loaded, spelling, placed: now, read: now });
+            self.normal_forms = NormalForms::default();
+        }
+        self.layers.len() - 1
+    }
+
+    /// Puts `module` in a layer. A loaded file takes back the names that were typed over it.
+    /// Returns `number`, as [`Self::add`] does.
+    pub fn replace(&mut self, number: usize, module: Arc<Module>) -> usize {
+        let Layer { is_loaded, placed, .. } = self.layers[number];
+        if is_loaded {
+            let rule_names: FxHashSet<&str> = module.rules.iter().map(|&rule| module.name_of(rule)).collect();
+            self.definitions.retain(|name, typed| typed.time < placed || !module.defines(name));
+            self.rules.retain(|name, typed| typed.time < placed || !rule_names.contains(&**name));
+            self.find_constants();
+        }
+        self.layers[number].read = self.tick();
+        self.layers[number].module = module;
+        self.normal_forms = NormalForms::default();
+        number
+    }
+
+    /// Adds a typed definition or rule, in place of any other of its name that was typed.
+    pub fn declare(&mut self, mut typed: Typed) -> Undo {
+        let (module, statement) = (Arc::clone(&typed.module), typed.parsed());
+        let (name, is_rule) = (module.name_of(typed.statement), typed.is_rule());
+        if is_rule || self.is_mentioned(name) {
+            self.normal_forms = NormalForms::default();
+        }
+        let mentions = statement.expressions().flat_map(|expression| module.script.mentions(expression));
+        self.mentioned.extend(mentions.map(|mention| module.script.name(mention.symbol).into()));
+
+        typed.time = self.tick();
+        note_constants(&mut self.constants, &typed);
+        let table = if is_rule { &mut self.rules } else { &mut self.definitions };
+        typed.listed = table.get(name).map_or(typed.time, |old| old.listed);
+        let replaced = table.insert(name.into(), typed);
+        if is_rule && replaced.is_some() {
+            self.find_constants();
+        }
+        Undo { name: name.into(), is_rule, replaced }
+    }
+
+    /// Withdraws declarations, which are given oldest first.
+    pub fn undo(&mut self, undos: Vec<Undo>) {
+        let has_rule = undos.iter().any(|undo| undo.is_rule);
+        for Undo { name, is_rule, replaced } in undos.into_iter().rev() {
+            if is_rule || self.is_mentioned(&name) {
+                self.normal_forms = NormalForms::default();
+            }
+            let table = if is_rule { &mut self.rules } else { &mut self.definitions };
+            match replaced {
+                Some(replaced) => table.insert(name, replaced),
+                None => table.shift_remove(&name),
+            };
+        }
+        if has_rule {
+            self.find_constants();
+        }
+    }
+
+    /// Whether typing a definition of `name` could change the meaning of anything that is here.
+    pub fn is_mentioned(&self, name: &str) -> bool {
+        let has_word = |layer: &Layer| layer.is_loaded && layer.module.script.symbol(name).is_some();
+        self.mentioned.contains(name) || self.layers.iter().any(has_word)
+    }
+
+    /// The names of the typed definitions and rules that hold at the prompt, and that `module` has too.
+    pub fn typed_names_in<'m>(&self, module: &'m Module) -> Vec<&'m str> {
+        let mut names = Vec::new();
+        if self.has_typed_declarations() {
+            let is_typed =
+                |name: &&str| self.prompt().definition(name).is_some_and(|found| found.place.is_typed());
+            names.extend(module.definitions().map(|statement| module.name_of(statement)).filter(is_typed));
+            let rules = module.rules.iter().map(|&rule| module.name_of(rule));
+            names.extend(rules.filter(|&name| self.rules.contains_key(name)));
+        }
+        names
+    }
+
+    fn find_constants(&mut self) {
+        self.constants.clear();
+        for rule in self.rules.values() {
+            note_constants(&mut self.constants, rule);
+        }
+    }
+}
+
+fn note_constants(constants: &mut FxHashMap<Box<str>, Time>, typed: &Typed) {
+    let Statement::Rule(_, left, _) = typed.parsed() else { return };
+    for head in typed.module.script.heads(left) {
+        let latest = constants.entry(typed.module.script.name(head).into()).or_default();
+        *latest = typed.time.max(*latest);
+    }
+}

@@ -1,0 +1,58 @@
+//! The one writer of JSON: an object on one line, with its fields in the order in which they were given.
+
+use std::fmt::{self, Write};
+
+use num_bigint::BigUint;
+use serde_json::Value;
+
+#[derive(Debug, Default)]
+pub struct Object {
+    fields: String,
+}
+
+impl Object {
+    pub fn field(self, name: &str, value: impl Into<Value>) -> Self {
+        self.raw(name, &value.into())
+    }
+
+    fn raw(mut self, name: &str, value: &dyn fmt::Display) -> Self {
+        let separator = if self.fields.is_empty() { "" } else { "," };
+        // Writing to a string cannot fail.
+        _ = write!(self.fields, "{separator}{}:{value}", Value::from(name));
+        self
+    }
+}
+
+impl fmt::Display for Object {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{{{}}}", self.fields)
+    }
+}
+
+/// What `--format json` says of a statement. Every line has the same fields, and what does not apply is null.
+#[derive(Debug, Default)]
+pub struct Record<'a> {
+    pub status: &'a str,
+    pub term: Option<String>,
+    pub value: Option<String>,
+    /// Why there is no result. This field alone is left out when it does not apply.
+    pub reason: Option<&'a str>,
+    pub size: Option<BigUint>,
+    pub nodes: Option<usize>,
+    pub steps: u64,
+}
+
+impl Record<'_> {
+    pub fn into_object(self) -> Object {
+        let mut object = Object::default()
+            .field("status", self.status)
+            .field("term", self.term)
+            .field("value", self.value);
+        if let Some(reason) = self.reason {
+            object = object.field("reason", reason);
+        }
+        // A size can have more digits than any number that `serde_json` holds.
+        let size = self.size.map_or("null".to_owned(), |size| size.to_string());
+        object.raw("size", &size).field("nodes", self.nodes).field("steps", self.steps)
+    }
+}

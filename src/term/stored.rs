@@ -1,0 +1,93 @@
+//! Terms outside any pool, for results that have to outlive theirs.
+
+use super::{Index, Pool, Term, View};
+use crate::budget::{Meter, Stop};
+
+/// Some terms, as one graph with its sharing and its binder names. A free name stays a free name, whatever
+/// is defined later.
+#[derive(Debug, Default)]
+pub struct Stored {
+    /// Each comes after its parts, and refers to them by position.
+    nodes: Vec<Node>,
+    names: Vec<Box<str>>,
+    roots: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Node {
+    Var(Index),
+    Free { name: u32 },
+    Abs { body: u32 },
+    NamedAbs { name: u32, body: u32 },
+    App { function: u32, argument: u32 },
+}
+
+impl Stored {
+    pub fn new(roots: &[Term<'_>]) -> Self {
+        let mut stored = Self::default();
+        // For each id, one more than its position in `nodes`, or 0 if it is not there yet.
+        let mut places = vec![0_u32; roots.iter().map(|root| root.id().get() + 1).max().unwrap_or(0)];
+        let mut pending = roots.to_vec();
+        while let Some(&term) = pending.last() {
+            let place = |term: Term<'_>| places[term.id().get()].checked_sub(1);
+            if let Some(missing) = term.children().find(|&child| place(child).is_none()) {
+                pending.push(missing);
+                continue;
+            }
+            if place(term).is_none() {
+                stored.push(term, |part| places[part.id().get()] - 1);
+                places[term.id().get()] = stored.nodes.len() as u32;
+            }
+            pending.pop();
+        }
+        stored.roots = roots.iter().map(|root| places[root.id().get()] - 1).collect();
+        stored
+    }
+
+    fn push<'p>(&mut self, term: Term<'p>, place: impl Fn(Term<'p>) -> u32) {
+        let (name, text) = (self.names.len() as u32, term.as_free().or(term.binder_name()));
+        self.names.extend(text.map(|text| text.as_str().into()));
+        self.nodes.push(match term.view() {
+            View::Var(index) => Node::Var(index),
+            View::Free(_) => Node::Free { name },
+            View::Abs(body) if text.is_some() => Node::NamedAbs { name, body: place(body) },
+            View::Abs(body) => Node::Abs { body: place(body) },
+            View::App(function, argument) => {
+                Node::App { function: place(function), argument: place(argument) }
+            }
+        });
+    }
+
+    /// The terms again, in order, with or without their binder names.
+    pub fn restore_all<'p>(
+        &self,
+        pool: Pool<'p>,
+        keeps_names: bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<Term<'p>>, Stop> {
+        let mut terms = Vec::<Term<'p>>::with_capacity(self.nodes.len());
+        for &node in &self.nodes {
+            meter.tick(|| pool.footprint() + size_of_val(&terms[..]))?;
+            let part = |place: u32| terms[place as usize];
+            terms.push(match node {
+                Node::Var(index) => pool.var(index),
+                Node::Free { name } => pool.free(&self.names[name as usize]),
+                Node::NamedAbs { name, body } if keeps_names => {
+                    pool.abs_named(&self.names[name as usize], part(body))
+                }
+                Node::Abs { body } | Node::NamedAbs { body, .. } => pool.abs(part(body)),
+                Node::App { function, argument } => pool.app(part(function), part(argument)),
+            });
+        }
+        Ok(self.roots.iter().map(|&root| terms[root as usize]).collect())
+    }
+
+    /// The first term again, without binder names.
+    pub fn restore<'p>(&self, pool: Pool<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+        Ok(self.restore_all(pool, false, meter)?[0])
+    }
+
+    pub fn has_name(&self, name: &str) -> bool {
+        self.names.iter().any(|known| **known == *name)
+    }
+}
