@@ -161,6 +161,9 @@ const LAM_PIECES: &[&str] = &[
     "-",
     "'",
     "it",
+    "{-",
+    "-}",
+    ";\n",
     "\\x.",
     "(\\x. x x)",
 ];
@@ -249,6 +252,7 @@ mod fuzzing {
                 repl.complete(&line);
                 repl.feed(&line, &mut transcript)?;
             }
+            repl.cancel();
             repl.feed(":show kept", &mut transcript)?;
             prop_assert!(transcript.text().ends_with("kept = safe\n"), "{}", transcript.text());
         }

@@ -71,6 +71,18 @@ proptest! {
     }
 
     #[test]
+    fn de_bruijn_indices_read_back(trees in prop::collection::vec(closed_trees(), 1..3), ascii: bool) {
+        Pool::scope(|pool| {
+            let terms = || trees.iter().filter_map(|tree| tree.nf()).map(|normal| normal.intern(pool));
+            let print = |format| terms().map(|term| Printer::new(format).ascii(ascii).print(term).unwrap()).collect::<Vec<_>>().join("\n");
+            let (text, _) = common::run_with(print(Format::DeBruijn), |options| {
+                (options.notation, options.format, options.ascii) = (Some(lamnorm::session::Notation::DeBruijn), Format::Named, ascii);
+            });
+            assert_eq!(text, print(Format::Named));
+        });
+    }
+
+    #[test]
     fn lift_and_subst_obey_their_laws(t in open_trees(), u in open_trees(), v in open_trees(), m in 0..3_u32, n in 0..3_u32, k in 0..3_u32) {
         Pool::scope(|pool| {
             let mut reducer = Reducer::new(pool);

@@ -4,6 +4,7 @@
 #[cfg(feature = "cli")]
 pub mod command;
 pub mod naive;
+pub mod repl;
 
 use lamnorm::Input;
 use lamnorm::session::{Options, Outcome, Session, Transcript};
