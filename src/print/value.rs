@@ -58,8 +58,7 @@ pub fn write(term: Term<'_>, reading: Reading, output: &mut Output<'_>) -> Resul
 pub fn meanings(term: Term<'_>, printer: &Printer, remarks: Remarks<'_>) -> Result<Vec<String>, PrintError> {
     let mut values = Vec::new();
     if term.as_boolean() == Some(false) {
-        let mut readings = [Reading::Numeral, Reading::Bool, Reading::List];
-        readings.sort_by_key(|&reading| reading != printer.reading);
+        let readings = [printer.reading, Reading::Numeral, Reading::Bool, Reading::List];
         values.extend(readings.map(|reading| spell_false(reading).to_owned()));
     } else if is_value(term) {
         let brief = printer.clone().cut_at(printer.cut_at.unwrap_or(usize::MAX).min(LONGEST_COMMENT));
