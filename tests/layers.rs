@@ -46,3 +46,24 @@ fn each_module_imports_only_from_below() {
         }
     }
 }
+
+#[test]
+fn every_module_has_the_layer_that_the_design_gives_it() {
+    let table =
+        include_str!("../docs/design.md").split("## Layers").nth(1).unwrap().split("\n## ").next().unwrap();
+    let rows = table.lines().filter_map(|row| row.strip_prefix("| `")?.split(" |").next());
+    let documented: Vec<String> = rows.skip(1).map(|row| row.replace('`', "")).collect();
+    assert!(
+        documented.iter().rev().cloned().eq(LAYERS.iter().map(|layer| layer.join(", "))),
+        "{documented:?}"
+    );
+
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("src").read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        let module = path.file_stem().unwrap().to_str().unwrap();
+        assert!(
+            ["lib", "bin"].contains(&module) || LAYERS.concat().contains(&module),
+            "{module} has no layer"
+        );
+    }
+}

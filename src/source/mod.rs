@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 pub(crate) use decode::describe_character;
 pub(crate) use diagnostic::abbreviate;
 pub use diagnostic::{Diagnostic, Excerpt, Problem};
-pub(crate) use words::{comment_length, is_name_character, name_length, word_length};
+pub(crate) use words::{comment_length, finish_name, is_name_character, word_length};
 
 /// The longest input. Offsets into it fit in 32 bits, even after decoding has tripled it.
 const MAX_BYTES: u64 = 1 << 30;

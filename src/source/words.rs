@@ -3,6 +3,7 @@
 //! The lexers call these functions because a regular expression cannot count nested comments, and because
 //! one that lists Unicode's letters becomes so much code that it doubles the time to compile this crate.
 
+use logos::{Lexer, Logos};
 use unicode_normalization::char::is_combining_mark;
 
 /// Whether a name may hold this character: a letter, a mark or a number in Unicode's sense, `_` or `'`.
@@ -30,11 +31,24 @@ pub(crate) fn word_length(text: &str, is_letter: impl Fn(char) -> bool) -> usize
     length
 }
 
-/// The length in bytes of the name that `text` starts with: a word, and perhaps a final `?`.
-#[inline]
-pub(crate) fn name_length(text: &str, is_letter: impl Fn(char) -> bool) -> usize {
-    let length = word_length(text, is_letter);
-    length + usize::from(length > 0 && text.as_bytes().get(length) == Some(&b'?'))
+/// Extends the lexer's token to the whole name that it starts, which is a word and perhaps a final `?`.
+/// Returns whether it does start a name.
+#[inline(always)]
+pub(crate) fn finish_name<'s, Token: Logos<'s, Source = str>>(
+    lexer: &mut Lexer<'s, Token>,
+    is_letter: impl Fn(char) -> bool,
+) -> bool {
+    let (start, end) = (lexer.span().start, lexer.span().end);
+    let bytes = lexer.source().as_bytes();
+    // Nearly every name is one run of ASCII letters, which the lexer has read already.
+    if bytes[start].is_ascii() && !matches!(bytes.get(end), Some(b'-' | b'?' | 0x80..)) {
+        return true;
+    }
+    let word_end = start + word_length(&lexer.source()[start..], is_letter);
+    if word_end > start {
+        lexer.bump(word_end - end + usize::from(bytes.get(word_end) == Some(&b'?')));
+    }
+    word_end > start
 }
 
 /// The length in bytes of the rest of a comment, whose `{-` comes just before `text`. Comments nest.

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::layout::Dialect;
 use super::letters::letters;
-use super::script::{Expression, LongBinder, Mention, Operation, Script, Statement};
+use super::script::{Expression, LongBinder, Mention, Operation, Script, Statement, Symbol};
 use crate::rewrite::hole_name;
 use crate::source::{Diagnostic, Problem, Source, Span};
 use crate::term::numeral;
@@ -31,6 +31,8 @@ pub struct Builder<'s> {
     /// Whether a name has a definition, so that `--letters` leaves it whole.
     is_defined: &'s dyn Fn(&str) -> bool,
     script: Script,
+    /// The symbols of one-letter names, which most variables have, to be found without hashing.
+    short_names: [Option<Symbol>; 128],
     scopes: Vec<Scope>,
     /// The innermost scope of each symbol.
     innermost: Vec<Option<u32>>,
@@ -64,6 +66,7 @@ impl<'s> Builder<'s> {
             footprint,
             is_defined,
             script: Script { dialect, ..Script::default() },
+            short_names: [None; 128],
             scopes: Vec::new(),
             innermost: Vec::new(),
             lists: Vec::new(),
@@ -100,13 +103,24 @@ impl<'s> Builder<'s> {
             self.script.seams.push(span.start);
         }
         let name = self.source.slice(span);
+        let symbol = match *name.as_bytes() {
+            [letter] if let Some(symbol) = self.short_names[usize::from(letter)] => symbol,
+            _ => self.intern(name),
+        };
+        Mention { symbol, span }
+    }
+
+    fn intern(&mut self, name: &str) -> Symbol {
         let symbol = if name.is_ascii() {
             self.script.intern(name)
         } else {
             self.script.intern(&name.nfc().collect::<String>())
         };
+        if let [letter] = *name.as_bytes() {
+            self.short_names[usize::from(letter)] = Some(symbol);
+        }
         self.innermost.resize(self.script.symbols.len(), None);
-        Mention { symbol, span }
+        symbol
     }
 
     fn write(&mut self, operation: Operation) {

@@ -2,7 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use crate::source::{comment_length, is_name_character, name_length, word_length};
+use crate::source::{comment_length, finish_name, is_name_character, word_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\t\x0b\x0c\p{Zs}]+")]
@@ -34,7 +34,7 @@ pub enum Token {
     Compare,
     Let,
     In,
-    #[regex(r"[A-Za-z0-9_']|[^\x00-\x7f]", name, priority = 0)]
+    #[regex(r"[A-Za-z0-9_']+|[^\x00-\x7f]", name, priority = 0)]
     Name,
     #[regex(r#""[^"\n]*""#)]
     String,
@@ -74,15 +74,12 @@ pub fn is_letter(character: char) -> bool {
     is_name_character(character) && !matches!(character, 'λ' | '𝛌' | '𝜆' | '𝝀' | '𝝺' | '𝞴')
 }
 
-/// Reads the rest of a name or a keyword, after its first character.
+/// Reads the rest of a name or a keyword, after its first character or its first run of ASCII letters.
 #[inline]
 fn name(lexer: &mut Lexer<'_, Token>) -> Token {
-    let first = lexer.span();
-    let length = name_length(&lexer.source()[first.start..], is_letter);
-    if length == 0 {
+    if !finish_name(lexer, is_letter) {
         return Token::Invalid;
     }
-    lexer.bump(length - first.len());
     match lexer.slice() {
         "let" => Token::Let,
         "in" => Token::In,

@@ -2,7 +2,7 @@
 
 use logos::{Filter, Lexer, Logos};
 
-use crate::source::{comment_length, is_name_character, name_length};
+use crate::source::{comment_length, finish_name, is_name_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\t\n\x0b\x0c\p{Zs}]+")]
@@ -52,18 +52,15 @@ pub enum Token<'s> {
     #[token("{-", comment)]
     OpenComment,
     /// Characters that make no token. Whatever may start a word comes here first, for [`word`] to decide.
-    #[regex(r"[A-Za-z0-9_']|[^\x00-\x7f]", word, priority = 0)]
+    #[regex(r"[A-Za-z0-9_']+|[^\x00-\x7f]", word, priority = 0)]
     Invalid,
 }
 
-/// Reads the rest of a name or a keyword, after its first character.
+/// Reads the rest of a name or a keyword, after its first character or its first run of ASCII letters.
 fn word<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Token<'s> {
-    let first = lexer.span();
-    let length = name_length(&lexer.source()[first.start..], is_name_character);
-    if length == 0 {
+    if !finish_name(lexer, is_name_character) {
         return Token::Invalid;
     }
-    lexer.bump(length - first.len());
     match lexer.slice() {
         "true" => Token::True,
         "false" => Token::False,
