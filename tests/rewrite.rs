@@ -164,7 +164,7 @@ fn rules_in_a_file() {
         });
         assert_eq!(text, "S (plus Z Z)");
     }
-    assert!(run_with("rule spin: f ?x => f ?x; f a", |_| {}).0.starts_with("-- no normal form"));
+    assert!(run_with("rule spin: f ?x => f ?x; f a", |_| {}).0.starts_with("-- stopped: the rules loop"));
 }
 
 #[test]

@@ -73,7 +73,7 @@ impl<'m> Flattener<'m> {
         let rules: Vec<_> = prompt.rules().into_iter().filter(is_own).collect();
         for rule in &rules {
             let script = &rule.place.module.script;
-            self.constants.extend(script.heads(rule.sides()[0]).into_iter().map(|head| script.name(head)));
+            self.constants.extend(script.heads(rule.left()).into_iter().map(|head| script.name(head)));
         }
         self.renames = true;
 
@@ -94,7 +94,17 @@ impl<'m> Flattener<'m> {
         self.count += 1;
         let mut text = |expression| self.expression(declaration.place, expression);
         Ok(match declaration.parsed() {
-            Statement::Rule(_, left, right) => format!("rule {name}: {} => {}\n", text(left)?, text(right)?),
+            Statement::Rule(_, left, right) => {
+                let mut line = format!("rule {name}: {}", text(left)?);
+                for (number, test) in
+                    declaration.place.module.script.guard(declaration.parsed()).iter().enumerate()
+                {
+                    let (before, relation) =
+                        (if number == 0 { " |" } else { "," }, if test.wants_equal { "==" } else { "!=" });
+                    line += &format!("{before} {} {relation} {}", text(test.sides[0])?, text(test.sides[1])?);
+                }
+                format!("{line} => {}\n", text(right)?)
+            }
             _ => format!("{name} = {}\n", text(declaration.value())?),
         })
     }

@@ -47,8 +47,12 @@ impl<'p, 'm> Folding<'p, 'm> {
             }
             Side::Right => self.fold(place, expression),
         })?;
-        let mut stepper =
-            Stepper::new(pool).with_evaluation(options.evaluation()).with_eta(options.eta).with_rules(rules);
+        let mut stepper = Stepper::new(pool)
+            .with_evaluation(options.evaluation())
+            .with_eta(options.eta)
+            .with_rules(rules)
+            .with_innermost(options.innermost)
+            .with_guard_steps(options.limits.steps);
         let mut done = 0;
         while let Some(&definition) = self.folded.get_index(done) {
             stepper = stepper.define(definition.name(), self.fold(definition.place, definition.value())?);

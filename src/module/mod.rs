@@ -22,5 +22,5 @@ pub use link::Linker;
 pub use load::{Loader, Spelling, expand_home, identify, prelude};
 pub use naming::Names;
 pub use place::{Declaration, Place};
-pub use rules::{check_rules, link_rules};
+pub use rules::{Side, check_rules, link_rules};
 pub use scope::{IT, Scope, Typed, Undo};

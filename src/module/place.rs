@@ -243,7 +243,7 @@ impl<'m> Declaration<'m> {
 
     /// The value of a definition, or the right side of a rule.
     pub fn value(self) -> Expression {
-        self.parsed().expressions().last().unwrap_or_default()
+        self.place.module.script.expressions(self.parsed()).last().unwrap_or_default()
     }
 
     /// Whether a definition is found to use itself, directly or through others.

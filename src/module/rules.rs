@@ -7,7 +7,7 @@ use super::place::{Declaration, Outlook, Place};
 use crate::budget::{Limits, Stop};
 use crate::rewrite::{PatternError, Rule, Rules};
 use crate::source::Diagnostic;
-use crate::syntax::{Expression, Statement, Style, explain_rule};
+use crate::syntax::{Expression, Style, explain_rule, make_rule};
 use crate::term::{Pool, Term};
 
 impl<'m> Place<'m> {
@@ -72,7 +72,7 @@ pub fn check_rules(rules: &[Declaration<'_>], limits: &Limits) -> Result<(), Dia
         for rule in rules {
             let module = rule.place.module;
             rule.link(pool, &mut |place, side, _| linker.link(place, side, limits.without_steps()))
-                .map_err(|error| explain_rule(&error, &module.source, &module.script, rule.sides()))?;
+                .map_err(|error| explain_rule(&error, &module.source, &module.script, rule.parsed()))?;
         }
         Ok(())
     })
@@ -81,6 +81,7 @@ pub fn check_rules(rules: &[Declaration<'_>], limits: &Limits) -> Result<(), Dia
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Side {
     Left,
+    /// The right side, or a side of a test in the guard.
     Right,
 }
 
@@ -88,9 +89,9 @@ pub enum Side {
 type Link<'a, 'p, 'm> = &'a mut dyn FnMut(Place<'m>, Expression, Side) -> Result<Term<'p>, Stop>;
 
 impl<'m> Declaration<'m> {
-    /// The two sides of a rule.
-    pub fn sides(self) -> [Expression; 2] {
-        if let Statement::Rule(_, left, right) = self.parsed() { [left, right] } else { [self.value(); 2] }
+    /// The left side of a rule.
+    pub fn left(self) -> Expression {
+        self.place.module.script.expressions(self.parsed()).next().unwrap_or_default()
     }
 
     fn replaces(self, older: Self) -> bool {
@@ -99,13 +100,11 @@ impl<'m> Declaration<'m> {
     }
 
     fn link<'p>(self, pool: Pool<'p>, link: Link<'_, 'p, 'm>) -> Result<Rule<'p>, PatternError> {
-        let [left, right] = self.sides();
-        Rule::new(
-            pool,
-            self.name(),
-            link(self.place, left, Side::Left)?,
-            link(self.place, right, Side::Right)?,
-        )
+        let script = &self.place.module.script;
+        let sides = std::iter::once(Side::Left).chain(std::iter::repeat(Side::Right));
+        let terms =
+            script.expressions(self.parsed()).zip(sides).map(|(term, side)| link(self.place, term, side));
+        make_rule(pool, script, self.parsed(), &terms.collect::<Result<Vec<_>, _>>()?)
     }
 }
 

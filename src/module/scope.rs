@@ -169,7 +169,7 @@ impl Scope {
         if is_rule || self.is_mentioned(name) {
             self.normal_forms = NormalForms::default();
         }
-        let mentions = statement.expressions().flat_map(|expression| module.script.mentions(expression));
+        let mentions = module.script.mentions_in(statement).iter();
         self.mentioned.extend(mentions.map(|mention| module.script.name(mention.symbol).into()));
 
         typed.time = self.tick();

@@ -85,6 +85,8 @@ pub struct Options {
     pub form: Form,
     /// Whether to η-reduce too.
     pub eta: bool,
+    /// Whether a rule's arguments are normalized before it is matched.
+    pub innermost: bool,
     /// What reduces.
     pub engine: Engine,
     /// Whether to print every step of a term.

@@ -93,6 +93,7 @@ static SETTINGS: &[Setting] = &[
     },
     choice!("Reduction", "form" "FORM", form: Form, "How far to reduce"),
     switch!("Reduction", "eta", eta, "Also η-reduce"),
+    switch!("Reduction", "innermost", innermost, "Normalize a rule's arguments before it is matched"),
     choice!("Reduction", "engine" "ENGINE", engine: Engine,
         "What reduces: the lazy machine, memoized substitution, or plain substitution"),
     switch!("Reduction", "trace", trace, "Print every step [default limit: 10000 steps]"),

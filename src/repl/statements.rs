@@ -215,6 +215,5 @@ impl Repl {
 
 fn mention_of_it(module: &Module, statement: Statement) -> Option<Mention> {
     let it = module.script.symbol(IT)?;
-    let mut mentions = statement.expressions().flat_map(|expression| module.script.mentions(expression));
-    mentions.find(|mention| mention.symbol == it).copied()
+    module.script.mentions_in(statement).iter().find(|mention| mention.symbol == it).copied()
 }

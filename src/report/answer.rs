@@ -20,6 +20,8 @@ pub enum Answer<'a, 'p> {
     Comparison(bool),
     /// This form of a term was not found.
     Stopped(Stop, Form),
+    /// The rules came back to a term. That proves nothing of the term, which another order might normalize.
+    RulesLoop,
 }
 
 /// Writes answers in the format of the options.
@@ -59,6 +61,13 @@ impl Report<'_> {
                 Ok(Outcome::Success)
             }
             Answer::Stopped(stop, form) => self.stopped(stop, form),
+            Answer::RulesLoop => {
+                self.comment(
+                    "stopped",
+                    "the rules loop: rewriting came back to a term that it was working on",
+                )?;
+                Ok(Outcome::NoResult)
+            }
         }
     }
 

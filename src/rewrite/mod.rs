@@ -19,17 +19,21 @@
 //! });
 //! ```
 
+mod engine;
 mod hole;
-mod matching;
 mod pattern;
 mod rewriter;
 mod rule;
+mod rules;
 mod strategy;
 mod template;
+mod tree;
 
 pub(crate) use hole::{Hole, hole_name};
-pub(crate) use matching::{Need, Subjects, Verdict};
 pub use pattern::{Match, Pattern, PatternError};
 pub use rewriter::Rewriter;
-pub use rule::{Rule, Rules};
+pub use rule::Rule;
+pub use rules::Rules;
+pub(crate) use rules::{Firing, Guarding};
 pub use strategy::Strategy;
+pub(crate) use tree::{Need, Reducing};

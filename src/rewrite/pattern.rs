@@ -1,10 +1,13 @@
 //! Miller's higher-order patterns, and what matching one gives.
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::hole::{Hole, spine};
-use super::matching::{Syntactic, Verdict};
 use super::template::{Part, Template};
+use super::tree::{Alternative, Signature, Terms, Tree, Verdict};
 use crate::budget::{Limits, Stop};
 use crate::memo::{Exact, Memoized, Meter, Metered, Recur, Table, fix};
 use crate::reduce::Calculus;
@@ -65,6 +68,8 @@ pub enum PatternError {
 pub struct Pattern<'p> {
     pool: Pool<'p>,
     pub(super) template: Template<'p>,
+    /// Compiled when it is first matched by itself, and not as a part of a rule.
+    tree: OnceCell<Rc<Tree>>,
     limits: Limits,
 }
 
@@ -73,6 +78,11 @@ pub struct Pattern<'p> {
 pub struct Match<'p>(pub(super) Vec<(&'p str, Term<'p>)>);
 
 impl<'p> Match<'p> {
+    /// `values` start with those of the variables of `pattern`, in order.
+    pub(super) fn new(pattern: &Template<'p>, values: &[Term<'p>]) -> Self {
+        Self(pattern.variables.iter().copied().zip(values.iter().copied()).collect())
+    }
+
     /// The value of `?name`. That of `?name[x, y]` is an abstraction with two binders.
     pub fn get(&self, name: &str) -> Option<Term<'p>> {
         self.iter().find(|&(known, _)| known == name).map(|(_, value)| value)
@@ -113,7 +123,7 @@ impl<'p> Pattern<'p> {
                 return Err(PatternError::VariableAtHead(hole.name.to_owned()));
             }
         }
-        Ok(Self { pool, template, limits: Limits::default() })
+        Ok(Self { pool, template, tree: OnceCell::new(), limits: Limits::default() })
     }
 
     /// Sets what each later call may spend.
@@ -126,12 +136,33 @@ impl<'p> Pattern<'p> {
         Calculus::new(self.pool, self.limits.clone())
     }
 
+    fn against(&self, calculus: &mut Calculus<'p>, term: Term<'p>) -> Result<Option<Match<'p>>, Stop> {
+        let signature = &Signature::default();
+        let tree = match self.tree.get() {
+            Some(tree) => tree,
+            None => {
+                let only = Alternative {
+                    pattern: &self.template,
+                    is_conditional: false,
+                    needs_normal_values: false,
+                };
+                let tree = Tree::new(&[only], false, signature, &mut calculus.meter)?;
+                self.tree.get_or_init(|| Rc::new(tree))
+            }
+        };
+        let mut terms = Terms { reducer: calculus, signature, registers: vec![term] };
+        Ok(match tree.run(&mut terms, 0, Tree::START)? {
+            Verdict::Match { values, .. } => Some(Match::new(&self.template, &terms.registers[values..])),
+            Verdict::Mismatch | Verdict::Blocked(_) => None,
+        })
+    }
+
     /// The match of the whole of `term`, if there is one.
     ///
     /// # Errors
     /// If a limit is met, or a repeated variable's subterms differ and one has no normal form.
     pub fn matches(&self, term: Term<'p>) -> Result<Option<Match<'p>>, Stop> {
-        Ok(self.against(&mut Syntactic(&mut self.calculus()), term)?.into_match())
+        self.against(&mut self.calculus(), term)
     }
 
     /// Every position in `term` where it matches, outermost first.
@@ -148,7 +179,7 @@ impl<'p> Pattern<'p> {
         let (mut walk, mut found) = (Walk::new(term), Vec::new());
         while let Some(subterm) = walk.next() {
             if fix(&mut search, subterm)? {
-                if let Verdict::Match(values) = self.against(&mut Syntactic(&mut search.calculus), subterm)? {
+                if let Some(values) = self.against(&mut search.calculus, subterm)? {
                     let position = walk.position();
                     search.found_bytes += position.directions().len() + size_of_val(&values.0[..]) + 96;
                     search.calculus.meter.check(search.footprint())?;
@@ -200,8 +231,7 @@ impl<'p> Memoized<Term<'p>> for Search<'_, 'p> {
     }
 
     fn body(&mut self, term: Term<'p>, holds_match: impl Recur<Self, Term<'p>>) -> Result<bool, Stop> {
-        let is_match =
-            matches!(self.pattern.against(&mut Syntactic(&mut self.calculus), term)?, Verdict::Match(_));
+        let is_match = self.pattern.against(&mut self.calculus, term)?.is_some();
         term.children().try_fold(is_match, |holds, child| Ok(holds || holds_match(self, child)?))
     }
 }

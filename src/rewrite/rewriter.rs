@@ -1,155 +1,122 @@
-//! Normal forms under rules and β together, outermost first.
+//! Normal forms under rules and β together.
 
-use super::matching::{Need, Subjects};
-use super::rule::Rules;
+use super::engine::{Engine, Mode};
+use super::rules::Rules;
 use crate::budget::{Limits, Meter, Stats, Stop};
-use crate::memo::{Dense, DenseKey, Memoized, Metered, Recur, Table, fix};
-use crate::reduce::Calculus;
-use crate::term::{Pool, Term, View};
+use crate::memo::Metered;
+use crate::term::{Pool, Term};
 
-/// Normalizes by rules and β, and remembers every result. Its rules never change, so none goes stale.
+/// Normalizes by rules and β. It remembers results from one call to the next, and frees what it no longer needs.
 ///
 /// The outermost redex goes first, and a subterm is reduced as far as a rule needs to tell whether it
-/// matches. Each method fails with the [`Stop`] that ended it, and the rewriter stays usable.
+/// matches, unless the order is [innermost](Self::with_innermost). Each method fails with the [`Stop`] that
+/// ended it, and the rewriter stays usable. [`Stop::Loop`] means that this order never ends, though with rules
+/// another order might.
 #[derive(Debug)]
-pub struct Rewriter<'p>(State<'p>);
-
-#[derive(Debug)]
-struct State<'p> {
-    calculus: Calculus<'p>,
+pub struct Rewriter<'p> {
+    pool: Pool<'p>,
     rules: Rules<'p>,
-    forms: Option<Dense<Term<'p>>>,
-}
-
-#[derive(Clone, Copy)]
-enum Form {
-    WeakHead,
-    Head,
-    Normal,
-}
-
-/// ```text
-/// whnf(t)   = whnf(r)     if a rule rewrites the whole of t to r
-/// whnf(t u) = whnf(b[u])  if whnf(t) = λ b
-/// whnf(t u) = whnf(s u)   if whnf(t) = s, and s is not t
-/// ```
-/// The other forms follow from it as they do with no rules.
-#[derive(Clone, Copy)]
-struct Reduce<'p>(Form, Term<'p>);
-
-impl DenseKey for Reduce<'_> {
-    fn slot(&self) -> usize {
-        3 * self.1.slot() + self.0 as usize
-    }
-}
-
-impl Metered for State<'_> {
-    fn meter(&mut self) -> &mut Meter {
-        &mut self.calculus.meter
-    }
-
-    fn footprint(&self) -> usize {
-        self.calculus.footprint() + Table::<Reduce<'_>, _>::footprint(&self.forms)
-    }
-}
-
-impl<'p> Memoized<Reduce<'p>> for State<'p> {
-    type Value = Term<'p>;
-    const IS_STEP: bool = false;
-
-    fn table(&mut self) -> &mut impl Table<Reduce<'p>, Term<'p>> {
-        &mut self.forms
-    }
-
-    fn shortcut(&mut self, Reduce(_, term): Reduce<'p>) -> Option<Term<'p>> {
-        (term.is_normal() && !term.has_free_names()).then_some(term)
-    }
-
-    fn body(
-        &mut self,
-        Reduce(form, term): Reduce<'p>,
-        reduce: impl Recur<Self, Reduce<'p>>,
-    ) -> Result<Term<'p>, Stop> {
-        let pool = self.calculus.pool;
-        if let Form::WeakHead = form {
-            return self.head_step(term)?.map_or(Ok(term), |next| reduce(self, Reduce(form, next)));
-        }
-        let head = reduce(self, Reduce(Form::WeakHead, term))?;
-        Ok(match (head.view(), form) {
-            (View::Abs(body), _) => pool.abs_like(head, reduce(self, Reduce(form, body))?),
-            (View::App(function, argument), Form::Normal) => {
-                pool.app(reduce(self, Reduce(form, function))?, reduce(self, Reduce(form, argument))?)
-            }
-            _ => head,
-        })
-    }
-}
-
-impl<'p> State<'p> {
-    /// A term that is nearer to its weak head form than `term`, unless that is one.
-    fn head_step(&mut self, term: Term<'p>) -> Result<Option<Term<'p>>, Stop> {
-        if let Some(reduct) = self.rules.clone().fire(self, term)? {
-            return Ok(Some(reduct));
-        }
-        let View::App(function, argument) = term.view() else { return Ok(None) };
-        let head = fix(self, Reduce(Form::WeakHead, function))?;
-        match head.body() {
-            Some(body) => self.calculus.beta(body, argument).map(Some),
-            None => Ok((head != function).then(|| self.calculus.pool.app(head, argument))),
-        }
-    }
-}
-
-impl<'p> Subjects<'p> for State<'p> {
-    fn calculus(&mut self) -> &mut Calculus<'p> {
-        &mut self.calculus
-    }
-
-    fn reduce(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop> {
-        fix(self, Reduce(if need == Need::Head { Form::WeakHead } else { Form::Normal }, term)).map(Some)
-    }
+    pub(crate) mode: Mode,
+    limits: Limits,
+    stats: Stats,
+    /// One for normal forms, and one for head forms. Each is made when it is first needed.
+    engines: [Option<Box<Engine<'p>>>; 2],
 }
 
 impl<'p> Rewriter<'p> {
-    /// A rewriter with the default [`Limits`].
+    /// A rewriter in the lazy order, with the default [`Limits`].
     pub fn new(pool: Pool<'p>, rules: impl Into<Rules<'p>>) -> Self {
-        Self::with_tables(pool, rules.into(), true)
-    }
-
-    pub(crate) fn with_tables(pool: Pool<'p>, rules: Rules<'p>, memoize: bool) -> Self {
-        let calculus = Calculus::with_tables(pool, Limits::default(), memoize);
-        Self(State { calculus, rules, forms: memoize.then(Dense::default) })
+        let mode = Mode { uses_machine: true, ..Mode::default() };
+        Self {
+            pool,
+            rules: rules.into(),
+            mode,
+            limits: Limits::default(),
+            stats: Stats::default(),
+            engines: [None, None],
+        }
     }
 
     /// Sets what each later call may spend.
     #[must_use]
-    pub fn with_limits(mut self, limits: Limits) -> Self {
-        self.0.calculus.meter = Meter::new(limits);
-        self
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Sets whether a rule's arguments are normalized before it is matched. β stays lazy.
+    ///
+    /// Calls are then memoized on values, which is usually faster. But an argument that has no normal form
+    /// stops a rule that would not have looked at it.
+    #[must_use]
+    pub fn with_innermost(self, is_innermost: bool) -> Self {
+        Self { mode: Mode { is_innermost, ..self.mode }, engines: [None, None], ..self }
     }
 
     /// The form in which no rule and no β-step applies anywhere.
     pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.run(Form::Normal, term)
+        self.run(false, &mut |engine| engine.nf(term))
     }
 
     /// The form in which none applies at the head, under any binders.
     pub fn hnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.run(Form::Head, term)
+        let pool = self.pool;
+        self.run(true, &mut |engine| {
+            let (mut head, mut outer) = (engine.whnf(term)?, indexmap::IndexSet::new());
+            while let Some(body) = head.body() {
+                if !outer.insert(head) {
+                    return Err(Stop::Loop);
+                }
+                head = engine.whnf(body)?;
+            }
+            Ok(outer.iter().fold(head, |body, _| pool.abs(body)))
+        })
     }
 
     /// The form that is an abstraction, or in which none applies at the head.
     pub fn whnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.run(Form::WeakHead, term)
+        self.run(true, &mut |engine| engine.whnf(term))
     }
 
     /// What the last call spent.
     pub fn stats(&self) -> Stats {
-        self.0.calculus.meter.stats()
+        self.stats
     }
 
-    fn run(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.0.calculus.meter.restart();
-        fix(&mut self.0, Reduce(form, term))
+    /// The normal form of `term`, as a part of the computation that `meter` belongs to.
+    pub(crate) fn nf_on(&mut self, meter: &mut Meter, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.limits = meter.limits().clone().steps(meter.steps_left());
+        let normal = self.nf(term)?;
+        meter.spend(self.stats.steps).map(|()| normal)
+    }
+
+    pub(crate) fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+    }
+
+    pub(crate) fn rules(&self) -> &Rules<'p> {
+        &self.rules
+    }
+
+    /// The bytes that it holds apart from the pool.
+    pub(crate) fn footprint(&self) -> usize {
+        self.engines.iter().flatten().map(|engine| engine.footprint() - self.pool.footprint()).sum()
+    }
+
+    fn run(
+        &mut self,
+        is_weak: bool,
+        work: &mut dyn FnMut(&mut Engine<'p>) -> Result<Term<'p>, Stop>,
+    ) -> Result<Term<'p>, Stop> {
+        let mode = Mode { is_weak, uses_machine: self.mode.uses_machine && !is_weak, ..self.mode };
+        let slot = &mut self.engines[usize::from(is_weak)];
+        let engine = slot.get_or_insert_with(|| Box::new(Engine::new(self.pool, self.rules.clone(), mode)));
+        engine.meter = Meter::new(self.limits.started());
+        let result = work(engine);
+        self.stats = engine.meter.stats();
+        // What it remembers must not use up the memory that the next call is allowed.
+        if engine.footprint() - self.pool.footprint() > self.limits.memory / 4 {
+            *slot = None;
+        }
+        result
     }
 }

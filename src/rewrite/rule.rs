@@ -1,4 +1,4 @@
-//! Rules, and sets of them indexed by head.
+//! A rule: a pattern, a guard, and a right side.
 
 use std::fmt;
 use std::rc::Rc;
@@ -6,11 +6,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::hole::spine;
-use super::matching::{Subjects, Verdict};
 use super::pattern::{Match, Pattern, PatternError};
+use super::rules::Guarding;
 use super::template::Template;
+use super::tree::{Alternative, Signature};
 use crate::budget::Stop;
-use crate::term::{Name, Pool, Term, View};
+use crate::term::{Pool, Term, TermSet};
 
 /// A pattern whose head is a free name, and what to put in its place.
 ///
@@ -35,18 +36,27 @@ use crate::term::{Name, Pool, Term, View};
 /// ```
 #[derive(Clone)]
 pub struct Rule<'p> {
-    name: Rc<str>,
-    left: Pattern<'p>,
-    head: Name<'p>,
-    arity: usize,
+    pub(super) name: Rc<str>,
+    pub(super) left: Pattern<'p>,
+    /// The free variable that the left side applies, and the number of its arguments.
+    pub(super) head: Term<'p>,
+    pub(super) arity: u32,
+    pub(super) guard: Vec<Test<'p>>,
     conditions: Vec<Closure<'p, bool>>,
-    right: Right<'p>,
+    pub(super) right: Right<'p>,
+}
+
+/// One test of a guard, which compares two normal forms.
+#[derive(Clone)]
+pub(super) struct Test<'p> {
+    pub sides: [Template<'p>; 2],
+    pub wants_equal: bool,
 }
 
 type Closure<'p, Output> = Rc<dyn Fn(&Match<'p>) -> Output + 'p>;
 
 #[derive(Clone)]
-enum Right<'p> {
+pub(super) enum Right<'p> {
     Template(Template<'p>),
     Computed(Closure<'p, Option<Term<'p>>>),
 }
@@ -57,10 +67,16 @@ impl<'p> Rule<'p> {
     /// # Errors
     /// If `left` is not a pattern that starts with a free name, or `right` has a variable that it lacks.
     pub fn new(pool: Pool<'p>, name: &str, left: Term<'p>, right: Term<'p>) -> Result<Self, PatternError> {
-        let rule = Self::with_right(name, Pattern::new(pool, left)?, Right::Template(Template::new(right)?))?;
-        let Right::Template(right) = &rule.right else { return Ok(rule) };
-        let bound: FxHashMap<_, _> = rule.left.template.holes().map(|hole| (hole.name, hole.arity)).collect();
-        for hole in right.holes() {
+        let (left, right) = (Pattern::new(pool, left)?, Template::new(right)?);
+        let rule = Self::with_right(name, left, Right::Template(right.clone()))?;
+        rule.check_variables(&right)?;
+        Ok(rule)
+    }
+
+    /// Refuses a variable of `template` that the left side does not bind in that way.
+    fn check_variables(&self, template: &Template<'p>) -> Result<(), PatternError> {
+        let bound: FxHashMap<_, _> = self.left.template.holes().map(|hole| (hole.name, hole.arity)).collect();
+        for hole in template.holes() {
             match bound.get(hole.name).filter(|_| !hole.is_wildcard()) {
                 None => return Err(PatternError::UnknownVariable(hole.name.to_owned())),
                 Some(&arity) if arity != hole.arity => {
@@ -69,7 +85,7 @@ impl<'p> Rule<'p> {
                 Some(_) => {}
             }
         }
-        Ok(rule)
+        Ok(())
     }
 
     /// A rule whose right side is what `compute` returns. It does not apply where that is `None`.
@@ -90,11 +106,42 @@ impl<'p> Rule<'p> {
             return Err(PatternError::VariableAtHead(hole.name.to_owned()));
         }
         let (head, arguments) = spine(term);
-        let head = head.as_free().ok_or(PatternError::NoHeadName)?;
+        if head.as_free().is_none() {
+            return Err(PatternError::NoHeadName);
+        }
         if !term.is_normal() {
             return Err(PatternError::Redex);
         }
-        Ok(Self { name: name.into(), left, head, arity: arguments.len(), conditions: Vec::new(), right })
+        let arity = arguments.len() as u32;
+        Ok(Self { name: name.into(), left, head, arity, guard: Vec::new(), conditions: Vec::new(), right })
+    }
+
+    /// The same rule with the test `one == other` at the end of its guard. It compares normal forms under
+    /// all the rules, and evaluates no variable that it does not use.
+    ///
+    /// # Errors
+    /// If a side has a variable that the left side lacks.
+    pub fn if_equal(self, one: Term<'p>, other: Term<'p>) -> Result<Self, PatternError> {
+        self.with_test([one, other], true)
+    }
+
+    /// The same for the test `one != other`.
+    ///
+    /// # Errors
+    /// If a side has a variable that the left side lacks.
+    pub fn if_different(self, one: Term<'p>, other: Term<'p>) -> Result<Self, PatternError> {
+        self.with_test([one, other], false)
+    }
+
+    pub(crate) fn with_test(
+        mut self,
+        [one, other]: [Term<'p>; 2],
+        wants_equal: bool,
+    ) -> Result<Self, PatternError> {
+        let sides = [Template::new(one)?, Template::new(other)?];
+        sides.iter().try_for_each(|side| self.check_variables(side))?;
+        self.guard.push(Test { sides, wants_equal });
+        Ok(self)
     }
 
     /// The same rule, for only the matches that pass `condition`.
@@ -109,18 +156,54 @@ impl<'p> Rule<'p> {
         &self.name
     }
 
-    fn apply(&self, subjects: &mut impl Subjects<'p>, term: Term<'p>) -> Result<Verdict<Term<'p>>, Stop> {
-        let has_closure = !self.conditions.is_empty() || matches!(self.right, Right::Computed(_));
-        Ok(match self.left.against_needing(subjects, term, has_closure)? {
-            Verdict::Match(found) if self.conditions.iter().all(|condition| condition(&found)) => {
-                match &self.right {
-                    Right::Template(right) => Verdict::Match(right.fill(subjects.calculus(), &found)?),
-                    Right::Computed(compute) => compute(&found).map_or(Verdict::Mismatch, Verdict::Match),
-                }
+    pub(super) fn has_closures(&self) -> bool {
+        !self.conditions.is_empty() || matches!(self.right, Right::Computed(_))
+    }
+
+    pub(super) fn passes_conditions(&self, found: &Match<'p>) -> bool {
+        self.conditions.iter().all(|condition| condition(found))
+    }
+
+    pub(super) fn alternative(&self) -> Alternative<'_, 'p> {
+        let is_conditional = self.has_closures() || !self.guard.is_empty();
+        Alternative { pattern: &self.left.template, is_conditional, needs_normal_values: self.has_closures() }
+    }
+
+    /// Whether its left side has a call inside it, which rules could rewrite too.
+    pub(super) fn looks_at_calls(&self, signature: &Signature) -> bool {
+        let (mut pending, mut seen) = (spine(self.left.template.term).1, TermSet::default());
+        while let Some(part) = pending.pop() {
+            if signature.as_call(part).is_some_and(|(name, arguments)| signature.is_call(name, arguments)) {
+                return true;
             }
-            Verdict::Match(_) | Verdict::Mismatch => Verdict::Mismatch,
-            Verdict::Blocked(position, need) => Verdict::Blocked(position, need),
-        })
+            if part.has_free_names() && seen.insert(part) {
+                signature.push_parts(part, &mut pending);
+            }
+        }
+        false
+    }
+
+    /// The right side for a match, unless the guard or a closure turns it down.
+    pub(super) fn reduct(
+        &self,
+        reducer: &mut impl Guarding<'p>,
+        found: &Match<'p>,
+    ) -> Result<Option<Term<'p>>, Stop> {
+        for Test { sides, wants_equal } in &self.guard {
+            let mut normalize = |side: &Template<'p>| {
+                let term = side.fill(reducer.calculus(), found)?;
+                let normal = reducer.normalize_guard(term)?;
+                Ok::<_, Stop>(reducer.calculus().pool.anonymous(normal))
+            };
+            if (normalize(&sides[0])? == normalize(&sides[1])?) != *wants_equal {
+                return Ok(None);
+            }
+        }
+        match &self.right {
+            _ if !self.passes_conditions(found) => Ok(None),
+            Right::Template(right) => right.fill(reducer.calculus(), found).map(Some),
+            Right::Computed(compute) => Ok(compute(found)),
+        }
     }
 }
 
@@ -131,79 +214,5 @@ impl fmt::Debug for Rule<'_> {
             .field("name", &self.name)
             .field("left", &self.left.template.term)
             .finish_non_exhaustive()
-    }
-}
-
-/// Rules in order, indexed by head. Of those that match a term, the first is used. Cloning is cheap.
-#[derive(Clone, Debug, Default)]
-pub struct Rules<'p> {
-    /// By the name at the head, and the number of its arguments.
-    index: Rc<FxHashMap<(Name<'p>, usize), Vec<Rule<'p>>>>,
-    most_arguments: usize,
-}
-
-impl<'p> Rules<'p> {
-    /// Adds a rule after the others. Clones made earlier do not have it.
-    pub fn push(&mut self, rule: Rule<'p>) {
-        self.most_arguments = self.most_arguments.max(rule.arity);
-        Rc::make_mut(&mut self.index).entry((rule.head, rule.arity)).or_default().push(rule);
-    }
-
-    /// Whether `term` has a name that some rule rewrites. If not, reduction will never bring one.
-    pub(crate) fn may_rewrite(&self, term: Term<'p>) -> bool {
-        let is_head = |name| (0..=self.most_arguments).any(|arity| self.index.contains_key(&(name, arity)));
-        !self.index.is_empty() && term.free_names().into_iter().any(is_head)
-    }
-
-    fn candidates(&self, mut term: Term<'p>) -> &[Rule<'p>] {
-        for arity in 0..=self.most_arguments {
-            match term.view() {
-                View::App(function, _) => term = function,
-                View::Free(head) => return self.index.get(&(head, arity)).map_or(&[], Vec::as_slice),
-                View::Var(_) | View::Abs(_) => break,
-            }
-        }
-        &[]
-    }
-
-    /// The verdict of each rule that has the head of `term`, in order.
-    pub(crate) fn verdicts(
-        &self,
-        subjects: &mut impl Subjects<'p>,
-        term: Term<'p>,
-    ) -> impl Iterator<Item = Result<(&Rc<str>, Verdict<Term<'p>>), Stop>> {
-        self.candidates(term).iter().map(move |rule| Ok((&rule.name, rule.apply(subjects, term)?)))
-    }
-
-    /// What the first rule that matches the whole of `term` makes of it. That counts as a step.
-    pub(super) fn fire(
-        &self,
-        subjects: &mut impl Subjects<'p>,
-        term: Term<'p>,
-    ) -> Result<Option<Term<'p>>, Stop> {
-        let reduct = self
-            .verdicts(subjects, term)
-            .find_map(|verdict| verdict.map(|(_, verdict)| verdict.into_match()).transpose());
-        reduct.map(|reduct| subjects.calculus().meter.spend(1).and(reduct)).transpose()
-    }
-}
-
-impl<'p> Extend<Rule<'p>> for Rules<'p> {
-    fn extend<More: IntoIterator<Item = Rule<'p>>>(&mut self, rules: More) {
-        rules.into_iter().for_each(|rule| self.push(rule));
-    }
-}
-
-impl<'p> FromIterator<Rule<'p>> for Rules<'p> {
-    fn from_iter<All: IntoIterator<Item = Rule<'p>>>(all: All) -> Self {
-        let mut rules = Self::default();
-        rules.extend(all);
-        rules
-    }
-}
-
-impl<'p> From<Rule<'p>> for Rules<'p> {
-    fn from(rule: Rule<'p>) -> Self {
-        Self::from_iter([rule])
     }
 }

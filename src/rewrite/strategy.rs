@@ -1,7 +1,10 @@
 //! Strategies: where rules are applied, in what order, and how often.
 
-use super::matching::Syntactic;
-use super::rule::Rules;
+use rustc_hash::FxHashMap;
+
+use super::rewriter::Rewriter;
+use super::rules::{Firing, Guarding, Rules};
+use super::tree::{Need, Reducing};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::Calculus;
@@ -9,7 +12,8 @@ use crate::term::{Pool, Term, View};
 
 /// A way to transform a term, which either succeeds with a term or fails.
 ///
-/// Rules here match as a [`Pattern`](super::Pattern) does, with nothing reduced for them. Each part of a
+/// Rules here match as a [`Pattern`](super::Pattern) does, with nothing reduced for them, though a guard is
+/// normalized by the rules that it came with. Each part of a
 /// strategy is memoized, so a traversal is linear in the term's graph.
 ///
 /// ```
@@ -121,8 +125,9 @@ impl<'p> Strategy<'p> {
     /// # Errors
     /// [`Stop::Loop`] if it comes back to a term that it is working on, or the limit that was met.
     pub fn apply(&self, pool: Pool<'p>, term: Term<'p>, limits: Limits) -> Result<Option<Term<'p>>, Stop> {
+        let calculus = Calculus::new(pool, limits.started());
         let mut run =
-            Run { parts: &self.parts, calculus: Calculus::new(pool, limits), results: Exact::default() };
+            Run { parts: &self.parts, calculus, results: Exact::default(), guards: FxHashMap::default() };
         fix(&mut run, (self.parts.len() - 1, term))
     }
 }
@@ -131,6 +136,42 @@ struct Run<'a, 'p> {
     parts: &'a [Part<'p>],
     calculus: Calculus<'p>,
     results: Exact<Call<'p>, Option<Term<'p>>>,
+    /// What normalizes the guards of the part with each number.
+    guards: FxHashMap<usize, Rewriter<'p>>,
+}
+
+/// Matches terms as they stand, and has a rewriter for guards.
+struct Syntactic<'a, 'p> {
+    calculus: &'a mut Calculus<'p>,
+    guards: &'a mut Rewriter<'p>,
+}
+
+impl Metered for Syntactic<'_, '_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.calculus.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.calculus.footprint() + self.guards.footprint()
+    }
+}
+
+impl<'p> Reducing<'p> for Syntactic<'_, 'p> {
+    const IS_SYNTACTIC: bool = true;
+
+    fn calculus(&mut self) -> &mut Calculus<'p> {
+        self.calculus
+    }
+
+    fn reduced(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop> {
+        self.calculus.reduced(term, need)
+    }
+}
+
+impl<'p> Guarding<'p> for Syntactic<'_, 'p> {
+    fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.guards.nf_on(&mut self.calculus.meter, term)
+    }
 }
 
 /// A part of the strategy, and the term to apply it to.
@@ -162,7 +203,16 @@ impl<'p> Memoized<Call<'p>> for Run<'_, 'p> {
         let operand = this.saturating_sub(1);
         let changed = |run: &mut Self, term| Ok(apply(run, (operand, term))?.filter(|&next| next != term));
         Ok(match self.parts[this] {
-            Part::Rules(ref rules) => rules.fire(&mut Syntactic(&mut self.calculus), term)?,
+            Part::Rules(ref rules) => {
+                let guards = self
+                    .guards
+                    .entry(this)
+                    .or_insert_with(|| Rewriter::new(self.calculus.pool, rules.clone()));
+                match rules.fire(&mut Syntactic { calculus: &mut self.calculus, guards }, term)? {
+                    Firing::Fires(_, reduct) => self.calculus.meter.spend(1).map(|()| Some(reduct))?,
+                    Firing::Blocked(..) | Firing::Stuck => None,
+                }
+            }
             Part::Beta => match term.view() {
                 View::App(function, argument) => {
                     function.body().map(|body| self.calculus.beta(body, argument)).transpose()?

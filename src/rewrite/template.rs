@@ -2,6 +2,9 @@
 
 use std::rc::Rc;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use super::hole::{Hole, spine};
 use super::pattern::{Match, PatternError};
 use crate::budget::Stop;
@@ -14,6 +17,8 @@ pub struct Template<'p> {
     pub term: Term<'p>,
     /// What each subterm that has a pattern variable in it is. The others are not here.
     pub parts: Rc<TermMap<'p, Part<'p>>>,
+    /// The names of the variables but the wildcard, numbered in order of first appearance.
+    pub variables: Rc<IndexSet<&'p str, FxBuildHasher>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +35,8 @@ impl<'p> Template<'p> {
             return Err(PatternError::LooseIndex);
         }
         let mut subterms: Vec<Term<'p>> = term.distinct(Term::has_free_names).collect();
+        let holes = subterms.iter().filter_map(|subterm| Hole::named(subterm.as_free()?.as_str()));
+        let variables = Rc::new(holes.filter(|hole| !hole.is_wildcard()).map(|hole| hole.name).collect());
         subterms.sort_unstable_by_key(|subterm| subterm.id());
         let mut parts = TermMap::default();
         for subterm in subterms {
@@ -44,7 +51,7 @@ impl<'p> Template<'p> {
             };
             parts.extend(part.map(|part| (subterm, part)));
         }
-        Ok(Self { term, parts: parts.into() })
+        Ok(Self { term, parts: parts.into(), variables })
     }
 
     /// The pattern variables, in order of first appearance.

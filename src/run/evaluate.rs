@@ -4,17 +4,17 @@ use std::io;
 use std::time::Instant;
 
 use super::trace::Tracer;
-use crate::budget::{Limits, Stats, Stop};
+use crate::budget::{Limits, Meter, Stats, Stop};
 use crate::machine::Machine;
-use crate::module::{Declaration, Linker, Names, Place, link_rules};
+use crate::module::{Declaration, Linker, Names, Place, Side, link_rules};
 use crate::options::{Engine, Form, Options};
 use crate::print::{Format, Printer};
 use crate::reduce::Reducer;
 use crate::report::{Answer, Console, Cost, Outcome, Report};
-use crate::rewrite::{Rewriter, Rules};
+use crate::rewrite::Rewriter;
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
-use crate::term::{Pool, Term};
+use crate::term::{Pool, Term, TermSet};
 
 /// How a statement went.
 pub struct Evaluated<Result> {
@@ -30,7 +30,10 @@ pub struct Evaluator<'p, 'm> {
     options: &'m Options,
     linker: Linker<'p, 'm>,
     written_rules: Vec<Declaration<'m>>,
-    rules: Option<Rules<'p>>,
+    /// It keeps its compiled rules and its memo from one statement to the next.
+    rewriter: Option<Rewriter<'p>>,
+    /// Whether the current statement has gone to the rewriter.
+    uses_rules: bool,
     names: Option<Names<'p, 'm>>,
     source_bytes: usize,
     /// The nodes that reductions have added to the pool.
@@ -43,15 +46,15 @@ pub struct Evaluator<'p, 'm> {
 impl<'p, 'm> Evaluator<'p, 'm> {
     pub fn new(pool: Pool<'p>, place: Place<'m>, options: &'m Options) -> Self {
         let written_rules = place.rules();
-        let is_lazy =
-            options.engine == Engine::Machine && options.form == Form::Nf && written_rules.is_empty();
+        let is_lazy = options.engine == Engine::Machine && options.form == Form::Nf;
         Self {
             pool,
             place,
             options,
             linker: Linker::new(pool, if is_lazy { Style::Lazy } else { Style::Substituted }),
             written_rules,
-            rules: None,
+            rewriter: None,
+            uses_rules: false,
             names: None,
             source_bytes: place.footprint(),
             garbage: 0,
@@ -73,7 +76,7 @@ impl<'p, 'm> Evaluator<'p, 'm> {
     ) -> io::Result<Evaluated<Term<'p>>> {
         let began = Instant::now();
         self.limits = self.options.limits.started().holding(self.source_bytes);
-        self.stats = Stats::default();
+        (self.stats, self.uses_rules) = (Stats::default(), false);
         let (outcome, result) = match statement {
             Statement::Import(..) | Statement::Definition(..) | Statement::Rule(..) => {
                 (Outcome::Success, None)
@@ -106,7 +109,7 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         console.set_busy(false);
         let term = match result {
             Ok(term) => term,
-            Err(stop) => return Ok((self.report(Answer::Stopped(stop, self.options.form), console)?, None)),
+            Err(stop) => return Ok((self.report(self.stopped(stop, self.options.form), console)?, None)),
         };
         let mut names = Default::default();
         if self.options.format == Format::Default && Names::may_name(term) {
@@ -162,16 +165,23 @@ impl<'p, 'm> Evaluator<'p, 'm> {
                         "",
                     ));
                 }
-                self.report(Answer::Stopped(stop, Form::Nf), console)
+                self.report(self.stopped(stop, Form::Nf), console)
             }
         }
     }
 
     fn evaluate(&mut self, expression: Expression, form: Form) -> Result<Term<'p>, Stop> {
         let term = self.linker.link(self.place, expression, self.limits.without_steps())?;
-        if self.rules.is_none() {
-            let mut link = |place, side, _| self.linker.link(place, side, self.limits.without_steps());
-            self.rules = Some(link_rules(self.pool, &self.written_rules, &mut link)?);
+        if self.rewriter.is_none() {
+            let mut linker = Linker::new(self.pool, Style::Substituted);
+            let mut link = |place, expression, side| match side {
+                Side::Left => linker.link(place, expression, self.limits.without_steps()),
+                Side::Right => self.linker.link(place, expression, self.limits.without_steps()),
+            };
+            let rules = link_rules(self.pool, &self.written_rules, &mut link)?;
+            let mut rewriter = Rewriter::new(self.pool, rules).with_innermost(self.options.innermost);
+            rewriter.mode.uses_machine = self.options.engine == Engine::Machine;
+            self.rewriter = Some(rewriter);
         }
         let nodes = self.pool.node_count();
         let result = self.reduce(term, form);
@@ -179,37 +189,66 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         result
     }
 
-    fn reduce(&mut self, term: Term<'p>, form: Form) -> Result<Term<'p>, Stop> {
-        let (pool, limits) = (self.pool, self.limits.holding(self.linker.footprint()));
-        let reducer = || {
-            let reducer =
-                if self.options.engine == Engine::Plain { Reducer::plain(pool) } else { Reducer::new(pool) };
-            reducer.with_limits(limits.clone())
-        };
-        let (result, stats) = if let Some(rules) = self.rules.clone().filter(|rules| rules.may_rewrite(term))
-        {
-            let mut rewriter = Rewriter::with_tables(pool, rules, self.options.engine != Engine::Plain)
-                .with_limits(limits.clone());
-            let result = match form {
-                Form::Nf => rewriter.nf(term),
-                Form::Hnf => rewriter.hnf(term),
-                Form::Whnf => rewriter.whnf(term),
+    fn reduce(&mut self, mut term: Term<'p>, form: Form) -> Result<Term<'p>, Stop> {
+        let (mut seen, mut rounds) = (TermSet::default(), Meter::new(self.limits.clone()));
+        loop {
+            let reduced = self.reduce_without_eta(term, form)?;
+            term = if self.options.eta { self.reducer().eta(reduced)? } else { reduced };
+            // An η-step can make a rule match, though it never makes a β-redex.
+            if term == reduced || !self.uses_rules {
+                return Ok(term);
+            }
+            if !seen.insert(term) {
+                return Err(Stop::Loop);
+            }
+            rounds.spend(1).and_then(|()| rounds.check(self.pool.footprint()))?;
+        }
+    }
+
+    fn reduce_without_eta(&mut self, term: Term<'p>, form: Form) -> Result<Term<'p>, Stop> {
+        let limits = self.limits.holding(self.linker.footprint());
+        let (result, stats) =
+            match self.rewriter.as_mut().filter(|rewriter| rewriter.rules().may_rewrite(term)) {
+                Some(rewriter) => {
+                    rewriter.set_limits(limits);
+                    self.uses_rules = true;
+                    let result = match form {
+                        Form::Nf => rewriter.nf(term),
+                        Form::Hnf => rewriter.hnf(term),
+                        Form::Whnf => rewriter.whnf(term),
+                    };
+                    (result, rewriter.stats())
+                }
+                None if (self.options.engine, form) == (Engine::Machine, Form::Nf) => {
+                    let mut machine = Machine::new(self.pool).with_limits(limits);
+                    (machine.nf(term), machine.stats())
+                }
+                None => {
+                    let mut reducer = self.reducer();
+                    let result = match form {
+                        Form::Nf => reducer.nf(term),
+                        Form::Hnf => reducer.hnf(term),
+                        Form::Whnf => reducer.whnf(term),
+                    };
+                    (result, reducer.stats())
+                }
             };
-            (result, rewriter.stats())
-        } else if (self.options.engine, form) == (Engine::Machine, Form::Nf) {
-            let mut machine = Machine::new(pool).with_limits(limits.clone());
-            (machine.nf(term), machine.stats())
-        } else {
-            let mut reducer = reducer();
-            let result = match form {
-                Form::Nf => reducer.nf(term),
-                Form::Hnf => reducer.hnf(term),
-                Form::Whnf => reducer.whnf(term),
-            };
-            (result, reducer.stats())
-        };
         self.stats = self.stats.then(stats);
-        if self.options.eta { reducer().eta(result?) } else { result }
+        result
+    }
+
+    fn reducer(&self) -> Reducer<'p> {
+        let reducer = if self.options.engine == Engine::Plain {
+            Reducer::plain(self.pool)
+        } else {
+            Reducer::new(self.pool)
+        };
+        reducer.with_limits(self.limits.holding(self.linker.footprint()))
+    }
+
+    /// The answer for a reduction that ended with `stop`.
+    fn stopped(&self, stop: Stop, form: Form) -> Answer<'static, 'p> {
+        if stop == Stop::Loop && self.uses_rules { Answer::RulesLoop } else { Answer::Stopped(stop, form) }
     }
 
     fn assert(&self, sides: [(Expression, Term<'p>); 2], console: &mut dyn Console) -> Outcome {

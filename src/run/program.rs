@@ -106,7 +106,7 @@ fn only_term(place: Place<'_>) -> Result<Expression, Diagnostic> {
     if let Some(rule) = place.rules().first() {
         return Err(refusal("has rules, which a program cannot use").at(
             &rule.place.module.source,
-            rule.sides()[0].span,
+            rule.left().span,
             "",
         ));
     }

@@ -6,7 +6,7 @@ use crate::budget::{Limits, Meter, Stop};
 use crate::module::{Folding, Place};
 use crate::options::Options;
 use crate::print::PrintError;
-use crate::report::{Console, Outcome, Report, StepWriter};
+use crate::report::{Answer, Console, Outcome, Report, StepWriter};
 use crate::step::{Derivation, Evaluation, Redex, Stepper};
 use crate::syntax::Expression;
 use crate::term::{Pool, Term};
@@ -18,6 +18,8 @@ pub struct Tracer<'p, 'm> {
     pub derivation: Derivation<'p>,
     stepper: Stepper<'p>,
     folding: Folding<'p, 'm>,
+    /// Whether a rule could apply to some term of the derivation.
+    has_rules: bool,
     options: &'m Options,
     limits: Limits,
 }
@@ -33,7 +35,8 @@ impl<'p, 'm> Tracer<'p, 'm> {
     ) -> Result<Self, Stop> {
         let mut folding = Folding::new(pool, place, &limits);
         let (start, stepper) = folding.start(expression, options)?;
-        Ok(Self { derivation: Derivation::new(pool, start), stepper, folding, options, limits })
+        let has_rules = stepper.may_rewrite(start);
+        Ok(Self { derivation: Derivation::new(pool, start), stepper, folding, has_rules, options, limits })
     }
 
     pub fn next_redex(&mut self) -> Result<Option<Redex<'p>>, Stop> {
@@ -87,10 +90,14 @@ impl<'p, 'm> Tracer<'p, 'm> {
                 let cycle = format!("a cycle: step {last} is step {earlier} again");
                 // Normal order finds a normal form if there is one. Another order may only be unlucky.
                 match options.evaluation() {
+                    _ if self.has_rules => report.comment("stopped", &format!("the rules loop: {cycle}"))?,
                     Evaluation::Normal => report.comment("no normal form", &cycle)?,
                     _ => report.comment("stopped", &format!("{cycle}, so this strategy never ends"))?,
                 }
                 Ok(Outcome::NoResult)
+            }
+            Err(PrintError::Stopped(Stop::Loop)) if self.has_rules => {
+                report.answer(Answer::RulesLoop, self.limits.clone())
             }
             Err(error) => report.failed(error),
         }

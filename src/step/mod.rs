@@ -143,6 +143,19 @@ impl<'p> Stepper<'p> {
         self
     }
 
+    /// Sets whether a rule waits until its arguments are normal. β is not affected.
+    #[must_use]
+    pub fn with_innermost(mut self, is_innermost: bool) -> Self {
+        self.search.is_innermost = is_innermost;
+        self.search.forget();
+        self
+    }
+
+    pub(crate) fn with_guard_steps(mut self, steps: Option<u64>) -> Self {
+        self.search.guard_steps = steps;
+        self
+    }
+
     /// Sets what each later call may spend.
     #[must_use]
     pub fn with_limits(mut self, limits: Limits) -> Self {
@@ -200,6 +213,12 @@ impl<'p> Stepper<'p> {
             current = step.as_ref().ok().map(|step| step.term);
             Some(step)
         })
+    }
+
+    /// Whether `term`, or any definition, has a name that some rule rewrites.
+    pub(crate) fn may_rewrite(&self, term: Term<'p>) -> bool {
+        let mut terms = self.search.definitions.values().copied().chain([term]);
+        terms.any(|term| self.search.rules.may_rewrite(term))
     }
 
     pub(crate) fn footprint(&self) -> usize {

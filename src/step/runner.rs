@@ -26,6 +26,7 @@ pub struct Runner<'p> {
     rules: Rules<'p>,
     limits: Limits,
     is_traced: bool,
+    is_innermost: bool,
 }
 
 /// How a run went.
@@ -43,7 +44,7 @@ pub struct Run<'p> {
 impl<'p> Runner<'p> {
     /// A runner with the default [`Limits`] and no trace.
     pub fn new(pool: Pool<'p>, rules: impl Into<Rules<'p>>) -> Self {
-        Self { pool, rules: rules.into(), limits: Limits::default(), is_traced: false }
+        Self { pool, rules: rules.into(), limits: Limits::default(), is_traced: false, is_innermost: false }
     }
 
     /// Sets what a run may spend, and the [`Monitor`](crate::Monitor) that can cancel it.
@@ -59,19 +60,29 @@ impl<'p> Runner<'p> {
         Self { is_traced, ..self }
     }
 
+    /// Sets whether a rule's arguments are [normalized first](Rewriter::with_innermost).
+    #[must_use]
+    pub fn with_innermost(self, is_innermost: bool) -> Self {
+        Self { is_innermost, ..self }
+    }
+
     /// Runs `term`.
     pub fn run(&self, term: Term<'p>) -> Run<'p> {
         let (pool, rules, limits) = (self.pool, self.rules.clone(), self.limits.clone());
         let mut run = Run { term, stop: None, trace: Vec::new() };
         if !self.is_traced {
-            match Rewriter::new(pool, rules).with_limits(limits).nf(term) {
+            match Rewriter::new(pool, rules).with_innermost(self.is_innermost).with_limits(limits).nf(term) {
                 Ok(normal) => run.term = normal,
                 Err(stop) => run.stop = Some(stop),
             }
             return run;
         }
         let mut seen = TermSet::from_iter([term]);
-        let mut stepper = Stepper::new(pool).with_rules(rules).with_limits(limits).with_numerals(false);
+        let mut stepper = Stepper::new(pool)
+            .with_rules(rules)
+            .with_limits(limits)
+            .with_numerals(false)
+            .with_innermost(self.is_innermost);
         run.stop = stepper.steps(term).find_map(|step| match step {
             Ok(step) => {
                 run.term = step.term;

@@ -4,7 +4,7 @@ use super::{Evaluation, Reason, Redex};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::Calculus;
-use crate::rewrite::{Need, Rules, Subjects, Verdict};
+use crate::rewrite::{Firing, Guarding, Need, Reducing, Rewriter, Rule, Rules};
 use crate::term::{Direction, Pool, Position, Term, TermMap, View, numeral};
 
 #[derive(Debug)]
@@ -14,6 +14,11 @@ pub struct Search<'p> {
     /// The value of each defined name.
     pub definitions: TermMap<'p, Term<'p>>,
     pub has_numerals: bool,
+    pub is_innermost: bool,
+    /// The most steps that one side of a guard may take, where the limits leave steps uncounted.
+    pub guard_steps: Option<u64>,
+    /// Normalizes guards, whose steps are no part of the term's.
+    guards: Option<Rewriter<'p>>,
     ways: Exact<Next<'p>, Option<Way<'p>>>,
 }
 
@@ -52,7 +57,9 @@ impl Metered for Search<'_> {
     }
 
     fn footprint(&self) -> usize {
-        self.calculus.footprint() + self.ways.footprint()
+        self.calculus.footprint()
+            + self.ways.footprint()
+            + self.guards.as_ref().map_or(0, Rewriter::footprint)
     }
 }
 
@@ -104,6 +111,9 @@ impl<'p> Search<'p> {
             rules: Rules::default(),
             definitions: TermMap::default(),
             has_numerals: true,
+            is_innermost: false,
+            guard_steps: None,
+            guards: None,
             ways: Exact::default(),
         }
     }
@@ -111,6 +121,7 @@ impl<'p> Search<'p> {
     /// Forgets what was found under other rules or definitions.
     pub fn forget(&mut self) {
         self.ways.clear();
+        self.guards = None;
     }
 
     pub fn check(&mut self) -> Result<(), Stop> {
@@ -173,13 +184,31 @@ impl<'p> Search<'p> {
             }
             _ => {}
         }
-        for verdict in self.rules.clone().verdicts(self, term) {
-            match verdict? {
-                (name, Verdict::Match(_)) => return Ok(Some(Way::Here(Reason::Rule(name.clone())))),
-                (_, Verdict::Blocked(position, need)) => {
-                    return Ok(Some(Way::Blocked(position, Mode::for_need(need))));
-                }
-                (_, Verdict::Mismatch) => {}
+        if self.is_innermost
+            && let Some(way) = self.argument_to_normalize(term, mode)?
+        {
+            return Ok(Some(way));
+        }
+        Ok(match self.rules.clone().fire(self, term)? {
+            Firing::Fires(name, _) => Some(Way::Here(Reason::Rule(name))),
+            Firing::Blocked(position, need) => Some(Way::Blocked(position, Mode::for_need(need))),
+            Firing::Stuck => None,
+        })
+    }
+
+    /// The way into the leftmost argument of `term` that is not normal, if `term` has rules to match.
+    fn argument_to_normalize(&mut self, term: Term<'p>, mode: Mode) -> Result<Option<Way<'p>>, Stop> {
+        if !self.rules.has_group_for(term) {
+            return Ok(None);
+        }
+        let mode = Mode { evaluation: Evaluation::Normal, eta: false, ..mode };
+        let functions = std::iter::successors(Some(term), |term| term.child(Direction::Function));
+        let arguments: Vec<_> =
+            functions.filter_map(|function| function.child(Direction::Argument)).collect();
+        for (later, &argument) in arguments.iter().enumerate().rev() {
+            if fix(self, Next(argument, mode))?.is_some() {
+                let position = std::iter::repeat_n(Direction::Function, later).chain([Direction::Argument]);
+                return Ok(Some(Way::Blocked(position.collect(), mode)));
             }
         }
         Ok(None)
@@ -220,11 +249,10 @@ impl<'p> Search<'p> {
     }
 
     fn firings(&mut self, term: Term<'p>) -> Result<Vec<(Reason<'p>, Term<'p>)>, Stop> {
-        let rules = self.rules.clone();
-        let firing = |(name, verdict): (&std::rc::Rc<str>, Verdict<_>)| {
-            Some((Reason::Rule(name.clone()), verdict.into_match()?))
+        let firing = |firing| {
+            if let Firing::Fires(name, reduct) = firing { Some((Reason::Rule(name), reduct)) } else { None }
         };
-        rules.verdicts(self, term).filter_map(|verdict| verdict.map(firing).transpose()).collect()
+        Ok(self.rules.clone().fire_each(self, term)?.into_iter().filter_map(firing).collect())
     }
 
     /// What `term` contracts to for this reason, if it is such a redex.
@@ -245,23 +273,51 @@ impl<'p> Search<'p> {
                     }
                 }
             }
-            (Reason::Rule(_), _) => Ok(self
-                .firings(term)?
-                .into_iter()
-                .find(|firing| firing.0 == *reason)
-                .map(|(_, reduct)| reduct)),
+            (Reason::Rule(wanted), _) => match self.rules.clone().fire(self, term)? {
+                Firing::Fires(name, reduct) if name == *wanted => Ok(Some(reduct)),
+                // A user may pick a rule that is not the first to match.
+                _ => Ok(self
+                    .firings(term)?
+                    .into_iter()
+                    .find(|firing| firing.0 == *reason)
+                    .map(|(_, reduct)| reduct)),
+            },
             _ => Ok(None),
         }
     }
 }
 
-/// A rule takes no hidden steps: where it needs a subterm reduced, that subterm's step is the next one.
-impl<'p> Subjects<'p> for Search<'p> {
+/// A match takes no hidden steps: where it needs a subterm reduced, that subterm's step is the next one.
+impl<'p> Reducing<'p> for Search<'p> {
+    const IS_SYNTACTIC: bool = false;
+
     fn calculus(&mut self) -> &mut Calculus<'p> {
         &mut self.calculus
     }
 
-    fn reduce(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop> {
+    fn reduced(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop> {
         Ok(fix(self, Next(term, Mode::for_need(need)))?.is_none().then_some(term))
+    }
+
+    fn is_folded(&self, name: Term<'p>) -> bool {
+        Search::is_folded(self, name)
+    }
+}
+
+impl<'p> Guarding<'p> for Search<'p> {
+    fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        let (pool, limits) = (self.calculus.pool, self.calculus.meter.limits());
+        let guards = self.guards.get_or_insert_with(|| {
+            // To the rewriter, a definition is a rule with no arguments.
+            let mut rules = self.rules.clone();
+            rules.extend(
+                self.definitions.iter().filter_map(|(&name, &value)| Rule::new(pool, "", name, value).ok()),
+            );
+            let mut rewriter = Rewriter::new(pool, rules).with_innermost(self.is_innermost);
+            rewriter.mode.has_numerals = self.has_numerals;
+            rewriter
+        });
+        guards.set_limits(limits.clone().steps(limits.steps.or(self.guard_steps)));
+        guards.nf(term)
     }
 }

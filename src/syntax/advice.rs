@@ -28,6 +28,9 @@ pub fn for_character(text: &str) -> Option<&'static str> {
     Some(match character {
         _ if starts_with_binder(rest) && character != '"' => LAMBDA,
         _ if COMMENTS.iter().any(|start| text.starts_with(start)) => COMMENT,
+        '|' if rest.contains("=>") || rest.contains("==") => {
+            "a guard goes between the left side of a rule and its `=>`: `rule r: f ?x | p ?x == yes => a`"
+        }
         '!' | '~' if rest.starts_with('=') => "every definition is lazy, and is written `name = term`",
         '-' if rest.starts_with(|digit: char| digit.is_ascii_digit()) => {
             "numerals are Church's, and none is negative"

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::layout::Dialect;
 use super::letters::letters;
-use super::script::{Expression, LongBinder, Mention, Operation, Script, Statement, Symbol};
+use super::script::{Expression, LongBinder, Mention, Operation, Script, Statement, Symbol, Test};
 use crate::rewrite::hole_name;
 use crate::source::{Diagnostic, Problem, Source, Span};
 use crate::term::numeral;
@@ -86,6 +86,10 @@ impl<'s> Builder<'s> {
 
     pub fn statement(&mut self, statement: Statement) {
         self.script.statements.push(statement);
+    }
+
+    pub fn test(&mut self, sides: [Expression; 2], wants_equal: bool) {
+        self.script.tests.push(Test { sides, wants_equal });
     }
 
     /// Everything written since the last expression.

@@ -6,7 +6,7 @@ use crate::budget::Stop;
 use crate::memo::tick;
 use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
-use crate::term::{Index, Pool, Term, numeral};
+use crate::term::{Index, Term, numeral};
 
 const MAX_NUMERAL: u32 = 100_000_000;
 
@@ -106,21 +106,10 @@ pub fn elaborate<'p>(
 /// The term for a name that is neither bound nor defined: a numeral, or a free variable.
 pub fn undefined_name<'p>(calculus: &mut Calculus<'p>, name: &str, style: Style) -> Result<Term<'p>, Stop> {
     match numeral(name) {
-        Some(value) if style == Style::Lazy => Ok(positional(calculus.pool, value)),
+        Some(value) if style == Style::Lazy => Ok(calculus.pool.positional_numeral(value)),
         Some(value) => calculus.pool.numeral_within(value, style == Style::AsWritten, &mut calculus.meter),
         None => Ok(calculus.pool.free(name)),
     }
-}
-
-/// A term for a numeral whose size follows its digits: `\f x. high (BASE f) (low f x)`.
-fn positional(pool: Pool<'_>, value: u32) -> Term<'_> {
-    const BASE: u32 = 1024;
-    if value < 4 * BASE {
-        return pool.numeral(value);
-    }
-    let (f, x) = (pool.var(Index(1)), pool.var(Index(0)));
-    let arguments = [pool.app(pool.numeral(BASE), f), pool.apply(pool.numeral(value % BASE), [f, x])];
-    pool.abs(pool.abs(pool.apply(positional(pool, value / BASE), arguments)))
 }
 
 /// Refuses a numeral that is too large to write out.

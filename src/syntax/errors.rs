@@ -130,7 +130,9 @@ impl Mistake<'_> {
             "an argument, `;` or `in`"
         } else if self.expects("(") && self.expects(")") {
             "an argument or `)`"
-        } else if self.expects("(") && self.expects(",") {
+        } else if self.expects("!=") {
+            "`==` or `!=`"
+        } else if self.expects("(") && self.expects(",") && !self.expects("=>") {
             "an argument, `,` or `]`"
         } else if self.expects("(") && self.expects("=>") {
             "an argument or `=>`"
@@ -166,6 +168,9 @@ impl Mistake<'_> {
             Token::Dot if self.dialect.nameless => "with de Bruijn indices a binder has no name: `λ λ 1 0`",
             Token::Lambda | Token::OpenParenthesis if self.expects("binder") => advice::DE_BRUIJN,
             _ if self.expects("(") && advice::ends_in_number_binder(line) => advice::DE_BRUIJN,
+            _ if self.expects("!=") => {
+                "each test of a guard compares two terms: `| lt ?x ?y == yes, ?x != Z`"
+            }
             Token::Equals if self.expects("in") => "the bindings of a `let` are separated by `;`",
             Token::Equals if self.expects("==") => {
                 "a definition is one name, `=` and a term, as in `f = \\x y. body`; to compare, write `==`"

@@ -174,6 +174,9 @@ impl<'s> Layout<'s> {
             (Token::Hole | Token::OpenHole, _) if self.rule.is_none() && !self.dialect.is_pattern => {
                 return (Token::Invalid, word.span);
             }
+            (Token::Bar | Token::Differs, _) if self.rule != Some(false) => {
+                return (Token::Invalid, word.span);
+            }
             (Token::OpenHole, _) => self.open.push((Token::OpenBracket, word.span)),
             (Token::Arrow, _) => self.rule = self.rule.map(|_| true),
             (Token::Semicolon, None) => return (Token::End, word.span),

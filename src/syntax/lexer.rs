@@ -43,6 +43,12 @@ pub enum Token {
     #[token("=>")]
     #[token("⇒")]
     Arrow,
+    /// It starts the guard of a rule.
+    #[token("|")]
+    Bar,
+    #[token("!=")]
+    #[token("≠")]
+    Differs,
     /// A pattern variable.
     #[token("?", hole)]
     Hole,

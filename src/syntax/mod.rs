@@ -32,7 +32,7 @@ pub(crate) use extent::{ends_in_comment, extents, unmatched, without_comments};
 pub(crate) use layout::Dialect;
 pub(crate) use letters::letters;
 pub(crate) use lexer::is_letter;
-pub(crate) use rules::explain_rule;
+pub(crate) use rules::{explain_rule, make_rule};
 pub(crate) use script::{Expression, Import, LongBinder, Mention, Script, Statement, Symbol};
 
 /// Parses a whole source.

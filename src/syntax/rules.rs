@@ -1,11 +1,11 @@
 //! Patterns and rules from text, and where in the text a bad one goes wrong.
 
-use super::script::{Expression, Script, Statement};
+use super::script::{Mention, Script, Statement};
 use super::{Dialect, Style, parse, parse_term, standalone};
 use crate::budget::Limits;
 use crate::rewrite::{Hole, Pattern, PatternError, Rule, Rules};
 use crate::source::{Diagnostic, Problem, Source};
-use crate::term::Pool;
+use crate::term::{Pool, Term};
 
 impl<'p> Pattern<'p> {
     /// Reads a term in which `?x` and `?f[x, y]` are variables.
@@ -17,7 +17,7 @@ impl<'p> Pattern<'p> {
         let (script, expression) = parse_term(&source, Dialect { is_pattern: true, ..Dialect::default() })?;
         let term = standalone(pool, &source, &script, expression, Style::Substituted)?;
         Self::new(pool, term)
-            .map_err(|error| explain_rule(&error, &source, &script, [expression, expression]))
+            .map_err(|error| explain_rule(&error, &source, &script, Statement::Term(expression)))
     }
 }
 
@@ -47,9 +47,10 @@ fn parse_rules<'p>(pool: Pool<'p>, text: &str) -> Result<Vec<Rule<'p>>, Diagnost
     let script = parse(&source, Dialect::default(), &Limits::default())?;
     let term = |expression| standalone(pool, &source, &script, expression, Style::Substituted);
     let rule = |&statement: &Statement| match statement {
-        Statement::Rule(name, left, right) => {
-            Rule::new(pool, script.name(name.symbol), term(left)?, term(right)?)
-                .map_err(|error| explain_rule(&error, &source, &script, [left, right]))
+        Statement::Rule(..) => {
+            let terms = script.expressions(statement).map(term).collect::<Result<Vec<_>, _>>()?;
+            make_rule(pool, &script, statement, &terms)
+                .map_err(|error| explain_rule(&error, &source, &script, statement))
         }
         other => Err(Diagnostic::new(Problem::Syntax, "expected a rule: `rule name: left => right`").at(
             &source,
@@ -60,32 +61,50 @@ fn parse_rules<'p>(pool: Pool<'p>, text: &str) -> Result<Vec<Rule<'p>>, Diagnost
     script.statements.iter().map(rule).collect()
 }
 
-/// `error`, at the place in the two sides of a rule that it is about.
+/// The rule that `statement` is, given the terms of its [expressions](Script::expressions).
+pub fn make_rule<'p>(
+    pool: Pool<'p>,
+    script: &Script,
+    statement: Statement,
+    terms: &[Term<'p>],
+) -> Result<Rule<'p>, PatternError> {
+    let (Some(name), [left, tests @ .., right]) = (statement.name(), terms) else {
+        return Err(PatternError::NoHeadName);
+    };
+    let mut rule = Rule::new(pool, script.name(name.symbol), *left, *right)?;
+    for (test, &sides) in script.guard(statement).iter().zip(tests.as_chunks().0) {
+        rule = rule.with_test(sides, test.wants_equal)?;
+    }
+    Ok(rule)
+}
+
+/// `error`, at the place in a rule or a pattern that it is about.
 pub fn explain_rule(
     error: &PatternError,
     source: &Source,
     script: &Script,
-    [left, right]: [Expression; 2],
+    statement: Statement,
 ) -> Diagnostic {
-    let uses = |side, name: &String| {
-        let holes = script
-            .mentions(side)
+    let left = script.expressions(statement).next().unwrap_or_default();
+    let (in_left, after_left) = script.mentions_in(statement).split_at(script.mentions(left).len());
+    let uses = |mentions: &[Mention], name: &String| {
+        let holes = mentions
             .iter()
             .filter_map(|mention| Some((Hole::named(script.name(mention.symbol))?, mention.span)));
         holes.filter(|(hole, _)| hole.name == name).collect::<Vec<_>>()
     };
     let (place, help) = match error {
         PatternError::Stopped(stop) => return Diagnostic::stopped(*stop, source),
-        PatternError::UnknownVariable(name) => (uses(right, name).first().copied(), None),
+        PatternError::UnknownVariable(name) => (uses(after_left, name).first().copied(), None),
         PatternError::BadArguments(name) => {
-            (uses(left, name).first().copied(), Some("as in `\\x y. ?f[x, y]`"))
+            (uses(in_left, name).first().copied(), Some("as in `\\x y. ?f[x, y]`"))
         }
         PatternError::VariableAtHead(name) => (
-            uses(left, name).first().copied(),
+            uses(in_left, name).first().copied(),
             Some("to let a variable mention the bound `x`, write `?f[x]`"),
         ),
         PatternError::ArityMismatch(name) => {
-            let all = [uses(left, name), uses(right, name)].concat();
+            let all = [uses(in_left, name), uses(after_left, name)].concat();
             (all.iter().find(|(hole, _)| hole.arity != all[0].0.arity).copied(), None)
         }
         _ => (None, Some("a defined name stands for its definition, and rules rewrite only free names")),

@@ -73,18 +73,6 @@ impl Statement {
         if let Self::Definition(name, _) | Self::Rule(name, ..) = self { Some(name) } else { None }
     }
 
-    /// The terms in it, from left to right.
-    pub fn expressions(self) -> impl Iterator<Item = Expression> {
-        let expressions = match self {
-            Self::Import(..) => [None, None],
-            Self::Definition(_, only) | Self::Term(only) => [Some(only), None],
-            Self::Comparison(left, right) | Self::Assertion(left, right) | Self::Rule(_, left, right) => {
-                [Some(left), Some(right)]
-            }
-        };
-        expressions.into_iter().flatten()
-    }
-
     /// Its text, without the keyword that it may start with.
     pub fn span(self) -> Span {
         match self {
@@ -93,6 +81,13 @@ impl Statement {
             Self::Comparison(left, right) | Self::Assertion(left, right) => left.span.to(right.span),
         }
     }
+}
+
+/// One test in the guard of a rule.
+#[derive(Clone, Copy, Debug)]
+pub struct Test {
+    pub sides: [Expression; 2],
+    pub wants_equal: bool,
 }
 
 /// A binder of several letters, which its writer may have meant as several binders.
@@ -121,6 +116,8 @@ pub struct Script {
     pub oddities: Oddities,
     /// The offsets where one name ends and the next begins with no space, which only `--letters` allows.
     pub(super) seams: Vec<u32>,
+    /// The tests of all the guards, in order.
+    pub(super) tests: Vec<Test>,
     pub(super) symbols: IndexSet<Box<str>, FxBuildHasher>,
     pub(super) operations: Vec<Operation>,
     /// Every use of a name that no scope binds.
@@ -142,6 +139,33 @@ impl Script {
 
     pub fn all_mentions(&self) -> &[Mention] {
         &self.mentions
+    }
+
+    /// The guard of `statement`, which is empty unless it is a rule that has one.
+    pub fn guard(&self, statement: Statement) -> &[Test] {
+        let Statement::Rule(_, left, right) = statement else { return &[] };
+        let count_before =
+            |side: Expression| self.tests.partition_point(|test| test.sides[0].span.start < side.span.start);
+        &self.tests[count_before(left)..count_before(right)]
+    }
+
+    /// The terms in `statement`, from left to right.
+    pub fn expressions(&self, statement: Statement) -> impl Iterator<Item = Expression> {
+        let (first, last) = match statement {
+            Statement::Import(..) => (None, None),
+            Statement::Definition(_, only) | Statement::Term(only) => (None, Some(only)),
+            Statement::Comparison(left, right)
+            | Statement::Assertion(left, right)
+            | Statement::Rule(_, left, right) => (Some(left), Some(right)),
+        };
+        first.into_iter().chain(self.guard(statement).iter().flat_map(|test| test.sides)).chain(last)
+    }
+
+    /// The mentions in all the terms of `statement`.
+    pub fn mentions_in(&self, statement: Statement) -> &[Mention] {
+        let ranges = self.expressions(statement).map(|expression| expression.mentions);
+        let (start, end) = ranges.reduce(|first, last| (first.0, last.1)).unwrap_or_default();
+        &self.mentions[start as usize..end as usize]
     }
 
     /// The offsets inside `expression` where one name touches the next.

@@ -21,6 +21,17 @@ impl<'p> Pool<'p> {
         Ok(if hints { self.abs_named("f", self.abs_named("x", body)) } else { self.abs(self.abs(body)) })
     }
 
+    /// A term for a numeral whose size follows its digits: `\f x. high (BASE f) (low f x)`.
+    pub(crate) fn positional_numeral(self, value: u32) -> Term<'p> {
+        const BASE: u32 = 1024;
+        if value < 4 * BASE {
+            return self.numeral(value);
+        }
+        let (f, x) = (self.var(Index(1)), self.var(Index(0)));
+        let arguments = [self.app(self.numeral(BASE), f), self.apply(self.numeral(value % BASE), [f, x])];
+        self.abs(self.abs(self.apply(self.positional_numeral(value / BASE), arguments)))
+    }
+
     /// `\t f. t` or `\t f. f`.
     pub fn boolean(self, value: bool) -> Term<'p> {
         self.abs(self.abs(self.var(Index(value.into()))))

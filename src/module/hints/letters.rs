@@ -60,7 +60,9 @@ impl Reader<'_> {
             return None;
         }
         let (mut found, mut looked_at) = (None, 0);
-        for expression in self.script.statements.iter().flat_map(|statement| statement.expressions()) {
+        for expression in
+            self.script.statements.iter().flat_map(|&statement| self.script.expressions(statement))
+        {
             self.script.visit_mentions(expression, |mention, bound| {
                 if found.is_none() && looked_at < MOST_MENTIONS && is_word(mention) {
                     looked_at += 1;

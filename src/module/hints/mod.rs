@@ -2,11 +2,12 @@
 
 mod foreign;
 mod letters;
+mod rules;
 mod spelling;
 
 use rustc_hash::FxHashSet;
 
-use super::place::Place;
+use super::place::{Declaration, Place};
 use crate::options::Options;
 use crate::source::{Diagnostic, Problem, Source, Span};
 use crate::syntax::{Mention, Script, Symbol};
@@ -24,6 +25,7 @@ pub fn hints(place: Place<'_>, options: &Options) -> Vec<Diagnostic> {
     let explained = run_together.as_ref().map(|(symbol, _)| *symbol);
     let mut hints: Vec<Diagnostic> = run_together.into_iter().map(|(_, hint)| hint).collect();
     hints.extend(reader.foreign_syntax());
+    hints.extend(reader.odd_rules());
     let names = reader.free.iter().filter(|mention| Some(mention.symbol) != explained);
     let name_hints =
         names.filter_map(|&mention| reader.foreign_name(mention).or_else(|| reader.misspelt(mention)));
@@ -37,6 +39,7 @@ struct Reader<'m> {
     source: &'m Source,
     script: &'m Script,
     options: &'m Options,
+    rules: Vec<Declaration<'m>>,
     /// The first mention of each free variable. What a rule mentions is free on purpose, and is left out.
     free: Vec<Mention>,
     free_symbols: FxHashSet<Symbol>,
@@ -45,10 +48,10 @@ struct Reader<'m> {
 impl<'m> Reader<'m> {
     fn new(place: Place<'m>, options: &'m Options) -> Self {
         let (source, script) = (&place.module.source, &place.module.script);
-        let mut in_rules = FxHashSet::default();
-        for rule in place.rules() {
+        let (rules, mut in_rules) = (place.rules(), FxHashSet::default());
+        for rule in &rules {
             let script = &rule.place.module.script;
-            let mentions = rule.parsed().expressions().flat_map(|side| script.mentions(side));
+            let mentions = script.mentions_in(rule.parsed()).iter();
             in_rules.extend(mentions.map(|mention| script.name(mention.symbol)));
         }
         let is_free = |name| numeral(name).is_none() && !in_rules.contains(name) && place.is_free(name);
@@ -60,7 +63,7 @@ impl<'m> Reader<'m> {
             .take(MOST_NAMES_CHECKED)
             .collect();
         let free_symbols = free.iter().map(|mention| mention.symbol).collect();
-        Self { place, source, script, options, free, free_symbols }
+        Self { place, source, script, options, rules, free, free_symbols }
     }
 
     fn name(&self, mention: Mention) -> &'m str {

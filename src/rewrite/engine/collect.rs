@@ -1,0 +1,161 @@
+//! The collector. It interns what is reachable in a new store, so that nodes stay unique.
+//!
+//! A closed node that has been reduced is replaced by its reduct, which frees whatever only its parts held.
+//! A call that nothing points to is kept for as long as its memo slot goes on being of use.
+
+use super::Engine;
+use super::convert::{Exporter, Importer};
+use super::shape::Shapes;
+use super::store::{Memo, Node, NodeMap, Store, flag};
+use crate::budget::{Meter, Stop};
+use crate::memo::Metered;
+
+/// The store is not collected before it has this many words.
+const FEWEST_WORDS: usize = 1 << 21;
+
+/// It may grow to this many times what survived.
+const GROWTH: usize = 4;
+
+/// About the most bytes that a word of the store costs during a collection, with its tables and its copy.
+const PEAK_BYTES_PER_WORD: usize = 16;
+
+impl Engine<'_> {
+    #[inline(always)]
+    pub(super) fn collect_if_due(&mut self) -> Result<(), Stop> {
+        if self.store.words() < self.collect_at { Ok(()) } else { self.collect() }
+    }
+
+    pub(super) fn plan_collection(&mut self) {
+        let (live, affordable) =
+            (self.store.words() + self.stack.len(), self.meter.limits().memory / PEAK_BYTES_PER_WORD);
+        self.collect_at = (GROWTH * live).max(FEWEST_WORDS).min(affordable).max(live + live / 2);
+    }
+
+    /// If it meets a limit, the old store stays as it was.
+    #[cold]
+    fn collect(&mut self) -> Result<(), Stop> {
+        let held = self.footprint();
+        let mut copier = Copier {
+            copies: NodeMap::with_slots(self.store.slots()),
+            visiting: vec![false; self.store.slots()],
+            old: &mut self.store,
+            new: Store::default(),
+            shapes: &mut self.shapes,
+            meter: &mut self.meter,
+            held,
+            skips_to_reducts: !self.is_exact,
+            with_memo: Vec::new(),
+            pending: Vec::new(),
+            parts: Vec::new(),
+        };
+        let stack = copier.copy_roots(&self.stack)?;
+        let constants = copier.copy_roots(&self.constants)?;
+        copier.copy_reused(&self.reused)?;
+        (self.store, self.stack, self.constants) = (copier.finish()?, stack, constants);
+
+        self.reused.clear();
+        self.substitutions.clear();
+        (self.importer, self.exporter) = (Importer::default(), Exporter::default());
+        self.plan_collection();
+        Ok(())
+    }
+}
+
+struct Copier<'a, 'p> {
+    old: &'a mut Store,
+    new: Store,
+    shapes: &'a mut Shapes<'p>,
+    meter: &'a mut Meter,
+    held: usize,
+    skips_to_reducts: bool,
+    /// By the slot of an old node: its copy, and whether its parts are being copied.
+    copies: NodeMap,
+    visiting: Vec<bool>,
+    /// The old nodes that are copied, and whose memo slots are still to be.
+    with_memo: Vec<Node>,
+    pending: Vec<Node>,
+    parts: Vec<Node>,
+}
+
+impl Copier<'_, '_> {
+    fn copy_roots(&mut self, roots: &[Node]) -> Result<Vec<Node>, Stop> {
+        let copy = |&root| {
+            let root = self.stand_in(root);
+            self.copy(root)
+        };
+        roots.iter().map(copy).collect()
+    }
+
+    /// A lazy call is left out, since it can be the start of a stream that has no end.
+    fn copy_reused(&mut self, reused: &[Node]) -> Result<(), Stop> {
+        for &call in reused {
+            let result = self.old.resolve(call);
+            if self.old.parts(call, self.shapes).chain([result]).all(|node| self.old.has(node, flag::NORMAL))
+            {
+                self.copy(call)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What is copied in the place of `node`. Under a binder a reduct will not do: a later rule may have applied
+    /// only because a variable had no value yet. Nor will one that `node` is a part of, as in `ones`.
+    #[inline]
+    fn stand_in(&mut self, node: Node) -> Node {
+        if !self.skips_to_reducts || self.old.loose_bound(node) > 0 {
+            return node;
+        }
+        let reduct = self.old.resolve(node);
+        if self.visiting[reduct.slot()] { node } else { reduct }
+    }
+
+    fn copy(&mut self, root: Node) -> Result<Node, Stop> {
+        self.pending.push(root);
+        while let Some(&node) = self.pending.last() {
+            if self.copies.get(node.slot()).is_some() {
+                self.pending.pop();
+                continue;
+            }
+            self.meter.tick(|| self.held + self.new.footprint() + self.copies.footprint())?;
+            self.visiting[node.slot()] = true;
+            self.parts.clear();
+            let (shape, waiting) = (self.old.shape(node), self.pending.len());
+            for number in 0..self.shapes[shape].parts {
+                let part = self.stand_in(self.old.part(node, number));
+                match self.copies.get(part.slot()) {
+                    Some(copy) => self.parts.push(copy),
+                    None => self.pending.push(part),
+                }
+            }
+            if self.pending.len() == waiting {
+                let copy = self.new.rebuild(shape, &self.parts, self.shapes);
+                self.new.add_flags(copy, self.old.flags(node) & (flag::HEAD_NORMAL | flag::NORMAL));
+                self.copies.insert(node.slot(), copy);
+                self.visiting[node.slot()] = false;
+                match self.old.memo(node) {
+                    Memo::Empty => {}
+                    Memo::InProgress => self.new.set_memo(copy, Memo::InProgress),
+                    Memo::Known(_) => self.with_memo.push(node),
+                }
+            }
+        }
+        Ok(self.copies.get(root.slot()).expect("the root is finished last"))
+    }
+
+    /// Fills in the memo slots, and gives the new store.
+    fn finish(mut self) -> Result<Store, Stop> {
+        const EVALUATED: u32 = flag::HEAD_NORMAL | flag::PARTIAL;
+        while let Some(node) = self.with_memo.pop() {
+            let Memo::Known(result) = self.old.memo(node) else { continue };
+            let result = self.old.resolve(result);
+            let (copy, result) = (self.copy(node)?, self.copy(result)?);
+            // Two nodes can have one copy. Then its slot may be taken, or be for another form, or start a cycle.
+            let result = self.new.resolve(result);
+            let is_alike = self.old.flags(node) & EVALUATED == self.new.flags(copy) & EVALUATED;
+            if result != copy && is_alike && self.new.memo(copy) == Memo::Empty {
+                self.new.set_memo(copy, Memo::Known(result));
+            }
+        }
+        Ok(self.new)
+    }
+}

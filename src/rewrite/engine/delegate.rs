@@ -1,0 +1,124 @@
+//! Handing terms that no rule can touch to the machine, which is far better at long stretches of β.
+//!
+//! Starting the machine costs as much as a few hundred steps, so the engine tries that many itself first.
+
+use super::Engine;
+use super::convert::{Destination, Exporter, Importer, Top};
+use super::shape::Shape;
+use super::store::{Memo, Node, flag};
+use crate::budget::Stop;
+use crate::machine::Machine;
+use crate::memo::Metered;
+use crate::term::{Pool, View};
+
+const FIRST_FUEL: u64 = 200;
+
+/// The machine takes this many steps in about the time of a few of the engine's.
+const MACHINE_STEPS_PER_STEP: u64 = 32;
+
+type Reduce<'p> = fn(&mut Engine<'p>, Node) -> Result<Node, Stop>;
+
+impl<'p> Engine<'p> {
+    #[inline(always)]
+    pub(super) fn may_delegate(&self, node: Node) -> bool {
+        !self.store.has(node, flag::HAS_CALL)
+            && self.fuel.is_none()
+            && self.mode.uses_machine
+            && !self.shapes.has_binder_names()
+    }
+
+    /// Fails with [`Stop::Steps`] when a try has run out of fuel.
+    pub(super) fn burn_fuel(&mut self) -> Result<(), Stop> {
+        if let Some(fuel) = &mut self.fuel {
+            *fuel = fuel.checked_sub(1).ok_or(Stop::Steps)?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn normalize_with_machine(&mut self, node: Node) -> Result<Node, Stop> {
+        match self.try_for(FIRST_FUEL, node, Self::normalize)? {
+            Ok(normal) => Ok(normal),
+            Err(node) => self.run_machine(node, self.meter.steps_left()),
+        }
+    }
+
+    /// The machine finds only normal forms, and a term with a head form may have none. So the two take turns,
+    /// each turn longer than the last, until one of them has an answer.
+    #[inline(never)]
+    pub(super) fn force_with_machine(&mut self, mut node: Node) -> Result<Node, Stop> {
+        let mut fuel = FIRST_FUEL;
+        loop {
+            node = match self.try_for(fuel, node, Self::force_function)? {
+                Ok(head) => return Ok(head),
+                Err(node) => node,
+            };
+            fuel = match self
+                .run_machine(node, fuel.saturating_mul(MACHINE_STEPS_PER_STEP).min(self.meter.steps_left()))
+            {
+                Err(Stop::Steps) => fuel.saturating_mul(4),
+                Err(Stop::Loop | Stop::Memory) => u64::MAX,
+                result => return result,
+            };
+        }
+    }
+
+    /// The result of `reduce` if it takes no more than `fuel` β-steps. Otherwise `node`, wherever it now is.
+    fn try_for(&mut self, fuel: u64, node: Node, reduce: Reduce<'p>) -> Result<Result<Node, Node>, Stop> {
+        let place = self.stack.len();
+        self.stack.push(node);
+        self.fuel = Some(fuel);
+        let result = reduce(self, node);
+        let (node, fuel_left) = (self.stack[place], self.fuel.take());
+        self.stack.truncate(place);
+        match result {
+            Err(Stop::Steps) if fuel_left == Some(0) && self.meter.steps_left() > 0 => Ok(Err(node)),
+            result => result.map(Ok),
+        }
+    }
+
+    /// The normal form of `node`, if the machine finds it within `steps`. It works in a pool of its own, so that
+    /// it leaves no garbage.
+    fn run_machine(&mut self, node: Node, steps: u64) -> Result<Node, Stop> {
+        let held = self.footprint();
+        let limits = self.meter.limits().holding(held + self.meter.stack_bytes).steps(steps);
+        let normal = Pool::scope(|scratch| {
+            let term = Exporter::default().export(
+                node,
+                scratch,
+                (&self.store, &self.shapes),
+                &mut self.meter,
+                held,
+            )?;
+            let mut machine = Machine::new(scratch).with_limits(limits);
+            let normal = machine.nf(term)?;
+            self.meter.spend(machine.stats().steps)?;
+            self.meter.stats.hits += machine.stats().hits;
+
+            // Names have other ids in that pool, so each is brought in alone and then given its arguments.
+            let (pool, held) = (self.pool, held - self.store.footprint() + scratch.footprint());
+            let to = Destination {
+                store: &mut self.store,
+                shapes: &mut self.shapes,
+                meter: &mut self.meter,
+                held,
+            };
+            Importer::default().import(normal, to, |shapes, term, parts| {
+                parts.extend(term.children());
+                Top::Shape(match term.view() {
+                    View::Var(index) => shapes.variable(index.get()),
+                    View::Free(name) => shapes.call(pool.free(name.as_str()), 0),
+                    View::Abs(_) => Shape::LAMBDA,
+                    View::App(..) => Shape::APPLY,
+                })
+            })
+        })?;
+        // A slot that is in use by an outer call is left to that call.
+        let latest = self.store.resolve(node);
+        let may_stand_in = !self.is_exact || self.store.has(latest, flag::HEAD_NORMAL);
+        if latest != normal && may_stand_in && self.store.memo(latest) == Memo::Empty {
+            self.store.set_memo(latest, Memo::Known(normal));
+        }
+        Ok(normal)
+    }
+}

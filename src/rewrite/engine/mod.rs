@@ -1,0 +1,157 @@
+//! The normalizer for rules: graph reduction on hash-consed nodes, where each node remembers its reduct.
+//!
+//! Equal calls are one node, so the memo slot that gives sharing in the lazy order is also the table that
+//! memoizes a call on its arguments. [`forms`] has the equations, and [`calls`] applies rules.
+//!
+//! The collector moves nodes. So a node that is needed after a call that may reduce is kept on the stack, and
+//! read from there again.
+
+mod calls;
+mod code;
+mod collect;
+mod convert;
+mod delegate;
+mod forms;
+mod shape;
+mod single;
+mod store;
+mod substitute;
+
+use std::rc::Rc;
+
+use super::rules::Rules;
+use crate::budget::{Meter, Stop};
+use crate::memo::{Lossy, Metered, Table};
+use crate::term::{Pool, Term};
+use calls::Function;
+use convert::{Exporter, Importer};
+use shape::{Shape, Shapes};
+use store::{Node, Store};
+use substitute::Rewrite;
+
+/// How an engine reduces.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mode {
+    pub is_innermost: bool,
+    /// Whether it finds head forms, which must leave arguments untouched.
+    pub is_weak: bool,
+    /// Whether long stretches of β alone go to the machine.
+    pub uses_machine: bool,
+    /// Whether a free name of digits stands for its numeral, as it does to a stepper.
+    pub has_numerals: bool,
+}
+
+#[derive(Debug)]
+pub struct Engine<'p> {
+    pool: Pool<'p>,
+    rules: Rules<'p>,
+    mode: Mode,
+    /// Whether a term has to be told from its reducts: for a head form, or since a pattern looks at calls.
+    is_exact: bool,
+    /// Whether a reduced subterm is always put back in its term, and not only in a register. That matters
+    /// where reduction can change what a term means to a later match.
+    rebuilds: bool,
+    pub meter: Meter,
+
+    store: Store,
+    shapes: Shapes<'p>,
+    /// The roots of the collector: the registers of matches, and every node that a caller waits with.
+    stack: Vec<Node>,
+    /// The parts of right sides that have no variable or call in them. They are roots too.
+    constants: Vec<Node>,
+    /// The calls whose memo slots have been of use since the last collection.
+    reused: Vec<Node>,
+    /// The size of the store, in words, at which it is next collected.
+    collect_at: usize,
+
+    /// By shape, for the calls that have been made.
+    functions: Vec<Option<Rc<Function<'p>>>>,
+    substitutions: Lossy<Rewrite, Node>,
+    importer: Importer,
+    exporter: Exporter<'p>,
+    /// While it reduces a term that the machine could take over: the β-steps that it may still try.
+    fuel: Option<u64>,
+}
+
+impl<'p> Engine<'p> {
+    pub fn new(pool: Pool<'p>, rules: Rules<'p>, mode: Mode) -> Self {
+        let (mut looks_at_calls, mut has_binders) = (false, false);
+        for rule in rules.iter() {
+            looks_at_calls |= rule.looks_at_calls(&rules.signature);
+            has_binders |= rule.left.template.term.distinct(|_| true).any(Term::is_abs);
+        }
+        let is_exact = mode.is_weak || (looks_at_calls && !mode.is_innermost);
+        Self {
+            pool,
+            mode,
+            is_exact,
+            rebuilds: is_exact || has_binders,
+            meter: Meter::default(),
+            store: Store::default(),
+            shapes: Shapes::new(Rc::clone(&rules.signature)),
+            rules,
+            stack: Vec::new(),
+            constants: Vec::new(),
+            reused: Vec::new(),
+            collect_at: 0,
+            functions: Vec::new(),
+            substitutions: substitute::new_table(),
+            importer: Importer::default(),
+            exporter: Exporter::default(),
+            fuel: None,
+        }
+    }
+
+    pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.run(term, Self::normalize)
+    }
+
+    pub fn whnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.run(term, Self::force)
+    }
+
+    fn run(
+        &mut self,
+        term: Term<'p>,
+        reduce: fn(&mut Self, Node) -> Result<Node, Stop>,
+    ) -> Result<Term<'p>, Stop> {
+        self.stack.clear();
+        self.fuel = None;
+        if self.collect_at == 0 {
+            self.plan_collection();
+        }
+        let node = self.import(term)?;
+        let result = reduce(self, node)?;
+        self.export(result)
+    }
+
+    /// Replaces the nodes on the stack from `first` on by the node of `shape` that has them as its parts.
+    #[inline(always)]
+    fn pop_node(&mut self, shape: Shape, first: usize) -> Node {
+        let node = self.store.rebuild(shape, &self.stack[first..], &mut self.shapes);
+        self.stack.truncate(first);
+        node
+    }
+
+    #[inline(always)]
+    fn push_parts_of(&mut self, node: Node) {
+        self.stack.extend(self.store.parts(node, &self.shapes));
+    }
+}
+
+impl Metered for Engine<'_> {
+    #[inline]
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.pool.footprint()
+            + self.store.footprint()
+            + size_of_val(&self.stack[..])
+            + size_of_val(&self.reused[..])
+            + self.substitutions.footprint()
+            + self.importer.footprint()
+            + self.exporter.footprint()
+    }
+}

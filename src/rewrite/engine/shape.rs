@@ -1,0 +1,139 @@
+//! The tops that the rewriter's nodes can have, numbered as they are met.
+
+use std::ops::Index;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::store::flag;
+use crate::rewrite::tree::{Key, Signature};
+use crate::term::{Name, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape(pub u32);
+
+impl Shape {
+    pub const LAMBDA: Self = Self(0);
+    pub const APPLY: Self = Self(1);
+}
+
+/// What all the nodes of one shape have in common.
+#[derive(Debug)]
+pub struct Top<'p> {
+    pub key: Key,
+    pub parts: usize,
+    pub flags: u32,
+    /// That of a bound variable, and otherwise 0.
+    pub loose_bound: u32,
+    /// The name that it applies, if it is a name with its arguments.
+    pub name: Option<Term<'p>>,
+    /// What its binder was called, if it is an abstraction that was read as written.
+    pub binder: Option<Name<'p>>,
+    has_room: bool,
+}
+
+#[derive(Debug)]
+pub struct Shapes<'p> {
+    tops: Vec<Top<'p>>,
+    by_key: FxHashMap<Key, Shape>,
+    by_binder: FxHashMap<Name<'p>, Shape>,
+    pub signature: Rc<Signature>,
+}
+
+impl<'p> Shapes<'p> {
+    pub fn new(signature: Rc<Signature>) -> Self {
+        let mut shapes = Self {
+            tops: Vec::new(),
+            by_key: FxHashMap::default(),
+            by_binder: FxHashMap::default(),
+            signature,
+        };
+        shapes.intern(Key::LAMBDA, None, flag::HEAD_NORMAL);
+        shapes.intern(Key::APPLY, None, 0);
+        shapes
+    }
+
+    pub fn variable(&mut self, index: u32) -> Shape {
+        self.intern(Key::variable(index), None, flag::HEAD_NORMAL)
+    }
+
+    pub fn call(&mut self, name: Term<'p>, arguments: u32) -> Shape {
+        let key = Key::call(name, arguments);
+        if let Some(&known) = self.by_key.get(&key) {
+            return known;
+        }
+        let flags = match self.signature.arities(name) {
+            [] => flag::HEAD_NORMAL,
+            _ if !self.signature.is_call(name, arguments) => flag::HAS_CALL | flag::HEAD_NORMAL,
+            [most, ..] if arguments < *most => flag::HAS_CALL | flag::PARTIAL,
+            _ => flag::HAS_CALL,
+        };
+        self.intern(key, Some(name), flags)
+    }
+
+    /// The shape of the top of `term`.
+    pub fn of(&mut self, term: Term<'p>) -> Shape {
+        match (self.signature.as_call(term), self.signature.key(term).as_variable()) {
+            (Some((name, arguments)), _) => self.call(name, arguments),
+            (_, Some(index)) => self.variable(index),
+            _ if term.is_abs() => self.lambda(term.binder_name()),
+            _ => Shape::APPLY,
+        }
+    }
+
+    pub fn lambda(&mut self, binder: Option<Name<'p>>) -> Shape {
+        let Some(name) = binder else { return Shape::LAMBDA };
+        *self.by_binder.entry(name).or_insert_with(|| {
+            self.tops.push(Top { binder, ..self.tops[Shape::LAMBDA.0 as usize] });
+            Shape(self.tops.len() as u32 - 1)
+        })
+    }
+
+    #[inline]
+    pub fn is_lambda(&self, shape: Shape) -> bool {
+        self[shape].key == Key::LAMBDA
+    }
+
+    /// Whether some binder has a name, so that two nodes can be the same up to renaming.
+    #[inline]
+    pub fn has_binder_names(&self) -> bool {
+        !self.by_binder.is_empty()
+    }
+
+    /// Whether `term` is a name with its arguments, and no rule rewrites that name.
+    pub fn is_constructor(&self, term: Term<'p>) -> bool {
+        self.signature.as_call(term).is_some_and(|(name, _)| self.signature.arities(name).is_empty())
+    }
+
+    /// The same name with one more argument, if it takes that many as one node.
+    #[inline]
+    pub fn longer(&mut self, shape: Shape) -> Option<Shape> {
+        let top = &self[shape];
+        let (name, arguments) = (top.name.filter(|_| top.has_room)?, top.parts as u32);
+        Some(self.call(name, arguments + 1))
+    }
+
+    fn intern(&mut self, key: Key, name: Option<Term<'p>>, flags: u32) -> Shape {
+        *self.by_key.entry(key).or_insert_with(|| {
+            self.tops.push(Top {
+                key,
+                parts: key.parts() as usize,
+                flags,
+                loose_bound: key.as_variable().map_or(0, |index| index.saturating_add(1)),
+                name,
+                binder: None,
+                has_room: name.is_some_and(|name| key.parts() < self.signature.width(name)),
+            });
+            Shape(self.tops.len() as u32 - 1)
+        })
+    }
+}
+
+impl<'p> Index<Shape> for Shapes<'p> {
+    type Output = Top<'p>;
+
+    #[inline]
+    fn index(&self, shape: Shape) -> &Top<'p> {
+        &self.tops[shape.0 as usize]
+    }
+}

@@ -1,0 +1,83 @@
+//! Reducing a subterm in its place, for matches that have to see each state of a term as a stepper does.
+//!
+//! A rule for `f (g ?x)` must get its chance at the moment when the argument of `f` becomes a call of `g`. So
+//! that argument takes one step at a time, down to the depth that the patterns can see.
+
+use super::Engine;
+use super::forms::Next;
+use super::shape::Shape;
+use super::store::{Node, flag};
+use crate::budget::Stop;
+use crate::memo::deeper;
+use crate::rewrite::tree::{Blocked, Need, Tree};
+
+impl Engine<'_> {
+    /// The call at `place`, with the subterm that blocks its match reduced. `sight` is how many levels of the
+    /// call an outer match can see, if one is watching.
+    #[inline(never)]
+    pub(super) fn advance(
+        &mut self,
+        place: usize,
+        tree: &Tree,
+        blocked: Blocked,
+        sight: Option<u32>,
+    ) -> Result<Next, Stop> {
+        let path = tree.path(&blocked);
+        // The ancestors of the subterm wait on the stack.
+        self.stack.truncate(place + 1);
+        let mut subterm = self.stack[place];
+        for (depth, &part) in path.iter().enumerate() {
+            // A register may have held a head form that was not put back.
+            let parent = if depth == 0 || self.rebuilds { subterm } else { self.force(subterm)? };
+            self.stack.push(parent);
+            subterm = self.store.part(parent, part as usize);
+        }
+        let sight = sight.unwrap_or(0).max(tree.peek_depth + 1).saturating_sub(path.len() as u32);
+        let mut reduct = match blocked.need {
+            Need::Normal => self.normalize(subterm)?,
+            Need::Head if sight == 0 => self.force(subterm)?,
+            Need::Head => self.single_step(subterm, sight)?,
+        };
+        for (depth, &part) in path.iter().enumerate().rev() {
+            let (parent, first) = (self.stack[place + 1 + depth], self.stack.len());
+            self.push_parts_of(parent);
+            self.stack[first + part as usize] = reduct;
+            reduct = self.pop_node(self.store.shape(parent), first);
+        }
+        Ok(Next::Rebuilt(reduct))
+    }
+
+    /// `node` after one step at its head. Parts that lie more than `sight` levels down are reduced all at once.
+    fn single_step(&mut self, node: Node, sight: u32) -> Result<Node, Stop> {
+        if !self.store.has(node, flag::HAS_CALL) || self.store.has(node, flag::HEAD_NORMAL) {
+            return self.force(node);
+        }
+        let place = self.stack.len();
+        self.stack.push(node);
+        let next = deeper(self, |engine| match engine.store.shape(node) {
+            Shape::APPLY => engine.single_application(place, sight),
+            _ => engine.call(place, Some(sight)),
+        });
+        let node = self.stack[place];
+        self.stack.truncate(place);
+        match next? {
+            Next::Stuck => Ok(self.mark_stuck(node)),
+            Next::Reduct(next) if next == node => Err(Stop::Loop),
+            Next::Reduct(next) | Next::Rebuilt(next) => Ok(next),
+        }
+    }
+
+    fn single_application(&mut self, place: usize, sight: u32) -> Result<Next, Stop> {
+        let node = self.stack[place];
+        let (function, argument) = (self.store.part(node, 0), self.store.part(node, 1));
+        if self.shapes.is_lambda(self.store.shape(function)) {
+            return self.beta(function, argument).map(Next::Reduct);
+        }
+        if self.store.has(function, flag::HEAD_NORMAL) {
+            return Ok(Next::Stuck);
+        }
+        let function =
+            if sight > 1 { self.single_step(function, sight - 1) } else { self.force_function(function) }?;
+        Ok(Next::Rebuilt(self.store.apply(function, self.store.part(self.stack[place], 1), &mut self.shapes)))
+    }
+}

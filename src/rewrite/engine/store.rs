@@ -1,0 +1,313 @@
+//! The rewriter's own terms: hash-consed like a pool's, but with a name and its arguments as one node, a memo
+//! slot in each node, and a [collector](super::collect).
+//!
+//! A node is four words and then its parts: its shape, its facts, its first parent, and its memo slot.
+
+use std::hash::Hasher;
+
+use rustc_hash::FxHasher;
+
+use super::shape::{Shape, Shapes};
+
+/// A node, by the position of its first word. A node's is greater than those of its parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Node(u32);
+
+const SHAPE: usize = 0;
+const FACTS: usize = 1;
+const FIRST_PARENT: usize = 2;
+const MEMO: usize = 3;
+const HEADER: usize = 4;
+
+/// What is known of a node, in the low byte of its facts. The rest is its loose bound.
+pub mod flag {
+    /// Nothing reduces at its head.
+    pub const HEAD_NORMAL: u32 = 1;
+    pub const NORMAL: u32 = 2;
+    /// A call that has rules for so few arguments, and also rules for more. It waits to see if more come.
+    pub const PARTIAL: u32 = 4;
+    /// It has a name in it that some rule rewrites.
+    pub const HAS_CALL: u32 = 8;
+    /// Its memo slot has been of use since the last collection.
+    pub const REUSED: u32 = 16;
+}
+
+/// A loose bound that is this or more is recorded as this.
+const HUGE_BOUND: u32 = u32::MAX >> 8;
+
+/// What a memo slot holds: a reduct of the node until that is head normal, and from then on its normal form.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Memo {
+    Empty,
+    InProgress,
+    Known(Node),
+}
+
+#[derive(Debug)]
+pub struct Store {
+    words: Vec<u32>,
+    /// The nodes that are not the first parent of their youngest part, each with its hash. Open addressing.
+    table: Vec<(u32, Node)>,
+    entries: usize,
+}
+
+impl Node {
+    /// No node is here, since the store starts with unused words.
+    const NONE: Self = Self(0);
+
+    /// A small number that no other node has, fit to index an array.
+    #[inline]
+    pub fn slot(self) -> usize {
+        self.0 as usize / HEADER
+    }
+}
+
+impl Default for Store {
+    fn default() -> Self {
+        Self { words: vec![0; HEADER], table: vec![(0, Node::NONE); 256], entries: 0 }
+    }
+}
+
+impl Store {
+    #[inline]
+    fn word(&self, node: Node, offset: usize) -> u32 {
+        self.words[node.0 as usize + offset]
+    }
+
+    #[inline]
+    fn word_mut(&mut self, node: Node, offset: usize) -> &mut u32 {
+        &mut self.words[node.0 as usize + offset]
+    }
+
+    #[inline]
+    pub fn shape(&self, node: Node) -> Shape {
+        Shape(self.word(node, SHAPE))
+    }
+
+    /// Whether `node` has any of `flags`.
+    #[inline]
+    pub fn has(&self, node: Node, flags: u32) -> bool {
+        self.word(node, FACTS) & flags != 0
+    }
+
+    #[inline]
+    pub fn flags(&self, node: Node) -> u32 {
+        self.word(node, FACTS) & 0xff
+    }
+
+    #[inline]
+    pub fn add_flags(&mut self, node: Node, flags: u32) {
+        *self.word_mut(node, FACTS) |= flags;
+    }
+
+    /// No index that points outside `node` is as great as this.
+    #[inline]
+    pub fn loose_bound(&self, node: Node) -> u32 {
+        let bound = self.word(node, FACTS) >> 8;
+        if bound == HUGE_BOUND { u32::MAX } else { bound }
+    }
+
+    #[inline]
+    pub fn part(&self, node: Node, number: usize) -> Node {
+        Node(self.word(node, HEADER + number))
+    }
+
+    #[inline]
+    pub fn parts(&self, node: Node, shapes: &Shapes<'_>) -> impl ExactSizeIterator<Item = Node> + use<'_> {
+        let first = node.0 as usize + HEADER;
+        self.words[first..first + shapes[self.shape(node)].parts].iter().map(|&part| Node(part))
+    }
+
+    #[inline]
+    pub fn memo(&self, node: Node) -> Memo {
+        match self.word(node, MEMO) {
+            0 => Memo::Empty,
+            1 => Memo::InProgress,
+            known => Memo::Known(Node(known)),
+        }
+    }
+
+    #[inline]
+    pub fn set_memo(&mut self, node: Node, memo: Memo) {
+        *self.word_mut(node, MEMO) = match memo {
+            Memo::Empty => 0,
+            Memo::InProgress => 1,
+            Memo::Known(known) => known.0,
+        };
+    }
+
+    /// The latest reduct of `node` that is known.
+    #[inline(always)]
+    pub fn resolve(&mut self, node: Node) -> Node {
+        let Some(next) = self.reduct(node) else { return node };
+        if self.reduct(next).is_none() { next } else { self.resolve_chain(node) }
+    }
+
+    #[inline(always)]
+    fn reduct(&self, node: Node) -> Option<Node> {
+        match self.memo(node) {
+            Memo::Known(reduct) if !self.has(node, flag::HEAD_NORMAL | flag::PARTIAL) => Some(reduct),
+            _ => None,
+        }
+    }
+
+    /// Follows a chain of reducts, and points each of them to the last.
+    #[inline(never)]
+    fn resolve_chain(&mut self, mut node: Node) -> Node {
+        let last = std::iter::successors(Some(node), |&node| self.reduct(node)).last().unwrap_or(node);
+        while let Some(next) = self.reduct(node) {
+            self.set_memo(node, Memo::Known(last));
+            node = next;
+        }
+        last
+    }
+
+    /// The one node with this shape and these parts. As in a pool, a node is filed under its youngest part, so
+    /// one with a fresh part needs no hashing.
+    #[inline(always)]
+    pub fn intern(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
+        if let Some(&youngest) = parts.iter().max() {
+            let parent = Node(self.word(youngest, FIRST_PARENT));
+            if parent == Node::NONE {
+                let node = self.allocate(shape, parts, shapes);
+                *self.word_mut(youngest, FIRST_PARENT) = node.0;
+                return node;
+            }
+            if self.is(parent, shape, parts) {
+                return parent;
+            }
+        }
+        self.intern_hashed(shape, parts, shapes)
+    }
+
+    #[inline(always)]
+    fn is(&self, node: Node, shape: Shape, parts: &[Node]) -> bool {
+        self.shape(node) == shape
+            && parts.iter().enumerate().all(|(number, &part)| self.part(node, number) == part)
+    }
+
+    #[inline(never)]
+    fn intern_hashed(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
+        let mut hasher = FxHasher::default();
+        hasher.write_u32(shape.0);
+        for part in parts {
+            hasher.write_u32(part.0);
+        }
+        let (hash, mask) = (hasher.finish() as u32, self.table.len() - 1);
+        let mut line = hash as usize & mask;
+        loop {
+            match self.table[line] {
+                (_, Node::NONE) => break,
+                (known, node) if known == hash && self.is(node, shape, parts) => return node,
+                _ => line = (line + 1) & mask,
+            }
+        }
+        let node = self.allocate(shape, parts, shapes);
+        self.table[line] = (hash, node);
+        self.entries += 1;
+        if 2 * self.entries > mask {
+            self.grow_table();
+        }
+        node
+    }
+
+    #[cold]
+    fn grow_table(&mut self) {
+        let mut table = vec![(0, Node::NONE); 2 * self.table.len()];
+        let mask = table.len() - 1;
+        for &(hash, node) in self.table.iter().filter(|(_, node)| *node != Node::NONE) {
+            let mut line = hash as usize & mask;
+            while table[line].1 != Node::NONE {
+                line = (line + 1) & mask;
+            }
+            table[line] = (hash, node);
+        }
+        self.table = table;
+    }
+
+    #[inline(always)]
+    fn allocate(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
+        let (mut all, mut any, mut bound) = (flag::NORMAL, 0, shapes[shape].loose_bound.min(HUGE_BOUND));
+        for &part in parts {
+            let facts = self.word(part, FACTS);
+            (all, any, bound) = (all & facts, any | facts, bound.max(facts >> 8));
+        }
+        let mut flags = shapes[shape].flags | (any & flag::HAS_CALL);
+        if shapes.is_lambda(shape) && bound != HUGE_BOUND {
+            bound = bound.saturating_sub(1);
+        } else if shape == Shape::APPLY && !shapes.is_lambda(self.shape(parts[0])) {
+            flags |= self.flags(parts[0]) & flag::HEAD_NORMAL;
+        }
+        if flags & flag::HEAD_NORMAL != 0 {
+            flags |= all;
+        }
+        let node = Node(self.words.len() as u32);
+        self.words.extend([shape.0, bound << 8 | flags, 0, 0]);
+        self.words.extend(parts.iter().map(|part| part.0));
+        node
+    }
+
+    /// The application of `function` to `argument`. A name takes it into its own node if it has room.
+    pub fn apply(&mut self, function: Node, argument: Node, shapes: &mut Shapes<'_>) -> Node {
+        match shapes.longer(self.shape(function)) {
+            None => self.intern(Shape::APPLY, &[function, argument], shapes),
+            Some(longer) => {
+                let parts: Vec<Node> = self.parts(function, shapes).chain([argument]).collect();
+                self.intern(longer, &parts, shapes)
+            }
+        }
+    }
+
+    /// A node like one of `shape`, with other parts.
+    #[inline]
+    pub fn rebuild(&mut self, shape: Shape, parts: &[Node], shapes: &mut Shapes<'_>) -> Node {
+        if shape == Shape::APPLY {
+            self.apply(parts[0], parts[1], shapes)
+        } else {
+            self.intern(shape, parts, shapes)
+        }
+    }
+
+    #[inline]
+    pub fn words(&self) -> usize {
+        self.words.len()
+    }
+
+    /// One more than the greatest [`Node::slot`].
+    pub fn slots(&self) -> usize {
+        self.words.len() / HEADER + 1
+    }
+
+    /// The bytes that it holds. When its addresses are about to run out, that is more than any limit.
+    pub fn footprint(&self) -> usize {
+        let is_full = self.words.len() > (u32::MAX - (1 << 28)) as usize;
+        if is_full { usize::MAX / 2 } else { size_of_val(&self.words[..]) + size_of_val(&self.table[..]) }
+    }
+}
+
+/// A node for some of a store's nodes, in an array that the system gives zeroed and maps only as it is used.
+#[derive(Debug, Default)]
+pub struct NodeMap(Vec<u32>);
+
+impl NodeMap {
+    pub fn with_slots(slots: usize) -> Self {
+        Self(vec![0; slots])
+    }
+
+    #[inline]
+    pub fn get(&self, slot: usize) -> Option<Node> {
+        self.0.get(slot).copied().map(Node).filter(|&node| node != Node::NONE)
+    }
+
+    #[inline]
+    pub fn insert(&mut self, slot: usize, node: Node) {
+        if slot >= self.0.len() {
+            self.0.resize(slot + 1, 0);
+        }
+        self.0[slot] = node.0;
+    }
+
+    pub fn footprint(&self) -> usize {
+        size_of_val(&self.0[..])
+    }
+}

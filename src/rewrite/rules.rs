@@ -1,0 +1,176 @@
+//! Sets of rules, and applying one to a term of a pool.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::pattern::Match;
+use super::rule::Rule;
+use super::tree::{Blocked, Key, Need, Reducing, Signature, Terms, Tree, Verdict};
+use crate::budget::{Meter, Stop};
+use crate::term::{Position, Term};
+
+/// Rules in order, indexed by head. Of those that match a term, the first is used. Cloning is cheap.
+#[derive(Clone, Debug, Default)]
+pub struct Rules<'p> {
+    /// By the name at the head, and the number of its arguments.
+    groups: Rc<FxHashMap<Key, Vec<Rule<'p>>>>,
+    pub(super) signature: Rc<Signature>,
+    /// A group is compiled when it is first used.
+    trees: Rc<RefCell<FxHashMap<Key, Rc<Tree>>>>,
+}
+
+/// What the rules make of the whole of a term.
+pub(crate) enum Firing<'p> {
+    /// The name of the rule that applies, and its result.
+    Fires(Rc<str>, Term<'p>),
+    /// The subterm here has to be reduced first.
+    Blocked(Position, Need),
+    Stuck,
+}
+
+/// Finds normal forms for the guards of rules that are applied to a pool's terms.
+pub(crate) trait Guarding<'p>: Reducing<'p> {
+    fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop>;
+}
+
+impl<'p> Rules<'p> {
+    /// Adds a rule after the others. Clones made earlier do not have it.
+    pub fn push(&mut self, rule: Rule<'p>) {
+        Rc::make_mut(&mut self.signature).add(rule.head, rule.arity);
+        Rc::make_mut(&mut self.groups).entry(Key::call(rule.head, rule.arity)).or_default().push(rule);
+        self.trees = Rc::default();
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Rule<'p>> {
+        self.groups.values().flatten()
+    }
+
+    pub(super) fn group(&self, key: Key) -> &[Rule<'p>] {
+        self.groups.get(&key).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn tree(&self, key: Key, meter: &mut Meter) -> Result<Rc<Tree>, Stop> {
+        if let Some(tree) = self.trees.borrow().get(&key) {
+            return Ok(Rc::clone(tree));
+        }
+        let tree = Rc::new(self.compile(self.group(key), meter)?);
+        self.trees.borrow_mut().insert(key, Rc::clone(&tree));
+        Ok(tree)
+    }
+
+    fn compile(&self, group: &[Rule<'p>], meter: &mut Meter) -> Result<Tree, Stop> {
+        Tree::new(&group.iter().map(Rule::alternative).collect::<Vec<_>>(), true, &self.signature, meter)
+    }
+
+    /// Whether `term` has a name that some rule rewrites. If not, reduction will never bring one.
+    pub(crate) fn may_rewrite(&self, term: Term<'p>) -> bool {
+        let is_head = |part: Term<'p>| part.as_free().is_some() && !self.signature.arities(part).is_empty();
+        !self.groups.is_empty() && term.distinct(Term::has_free_names).any(is_head)
+    }
+
+    /// Whether some rule has the head of `term` and its number of arguments.
+    pub(crate) fn has_group_for(&self, term: Term<'p>) -> bool {
+        !self.groups.is_empty() && self.groups.contains_key(&self.signature.key(term))
+    }
+
+    /// The names of the rules that can never apply, because earlier ones match whatever they do.
+    pub(crate) fn hidden(&self, meter: &mut Meter) -> Result<FxHashSet<&str>, Stop> {
+        let mut hidden = FxHashSet::default();
+        for (&key, group) in self.groups.iter().filter(|(_, group)| group.len() > 1) {
+            let reachable: FxHashSet<u32> = self.tree(key, meter)?.reachable().collect();
+            // A tree does not see that two tests on variables are the same, so equal left sides are compared too.
+            let mut taken = FxHashSet::default();
+            for (number, rule) in (0..).zip(group) {
+                let left = rule.left.template.term;
+                if !reachable.contains(&number) || taken.contains(&left) {
+                    hidden.insert(rule.name());
+                }
+                taken.extend((!rule.alternative().is_conditional).then_some(left));
+            }
+        }
+        Ok(hidden)
+    }
+
+    /// What the first rule that applies makes of the whole of `term`.
+    pub(crate) fn fire(&self, reducer: &mut impl Guarding<'p>, term: Term<'p>) -> Result<Firing<'p>, Stop> {
+        if !self.has_group_for(term) {
+            return Ok(Firing::Stuck);
+        }
+        let key = self.signature.key(term);
+        let tree = self.tree(key, reducer.meter())?;
+        self.fire_by(&tree, self.group(key), reducer, term)
+    }
+
+    /// What each rule with the head of `term` would make of it, if it were the only one.
+    pub(crate) fn fire_each(
+        &self,
+        reducer: &mut impl Guarding<'p>,
+        term: Term<'p>,
+    ) -> Result<Vec<Firing<'p>>, Stop> {
+        let fire = |only| {
+            let tree = self.compile(only, reducer.meter())?;
+            self.fire_by(&tree, only, reducer, term)
+        };
+        self.group(self.signature.key(term)).chunks(1).map(fire).collect()
+    }
+
+    fn fire_by(
+        &self,
+        tree: &Tree,
+        group: &[Rule<'p>],
+        reducer: &mut impl Guarding<'p>,
+        term: Term<'p>,
+    ) -> Result<Firing<'p>, Stop> {
+        let mut terms = Terms { reducer, signature: &self.signature, registers: Vec::new() };
+        self.signature.push_parts(term, &mut terms.registers);
+        let mut state = Tree::START;
+        loop {
+            match tree.run(&mut terms, 0, state)? {
+                Verdict::Mismatch => return Ok(Firing::Stuck),
+                Verdict::Blocked(blocked) => {
+                    return Ok(Firing::Blocked(self.position(term, tree, &blocked), blocked.need));
+                }
+                Verdict::Match { alternative, values, otherwise } => {
+                    let rule = &group[alternative as usize];
+                    let found = Match::new(&rule.left.template, &terms.registers[values..]);
+                    if let Some(reduct) = rule.reduct(terms.reducer, &found)? {
+                        return Ok(Firing::Fires(Rc::clone(&rule.name), reduct));
+                    }
+                    state = otherwise;
+                }
+            }
+        }
+    }
+
+    fn position(&self, mut term: Term<'p>, tree: &Tree, blocked: &Blocked) -> Position {
+        let mut position = Position::default();
+        for part in tree.path(blocked) {
+            let way = Position(self.signature.way_to_part(term, part));
+            term = term.at(&way).unwrap_or(term);
+            position.0.extend(way.0);
+        }
+        position
+    }
+}
+
+impl<'p> Extend<Rule<'p>> for Rules<'p> {
+    fn extend<More: IntoIterator<Item = Rule<'p>>>(&mut self, rules: More) {
+        rules.into_iter().for_each(|rule| self.push(rule));
+    }
+}
+
+impl<'p> FromIterator<Rule<'p>> for Rules<'p> {
+    fn from_iter<All: IntoIterator<Item = Rule<'p>>>(all: All) -> Self {
+        let mut rules = Self::default();
+        rules.extend(all);
+        rules
+    }
+}
+
+impl<'p> From<Rule<'p>> for Rules<'p> {
+    fn from(rule: Rule<'p>) -> Self {
+        Self::from_iter([rule])
+    }
+}

@@ -1,0 +1,101 @@
+//! A pool's terms as the subject of a tree.
+
+use super::key::head_of;
+use super::{Key, Need, Signature, Subject, Variable};
+use crate::budget::{Meter, Stop};
+use crate::memo::Metered;
+use crate::reduce::Calculus;
+use crate::term::{Index, Term, View, remap};
+
+/// The one who knows how far a term is reduced.
+pub trait Reducing<'p>: Metered {
+    /// Whether terms are matched as they stand, with nothing reduced but to compare it.
+    const IS_SYNTACTIC: bool;
+
+    fn calculus(&mut self) -> &mut Calculus<'p>;
+
+    /// `term` as far reduced as `need` asks, or `None` if that is still to be done.
+    fn reduced(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop>;
+
+    /// Whether `name` only abbreviates another term.
+    fn is_folded(&self, _name: Term<'p>) -> bool {
+        false
+    }
+}
+
+/// By itself the calculus takes terms as they are, and normalizes them by β only to compare them.
+impl<'p> Reducing<'p> for Calculus<'p> {
+    const IS_SYNTACTIC: bool = true;
+
+    fn calculus(&mut self) -> &mut Self {
+        self
+    }
+
+    fn reduced(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop> {
+        Ok(Some(if need == Need::Normal { self.nf(term)? } else { term }))
+    }
+}
+
+pub struct Terms<'a, 'p, Reducer> {
+    pub reducer: &'a mut Reducer,
+    pub signature: &'a Signature,
+    pub registers: Vec<Term<'p>>,
+}
+
+impl<Reducer: Metered> Metered for Terms<'_, '_, Reducer> {
+    fn meter(&mut self) -> &mut Meter {
+        self.reducer.meter()
+    }
+
+    fn footprint(&self) -> usize {
+        self.reducer.footprint()
+    }
+}
+
+impl<'p, Reducer: Reducing<'p>> Subject for Terms<'_, 'p, Reducer> {
+    type Node = Term<'p>;
+    const IS_SYNTACTIC: bool = Reducer::IS_SYNTACTIC;
+
+    fn registers(&mut self) -> &mut Vec<Term<'p>> {
+        &mut self.registers
+    }
+
+    fn key(&self, term: Term<'p>) -> Key {
+        self.signature.key(term)
+    }
+
+    fn push_parts(&mut self, term: Term<'p>) {
+        self.signature.push_parts(term, &mut self.registers);
+    }
+
+    fn loose_bound(&self, term: Term<'p>) -> u32 {
+        term.loose_bound()
+    }
+
+    fn reduced(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop> {
+        self.reducer.reduced(term, need)
+    }
+
+    fn is_rigid(&self, term: Term<'p>) -> bool {
+        Self::IS_SYNTACTIC || (self.signature.is_rigid(term) && !self.is_folded(term))
+    }
+
+    fn is_folded(&self, term: Term<'p>) -> bool {
+        self.reducer.is_folded(head_of(term).0)
+    }
+
+    fn abstracted(&mut self, term: Term<'p>, variable: &Variable) -> Result<Term<'p>, Stop> {
+        let Calculus { pool, meter, .. } = self.reducer.calculus();
+        let body = remap(*pool, meter, term, |part, inner| match part.view() {
+            _ if part.loose_bound() <= inner => Some(part),
+            View::Var(Index(index)) => Some(pool.var(Index(inner + variable.renumber(index - inner)))),
+            _ => None,
+        })?;
+        Ok(variable.arguments.iter().fold(body, |body, _| pool.abs(body)))
+    }
+
+    fn is_same(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
+        let pool = self.reducer.calculus().pool;
+        Ok(one == other || pool.anonymous(one) == pool.anonymous(other))
+    }
+}

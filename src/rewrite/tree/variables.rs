@@ -1,0 +1,178 @@
+//! The tests on a pattern's variables: which binders they may use, and that repeated ones agree.
+
+use rustc_hash::FxHashSet;
+
+use super::{Blocked, Key, Leaf, Need, Place, StateId, Subject, Tree, Verdict};
+use crate::budget::Stop;
+use crate::memo::tick;
+
+/// An occurrence of a pattern variable.
+#[derive(Debug)]
+pub struct Variable {
+    /// Which of the pattern's variables it is. A wildcard has no number.
+    pub(super) number: Option<u32>,
+    pub(super) place: Place,
+    /// The pattern's binders above it, and the indices of those that it may use.
+    pub binders: u32,
+    pub arguments: Box<[u32]>,
+}
+
+impl Variable {
+    pub(super) fn may_use_every_binder(&self) -> bool {
+        self.arguments.len() == self.binders as usize
+    }
+
+    /// What a loose index of the matched subterm becomes in the body of the variable's value.
+    pub fn renumber(&self, index: u32) -> u32 {
+        match index.checked_sub(self.binders) {
+            Some(outer) => outer + self.arguments.len() as u32,
+            None => self.arguments.iter().rev().position(|&argument| argument == index).unwrap_or(0) as u32,
+        }
+    }
+
+    fn forbids(&self, index: u32) -> bool {
+        index < self.binders && !self.arguments.contains(&index)
+    }
+}
+
+/// What ends a match at its variables.
+enum Halt {
+    Mismatch,
+    Blocked(Place, Vec<u32>, Need),
+    Stopped(Stop),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+impl Tree {
+    /// Pushes the values of the variables, or else gives the verdict that ends the match.
+    #[inline(never)]
+    pub(super) fn bind<Terms: Subject>(
+        &self,
+        leaf: &Leaf,
+        state: StateId,
+        subject: &mut Terms,
+        base: usize,
+    ) -> Result<Option<Verdict>, Stop> {
+        match (Binder { subject, base }).bind(self.variables_of(leaf), leaf.needs_normal_values) {
+            Ok(()) => Ok(None),
+            Err(Halt::Mismatch) => Ok(Some(Verdict::Mismatch)),
+            Err(Halt::Blocked(place, inner, need)) => {
+                Ok(Some(Verdict::Blocked(Blocked { place, inner, need, state })))
+            }
+            Err(Halt::Stopped(stop)) => Err(stop),
+        }
+    }
+}
+
+struct Binder<'a, Terms> {
+    subject: &'a mut Terms,
+    base: usize,
+}
+
+impl<Terms: Subject> Binder<'_, Terms> {
+    /// `variables` are sorted by number.
+    fn bind(&mut self, variables: &[Variable], needs_normal_values: bool) -> Result<(), Halt> {
+        for variable in variables.iter().filter(|variable| !variable.may_use_every_binder()) {
+            self.check_scope(variable)?;
+        }
+        let by_number = variables.chunk_by(|one, other| one.number == other.number);
+        let named = by_number.filter(|occurrences| occurrences[0].number.is_some());
+        for occurrences in named.clone() {
+            for other in &occurrences[1..] {
+                self.check_equal(&occurrences[0], other)?;
+            }
+        }
+        for occurrences in named {
+            let value = self.value(&occurrences[0], needs_normal_values.then_some(Need::Normal))?;
+            self.subject.registers().push(value);
+        }
+        Ok(())
+    }
+
+    /// The subterm that `variable` matches, once it is reduced for `need`.
+    fn subterm(&mut self, variable: &Variable, need: Option<Need>) -> Result<Terms::Node, Halt> {
+        let node = self.subject.registers()[self.base + variable.place.register as usize];
+        let Some(need) = need else { return Ok(node) };
+        self.subject.reduced(node, need)?.ok_or(Halt::Blocked(variable.place, Vec::new(), need))
+    }
+
+    fn value(&mut self, variable: &Variable, need: Option<Need>) -> Result<Terms::Node, Halt> {
+        let node = self.subterm(variable, need)?;
+        Ok(if variable.binders == 0 { node } else { self.subject.abstracted(node, variable)? })
+    }
+
+    fn check_equal(&mut self, one: &Variable, other: &Variable) -> Result<(), Halt> {
+        let agree = |binder: &mut Self, need| {
+            let values = (binder.value(one, need)?, binder.value(other, need)?);
+            Ok::<_, Halt>(binder.subject.is_same(values.0, values.1)?)
+        };
+        if agree(self, None)? {
+            return Ok(());
+        }
+        // Terms whose heads differ need not be normalized, and may have no normal form.
+        if !Terms::IS_SYNTACTIC {
+            let heads = (self.value(one, Some(Need::Head))?, self.value(other, Some(Need::Head))?);
+            if self.subject.key(heads.0) != self.subject.key(heads.1) {
+                return Err(Halt::Mismatch);
+            }
+        }
+        if agree(self, Some(Need::Normal))? { Ok(()) } else { Err(Halt::Mismatch) }
+    }
+
+    /// Fails if the subterm uses a binder that `variable` may not. A use that reduction might still remove
+    /// blocks the match on the outermost subterm around it that is not reduced.
+    fn check_scope(&mut self, variable: &Variable) -> Result<(), Halt> {
+        let root = self.subterm(variable, None)?;
+        let Some(path) = self.find_use(root, variable, false)? else { return Ok(()) };
+        if Terms::IS_SYNTACTIC || self.find_use(root, variable, true)?.is_some() {
+            return Err(Halt::Mismatch);
+        }
+        for (depth, &(node, _)) in path.iter().enumerate() {
+            if self.subject.reduced(node, Need::Head)? != Some(node) {
+                let inner = path[1..=depth].iter().map(|&(_, part)| part).collect();
+                return Err(Halt::Blocked(variable.place, inner, Need::Head));
+            }
+        }
+        Err(Halt::Mismatch)
+    }
+
+    /// The way to the leftmost use of a forbidden binder: each node, and which part of its parent it is.
+    /// With `only_rigid` it looks only where no reduction can remove a use.
+    fn find_use(
+        &mut self,
+        root: Terms::Node,
+        variable: &Variable,
+        only_rigid: bool,
+    ) -> Result<Option<Way<Terms>>, Stop> {
+        let (mut path, mut seen) = (Vec::new(), FxHashSet::default());
+        // Each with its number as a part, its depth in the path, and the binders between it and the root.
+        let mut pending = vec![(root, 0, 0, 0)];
+        while let Some((node, part, depth, binders)) = pending.pop() {
+            tick(self.subject, || 32 * (seen.len() + pending.len()))?;
+            let is_passed =
+                self.subject.loose_bound(node) <= binders || (only_rigid && !self.subject.is_rigid(node));
+            if is_passed || !seen.insert((node, binders)) {
+                continue;
+            }
+            path.truncate(depth);
+            path.push((node, part));
+            let key = self.subject.key(node);
+            if key.as_variable().is_some_and(|index| variable.forbids(index - binders)) {
+                return Ok(Some(path));
+            }
+            let first = self.subject.registers().len();
+            self.subject.push_parts(node);
+            let parts = self.subject.registers().drain(first..).enumerate().rev();
+            let binders = binders + u32::from(key == Key::LAMBDA);
+            pending.extend(parts.map(|(part, node)| (node, part as u32, depth + 1, binders)));
+        }
+        Ok(None)
+    }
+}
+
+type Way<Terms> = Vec<(<Terms as Subject>::Node, u32)>;
