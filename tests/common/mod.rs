@@ -5,6 +5,7 @@
 pub mod command;
 pub mod naive;
 pub mod repl;
+pub mod systems;
 
 use lamnorm::Input;
 use lamnorm::session::{Options, Outcome, Session, Transcript};

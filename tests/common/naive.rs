@@ -13,11 +13,11 @@ pub enum Tree {
 
 use Tree::{Abs, App, Free, Var};
 
-fn abs(body: Tree) -> Tree {
+pub fn abs(body: Tree) -> Tree {
     Abs(body.into())
 }
 
-fn app(function: Tree, argument: Tree) -> Tree {
+pub fn app(function: Tree, argument: Tree) -> Tree {
     App(function.into(), argument.into())
 }
 
@@ -67,7 +67,7 @@ impl Tree {
     }
 
     /// Replaces each variable by `replace(index, binders passed)`.
-    fn map(&self, depth: u32, replace: &impl Fn(u32, u32) -> Self) -> Self {
+    pub fn map(&self, depth: u32, replace: &impl Fn(u32, u32) -> Self) -> Self {
         match self {
             Var(index) => replace(*index, depth),
             Free(_) => self.clone(),
