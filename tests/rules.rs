@@ -155,7 +155,7 @@ fn the_outermost_redex_goes_first() {
 
 #[test]
 fn guards_compare_normal_forms_from_left_to_right() {
-    let insert = "import prelude
+    let insert = "        import prelude
         rule less: insert ?x (Cons ?y ?l) | lt ?x ?y == true => Cons ?x (Cons ?y ?l)
         rule more: insert ?x (Cons ?y ?l) => Cons ?y (insert ?x ?l)
         rule last: insert ?x Nil => Cons ?x Nil\n";

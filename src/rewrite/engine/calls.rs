@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::Engine;
-use super::code::Code;
+use super::code::{Code, Fired};
 use super::forms::Next;
 use super::shape::Shape;
 use super::store::{Node, flag};
@@ -13,7 +13,19 @@ use crate::rewrite::tree::{Key, Need, Subject, Tree, Variable, Verdict};
 
 /// The rules that can rewrite a call of one shape, from those with the most arguments to those with the fewest.
 #[derive(Debug)]
-pub struct Function<'p>(Vec<Group<'p>>);
+pub struct Function<'p> {
+    groups: Vec<Group<'p>>,
+    /// Whether its calls can be [run with no node](super::direct): all its rules take all the arguments, and
+    /// what they reduce need not be put back.
+    is_direct: bool,
+}
+
+impl<'p> Function<'p> {
+    #[inline(always)]
+    pub fn as_direct(&self) -> Option<&Group<'p>> {
+        self.groups.first().filter(|_| self.is_direct)
+    }
+}
 
 /// The rules with one head and one number of arguments.
 #[derive(Debug)]
@@ -29,51 +41,66 @@ impl<'p> Engine<'p> {
     /// takes a [single step](super::single).
     #[inline(always)]
     pub(super) fn call(&mut self, place: usize, sight: Option<u32>) -> Result<Next, Stop> {
-        let function = self.function(self.store.shape(self.stack[place]))?;
+        let shape = self.store.shape(self.stack[place]);
+        let function = self.function(shape)?;
+        if !function.is_direct {
+            return self.call_in_place(&function, place, sight);
+        }
+        self.push_parts_of(self.stack[place]);
+        if self.waits_for_arguments(place, self.stack.len() - place - 1) {
+            return self.normalize_arguments(place, self.stack.len() - place - 1);
+        }
+        let (next, has_fired) = self.run_calls(shape, place + 1)?;
+        Ok(if has_fired { Next::Reduct(next) } else { Next::Rebuilt(next) })
+    }
+
+    /// The same for any function. Each subterm that is reduced goes back into the call, which is matched anew.
+    #[inline(never)]
+    fn call_in_place(
+        &mut self,
+        function: &Function<'p>,
+        place: usize,
+        sight: Option<u32>,
+    ) -> Result<Next, Stop> {
         let base = place + 1;
-        for group in &function.0 {
+        for group in &function.groups {
             self.stack.truncate(base);
             self.push_parts_of(self.stack[place]);
             let arguments = group.key.parts() as usize;
-            if self.mode.is_innermost
-                && !self.stack[base..base + arguments]
-                    .iter()
-                    .all(|&argument| self.store.has(argument, flag::NORMAL))
-            {
+            if self.waits_for_arguments(place, arguments) {
                 return self.normalize_arguments(place, arguments);
             }
             self.stack.truncate(base + arguments);
             let mut state = Tree::START;
-            loop {
-                state = match group.tree.run(self, base, state)? {
-                    Verdict::Mismatch => break,
+            let reduct = loop {
+                match group.tree.run(self, base, state)? {
+                    Verdict::Mismatch => break None,
+                    Verdict::Blocked(blocked) => return self.advance(place, &group.tree, blocked, sight),
                     Verdict::Match { alternative, values, otherwise } => {
-                        if let Some(known) = self.known_by_values(place, arguments) {
-                            return Ok(Next::Rebuilt(known));
-                        }
-                        match self.fire(group, alternative, values)? {
-                            Some(reduct) => {
-                                return Ok(Next::Reduct(self.apply_rest(reduct, place, arguments)));
-                            }
-                            None => otherwise,
+                        match self.fire(group, alternative, values, base)? {
+                            Fired::Declined => state = otherwise,
+                            Fired::Node(node) => break Some(node),
+                            Fired::Call(callee) => break Some(self.pop_node(callee, base)),
                         }
                     }
-                    Verdict::Blocked(blocked) if self.rebuilds || blocked.need == Need::Normal => {
-                        return self.advance(place, &group.tree, blocked, sight);
-                    }
-                    Verdict::Blocked(blocked) => {
-                        let (register, state) = (base + blocked.place.register as usize, blocked.state);
-                        self.stack[register] = self.force(self.stack[register])?;
-                        state
-                    }
-                };
+                }
+            };
+            if let Some(reduct) = reduct {
+                return Ok(Next::Reduct(self.apply_rest(reduct, place, arguments)));
             }
         }
         Ok(Next::Stuck)
     }
 
+    /// Whether the order wants some of the first `count` arguments, which are above `place`, normalized first.
     #[inline(always)]
-    fn function(&mut self, shape: Shape) -> Result<Rc<Function<'p>>, Stop> {
+    fn waits_for_arguments(&self, place: usize, count: usize) -> bool {
+        let is_normal = |&argument| self.store.has(argument, flag::NORMAL);
+        self.mode.is_innermost && !self.stack[place + 1..place + 1 + count].iter().all(is_normal)
+    }
+
+    #[inline(always)]
+    pub(super) fn function(&mut self, shape: Shape) -> Result<Rc<Function<'p>>, Stop> {
         match self.functions.get(shape.0 as usize) {
             Some(Some(function)) => Ok(Rc::clone(function)),
             _ => self.compile_function(shape),
@@ -92,7 +119,11 @@ impl<'p> Engine<'p> {
                 groups.push(Group { key, tree: self.rules.tree(key, &mut self.meter)?, code });
             }
         }
-        let function = Rc::new(Function(groups));
+        let is_direct = match &groups[..] {
+            [only] if !self.rebuilds && only.key == top.key => self.mode.is_innermost || only.tree.is_plain,
+            _ => false,
+        };
+        let function = Rc::new(Function { groups, is_direct });
         self.functions.resize(self.functions.len().max(shape.0 as usize + 1), None);
         self.functions[shape.0 as usize] = Some(Rc::clone(&function));
         Ok(function)
@@ -106,18 +137,6 @@ impl<'p> Engine<'p> {
             self.stack[argument] = self.normalize(self.stack[argument])?;
         }
         Ok(Next::Rebuilt(self.pop_node(shape, place + 1)))
-    }
-
-    /// The call with the values that matching has found for its arguments, if that is another node. Going on
-    /// with it memoizes the call on those values.
-    #[inline(always)]
-    fn known_by_values(&mut self, place: usize, count: usize) -> Option<Node> {
-        let (call, values) = (self.stack[place], &self.stack[place + 1..place + 1 + count]);
-        let parts = self.store.parts(call, &self.shapes);
-        if parts.len() != count || parts.eq(values.iter().copied()) {
-            return None;
-        }
-        Some(self.store.intern(self.store.shape(call), values, &self.shapes))
     }
 
     /// `reduct`, applied to the arguments of the call at `place` that come after the first `used`.

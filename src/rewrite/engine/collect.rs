@@ -39,7 +39,7 @@ impl Engine<'_> {
             copies: NodeMap::with_slots(self.store.slots()),
             visiting: vec![false; self.store.slots()],
             old: &mut self.store,
-            new: Store::default(),
+            new: std::mem::take(&mut self.spare),
             shapes: &mut self.shapes,
             meter: &mut self.meter,
             held,
@@ -51,7 +51,12 @@ impl Engine<'_> {
         let stack = copier.copy_roots(&self.stack)?;
         let constants = copier.copy_roots(&self.constants)?;
         copier.copy_reused(&self.reused)?;
-        (self.store, self.stack, self.constants) = (copier.finish()?, stack, constants);
+        let new = copier.finish()?;
+        let old = std::mem::replace(&mut self.store, new);
+        (self.stack, self.constants) = (stack, constants);
+        if (FEWEST_WORDS..2 * FEWEST_WORDS).contains(&old.words()) {
+            self.spare = old.cleared();
+        }
 
         self.reused.clear();
         self.substitutions.clear();

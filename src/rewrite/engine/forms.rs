@@ -105,7 +105,9 @@ impl Memoized<Head> for Engine<'_> {
             let current = self.stack[place];
             let next = match next {
                 Next::Stuck => return Ok(self.mark_stuck(current)),
-                Next::Rebuilt(next) if next == current => continue,
+                Next::Rebuilt(next) if next == current && !self.store.has(next, flag::HEAD_NORMAL) => {
+                    continue;
+                }
                 Next::Reduct(next) | Next::Rebuilt(next) => self.resolve(next),
             };
             if self.store.has(current, flag::PARTIAL) {
@@ -211,9 +213,12 @@ impl Engine<'_> {
         self.store.set_memo(node, if fits { Memo::Known(result) } else { Memo::Empty });
     }
 
-    /// Records that nothing reduces at the head of `node`.
+    /// Records that nothing reduces at the head of `node`, and returns the interned node that is equal to it.
     #[inline(never)]
     pub(super) fn mark_stuck(&mut self, node: Node) -> Node {
+        let first = self.stack.len();
+        self.push_parts_of(node);
+        let node = self.pop_node(self.store.shape(node), first);
         let is_normal = self.store.parts(node, &self.shapes).all(|part| self.store.has(part, flag::NORMAL));
         self.store.add_flags(node, flag::HEAD_NORMAL | if is_normal { flag::NORMAL } else { 0 });
         node
@@ -242,7 +247,6 @@ impl Engine<'_> {
         if self.store.shape(rebuilt) == Shape::APPLY {
             self.mark_stuck(rebuilt);
         }
-        let is_stuck = rebuilt == self.stack[place] && self.store.has(rebuilt, flag::HEAD_NORMAL);
-        Ok(if is_stuck { Next::Stuck } else { Next::Rebuilt(rebuilt) })
+        Ok(Next::Rebuilt(rebuilt))
     }
 }

@@ -1,7 +1,8 @@
 //! The normalizer for rules: graph reduction on hash-consed nodes, where each node remembers its reduct.
 //!
 //! Equal calls are one node, so the memo slot that gives sharing in the lazy order is also the table that
-//! memoizes a call on its arguments. [`forms`] has the equations, and [`calls`] applies rules.
+//! memoizes a call on its arguments. [`forms`] has the equations, [`calls`] applies rules to a node, and
+//! [`direct`] does without the node where it would not pay.
 //!
 //! The collector moves nodes. So a node that is needed after a call that may reduce is kept on the stack, and
 //! read from there again.
@@ -9,8 +10,10 @@
 mod calls;
 mod code;
 mod collect;
+mod compile;
 mod convert;
 mod delegate;
+mod direct;
 mod forms;
 mod shape;
 mod single;
@@ -54,6 +57,8 @@ pub struct Engine<'p> {
     pub meter: Meter,
 
     store: Store,
+    /// An empty store for the next collection, whose memory is mapped already.
+    spare: Store,
     shapes: Shapes<'p>,
     /// The roots of the collector: the registers of matches, and every node that a caller waits with.
     stack: Vec<Node>,
@@ -85,9 +90,10 @@ impl<'p> Engine<'p> {
             pool,
             mode,
             is_exact,
-            rebuilds: is_exact || has_binders,
+            rebuilds: is_exact || (has_binders && !mode.is_innermost),
             meter: Meter::default(),
             store: Store::default(),
+            spare: Store::default(),
             shapes: Shapes::new(Rc::clone(&rules.signature)),
             rules,
             stack: Vec::new(),
@@ -148,6 +154,7 @@ impl Metered for Engine<'_> {
     fn footprint(&self) -> usize {
         self.pool.footprint()
             + self.store.footprint()
+            + self.spare.footprint()
             + size_of_val(&self.stack[..])
             + size_of_val(&self.reused[..])
             + self.substitutions.footprint()

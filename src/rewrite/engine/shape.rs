@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::direct::Account;
 use super::store::flag;
 use crate::rewrite::tree::{Key, Signature};
 use crate::term::{Name, Term};
@@ -30,6 +31,7 @@ pub struct Top<'p> {
     /// What its binder was called, if it is an abstraction that was read as written.
     pub binder: Option<Name<'p>>,
     has_room: bool,
+    account: Account,
 }
 
 #[derive(Debug)]
@@ -90,6 +92,11 @@ impl<'p> Shapes<'p> {
     }
 
     #[inline]
+    pub fn account_mut(&mut self, shape: Shape) -> &mut Account {
+        &mut self.tops[shape.0 as usize].account
+    }
+
+    #[inline]
     pub fn is_lambda(&self, shape: Shape) -> bool {
         self[shape].key == Key::LAMBDA
     }
@@ -122,6 +129,7 @@ impl<'p> Shapes<'p> {
                 loose_bound: key.as_variable().map_or(0, |index| index.saturating_add(1)),
                 name,
                 binder: None,
+                account: Account::default(),
                 has_room: name.is_some_and(|name| key.parts() < self.signature.width(name)),
             });
             Shape(self.tops.len() as u32 - 1)

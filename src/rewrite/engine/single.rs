@@ -26,11 +26,9 @@ impl Engine<'_> {
         // The ancestors of the subterm wait on the stack.
         self.stack.truncate(place + 1);
         let mut subterm = self.stack[place];
-        for (depth, &part) in path.iter().enumerate() {
-            // A register may have held a head form that was not put back.
-            let parent = if depth == 0 || self.rebuilds { subterm } else { self.force(subterm)? };
-            self.stack.push(parent);
-            subterm = self.store.part(parent, part as usize);
+        for &part in &path {
+            self.stack.push(subterm);
+            subterm = self.store.part(subterm, part as usize);
         }
         let sight = sight.unwrap_or(0).max(tree.peek_depth + 1).saturating_sub(path.len() as u32);
         let mut reduct = match blocked.need {

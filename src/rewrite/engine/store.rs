@@ -68,7 +68,24 @@ impl Default for Store {
     }
 }
 
+#[inline(always)]
+pub fn hash_of(shape: Shape, parts: &[Node]) -> u32 {
+    let mut hasher = FxHasher::default();
+    hasher.write_u32(shape.0);
+    for part in parts {
+        hasher.write_u32(part.0);
+    }
+    hasher.finish() as u32
+}
+
 impl Store {
+    /// The same memory with no nodes in it.
+    pub fn cleared(mut self) -> Self {
+        self.words.truncate(HEADER);
+        self.table.fill((0, Node::NONE));
+        Self { entries: 0, ..self }
+    }
+
     #[inline]
     fn word(&self, node: Node, offset: usize) -> u32 {
         self.words[node.0 as usize + offset]
@@ -188,12 +205,7 @@ impl Store {
 
     #[inline(never)]
     fn intern_hashed(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
-        let mut hasher = FxHasher::default();
-        hasher.write_u32(shape.0);
-        for part in parts {
-            hasher.write_u32(part.0);
-        }
-        let (hash, mask) = (hasher.finish() as u32, self.table.len() - 1);
+        let (hash, mask) = (hash_of(shape, parts), self.table.len() - 1);
         let mut line = hash as usize & mask;
         loop {
             match self.table[line] {
@@ -225,8 +237,9 @@ impl Store {
         self.table = table;
     }
 
+    /// A node that is not interned. It must never be taken for normal, since equal nodes are then not one.
     #[inline(always)]
-    fn allocate(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
+    pub fn allocate(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
         let (mut all, mut any, mut bound) = (flag::NORMAL, 0, shapes[shape].loose_bound.min(HUGE_BOUND));
         for &part in parts {
             let facts = self.word(part, FACTS);
@@ -242,8 +255,12 @@ impl Store {
             flags |= all;
         }
         let node = Node(self.words.len() as u32);
-        self.words.extend([shape.0, bound << 8 | flags, 0, 0]);
-        self.words.extend(parts.iter().map(|part| part.0));
+        let facts = bound << 8 | flags;
+        match *parts {
+            [only] => self.words.extend([shape.0, facts, 0, 0, only.0]),
+            [first, second] => self.words.extend([shape.0, facts, 0, 0, first.0, second.0]),
+            _ => self.words.extend([shape.0, facts, 0, 0].into_iter().chain(parts.iter().map(|part| part.0))),
+        }
         node
     }
 

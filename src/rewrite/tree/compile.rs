@@ -101,7 +101,9 @@ impl Tree {
             compiler.tree.states[state as usize] = compiler.build(rows, context);
         }
         let peeks = compiler.tree.states.iter().any(|state| matches!(state, State::Peek { .. }));
-        Ok(Self { peek_depth: if peeks { compiler.depth } else { 0 }, ..compiler.tree })
+        let is_plain =
+            compiler.tree.states.iter().all(|state| !matches!(state, State::Leaf(leaf) if !leaf.is_plain));
+        Ok(Self { is_plain, peek_depth: if peeks { compiler.depth } else { 0 }, ..compiler.tree })
     }
 }
 

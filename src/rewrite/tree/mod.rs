@@ -75,6 +75,8 @@ pub struct Tree {
     origins: Vec<(Option<u32>, u32)>,
     /// How deep the patterns go, if one of them looks at a call that could itself be rewritten. Otherwise 0.
     pub peek_depth: u32,
+    /// Whether all its leaves are plain, so that it only waits for head forms of what is in its registers.
+    pub is_plain: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -1,0 +1,138 @@
+//! Running a call from its arguments on the stack, with no node for it, and choosing which calls get one.
+//!
+//! A call is memoized by being interned, which costs several times as much as a step. So each function keeps an
+//! account. While its calls are often found again, all of them are interned. Otherwise only a sample is, chosen
+//! by the hash of the arguments: a computation that is repeated soon comes to one of those, and earns credit.
+
+use super::Engine;
+use super::code::Fired;
+use super::shape::Shape;
+use super::store::{Node, flag, hash_of};
+use crate::budget::Stop;
+use crate::memo::{deeper, tick};
+use crate::rewrite::tree::{Tree, Verdict};
+
+/// One call in this many is interned by a function that has no credit.
+const SAMPLE: u32 = 32;
+
+/// Interning a call costs 1, and finding it again earns this much.
+const CREDIT_FOR_HIT: u32 = 8;
+const MOST_CREDIT: u32 = 4096;
+
+/// After this many calls with no credit a function gets a little, so that a short loop is noticed too.
+const CALLS_BETWEEN_TRIALS: u32 = 1 << 14;
+const CREDIT_FOR_TRIAL: u32 = 128;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Account {
+    credit: u32,
+    skipped: u32,
+}
+
+impl Default for Account {
+    fn default() -> Self {
+        Self { credit: MOST_CREDIT, skipped: 0 }
+    }
+}
+
+impl Engine<'_> {
+    /// The interned node for the call whose arguments are on the stack from `base` on, if it is worth one.
+    #[inline(always)]
+    pub(super) fn memoized(&mut self, shape: Shape, base: usize) -> Option<Node> {
+        let account = self.shapes.account_mut(shape);
+        if account.credit == 0 && !hash_of(shape, &self.stack[base..]).rotate_left(8).is_multiple_of(SAMPLE) {
+            account.skipped += 1;
+            if account.skipped < CALLS_BETWEEN_TRIALS {
+                return None;
+            }
+            *account = Account { credit: CREDIT_FOR_TRIAL, skipped: 0 };
+        }
+        Some(self.intern_call(shape, base))
+    }
+
+    #[inline(never)]
+    fn intern_call(&mut self, shape: Shape, base: usize) -> Node {
+        let words = self.store.words();
+        let node = self.store.intern(shape, &self.stack[base..], &self.shapes);
+        let (is_new, Account { credit, .. }) = (self.store.words() > words, self.shapes.account_mut(shape));
+        *credit = if is_new { credit.saturating_sub(1) } else { (*credit + CREDIT_FOR_HIT).min(MOST_CREDIT) };
+        node
+    }
+
+    /// The normal form of the call whose arguments are on the stack from `base` on. It takes them off.
+    #[inline(always)]
+    pub(super) fn normalize_call(&mut self, shape: Shape, base: usize) -> Result<Node, Stop> {
+        let node = match self.memoized(shape, base) {
+            Some(node) => node,
+            None => deeper(self, |engine| engine.run_calls(shape, base))?.0,
+        };
+        self.stack.truncate(base);
+        if self.store.has(node, flag::NORMAL) { Ok(node) } else { self.normalize_out_of_line(node) }
+    }
+
+    #[inline(never)]
+    fn normalize_out_of_line(&mut self, node: Node) -> Result<Node, Stop> {
+        self.normalize(node)
+    }
+
+    #[inline(never)]
+    fn force_out_of_line(&mut self, node: Node) -> Result<Node, Stop> {
+        self.force(node)
+    }
+
+    /// Runs the call whose arguments are on the stack from `base` on, and the tail calls after it, until one of
+    /// them is stuck or is to be memoized, or a rule gives something else. Returns the node that it has come to,
+    /// and whether any rule fired on the way.
+    #[inline(never)]
+    pub(super) fn run_calls(&mut self, mut shape: Shape, base: usize) -> Result<(Node, bool), Stop> {
+        let (mut function, mut has_fired) = (self.function(shape)?, false);
+        'calls: loop {
+            let Some(group) = function.as_direct() else {
+                return Ok((self.pop_node(shape, base), has_fired));
+            };
+            self.collect_if_due()?;
+            let (end, mut state, mut has_forced) = (self.stack.len(), Tree::START, false);
+            let callee = loop {
+                state = match group.tree.run(self, base, state)? {
+                    Verdict::Mismatch => return Ok((self.pop_stuck(shape, base, end), has_fired)),
+                    Verdict::Blocked(blocked) => {
+                        let register = base + blocked.place.register as usize;
+                        self.stack[register] = self.force_out_of_line(self.stack[register])?;
+                        has_forced |= register < end;
+                        blocked.state
+                    }
+                    // Now that its arguments have values, the call may be one that is known.
+                    Verdict::Match { .. } if std::mem::take(&mut has_forced) => {
+                        self.stack.truncate(end);
+                        match self.memoized(shape, base) {
+                            Some(node) => return Ok((node, has_fired)),
+                            None => continue 'calls,
+                        }
+                    }
+                    Verdict::Match { alternative, values, otherwise } => {
+                        match self.fire(group, alternative, values, base)? {
+                            Fired::Declined => otherwise,
+                            Fired::Node(node) => return Ok((node, true)),
+                            Fired::Call(callee) => break callee,
+                        }
+                    }
+                };
+            };
+            has_fired = true;
+            if let Some(node) = self.memoized(callee, base) {
+                return Ok((node, true));
+            }
+            if callee != shape {
+                (shape, function) = (callee, self.function(callee)?);
+            }
+            tick(self, || 0)?;
+        }
+    }
+
+    #[inline(never)]
+    fn pop_stuck(&mut self, shape: Shape, base: usize, end: usize) -> Node {
+        self.stack.truncate(end);
+        let node = self.pop_node(shape, base);
+        self.mark_stuck(node)
+    }
+}
