@@ -78,9 +78,9 @@ pub struct Pattern<'p> {
 pub struct Match<'p>(pub(super) Vec<(&'p str, Term<'p>)>);
 
 impl<'p> Match<'p> {
-    /// `values` start with those of the variables of `pattern`, in order.
-    pub(super) fn new(pattern: &Template<'p>, values: &[Term<'p>]) -> Self {
-        Self(pattern.variables.iter().copied().zip(values.iter().copied()).collect())
+    /// `values` are those of the variables of `pattern`, in order.
+    pub(super) fn new(pattern: &Template<'p>, values: impl IntoIterator<Item = Term<'p>>) -> Self {
+        Self(pattern.variables.iter().copied().zip(values).collect())
     }
 
     /// The value of `?name`. That of `?name[x, y]` is an abstraction with two binders.
@@ -152,7 +152,10 @@ impl<'p> Pattern<'p> {
         };
         let mut terms = Terms { reducer: calculus, signature, registers: vec![term] };
         Ok(match tree.run(&mut terms, 0, Tree::START)? {
-            Verdict::Match { values, .. } => Some(Match::new(&self.template, &terms.registers[values..])),
+            Verdict::Match { leaf, .. } => Some(Match::new(
+                &self.template,
+                tree.found(leaf).values.iter().map(|&value| terms.registers[value as usize]),
+            )),
             Verdict::Mismatch | Verdict::Blocked(_) => None,
         })
     }

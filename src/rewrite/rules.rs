@@ -132,9 +132,13 @@ impl<'p> Rules<'p> {
                 Verdict::Blocked(blocked) => {
                     return Ok(Firing::Blocked(self.position(term, tree, &blocked), blocked.need));
                 }
-                Verdict::Match { alternative, values, otherwise } => {
-                    let rule = &group[alternative as usize];
-                    let found = Match::new(&rule.left.template, &terms.registers[values..]);
+                Verdict::Match { leaf, otherwise } => {
+                    let found = tree.found(leaf);
+                    let rule = &group[found.alternative];
+                    let found = Match::new(
+                        &rule.left.template,
+                        found.values.iter().map(|&value| terms.registers[value as usize]),
+                    );
                     if let Some(reduct) = rule.reduct(terms.reducer, &found)? {
                         return Ok(Firing::Fires(Rc::clone(&rule.name), reduct));
                     }

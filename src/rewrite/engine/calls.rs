@@ -32,8 +32,8 @@ impl<'p> Function<'p> {
 pub struct Group<'p> {
     pub key: Key,
     pub tree: Rc<Tree>,
-    /// The guard and the right side of each rule, compiled when it first matches.
-    pub code: Vec<OnceCell<Code<'p>>>,
+    /// By the state of each leaf: its rule's guard and right side, compiled when a match first gets there.
+    pub code: Vec<OnceCell<Box<Code<'p>>>>,
 }
 
 impl<'p> Engine<'p> {
@@ -62,7 +62,7 @@ impl<'p> Engine<'p> {
         place: usize,
         sight: Option<u32>,
     ) -> Result<Next, Stop> {
-        let base = place + 1;
+        let (base, waiting) = (place + 1, self.waiting.len());
         for group in &function.groups {
             self.stack.truncate(base);
             self.push_parts_of(self.stack[place]);
@@ -76,13 +76,14 @@ impl<'p> Engine<'p> {
                 match group.tree.run(self, base, state)? {
                     Verdict::Mismatch => break None,
                     Verdict::Blocked(blocked) => return self.advance(place, &group.tree, blocked, sight),
-                    Verdict::Match { alternative, values, otherwise } => {
-                        match self.fire(group, alternative, values, base)? {
-                            Fired::Declined => state = otherwise,
-                            Fired::Node(node) => break Some(node),
-                            Fired::Call(callee) => break Some(self.pop_node(callee, base)),
+                    Verdict::Match { leaf, otherwise } => match self.fire(group, leaf, base)? {
+                        Fired::Declined => state = otherwise,
+                        Fired::Node(node) => break Some(node),
+                        Fired::Call(callee, first) => {
+                            let call = self.pop_node(callee, first);
+                            break Some(self.finish_waiting(call, waiting)?);
                         }
-                    }
+                    },
                 }
             };
             if let Some(reduct) = reduct {
@@ -115,8 +116,12 @@ impl<'p> Engine<'p> {
                 self.rules.signature.arities(name).iter().filter(|&&arity| arity as usize <= top.parts)
             {
                 let key = Key::call(name, arity);
-                let code = self.rules.group(key).iter().map(|_| OnceCell::new()).collect();
-                groups.push(Group { key, tree: self.rules.tree(key, &mut self.meter)?, code });
+                let tree = self.rules.tree(key, &mut self.meter)?;
+                groups.push(Group {
+                    key,
+                    code: (0..tree.state_count()).map(|_| OnceCell::new()).collect(),
+                    tree,
+                });
             }
         }
         let is_direct = match &groups[..] {

@@ -1,6 +1,6 @@
 //! Guards and right sides as straight-line code.
 //!
-//! The values of the variables are on the stack, and each operation pushes one more node. An operand is a
+//! The registers of the match are on the stack, and each operation pushes one more node. An operand is a
 //! position there, so a part that occurs twice is made once.
 
 use std::ops::Range;
@@ -12,7 +12,7 @@ use super::store::Node;
 use crate::budget::Stop;
 use crate::rewrite::pattern::Match;
 use crate::rewrite::rule::{Right, Rule};
-use crate::rewrite::tree::Subject;
+use crate::rewrite::tree::{StateId, Subject};
 
 pub type Operand = u32;
 
@@ -21,6 +21,8 @@ pub struct Code<'p> {
     pub operations: Vec<Operation>,
     pub operands: Vec<Operand>,
     pub result: Outcome,
+    /// The steps that it counts at its start: one, unless an [`Operation::Step`] does that after a guard.
+    pub steps: u64,
     /// The rule itself, if it has closures to call.
     pub rule: Option<Box<Rule<'p>>>,
 }
@@ -31,14 +33,22 @@ pub enum Outcome {
     Node(Operand),
     /// A tail call, with some of [`Code::operands`] as its arguments.
     Call(Shape, Range<u32>),
+    /// A call that is one part of a constructor, as in `S (plus ?m ?n)`. It runs as a tail call while the
+    /// constructor waits. The operands are the constructor's other parts, and then the arguments.
+    CallInside {
+        callee: Shape,
+        operands: Range<u32>,
+        constructor: Shape,
+        part: u32,
+    },
 }
 
 pub enum Fired {
     /// The guard or a closure turned the match down.
     Declined,
     Node(Node),
-    /// A call, whose arguments have taken the place of the match on the stack.
-    Call(Shape),
+    /// A call, whose arguments are on the stack from this place on. Any constructor around it is now waiting.
+    Call(Shape, usize),
 }
 
 #[derive(Debug)]
@@ -69,7 +79,7 @@ pub enum Operation {
         wants_equal: bool,
     },
     /// Calls the rule's closures, which may turn the match down. It pushes a computed right side, if there is one.
-    Closures,
+    Closures(Range<u32>),
 }
 
 impl Code<'_> {
@@ -80,42 +90,35 @@ impl Code<'_> {
 }
 
 impl<'p> Engine<'p> {
-    /// What a rule makes of the values of its variables, which are on the stack from `values` on. Its match
-    /// starts at `base`.
+    /// What a rule makes of the match that has ended at `leaf`, whose registers start at `base`.
     #[inline(always)]
-    pub(super) fn fire(
-        &mut self,
-        group: &Group<'p>,
-        alternative: u32,
-        values: usize,
-        base: usize,
-    ) -> Result<Fired, Stop> {
-        let code = match group.code[alternative as usize].get() {
+    pub(super) fn fire(&mut self, group: &Group<'p>, leaf: StateId, base: usize) -> Result<Fired, Stop> {
+        let code = match group.code[leaf as usize].get() {
             Some(code) => code,
-            None => self.compile_rule(group, alternative)?,
+            None => self.compile_rule(group, leaf)?,
         };
+        self.meter.spend(code.steps)?;
         for operation in &code.operations {
             let node = match operation {
                 Operation::Step => {
                     self.meter.spend(1)?;
                     continue;
                 }
-                Operation::Build(shape, parts) => self.build(*shape, code.operands(parts), values),
-                Operation::Delay(shape, parts) => self.delay(*shape, code.operands(parts), values),
+                Operation::Build(shape, parts) => self.build(*shape, code.operands(parts), base),
+                Operation::Delay(shape, parts) => self.delay(*shape, code.operands(parts), base),
                 Operation::Call(shape, parts) => {
-                    let first = self.push_operands(code.operands(parts), values);
+                    let first = self.push_operands(code.operands(parts), base);
                     self.normalize_call(*shape, first)?
                 }
                 Operation::Constant(number) => self.constants[*number as usize],
                 &Operation::Test { sides: [one, other], wants_equal } => {
-                    let (one, other) =
-                        (self.stack[values + one as usize], self.stack[values + other as usize]);
+                    let (one, other) = (self.stack[base + one as usize], self.stack[base + other as usize]);
                     if self.is_same(one, other)? != wants_equal {
                         return Ok(Fired::Declined);
                     }
                     continue;
                 }
-                _ => match self.rare_operation(operation, code, values)? {
+                _ => match self.rare_operation(operation, code, base)? {
                     Some(node) => node,
                     None => return Ok(Fired::Declined),
                 },
@@ -123,46 +126,69 @@ impl<'p> Engine<'p> {
             self.stack.push(node);
         }
         Ok(match &code.result {
-            Outcome::Node(operand) => Fired::Node(self.stack[values + *operand as usize]),
+            Outcome::Node(operand) => Fired::Node(self.stack[base + *operand as usize]),
             Outcome::Call(shape, arguments) => {
-                let first = self.push_operands(code.operands(arguments), values);
-                for number in 0..arguments.len() {
-                    self.stack[base + number] = self.stack[first + number];
-                }
-                self.stack.truncate(base + arguments.len());
-                Fired::Call(*shape)
+                self.move_operands(code.operands(arguments), base);
+                Fired::Call(*shape, base)
+            }
+            Outcome::CallInside { callee, operands, constructor, part } => {
+                self.move_operands(code.operands(operands), base);
+                self.waiting.push((*constructor, *part));
+                Fired::Call(*callee, base + self.shapes[*constructor].parts - 1)
             }
         })
     }
 
+    /// Leaves only these nodes on the stack from `base` on.
+    #[inline(always)]
+    fn move_operands(&mut self, operands: &[Operand], base: usize) {
+        // There are at least as many registers as operands in all but rare rules.
+        let registers = &mut self.stack[base..];
+        match (operands, registers.len()) {
+            (&[only], 1..) => registers[0] = registers[only as usize],
+            (&[first, second], 2..) => {
+                (registers[0], registers[1]) = (registers[first as usize], registers[second as usize])
+            }
+            (&[first, second, third], 3..) => {
+                let nodes = [first, second, third].map(|operand| registers[operand as usize]);
+                registers[..3].copy_from_slice(&nodes);
+            }
+            _ => {
+                let first = self.push_operands(operands, base);
+                self.stack.copy_within(first.., base);
+            }
+        }
+        self.stack.truncate(base + operands.len());
+    }
+
     /// Copies some nodes to the top of the stack, and returns where the first is.
     #[inline(always)]
-    fn push_operands(&mut self, operands: &[Operand], values: usize) -> usize {
+    fn push_operands(&mut self, operands: &[Operand], base: usize) -> usize {
         let first = self.stack.len();
         for &operand in operands {
-            self.stack.push(self.stack[values + operand as usize]);
+            self.stack.push(self.stack[base + operand as usize]);
         }
         first
     }
 
     #[inline(never)]
-    fn build(&mut self, shape: Shape, parts: &[Operand], values: usize) -> Node {
-        let value = |operand: Operand| self.stack[values + operand as usize];
+    fn build(&mut self, shape: Shape, parts: &[Operand], base: usize) -> Node {
+        let value = |operand: Operand| self.stack[base + operand as usize];
         match *parts {
             [only] => self.store.intern(shape, &[value(only)], &self.shapes),
             [first, second] if shape != Shape::APPLY => {
                 self.store.intern(shape, &[value(first), value(second)], &self.shapes)
             }
             _ => {
-                let first = self.push_operands(parts, values);
+                let first = self.push_operands(parts, base);
                 self.pop_node(shape, first)
             }
         }
     }
 
     #[inline(never)]
-    fn delay(&mut self, shape: Shape, parts: &[Operand], values: usize) -> Node {
-        let first = self.push_operands(parts, values);
+    fn delay(&mut self, shape: Shape, parts: &[Operand], base: usize) -> Node {
+        let first = self.push_operands(parts, base);
         let node = self.memoized(shape, first);
         let node = node.unwrap_or_else(|| self.store.allocate(shape, &self.stack[first..], &self.shapes));
         self.stack.truncate(first);
@@ -175,25 +201,31 @@ impl<'p> Engine<'p> {
         &mut self,
         operation: &Operation,
         code: &Code<'p>,
-        values: usize,
+        base: usize,
     ) -> Result<Option<Node>, Stop> {
-        let node = |operand: Operand| self.stack[values + operand as usize];
+        let node = |operand: Operand| self.stack[base + operand as usize];
         match (operation, &code.rule) {
             (&Operation::Normalize(value), _) => self.normalize(node(value)).map(Some),
             (&Operation::Lift { value, by }, _) => self.lift(node(value), by).map(Some),
             (&Operation::Instantiate { value, argument }, _) => {
                 self.instantiate(node(value), node(argument)).map(Some)
             }
-            (_, Some(rule)) => self.call_closures(rule, values),
+            (Operation::Closures(variables), Some(rule)) => {
+                self.call_closures(rule, code.operands(variables), base)
+            }
             _ => Ok(None),
         }
     }
 
     /// The computed right side, or for a rule that has none, any node.
-    fn call_closures(&mut self, rule: &Rule<'p>, values: usize) -> Result<Option<Node>, Stop> {
-        let count = rule.left.template.variables.len();
-        let terms = (values..values + count).map(|value| self.export(self.stack[value]));
-        let found = Match::new(&rule.left.template, &terms.collect::<Result<Vec<_>, _>>()?);
+    fn call_closures(
+        &mut self,
+        rule: &Rule<'p>,
+        variables: &[Operand],
+        base: usize,
+    ) -> Result<Option<Node>, Stop> {
+        let terms = variables.iter().map(|&variable| self.export(self.stack[base + variable as usize]));
+        let found = Match::new(&rule.left.template, terms.collect::<Result<Vec<_>, _>>()?);
         if !rule.passes_conditions(&found) {
             return Ok(None);
         }

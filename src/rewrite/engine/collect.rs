@@ -3,6 +3,8 @@
 //! A closed node that has been reduced is replaced by its reduct, which frees whatever only its parts held.
 //! A call that nothing points to is kept for as long as its memo slot goes on being of use.
 
+use std::ops::RangeInclusive;
+
 use super::Engine;
 use super::convert::{Exporter, Importer};
 use super::shape::Shapes;
@@ -10,8 +12,10 @@ use super::store::{Memo, Node, NodeMap, Store, flag};
 use crate::budget::{Meter, Stop};
 use crate::memo::Metered;
 
-/// The store is not collected before it has this many words.
-const FEWEST_WORDS: usize = 1 << 21;
+/// The store is not collected before it has this many words. A small one stays in the processor's cache, and a
+/// large one keeps memoized calls for longer, so the size follows how many of them are of use.
+pub const NURSERY: RangeInclusive<usize> = 1 << 17..=1 << 22;
+const WORDS_PER_REUSED_CALL: usize = 512;
 
 /// It may grow to this many times what survived.
 const GROWTH: usize = 4;
@@ -28,7 +32,7 @@ impl Engine<'_> {
     pub(super) fn plan_collection(&mut self) {
         let (live, affordable) =
             (self.store.words() + self.stack.len(), self.meter.limits().memory / PEAK_BYTES_PER_WORD);
-        self.collect_at = (GROWTH * live).max(FEWEST_WORDS).min(affordable).max(live + live / 2);
+        self.collect_at = (GROWTH * live).max(self.nursery).min(affordable).max(live + live / 2);
     }
 
     /// If it meets a limit, the old store stays as it was.
@@ -54,7 +58,10 @@ impl Engine<'_> {
         let new = copier.finish()?;
         let old = std::mem::replace(&mut self.store, new);
         (self.stack, self.constants) = (stack, constants);
-        if (FEWEST_WORDS..2 * FEWEST_WORDS).contains(&old.words()) {
+        let pays = WORDS_PER_REUSED_CALL * self.reused.len() >= old.words();
+        self.nursery =
+            if pays { 2 * self.nursery } else { self.nursery / 2 }.clamp(*NURSERY.start(), *NURSERY.end());
+        if (self.nursery..2 * self.nursery).contains(&old.words()) {
             self.spare = old.cleared();
         }
 

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::Engine;
 use super::calls::Group;
@@ -15,6 +14,7 @@ use crate::memo::{Metered, deeper};
 use crate::rewrite::hole::spine;
 use crate::rewrite::rule::Right;
 use crate::rewrite::template::Template;
+use crate::rewrite::tree::StateId;
 use crate::term::Term;
 
 impl<'p> Engine<'p> {
@@ -22,18 +22,20 @@ impl<'p> Engine<'p> {
     pub(super) fn compile_rule<'g>(
         &mut self,
         group: &'g Group<'p>,
-        alternative: u32,
+        leaf: StateId,
     ) -> Result<&'g Code<'p>, Stop> {
-        let rule = self.rules.group(group.key)[alternative as usize].clone();
-        let variables = &*rule.left.template.variables;
+        let found = group.tree.found(leaf);
+        let rule = self.rules.group(group.key)[found.alternative].clone();
+        let variables =
+            rule.left.template.variables.iter().copied().zip(found.values.iter().copied()).collect();
         let mut compiler = Compiler {
             is_eager: self.mode.is_innermost && !self.mode.is_weak,
             has_normal_values: self.mode.is_innermost && group.tree.is_plain,
             engine: self,
             operations: Vec::new(),
-            operands: Vec::new(),
+            operands: found.values.clone(),
             variables,
-            next: variables.len() as Operand,
+            next: found.used,
             made: FxHashMap::default(),
         };
         for test in &rule.guard {
@@ -44,16 +46,28 @@ impl<'p> Engine<'p> {
             ];
             compiler.operations.push(Operation::Test { sides, wants_equal: test.wants_equal });
         }
-        let computed = if rule.has_closures() { compiler.push(Operation::Closures) } else { 0 };
-        compiler.operations.push(Operation::Step);
+        let computed = if rule.has_closures() {
+            compiler.push(Operation::Closures(0..found.values.len() as u32))
+        } else {
+            0
+        };
+        let steps = u64::from(compiler.operations.is_empty());
+        if steps == 0 {
+            compiler.operations.push(Operation::Step);
+        }
         let result = match &rule.right {
             Right::Template(right) => compiler.right_side(right)?,
             Right::Computed(_) => Outcome::Node(computed),
         };
         let Compiler { operations, operands, .. } = compiler;
-        let code =
-            Code { operations, operands, result, rule: rule.has_closures().then(|| Box::new(rule.clone())) };
-        Ok(group.code[alternative as usize].get_or_init(|| code))
+        let code = Code {
+            operations,
+            operands,
+            result,
+            steps,
+            rule: rule.has_closures().then(|| Box::new(rule.clone())),
+        };
+        Ok(group.code[leaf as usize].get_or_init(|| Box::new(code)))
     }
 }
 
@@ -72,7 +86,8 @@ struct Compiler<'a, 'p> {
     engine: &'a mut Engine<'p>,
     operations: Vec<Operation>,
     operands: Vec<Operand>,
-    variables: &'a IndexSet<&'p str, FxBuildHasher>,
+    /// Where the value of each variable is.
+    variables: FxHashMap<&'p str, Operand>,
     /// The operand that the next operation makes.
     next: Operand,
     /// By the part, the binders above it, and its use.
@@ -105,8 +120,32 @@ impl<'p> Compiler<'_, 'p> {
             Some(shape) if self.is_direct(shape) => {
                 Ok(Outcome::Call(shape, self.parts(template, template.term, 0, Use::Result)?))
             }
-            _ => self.part(template, template.term, 0, Use::Result).map(Outcome::Node),
+            _ => {
+                let result = self.part(template, template.term, 0, Use::Result)?;
+                Ok(self.as_call_inside(result).unwrap_or(Outcome::Node(result)))
+            }
         }
+    }
+
+    /// Takes back the last two operations, if they make a call and then the constructor `result` around it.
+    fn as_call_inside(&mut self, result: Operand) -> Option<Outcome> {
+        let [.., Operation::Call(callee, arguments), Operation::Build(constructor, parts)] =
+            &self.operations[..]
+        else {
+            return None;
+        };
+        let listed = |range: &Range<u32>| &self.operands[range.start as usize..range.end as usize];
+        let (callee, constructor, call) = (*callee, *constructor, self.next - 2);
+        let part = listed(parts).iter().position(|&operand| operand == call)? as u32;
+        let others: Vec<Operand> = listed(parts).iter().copied().filter(|&operand| operand != call).collect();
+        let is_rigid = self.engine.shapes[constructor].flags & flag::HEAD_NORMAL != 0;
+        if result != call + 1 || others.len() + 1 != parts.len() || !is_rigid {
+            return None;
+        }
+        let (first, arguments) = (self.operands.len() as u32, listed(arguments).to_vec());
+        self.operands.extend(others.into_iter().chain(arguments));
+        self.operations.truncate(self.operations.len() - 2);
+        Some(Outcome::CallInside { callee, operands: first..self.operands.len() as u32, constructor, part })
     }
 
     fn part(
@@ -132,7 +171,7 @@ impl<'p> Compiler<'_, 'p> {
         usage: Use,
     ) -> Result<Operand, Stop> {
         let (operand, is_normal) = if let Some(hole) = template.hole_at(term) {
-            let mut value = self.variables.get_index_of(hole.name).unwrap_or_default() as Operand;
+            let mut value = self.variables[hole.name];
             if binders > 0 {
                 value = self.push(Operation::Lift { value, by: binders });
             }
@@ -140,7 +179,7 @@ impl<'p> Compiler<'_, 'p> {
                 let argument = self.part(template, argument, binders, Use::Delayed)?;
                 value = self.push(Operation::Instantiate { value, argument });
             }
-            (value, self.has_normal_values && (value as usize) < self.variables.len())
+            (value, self.has_normal_values && value == self.variables[hole.name])
         } else if let Some(constant) = self.constant(template, term)? {
             self.engine.constants.push(constant);
             let number = self.engine.constants.len() as u32 - 1;

@@ -37,6 +37,7 @@ impl Default for Account {
 
 impl Engine<'_> {
     /// The interned node for the call whose arguments are on the stack from `base` on, if it is worth one.
+    /// Then the arguments are taken off.
     #[inline(always)]
     pub(super) fn memoized(&mut self, shape: Shape, base: usize) -> Option<Node> {
         let account = self.shapes.account_mut(shape);
@@ -53,7 +54,7 @@ impl Engine<'_> {
     #[inline(never)]
     fn intern_call(&mut self, shape: Shape, base: usize) -> Node {
         let words = self.store.words();
-        let node = self.store.intern(shape, &self.stack[base..], &self.shapes);
+        let node = self.pop_node(shape, base);
         let (is_new, Account { credit, .. }) = (self.store.words() > words, self.shapes.account_mut(shape));
         *credit = if is_new { credit.saturating_sub(1) } else { (*credit + CREDIT_FOR_HIT).min(MOST_CREDIT) };
         node
@@ -84,7 +85,35 @@ impl Engine<'_> {
     /// them is stuck or is to be memoized, or a rule gives something else. Returns the node that it has come to,
     /// and whether any rule fired on the way.
     #[inline(never)]
-    pub(super) fn run_calls(&mut self, mut shape: Shape, base: usize) -> Result<(Node, bool), Stop> {
+    pub(super) fn run_calls(&mut self, shape: Shape, base: usize) -> Result<(Node, bool), Stop> {
+        let waiting = self.waiting.len();
+        let (node, has_fired) = self.run_tail_calls(shape, base)?;
+        Ok((
+            if self.waiting.len() == waiting { node } else { self.finish_waiting(node, waiting)? },
+            has_fired,
+        ))
+    }
+
+    /// `node`, inside the constructors that wait for it. Those are all but the first `outer`.
+    #[inline(never)]
+    pub(super) fn finish_waiting(&mut self, mut node: Node, outer: usize) -> Result<Node, Stop> {
+        if self.waiting.len() > outer {
+            node = self.normalize(node)?;
+        }
+        while self.waiting.len() > outer
+            && let Some((constructor, part)) = self.waiting.pop()
+        {
+            let first = self.stack.len() + 1 - self.shapes[constructor].parts;
+            self.stack.insert(first + part as usize, node);
+            node = self.pop_node(constructor, first);
+            tick(self, || 0)?;
+        }
+        Ok(node)
+    }
+
+    /// It leaves on the stack only the parts of waiting constructors.
+    #[inline(always)]
+    fn run_tail_calls(&mut self, mut shape: Shape, mut base: usize) -> Result<(Node, bool), Stop> {
         let (mut function, mut has_fired) = (self.function(shape)?, false);
         'calls: loop {
             let Some(group) = function.as_direct() else {
@@ -109,13 +138,17 @@ impl Engine<'_> {
                             None => continue 'calls,
                         }
                     }
-                    Verdict::Match { alternative, values, otherwise } => {
-                        match self.fire(group, alternative, values, base)? {
-                            Fired::Declined => otherwise,
-                            Fired::Node(node) => return Ok((node, true)),
-                            Fired::Call(callee) => break callee,
+                    Verdict::Match { leaf, otherwise } => match self.fire(group, leaf, base)? {
+                        Fired::Declined => otherwise,
+                        Fired::Node(node) => {
+                            self.stack.truncate(base);
+                            return Ok((node, true));
                         }
-                    }
+                        Fired::Call(callee, first) => {
+                            base = first;
+                            break callee;
+                        }
+                    },
                 };
             };
             has_fired = true;

@@ -68,6 +68,10 @@ pub struct Engine<'p> {
     reused: Vec<Node>,
     /// The size of the store, in words, at which it is next collected.
     collect_at: usize,
+    nursery: usize,
+    /// The constructors that wait for the result of a call, each with the number of that part. Their other
+    /// parts are on the stack.
+    waiting: Vec<(Shape, u32)>,
 
     /// By shape, for the calls that have been made.
     functions: Vec<Option<Rc<Function<'p>>>>,
@@ -100,6 +104,8 @@ impl<'p> Engine<'p> {
             constants: Vec::new(),
             reused: Vec::new(),
             collect_at: 0,
+            nursery: 4 * collect::NURSERY.start(),
+            waiting: Vec::new(),
             functions: Vec::new(),
             substitutions: substitute::new_table(),
             importer: Importer::default(),
@@ -122,6 +128,7 @@ impl<'p> Engine<'p> {
         reduce: fn(&mut Self, Node) -> Result<Node, Stop>,
     ) -> Result<Term<'p>, Stop> {
         self.stack.clear();
+        self.waiting.clear();
         self.fuel = None;
         if self.collect_at == 0 {
             self.plan_collection();
@@ -141,7 +148,7 @@ impl<'p> Engine<'p> {
 
     #[inline(always)]
     fn push_parts_of(&mut self, node: Node) {
-        self.stack.extend(self.store.parts(node, &self.shapes));
+        self.store.push_parts(node, &self.shapes, &mut self.stack);
     }
 }
 
@@ -157,6 +164,7 @@ impl Metered for Engine<'_> {
             + self.spare.footprint()
             + size_of_val(&self.stack[..])
             + size_of_val(&self.reused[..])
+            + size_of_val(&self.waiting[..])
             + self.substitutions.footprint()
             + self.importer.footprint()
             + self.exporter.footprint()

@@ -135,6 +135,18 @@ impl Store {
         self.words[first..first + shapes[self.shape(node)].parts].iter().map(|&part| Node(part))
     }
 
+    /// Appends the parts of `node` to `nodes`.
+    #[inline(always)]
+    pub fn push_parts(&self, node: Node, shapes: &Shapes<'_>, nodes: &mut Vec<Node>) {
+        // A loop over so few words costs more than copying them.
+        match shapes[self.shape(node)].parts {
+            0 => {}
+            1 => nodes.push(self.part(node, 0)),
+            2 => nodes.extend([self.part(node, 0), self.part(node, 1)]),
+            _ => nodes.extend(self.parts(node, shapes)),
+        }
+    }
+
     #[inline]
     pub fn memo(&self, node: Node) -> Memo {
         match self.word(node, MEMO) {

@@ -10,7 +10,7 @@ mod terms;
 mod variables;
 
 use std::hash::Hash;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use crate::budget::Stop;
 use crate::memo::Metered;
@@ -122,16 +122,22 @@ pub struct Place {
 }
 
 pub enum Verdict {
-    /// The pattern with this number matches, and the values of its variables are in the registers from `values`
-    /// on. If its rule does not apply after all, the match goes on at `otherwise`.
+    /// The pattern of this leaf matches. If its rule does not apply after all, the match goes on at `otherwise`.
     Match {
-        alternative: u32,
-        values: usize,
+        leaf: StateId,
         otherwise: StateId,
     },
     Mismatch,
     /// A subterm has to be reduced first.
     Blocked(Blocked),
+}
+
+pub struct Found {
+    /// The number of the pattern that matches.
+    pub alternative: usize,
+    /// The register that holds the value of each of its variables, and the number of registers in use.
+    pub values: Vec<u32>,
+    pub used: u32,
 }
 
 pub struct Blocked {
@@ -141,6 +147,13 @@ pub struct Blocked {
     pub need: Need,
     /// Where the match can go on, once the register holds the reduced subterm.
     pub state: StateId,
+}
+
+impl Blocked {
+    #[inline]
+    fn on_head(place: Place, state: StateId) -> Self {
+        Self { place, inner: Vec::new(), need: Need::Head, state }
+    }
 }
 
 impl Tree {
@@ -156,46 +169,69 @@ impl Tree {
         mut state: StateId,
     ) -> Result<Verdict, Stop> {
         loop {
-            let blocked =
-                |place| Verdict::Blocked(Blocked { place, inner: Vec::new(), need: Need::Head, state });
-            state = match &self.states[state as usize] {
-                State::Switch(test) => {
-                    let register = base + test.place.register as usize;
-                    let node = subject.registers()[register];
-                    let Some(node) = subject.reduced(node, Need::Head)? else {
-                        return Ok(blocked(test.place));
-                    };
-                    subject.registers()[register] = node;
-                    self.follow(test, node, subject, base).unwrap_or(test.default)
+            // Most states are switches, and a loop of their own predicts better than one jump among all kinds.
+            while let State::Switch(test) = &self.states[state as usize] {
+                let node = subject.registers()[base + test.place.register as usize];
+                if subject.reduced(node, Need::Head)?.is_none() {
+                    return Ok(Verdict::Blocked(Blocked::on_head(test.place, state)));
                 }
-                State::Peek { test, undecided } => {
-                    let node = subject.registers()[base + test.place.register as usize];
-                    if subject.is_folded(node) {
-                        return Ok(blocked(test.place));
-                    }
-                    let next = self.follow(test, node, subject, base);
-                    next.unwrap_or_else(|| if subject.is_rigid(node) { test.default } else { *undecided })
-                }
-                State::Leaf(leaf) => {
-                    let (registers, values) = (subject.registers(), base + leaf.used as usize);
-                    registers.truncate(values);
-                    let found =
-                        Verdict::Match { alternative: leaf.alternative, values, otherwise: leaf.otherwise };
-                    if leaf.is_plain {
-                        for variable in self.variables_of(leaf) {
-                            registers.push(registers[base + variable.place.register as usize]);
-                        }
-                        return Ok(found);
-                    }
-                    match self.bind(leaf, state, subject, base)? {
-                        None => return Ok(found),
-                        Some(Verdict::Mismatch) => leaf.otherwise,
-                        Some(blocked) => return Ok(blocked),
-                    }
-                }
-                State::Fail => return Ok(Verdict::Mismatch),
+                state = self.follow(test, node, subject, base).unwrap_or(test.default);
+            }
+            if let State::Leaf(leaf @ Leaf { is_plain: true, .. }) = &self.states[state as usize] {
+                subject.registers().truncate(base + leaf.used as usize);
+                return Ok(Verdict::Match { leaf: state, otherwise: leaf.otherwise });
+            }
+            state = match self.rare_state(subject, base, state)? {
+                ControlFlow::Continue(next) => next,
+                ControlFlow::Break(verdict) => return Ok(verdict),
             };
         }
+    }
+
+    #[inline(never)]
+    fn rare_state<Terms: Subject>(
+        &self,
+        subject: &mut Terms,
+        base: usize,
+        state: StateId,
+    ) -> Result<ControlFlow<Verdict, StateId>, Stop> {
+        Ok(match &self.states[state as usize] {
+            State::Peek { test, undecided } => {
+                let node = subject.registers()[base + test.place.register as usize];
+                if subject.is_folded(node) {
+                    return Ok(ControlFlow::Break(Verdict::Blocked(Blocked::on_head(test.place, state))));
+                }
+                let next = self.follow(test, node, subject, base);
+                ControlFlow::Continue(
+                    next.unwrap_or_else(|| if subject.is_rigid(node) { test.default } else { *undecided }),
+                )
+            }
+            State::Leaf(leaf) => {
+                subject.registers().truncate(base + leaf.used as usize);
+                match self.bind(leaf, state, subject, base)? {
+                    Verdict::Mismatch => ControlFlow::Continue(leaf.otherwise),
+                    verdict => ControlFlow::Break(verdict),
+                }
+            }
+            State::Switch(_) => ControlFlow::Continue(state),
+            State::Fail => ControlFlow::Break(Verdict::Mismatch),
+        })
+    }
+
+    /// What a match at `leaf` has found.
+    pub fn found(&self, leaf: StateId) -> Found {
+        let State::Leaf(leaf) = &self.states[leaf as usize] else { unreachable!("a match ends at a leaf") };
+        let variables = self.variables_of(leaf);
+        if leaf.is_plain {
+            let values = variables.iter().map(|variable| variable.place.register).collect();
+            return Found { alternative: leaf.alternative as usize, values, used: leaf.used };
+        }
+        let used = leaf.used + variables.last().and_then(|last| last.number).map_or(0, |last| last + 1);
+        Found { alternative: leaf.alternative as usize, values: (leaf.used..used).collect(), used }
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.states.len()
     }
 
     /// Takes the edge for `node`, if there is one, and loads its parts.

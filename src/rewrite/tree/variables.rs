@@ -49,20 +49,19 @@ impl From<Stop> for Halt {
 }
 
 impl Tree {
-    /// Pushes the values of the variables, or else gives the verdict that ends the match.
-    #[inline(never)]
+    /// Tests the variables, and if they match, pushes their values.
     pub(super) fn bind<Terms: Subject>(
         &self,
         leaf: &Leaf,
         state: StateId,
         subject: &mut Terms,
         base: usize,
-    ) -> Result<Option<Verdict>, Stop> {
+    ) -> Result<Verdict, Stop> {
         match (Binder { subject, base }).bind(self.variables_of(leaf), leaf.needs_normal_values) {
-            Ok(()) => Ok(None),
-            Err(Halt::Mismatch) => Ok(Some(Verdict::Mismatch)),
+            Ok(()) => Ok(Verdict::Match { leaf: state, otherwise: leaf.otherwise }),
+            Err(Halt::Mismatch) => Ok(Verdict::Mismatch),
             Err(Halt::Blocked(place, inner, need)) => {
-                Ok(Some(Verdict::Blocked(Blocked { place, inner, need, state })))
+                Ok(Verdict::Blocked(Blocked { place, inner, need, state }))
             }
             Err(Halt::Stopped(stop)) => Err(stop),
         }
