@@ -5,7 +5,7 @@ mod common;
 use common::systems::{Kind, System, systems};
 use common::{run_with, values};
 use lamnorm::rewrite::{Rewriter, Rule, Rules, Strategy};
-use lamnorm::session::Outcome;
+use lamnorm::session::{Engine, Outcome};
 use lamnorm::{Evaluation, Format, Limits, Monitor, Pool, Runner, Stepper, Stop, Term};
 use proptest::prelude::*;
 
@@ -80,6 +80,16 @@ proptest! {
                 assert_eq!(lazy, Ok(expected), "{}", system.describe());
             }
         });
+    }
+
+    /// `plain` runs most calls with no node, as the others do only once memoizing has failed to pay.
+    #[test]
+    fn every_engine_gives_one_result(system in prop_oneof![systems(Kind::Constructors), systems(Kind::TerminatingAndDisjoint)], is_innermost: bool, is_cramped: bool) {
+        let [machine, plain] = [Engine::Machine, Engine::Plain].map(|engine| run_with(system.describe(), |options| {
+            (options.engine, options.innermost, options.format) = (engine, is_innermost, Format::Named);
+            options.limits = Limits::default().steps(2000).memory(if is_cramped { 1 << 10 } else { 64 << 20 });
+        }));
+        prop_assert!(machine == plain || [&*machine.0, &plain.0].concat().contains("stopped"), "{}", system.describe());
     }
 
     /// With no memory to spare, the store is collected whenever it has grown by half.

@@ -1,11 +1,12 @@
 //! Races the release binary against its peers, whole process against whole process.
 //!
-//! `cargo bench --bench race [-- SECTION…]`, where the sections are `terms`, `engines`, `growth`, `bdd` and
-//! `jobs`. It prints Markdown tables, and fails if two runners disagree on an answer.
+//! `cargo bench --bench race [-- SECTION…]`, where the sections are `terms`, `engines`, `growth`, `rules`,
+//! `bdd` and `jobs`. It prints Markdown tables, and fails if two runners disagree on an answer.
 
 mod formulas;
 mod measure;
 mod peers;
+mod rules;
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -21,8 +22,14 @@ fn main() {
     {
         return peers::normalize_with_crate(file.into());
     }
-    let sections: [(&str, fn()); 5] =
-        [("terms", terms), ("engines", engines), ("growth", growth), ("bdd", bdd), ("jobs", jobs)];
+    let sections: [(&str, fn()); 6] = [
+        ("terms", terms),
+        ("engines", engines),
+        ("growth", growth),
+        ("rules", rules),
+        ("bdd", bdd),
+        ("jobs", jobs),
+    ];
     for (_, section) in sections
         .iter()
         .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
@@ -102,6 +109,19 @@ fn growth() {
         let runners = [("small.lam", &texts[0]), ("large.lam", &texts[1])]
             .map(|(file, text)| engine("machine", &scratch(file, text)));
         measure::compare(name, &runners);
+    }
+}
+
+fn rules() {
+    measure::heading(&["Rules", "`--innermost`", "lazy", "Maude"]);
+    for name in ["sieve", "insertion-sort", "reverse", "countdown", "fibonacci", "binary-power"] {
+        let file =
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/rules").join(name).with_extension("lam");
+        let ours = |options: &[&str]| lamnorm(options, &file).map(|runner| runner.answering(rules::answer));
+        race(
+            name,
+            &[ours(&["--format", "named", "--innermost"]), ours(&["--format", "named"]), rules::maude(&file)],
+        );
     }
 }
 

@@ -137,7 +137,8 @@ impl<'m> Flattener<'m> {
             Pool::scope(|pool| {
                 let mut calculus = Calculus::new(pool, Limits::default());
                 let term =
-                    elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |_, name, _| {
+                    elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |_, symbol, _| {
+                        let name = script.name(symbol);
                         Ok(pool.free(rename(name).as_deref().unwrap_or(name)))
                     })?;
                 Printer::default().as_written(term)

@@ -77,7 +77,8 @@ impl<'p, 'm> Folding<'p, 'm> {
     fn fold(&mut self, place: Place<'m>, expression: Expression) -> Result<Term<'p>, Stop> {
         let (pool, script) = (self.pool, &place.module.script);
         let mut calculus = Calculus::new(pool, self.limits.clone());
-        elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |calculus, name, _| {
+        elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |calculus, symbol, _| {
+            let name = script.name(symbol);
             match place.resolve(name) {
                 Meaning::Definition(definition) if self.top.sees(definition) => {
                     self.folded.insert(definition);

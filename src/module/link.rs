@@ -13,7 +13,7 @@ use super::place::{Declaration, Meaning, Place};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::Metered;
 use crate::reduce::Calculus;
-use crate::syntax::{Expression, Style, elaborate, undefined_name};
+use crate::syntax::{Expression, Style, Symbol, elaborate, undefined_name};
 use crate::term::{Index, Pool, Stored, Term};
 
 /// What finding one definition costs, under a limit on steps.
@@ -23,6 +23,9 @@ pub struct Linker<'p, 'm> {
     calculus: Calculus<'p>,
     style: Style,
     linked: FxHashMap<Declaration<'m>, Term<'p>>,
+    /// The terms of the names that have been used at the place of the last expression, which is usually
+    /// the place of the next.
+    recent: (Option<Place<'m>>, FxHashMap<Symbol, Term<'p>>),
     /// Earlier results, by their address.
     restored: FxHashMap<*const Stored, Term<'p>>,
 }
@@ -36,6 +39,7 @@ impl<'p, 'm> Linker<'p, 'm> {
             calculus: Calculus::new(pool, Limits::default()),
             style,
             linked: FxHashMap::default(),
+            recent: Default::default(),
             restored: FxHashMap::default(),
         }
     }
@@ -47,13 +51,34 @@ impl<'p, 'm> Linker<'p, 'm> {
         expression: Expression,
         limits: Limits,
     ) -> Result<Term<'p>, Stop> {
-        self.link_all(place.uses(expression).collect(), limits)?;
-        self.elaborate(place, expression, &Group::default())
+        if !self.recent.0.is_some_and(|recent| recent.is(place)) {
+            self.recent = (Some(place), FxHashMap::default());
+        }
+        let script = &place.module.script;
+        let new =
+            script.mentions(expression).iter().filter(|mention| !self.recent.1.contains_key(&mention.symbol));
+        let new: IndexSet<Symbol, FxBuildHasher> = new.map(|mention| mention.symbol).collect();
+        self.link_all(
+            new.iter().filter_map(|&symbol| place.definition(script.name(symbol))).collect(),
+            limits,
+        )?;
+        for symbol in new {
+            let term = self.linked_name(place, script.name(symbol))?;
+            self.recent.1.insert(symbol, term);
+        }
+        elaborate(&mut self.calculus, script, expression, self.style, &mut |_, symbol, _| {
+            Ok(self.recent.1[&symbol])
+        })
     }
 
     /// The term that one name stands for at `place`.
     pub fn link_name(&mut self, place: Place<'m>, name: &str, limits: Limits) -> Result<Term<'p>, Stop> {
         self.link_all(place.definition(name).into_iter().collect(), limits)?;
+        self.linked_name(place, name)
+    }
+
+    /// The same for a name whose definition, if it has one, is linked.
+    fn linked_name(&mut self, place: Place<'m>, name: &str) -> Result<Term<'p>, Stop> {
         match place.resolve(name) {
             Meaning::Definition(definition) => Ok(self.linked[&definition]),
             Meaning::Result(result) => restore(result, &mut self.restored, &mut self.calculus),
@@ -139,21 +164,17 @@ impl<'p, 'm> Linker<'p, 'm> {
         expression: Expression,
         group: &Group<'m>,
     ) -> Result<Term<'p>, Stop> {
-        let (pool, style) = (self.calculus.pool, self.style);
-        elaborate(
-            &mut self.calculus,
-            &place.module.script,
-            expression,
-            style,
-            &mut |calculus, name, depth| match place.resolve(name) {
-                Meaning::Definition(definition) => Ok(match group.get_index_of(&definition) {
-                    Some(position) => select(pool, pool.var(Index(depth)), position, group.len()),
-                    None => self.linked[&definition],
-                }),
-                Meaning::Result(result) => restore(result, &mut self.restored, calculus),
-                Meaning::Free => undefined_name(calculus, name, style),
-            },
-        )
+        let (pool, style, script) = (self.calculus.pool, self.style, &place.module.script);
+        elaborate(&mut self.calculus, script, expression, style, &mut |calculus, symbol, depth| match place
+            .resolve(script.name(symbol))
+        {
+            Meaning::Definition(definition) => Ok(match group.get_index_of(&definition) {
+                Some(position) => select(pool, pool.var(Index(depth)), position, group.len()),
+                None => self.linked[&definition],
+            }),
+            Meaning::Result(result) => restore(result, &mut self.restored, calculus),
+            Meaning::Free => undefined_name(calculus, script.name(symbol), style),
+        })
     }
 }
 

@@ -131,6 +131,20 @@ impl<'m> Place<'m> {
         matches!(self.resolve(name), Meaning::Free)
     }
 
+    /// Whether the two are one place.
+    pub(super) fn is(self, other: Self) -> bool {
+        std::ptr::eq(self.module, other.module) && self.time() == other.time()
+    }
+
+    /// When it came into its scope. One module can be at two places, which this tells apart.
+    fn time(self) -> Time {
+        match self.outlook {
+            Outlook::Imported => 0,
+            Outlook::Loaded(_, layer) => layer.placed,
+            Outlook::Typed(_, typed) => typed.time,
+        }
+    }
+
     pub fn is_typed(self) -> bool {
         matches!(self.outlook, Outlook::Typed(..))
     }
@@ -256,14 +270,9 @@ impl<'m> Declaration<'m> {
         reached.contains(&self)
     }
 
-    /// What tells it from every other. One module can be in two layers, so the time is a part of it.
+    /// What tells it from every other.
     pub(super) fn identity(self) -> (usize, u32, Time) {
-        let time = match self.place.outlook {
-            Outlook::Imported => 0,
-            Outlook::Loaded(_, layer) => layer.placed,
-            Outlook::Typed(_, typed) => typed.time,
-        };
-        (std::ptr::from_ref(self.place.module).addr(), self.statement, time)
+        (std::ptr::from_ref(self.place.module).addr(), self.statement, self.place.time())
     }
 }
 

@@ -181,6 +181,7 @@ impl<'p, 'm> Evaluator<'p, 'm> {
             let rules = link_rules(self.pool, &self.written_rules, &mut link)?;
             let mut rewriter = Rewriter::new(self.pool, rules).with_innermost(self.options.innermost);
             rewriter.mode.uses_machine = self.options.engine == Engine::Machine;
+            rewriter.mode.is_plain = self.options.engine == Engine::Plain;
             self.rewriter = Some(rewriter);
         }
         let nodes = self.pool.node_count();

@@ -32,7 +32,7 @@ enum Binding<'p> {
 }
 
 /// Gives the term for a name that an expression does not bind, under a number of binders.
-type Global<'a, 'p> = &'a mut dyn FnMut(&mut Calculus<'p>, &str, u32) -> Result<Term<'p>, Stop>;
+type Global<'a, 'p> = &'a mut dyn FnMut(&mut Calculus<'p>, Symbol, u32) -> Result<Term<'p>, Stop>;
 
 /// The term of `expression`.
 pub fn elaborate<'p>(
@@ -47,7 +47,7 @@ pub fn elaborate<'p>(
     let bind = |name, body| {
         if style == Style::AsWritten { pool.abs_named(script.name(name), body) } else { pool.abs(body) }
     };
-    let (mut terms, mut bindings, mut depth) = (Vec::new(), Vec::new(), 0);
+    let (mut terms, mut bindings, mut depth) = (Vec::with_capacity(16), Vec::with_capacity(16), 0);
     for &operation in script.operations(expression) {
         tick(calculus, || size_of_val(&terms[..]) + size_of_val(&bindings[..]))?;
         let term = match operation {
@@ -57,7 +57,7 @@ pub fn elaborate<'p>(
                 }
                 Binding::Value { term, depth: outer } => calculus.lift(term, depth - outer)?,
             },
-            Operation::Global(symbol) => global(calculus, script.name(symbol), depth)?,
+            Operation::Global(symbol) => global(calculus, symbol, depth)?,
             Operation::Apply => {
                 let argument = terms.pop().expect(BALANCED);
                 pool.app(terms.pop().expect(BALANCED), argument)

@@ -134,9 +134,9 @@ fn standalone<'p>(
 ) -> Result<Term<'p>, Diagnostic> {
     script.mentions(expression).iter().try_for_each(|mention| check_numeral(source, script, mention))?;
     let mut calculus = Calculus::new(pool, Limits::default());
-    elaborate(&mut calculus, script, expression, style, &mut |calculus, name, _| match style {
-        Style::AsWritten => Ok(pool.free(name)),
-        _ => undefined_name(calculus, name, style),
+    elaborate(&mut calculus, script, expression, style, &mut |calculus, symbol, _| match style {
+        Style::AsWritten => Ok(pool.free(script.name(symbol))),
+        _ => undefined_name(calculus, script.name(symbol), style),
     })
     .map_err(|stop| Diagnostic::stopped(stop, source))
 }

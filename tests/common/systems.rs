@@ -160,6 +160,16 @@ fn intern<'p>(tree: &Tree, pool: Pool<'p>) -> Term<'p> {
     }
 }
 
+fn text(tree: &Tree, depth: u32) -> String {
+    match tree {
+        Var(index) => format!("v{}", depth - 1 - index),
+        Free(name) => (*name).to_owned(),
+        App(function, argument) if **function == Free("?m") => format!("?m[{}]", text(argument, depth)),
+        App(function, argument) => format!("({} {})", text(function, depth), text(argument, depth)),
+        Abs(body) => format!("(\\v{depth}. {})", text(body, depth + 1)),
+    }
+}
+
 impl System {
     pub fn intern<'p>(&self, pool: Pool<'p>) -> (Rules<'p>, Term<'p>) {
         let rule = |(number, NaiveRule { left, guard, right }): (usize, &NaiveRule)| {
@@ -173,18 +183,17 @@ impl System {
         (self.rules.iter().enumerate().map(rule).collect(), self.term.intern(pool))
     }
 
-    /// The rules and the term, for a failed test to show.
+    /// The rules and the term, as a file.
     pub fn describe(&self) -> String {
-        Pool::scope(|pool| {
-            let line = |NaiveRule { left, guard, right }: &NaiveRule| {
-                let tests: Vec<_> = guard
-                    .iter()
-                    .map(|(one, other, is)| (intern(one, pool), intern(other, pool), is))
-                    .collect();
-                format!("{} | {tests:?} => {}\n", intern(left, pool), intern(right, pool))
+        let line = |(number, NaiveRule { left, guard, right }): (usize, &NaiveRule)| {
+            let test = |(one, other, is_equal): &(Tree, Tree, bool)| {
+                format!("{} {} {}", text(one, 0), if *is_equal { "==" } else { "!=" }, text(other, 0))
             };
-            self.rules.iter().map(line).chain([self.term.intern(pool).to_string()]).collect()
-        })
+            let (bar, tests) =
+                (if guard.is_empty() { "" } else { " | " }, guard.iter().map(test).collect::<Vec<_>>());
+            format!("rule r{number}: {}{bar}{} => {}\n", text(left, 0), tests.join(", "), text(right, 0))
+        };
+        self.rules.iter().enumerate().map(line).chain([text(&self.term, 0)]).collect()
     }
 
     /// The normal form, or `None` if it takes long. Patterns must have no calls inside them in the lazy order.

@@ -17,6 +17,9 @@ use crate::terminal::{Terminal, has_colour};
 pub fn read_pipe(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<()> {
     let mut input = BufReader::with_capacity(1 << 20, io::stdin().lock());
     while repl.prompt() != Prompt::Quit {
+        if input.buffer().is_empty() {
+            terminal.flush_now()?;
+        }
         let mut lines = Vec::new();
         // Input that cannot be read has ended.
         while input.read_until(b'\n', &mut lines).is_ok_and(|length| length > 0) {
@@ -59,6 +62,7 @@ pub fn read_terminal(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal)
                 Prompt::Stepping => "step> ",
                 _ => "λ> ",
             };
+            terminal.flush_now()?;
             match editor.readline(prompt) {
                 Ok(line) => {
                     monitor.reset();

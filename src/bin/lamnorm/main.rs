@@ -3,6 +3,7 @@
 mod allocator;
 mod arguments;
 mod editor;
+mod output;
 mod progress;
 mod render;
 mod terminal;
@@ -32,7 +33,7 @@ fn main() -> ExitCode {
         }
         _ => normalize(&matches, &monitor, &mut terminal),
     };
-    match result {
+    match result.and_then(|outcome| terminal.flush_now().map(|()| outcome)) {
         Ok(outcome) => outcome.exit_code().into(),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {

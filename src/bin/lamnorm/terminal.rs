@@ -1,17 +1,18 @@
 //! Standard output and standard error, as the session's console.
 
-use std::io::{self, IsTerminal, StdoutLock, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use lamnorm::session::{Console, Outcome};
 use lamnorm::{Diagnostic, Monitor};
 
+use crate::output::Output;
 use crate::progress::Progress;
 use crate::render::render;
 
 pub struct Terminal {
-    output: io::BufWriter<StdoutLock<'static>>,
+    output: Output,
     progress: Option<Progress>,
     survives_interrupt: Arc<AtomicBool>,
 }
@@ -24,28 +25,37 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 }
 
 impl Terminal {
-    /// From now on Ctrl-C ends the process at once. Each result is flushed as it comes, so none is lost.
+    /// From now on Ctrl-C ends the process at once, and the results so far are kept.
     pub fn new(monitor: &Monitor) -> Self {
         let progress = io::stderr().is_terminal().then(|| Progress::start(monitor.clone()));
-        let survives_interrupt = Arc::<AtomicBool>::default();
+        let (output, survives_interrupt) = (Output::new(), Arc::<AtomicBool>::default());
+        let results = output.clone();
         let (monitor, line, survives) = (monitor.clone(), progress.clone(), Arc::clone(&survives_interrupt));
         // With no handler the signal still ends the process, so failing to set one is no reason to stop.
         _ = ctrlc::set_handler(move || {
             if survives.load(Relaxed) {
                 return monitor.cancel();
             }
-            line.iter().for_each(|line| line.set_busy(false));
+            if let Some(line) = &line {
+                line.set_busy(false);
+            }
+            results.flush_if_possible();
             std::process::exit(Outcome::Interrupted.exit_code().into());
         });
-        Self { output: io::BufWriter::new(io::stdout().lock()), progress, survives_interrupt }
+        Self { output, progress, survives_interrupt }
     }
 
     /// Does `work`, during which Ctrl-C only cancels the computation.
-    pub fn uninterrupted<Output>(&mut self, work: impl FnOnce(&mut Self) -> Output) -> Output {
+    pub fn uninterrupted<Value>(&mut self, work: impl FnOnce(&mut Self) -> Value) -> Value {
         self.survives_interrupt.store(true, Relaxed);
         let output = work(self);
         self.survives_interrupt.store(false, Relaxed);
         output
+    }
+
+    /// Flushes with no delay, as is needed before waiting for input or exiting.
+    pub fn flush_now(&self) -> io::Result<()> {
+        self.output.flush_now()
     }
 
     pub fn refuse(&mut self, diagnostic: &Diagnostic) -> Outcome {
@@ -71,7 +81,7 @@ impl Console for Terminal {
 
     fn note(&mut self, note: &str) {
         // A failure of the output shows at its next write, and there is nowhere to report one of this.
-        _ = self.output.flush();
+        _ = self.flush_now();
         _ = writeln!(io::stderr(), "{note}");
     }
 

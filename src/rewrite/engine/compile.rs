@@ -15,7 +15,7 @@ use crate::rewrite::hole::spine;
 use crate::rewrite::rule::Right;
 use crate::rewrite::template::Template;
 use crate::rewrite::tree::StateId;
-use crate::term::Term;
+use crate::term::{Id, Term};
 
 impl<'p> Engine<'p> {
     #[cold]
@@ -35,6 +35,7 @@ impl<'p> Engine<'p> {
             operations: Vec::new(),
             operands: found.values.clone(),
             variables,
+            matched: found.matched.iter().copied().collect(),
             next: found.used,
             made: FxHashMap::default(),
         };
@@ -88,6 +89,8 @@ struct Compiler<'a, 'p> {
     operands: Vec<Operand>,
     /// Where the value of each variable is.
     variables: FxHashMap<&'p str, Operand>,
+    /// Where the parts of the left side are.
+    matched: FxHashMap<Id, Operand>,
     /// The operand that the next operation makes.
     next: Operand,
     /// By the part, the binders above it, and its use.
@@ -180,6 +183,8 @@ impl<'p> Compiler<'_, 'p> {
                 value = self.push(Operation::Instantiate { value, argument });
             }
             (value, self.has_normal_values && value == self.variables[hole.name])
+        } else if let Some(&register) = self.matched.get(&term.id()).filter(|_| binders == 0) {
+            (register, self.has_normal_values)
         } else if let Some(constant) = self.constant(template, term)? {
             self.engine.constants.push(constant);
             let number = self.engine.constants.len() as u32 - 1;

@@ -41,7 +41,8 @@ impl Engine<'_> {
     #[inline(always)]
     pub(super) fn memoized(&mut self, shape: Shape, base: usize) -> Option<Node> {
         let account = self.shapes.account_mut(shape);
-        if account.credit == 0 && !hash_of(shape, &self.stack[base..]).rotate_left(8).is_multiple_of(SAMPLE) {
+        let is_sampled = || hash_of(shape, &self.stack[base..]).rotate_left(8).is_multiple_of(SAMPLE);
+        if (account.credit == 0 || self.mode.is_plain) && !is_sampled() {
             account.skipped += 1;
             if account.skipped < CALLS_BETWEEN_TRIALS {
                 return None;

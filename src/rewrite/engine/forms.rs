@@ -138,7 +138,7 @@ impl Memoized<Normal> for Engine<'_> {
 
     #[inline(always)]
     fn body(&mut self, Normal(place): Normal, _: impl Recur<Self, Normal>) -> Result<Node, Stop> {
-        self.push_parts_of(self.stack[place]);
+        self.push_parts_at(place);
         for part in place + 1..self.stack.len() {
             self.stack[part] = self.normalize(self.stack[part])?;
         }
@@ -152,11 +152,20 @@ impl Engine<'_> {
         if self.store.has(node, flag::NORMAL) {
             return Ok(node);
         }
-        if self.may_delegate(node) {
-            return self.normalize_with_machine(node);
-        }
-        let head = self.force(node)?;
+        let head = self.begin_normalizing(node)?;
         if self.store.has(head, flag::NORMAL) { Ok(head) } else { self.on_stack(head, Normal) }
+    }
+
+    /// The weak head form, or the normal form if the machine finds it. This and the other parts of normalizing
+    /// are out of line, so that each level of a deep term takes little stack.
+    #[inline(never)]
+    fn begin_normalizing(&mut self, node: Node) -> Result<Node, Stop> {
+        if self.may_delegate(node) { self.normalize_with_machine(node) } else { self.force(node) }
+    }
+
+    #[inline(never)]
+    fn push_parts_at(&mut self, place: usize) {
+        self.push_parts_of(self.stack[place]);
     }
 
     /// The weak head form.

@@ -40,6 +40,8 @@ pub struct Mode {
     pub is_weak: bool,
     /// Whether long stretches of β alone go to the machine.
     pub uses_machine: bool,
+    /// Whether it memoizes only a sample of the calls, however well that would pay.
+    pub is_plain: bool,
     /// Whether a free name of digits stands for its numeral, as it does to a stepper.
     pub has_numerals: bool,
 }
@@ -158,6 +160,7 @@ impl Metered for Engine<'_> {
         &mut self.meter
     }
 
+    #[inline(never)]
     fn footprint(&self) -> usize {
         self.pool.footprint()
             + self.store.footprint()

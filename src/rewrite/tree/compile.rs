@@ -11,7 +11,7 @@ use super::{Leaf, Place, State, StateId, Test, Tree, Variable};
 use crate::budget::{Meter, Stop};
 use crate::rewrite::hole::spine;
 use crate::rewrite::template::Template;
-use crate::term::{Term, View};
+use crate::term::{Id, Term, View};
 
 /// Of a row's remaining parts, this many are candidates for the next test.
 const MOST_CANDIDATES: usize = 32;
@@ -35,6 +35,8 @@ struct Row<'p> {
     /// From right to left.
     parts: Vec<Part<'p>>,
     holes: Vec<Part<'p>>,
+    /// The parts whose tops have matched, outside any binder.
+    matched: Vec<(Id, u32)>,
 }
 
 /// A part of a pattern, and the subterm that it is to match.
@@ -89,7 +91,7 @@ impl Tree {
         let used = alternatives.first().map_or(0, |first| roots(first.pattern.term).len() as u32);
         let places = compiler.places(None, 0, used);
         let row = |(alternative, Alternative { pattern, .. }): (u32, &Alternative<'_, 'p>)| {
-            let mut row = Row { alternative, parts: Vec::new(), holes: Vec::new() };
+            let mut row = Row { alternative, parts: Vec::new(), holes: Vec::new(), matched: Vec::new() };
             compiler.add_parts(&mut row, 0, &roots(pattern.term), &places, (0, 1));
             row
         };
@@ -200,6 +202,9 @@ impl<'p> Compiler<'_, 'p> {
     fn descend(&mut self, row: &mut Row<'p>, place: Place, places: &[Place]) {
         let Some(position) = row.parts.iter().rposition(|part| part.place == place) else { return };
         let (Part { term, binders, depth, .. }, mut parts) = (row.parts.remove(position), Vec::new());
+        if binders == 0 {
+            row.matched.push((term.id(), place.register));
+        }
         self.signature.push_parts(term, &mut parts);
         self.add_parts(row, position, &parts, places, (binders + u32::from(term.is_abs()), depth + 1));
     }
@@ -245,6 +250,7 @@ impl<'p> Compiler<'_, 'p> {
             alternative: row.alternative,
             used: context.used,
             variables: first..self.tree.variables.len() as u32,
+            matched: row.matched.into(),
             is_plain,
             needs_normal_values,
             otherwise: if is_sure { Tree::FAIL } else { self.plan(others, context) },

@@ -14,6 +14,7 @@ use std::ops::{ControlFlow, Range};
 
 use crate::budget::Stop;
 use crate::memo::Metered;
+use crate::term::Id;
 pub use compile::Alternative;
 pub use key::{Key, Signature};
 pub use terms::{Reducing, Terms};
@@ -108,6 +109,7 @@ struct Leaf {
     alternative: u32,
     used: u32,
     variables: Range<u32>,
+    matched: Box<[(Id, u32)]>,
     /// Whether each variable occurs once, under no binder, and is taken as it stands.
     is_plain: bool,
     needs_normal_values: bool,
@@ -132,12 +134,15 @@ pub enum Verdict {
     Blocked(Blocked),
 }
 
-pub struct Found {
+pub struct Found<'a> {
     /// The number of the pattern that matches.
     pub alternative: usize,
     /// The register that holds the value of each of its variables, and the number of registers in use.
     pub values: Vec<u32>,
     pub used: u32,
+    /// The registers that hold what some other parts of the pattern match, by the id of the part. A right side
+    /// that repeats such a part need not make it again.
+    pub matched: &'a [(Id, u32)],
 }
 
 pub struct Blocked {
@@ -219,15 +224,25 @@ impl Tree {
     }
 
     /// What a match at `leaf` has found.
-    pub fn found(&self, leaf: StateId) -> Found {
+    pub fn found(&self, leaf: StateId) -> Found<'_> {
         let State::Leaf(leaf) = &self.states[leaf as usize] else { unreachable!("a match ends at a leaf") };
         let variables = self.variables_of(leaf);
         if leaf.is_plain {
             let values = variables.iter().map(|variable| variable.place.register).collect();
-            return Found { alternative: leaf.alternative as usize, values, used: leaf.used };
+            return Found {
+                alternative: leaf.alternative as usize,
+                values,
+                used: leaf.used,
+                matched: &leaf.matched,
+            };
         }
         let used = leaf.used + variables.last().and_then(|last| last.number).map_or(0, |last| last + 1);
-        Found { alternative: leaf.alternative as usize, values: (leaf.used..used).collect(), used }
+        Found {
+            alternative: leaf.alternative as usize,
+            values: (leaf.used..used).collect(),
+            used,
+            matched: &[],
+        }
     }
 
     pub fn state_count(&self) -> usize {

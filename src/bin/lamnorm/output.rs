@@ -1,0 +1,93 @@
+//! Standard output, on which each result appears at once, or a moment later if many come together.
+//!
+//! A system call for each of a million small results would take longer than finding them. So a flush that comes
+//! just after another is left to a thread, which does it soon whatever the computation is doing by then.
+
+use std::io::{self, BufWriter, Stdout, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+/// This many flushes are done at once, so that a short run starts no thread.
+const EAGER_FLUSHES: u32 = 64;
+const DELAY: Duration = Duration::from_millis(2);
+
+#[derive(Clone)]
+pub struct Output(Arc<Mutex<State>>);
+
+struct State {
+    buffer: BufWriter<Stdout>,
+    /// When the current burst of flushes began, and how many it has had.
+    burst: (Instant, u32),
+    flusher: Option<Thread>,
+    is_flush_due: bool,
+}
+
+impl Output {
+    pub fn new() -> Self {
+        let buffer = BufWriter::with_capacity(64 << 10, io::stdout());
+        Self(Arc::new(Mutex::new(State {
+            buffer,
+            burst: (Instant::now(), 0),
+            flusher: None,
+            is_flush_due: false,
+        })))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn flush_now(&self) -> io::Result<()> {
+        let mut state = self.state();
+        state.is_flush_due = false;
+        state.buffer.flush()
+    }
+
+    /// Flushes unless a write is stuck on a full pipe, for a process that is about to exit.
+    pub fn flush_if_possible(&self) {
+        let output = self.clone();
+        let (sender, receiver) = std::sync::mpsc::channel();
+        _ = thread::Builder::new().spawn(move || sender.send(output.flush_now()));
+        _ = receiver.recv_timeout(10 * DELAY);
+    }
+
+    fn start_flusher(&self) -> Option<Thread> {
+        let output = self.clone();
+        let flusher = thread::Builder::new().spawn(move || {
+            loop {
+                thread::park();
+                thread::sleep(DELAY);
+                // What cannot be written stays in the buffer, so a later flush reports the failure.
+                _ = output.flush_now();
+            }
+        });
+        flusher.ok().map(|handle| handle.thread().clone())
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.state().buffer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let mut state = self.state();
+        if state.is_flush_due {
+            return Ok(());
+        }
+        let (began, count) = state.burst;
+        state.burst = if began.elapsed() < 10 * DELAY { (began, count + 1) } else { (Instant::now(), 1) };
+        if state.burst.1 > EAGER_FLUSHES && state.flusher.is_none() {
+            state.flusher = self.start_flusher();
+        }
+        match &state.flusher {
+            Some(flusher) if state.burst.1 > EAGER_FLUSHES => {
+                flusher.unpark();
+                state.is_flush_due = true;
+                Ok(())
+            }
+            _ => state.buffer.flush(),
+        }
+    }
+}
