@@ -56,7 +56,8 @@ impl<'p> Template<'p> {
 
     /// The pattern variables, in order of first appearance.
     pub fn holes(&self) -> impl Iterator<Item = Hole<'p>> {
-        self.term.free_names().into_iter().filter_map(|name| Hole::named(name.as_str()))
+        let names = if self.parts.is_empty() { Vec::new() } else { self.term.free_names() };
+        names.into_iter().filter_map(|name| Hole::named(name.as_str()))
     }
 
     /// The pattern variable that `subterm` is, with all its arguments.
