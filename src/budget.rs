@@ -1,5 +1,6 @@
 //! Limits on a computation, and the meter that holds it to them.
 
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -26,6 +27,20 @@ pub enum Stop {
     /// An index or an address outgrew its 32 bits. No limit can be raised to get past this.
     #[error("the computation outgrew its 32-bit indices")]
     Capacity,
+    /// The [`Prover`](crate::Prover) has shown that the form asked for does not exist. Only a
+    /// [`Normalizer`](crate::Normalizer) ends in this way.
+    #[error("the reduction is proved never to end")]
+    Diverges,
+    /// Two terms have no normal form, and neither a common reduct nor a difference was found.
+    #[error("the terms have no normal form, and neither a common reduct nor a difference was found")]
+    Undecided,
+}
+
+impl Stop {
+    /// Whether it proves that a term, with no rules, does not have the form that was asked for.
+    pub fn is_proof(self) -> bool {
+        matches!(self, Self::Loop | Self::Diverges)
+    }
 }
 
 /// Lets another thread watch a computation and cancel it. Clones share their state.
@@ -116,7 +131,7 @@ impl Limits {
 
     /// These limits with the clock running from now, for a task that takes several calls.
     pub(crate) fn started(&self) -> Self {
-        Self { started: self.started.or_else(|| Some(Instant::now())), ..self.clone() }
+        Self { started: self.started.or_else(|| self.time.map(|_| Instant::now())), ..self.clone() }
     }
 
     /// These limits with `bytes` more already in use.
@@ -259,5 +274,51 @@ impl Meter {
         }
         self.stats.memory = self.stats.memory.max(bytes);
         Ok(())
+    }
+}
+
+/// Other work that gets a turn each time that a run has doubled in length, and that can end the run.
+#[derive(Clone)]
+pub(crate) struct Rival<'a> {
+    /// It is given the bytes that the run holds.
+    turn: Option<Rc<RivalTurn<'a>>>,
+    /// The count of steps at which the run began, and at which the next turn is due.
+    start: u64,
+    due: u64,
+}
+
+type RivalTurn<'a> = dyn Fn(usize) -> Result<(), Stop> + 'a;
+
+impl Default for Rival<'_> {
+    fn default() -> Self {
+        Self { turn: None, start: 0, due: u64::MAX }
+    }
+}
+
+impl<'a> Rival<'a> {
+    pub fn new(first_turn: u64, turn: impl Fn(usize) -> Result<(), Stop> + 'a) -> Self {
+        Self { turn: Some(Rc::new(turn)), start: 0, due: first_turn }
+    }
+
+    /// The same for a run that begins when `steps` have been counted already.
+    pub fn after(self, steps: u64) -> Self {
+        Self { start: steps, due: self.due.saturating_add(steps), ..self }
+    }
+
+    #[inline]
+    pub fn is_due(&self, steps: u64) -> bool {
+        steps >= self.due
+    }
+
+    #[cold]
+    pub fn take_turn(&mut self, steps: u64, held: usize) -> Result<(), Stop> {
+        self.due = steps.saturating_add(steps - self.start);
+        self.turn.as_ref().map_or(Ok(()), |turn| turn(held))
+    }
+}
+
+impl std::fmt::Debug for Rival<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Rival").field("due", &self.due).finish_non_exhaustive()
     }
 }

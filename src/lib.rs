@@ -45,6 +45,7 @@
 //!
 //! | To | Use |
 //! |---|---|
+//! | Reduce, compare or unfold terms that may diverge | [`Normalizer`], [`Prover`] |
 //! | Find a normal form quickly, or run a term as a program | [`Machine`] |
 //! | Lift, substitute, find head forms, compare up to β or βη | [`Reducer`] |
 //! | Take single steps | [`Stepper`] |
@@ -58,10 +59,12 @@
 
 pub mod bdd;
 mod budget;
+mod diverge;
 mod invariant;
 mod machine;
 pub mod memo;
 mod module;
+mod normalize;
 mod options;
 mod print;
 mod reduce;
@@ -76,10 +79,12 @@ mod syntax;
 mod term;
 
 pub use budget::{Limits, Monitor, Stats, Stop};
+pub use diverge::Prover;
 pub use invariant::BrokenInvariant;
 pub use machine::{Machine, StreamError, Unit};
+pub use normalize::{Engine, Normalizer};
 pub use print::{Format, PrintError, Printer, Reading};
-pub use reduce::Reducer;
+pub use reduce::{Form, Reducer};
 pub use source::{Diagnostic, Excerpt, Input, Problem};
 pub use step::{Evaluation, Reason, Redex, Run, Runner, Step, Stepper};
 pub use term::{Direction, Folded, Id, Index, Name, Pool, Position, Term, TermMap, TermSet, View};

@@ -45,8 +45,9 @@ fn diagnostics() {
 
 #[test]
 fn limits_leave_a_comment_and_the_next_term_runs() {
-    let source = r"up = \n. up (s n); up z; next";
-    let stopped = |limit| format!("-- stopped: reached the {limit})\nnext\nexit 3\n");
+    let source = r"9 9 9 s z; next";
+    let stopped =
+        |limit| format!("-- stopped: reached the {limit}); --depth N shows how it begins\nnext\nexit 3\n");
     for engine in ["machine", "subst", "plain"] {
         let run = |flag, value| show(&["--engine", engine, flag, value], source);
         assert_eq!(run("--max-steps", "100"), stopped("limit of 100 steps (raise it with --max-steps"));
@@ -101,7 +102,7 @@ fn a_closed_pipe_ends_the_program_quietly() {
 #[test]
 #[cfg(unix)]
 fn an_interrupt_keeps_the_results_so_far() {
-    let endless = r"first; up = \n. up (s n); up z";
+    let endless = r"first; 9 9 9 s z";
     let mut child = lamnorm().args(["-e", endless]).stdout(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     assert_eq!(lines.next().unwrap().unwrap(), "first");

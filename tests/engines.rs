@@ -98,18 +98,19 @@ fn loops_are_proved() {
 #[test]
 fn growing_terms_meet_the_memory_limit() {
     let growing = r"(\x. x x x) (\x. x x x)";
-    let counting = r"up = \n. up (s n); up z";
-    for (engine, term) in [
-        (Engine::Machine, growing),
-        (Engine::Plain, growing),
-        (Engine::Machine, counting),
-        (Engine::Subst, counting),
-    ] {
-        let (text, _) = run_with(format!("{term}; next"), |options| {
-            (options.engine, options.limits) = (engine, Limits::default().memory(16 << 20));
-        });
-        assert_eq!(text, "-- stopped: reached the memory limit of 16M (raise it with --max-memory)\nnext");
-    }
+    Pool::scope(|pool| {
+        let limits = Limits::default().memory(16 << 20);
+        let [growing, counting] =
+            [growing, r"let up = \n. up (s n) in up z"].map(|term| pool.parse(term).unwrap());
+        for stop in [
+            Machine::new(pool).with_limits(limits.clone()).nf(growing),
+            Machine::new(pool).with_limits(limits.clone()).nf(counting),
+            Reducer::plain(pool).with_limits(limits.clone()).nf(growing),
+            Reducer::new(pool).with_limits(limits.clone()).nf(counting),
+        ] {
+            assert_eq!(stop, Err(Stop::Memory));
+        }
+    });
     // Substitution meets the whole term again as the function of its reduct, which is a proof.
     Pool::scope(|pool| assert_eq!(Reducer::new(pool).nf(pool.parse(growing).unwrap()), Err(Stop::Loop)));
 }

@@ -238,7 +238,7 @@ mod fuzzing {
                 (options.engine, options.letters, options.format) = (engine, letters, Format::Named);
                 options.limits = Limits::default().steps(200).memory(8 << 20);
             }));
-            prop_assert!(machine == subst || [machine.0, subst.0].concat().contains("-- stopped"));
+            prop_assert!(machine == subst || [&machine.0, &subst.0].iter().any(|text| text.contains("-- stopped")) || [machine.0, subst.0].iter().all(|text| text.contains("-- no normal form")));
         }
 
         #[test]

@@ -24,7 +24,9 @@ fn options() -> Options {
 /// The results in a transcript. Notes are left out, and so is the reason why a term has no result.
 fn results(transcript: &str) -> Vec<&str> {
     let is_note = |line: &&str| {
-        ["loaded ", "saved ", "`", "this line", "the free"].iter().any(|note| line.starts_with(note))
+        ["loaded ", "saved ", "`", "this line", "-- it ", "the free"]
+            .iter()
+            .any(|note| line.starts_with(note))
     };
     let lines = transcript.lines().filter(|line| !is_note(line) && !line.contains("is not defined"));
     lines.map(|line| if line.starts_with("--") { "--" } else { line }).collect()

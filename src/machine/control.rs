@@ -9,7 +9,7 @@ use super::readback::Readings;
 use super::sharing::Sharing;
 use super::stack::{MAX_HEIGHT, Stack};
 use super::watch::Watch;
-use crate::budget::{Meter, Stats, Stop};
+use crate::budget::{Meter, Rival, Stats, Stop};
 use crate::term::Pool;
 
 /// Steps between checks of the limits. They start few, so that a small loop is seen at once.
@@ -46,12 +46,15 @@ pub(super) struct Runtime<'p> {
     pub held: Vec<Ref>,
     pub readings: Readings<'p>,
     pub meter: Meter,
+    pub rival: Rival<'p>,
     /// The steps that the inner loop may still take, out of `granted`.
     pub fuel: i64,
     granted: i64,
     slice: u64,
     /// The binders gone under by [`Self::refund`]. They are no steps, but they are work.
     refunded: u64,
+    /// The size of the pool when the run began.
+    first_node: u64,
 }
 
 impl<'p> Runtime<'p> {
@@ -69,10 +72,12 @@ impl<'p> Runtime<'p> {
             held: Vec::new(),
             readings: Readings::default(),
             meter,
+            rival: Rival::default(),
             fuel: 0,
             granted: 0,
             slice: FIRST_SLICE,
             refunded: 0,
+            first_node: pool.node_count() as u64,
         };
         runtime.heap.words.resize(runtime.heap.limit + runtime.program.headroom, 0);
         runtime.review_sharing();
@@ -190,7 +195,15 @@ impl<'p> Runtime<'p> {
 
     /// Checks the limits, as if `more` bytes were already allocated.
     pub fn check(&mut self, more: usize) -> Result<(), Stop> {
-        self.meter.check(self.footprint() + more)
+        // Reading back an endless term can be all the work that a run does, so its binders and nodes count too.
+        let (work, footprint) = (
+            self.meter.stats.steps + self.refunded + self.pool.node_count() as u64 - self.first_node,
+            self.footprint(),
+        );
+        if self.rival.is_due(work) {
+            self.rival.take_turn(work, footprint)?;
+        }
+        self.meter.check(footprint + more)
     }
 
     pub fn footprint(&self) -> usize {

@@ -20,7 +20,7 @@ mod stack;
 mod stream;
 mod watch;
 
-use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::budget::{Limits, Meter, Rival, Stats, Stop};
 use crate::reduce::Calculus;
 use crate::term::{Pool, Term};
 use control::Runtime;
@@ -61,6 +61,10 @@ impl<'p> Machine<'p> {
     /// # Errors
     /// [`Stop::Loop`] if the term is proved to have none, or the limit that was met.
     pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.nf_beside(term, Rival::default())
+    }
+
+    pub(crate) fn nf_beside(&mut self, term: Term<'p>, rival: Rival<'p>) -> Result<Term<'p>, Stop> {
         self.stats = Stats::default();
         if term.is_normal() {
             return Ok(term);
@@ -73,6 +77,7 @@ impl<'p> Machine<'p> {
             (0..loose).try_fold(term, |body, _| meter.tick(|| pool.footprint()).map(|()| pool.abs(body)))?;
         let program = compile::compile(Calculus::new(pool, limits), &[closed])?;
         let mut runtime = Runtime::new(pool, program, meter);
+        runtime.rival = rival;
         let normal = runtime.read_back(code::static_object(0));
         self.stats = runtime.stats();
         Ok((0..loose).fold(normal?, |term, _| term.body().unwrap_or(term)))

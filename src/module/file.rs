@@ -16,7 +16,8 @@ pub struct Module {
     pub identity: Option<PathBuf>,
     /// A later import shadows an earlier one.
     pub imports: Vec<Arc<Module>>,
-    /// The numbers of the statements that are rules.
+    /// The numbers of the statements that are definitions, and of those that are rules.
+    definitions: Vec<u32>,
     pub(super) rules: Vec<u32>,
     declared: FxHashMap<Symbol, Declared>,
 }
@@ -34,13 +35,16 @@ impl Module {
     /// Fails if a name is defined twice, or two rules have one name.
     pub fn new(source: Source, script: Script, imports: Vec<Arc<Self>>) -> Result<Self, Diagnostic> {
         let (mut declared, mut rule_numbers) = (FxHashMap::default(), FxHashMap::default());
-        let mut rules = Vec::new();
+        let (mut definitions, mut rules) = (Vec::new(), Vec::new());
         for (number, &statement) in (0..).zip(&script.statements) {
             let (name, first) = match statement {
                 Statement::Definition(name, _) => {
                     match declared.insert(name.symbol, Declared::Definition(number)) {
                         Some(Declared::Definition(first)) => (name, Some(first)),
-                        _ => continue,
+                        _ => {
+                            definitions.push(number);
+                            continue;
+                        }
                     }
                 }
                 Statement::Rule(name, left, _) => {
@@ -63,7 +67,7 @@ impl Module {
             }
         }
         let identity = source.path.as_deref().map(super::identify);
-        Ok(Self { source, script, identity, imports, rules, declared })
+        Ok(Self { source, script, identity, imports, definitions, rules, declared })
     }
 
     /// A module with no statements.
@@ -82,15 +86,12 @@ impl Module {
 
     /// The numbers of the statements that are definitions.
     pub(super) fn definitions(&self) -> impl Iterator<Item = u32> {
-        let statements = (0..).zip(&self.script.statements);
-        statements
-            .filter(|(_, statement)| matches!(statement, Statement::Definition(..)))
-            .map(|(number, _)| number)
+        self.definitions.iter().copied()
     }
 
     /// The number of its definitions and rules.
     pub fn declaration_count(&self) -> usize {
-        self.definitions().count() + self.rules.len()
+        self.definitions.len() + self.rules.len()
     }
 
     /// The statements that are to be evaluated.

@@ -26,6 +26,7 @@ pub struct Linker<'p, 'm> {
     /// The terms of the names that have been used at the place of the last expression, which is usually
     /// the place of the next.
     recent: (Option<Place<'m>>, FxHashMap<Symbol, Term<'p>>),
+    own_nodes: usize,
     /// Earlier results, by their address.
     restored: FxHashMap<*const Stored, Term<'p>>,
 }
@@ -40,6 +41,7 @@ impl<'p, 'm> Linker<'p, 'm> {
             style,
             linked: FxHashMap::default(),
             recent: Default::default(),
+            own_nodes: 0,
             restored: FxHashMap::default(),
         }
     }
@@ -66,9 +68,17 @@ impl<'p, 'm> Linker<'p, 'm> {
             let term = self.linked_name(place, script.name(symbol))?;
             self.recent.1.insert(symbol, term);
         }
-        elaborate(&mut self.calculus, script, expression, self.style, &mut |_, symbol, _| {
+        let nodes = self.calculus.pool.node_count();
+        let term = elaborate(&mut self.calculus, script, expression, self.style, &mut |_, symbol, _| {
             Ok(self.recent.1[&symbol])
-        })
+        });
+        self.own_nodes += self.calculus.pool.node_count() - nodes;
+        term
+    }
+
+    /// The nodes that have been made for expressions themselves, and not for definitions, since this was last asked.
+    pub fn take_own_nodes(&mut self) -> usize {
+        std::mem::take(&mut self.own_nodes)
     }
 
     /// The term that one name stands for at `place`.

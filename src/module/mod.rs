@@ -21,6 +21,6 @@ pub use hints::{hints, near_miss};
 pub use link::Linker;
 pub use load::{Loader, Spelling, expand_home, identify, prelude};
 pub use naming::Names;
-pub use place::{Declaration, Place};
+pub use place::Place;
 pub use rules::{Side, check_rules, link_rules};
 pub use scope::{IT, Scope, Typed, Undo};

@@ -7,44 +7,14 @@ use std::num::NonZeroUsize;
 
 use crate::bdd::Order;
 use crate::budget::Limits;
+pub use crate::normalize::Engine;
 use crate::print::{Format, Printer, Reading};
+pub use crate::reduce::Form;
 use crate::source::Input;
 use crate::step::Evaluation;
 pub use settings::Setting;
 pub(crate) use units::show_size;
 pub use units::{parse_seconds, parse_size};
-
-/// How far to reduce.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames,
-)]
-#[strum(serialize_all = "lowercase")]
-#[non_exhaustive]
-pub enum Form {
-    /// To normal form.
-    #[default]
-    Nf,
-    /// To head normal form.
-    Hnf,
-    /// To weak head normal form.
-    Whnf,
-}
-
-/// What finds normal forms. They all find the same ones.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames,
-)]
-#[strum(serialize_all = "lowercase")]
-#[non_exhaustive]
-pub enum Engine {
-    /// The [`Machine`](crate::Machine). Head forms fall to `Subst`, which leaves arguments untouched.
-    #[default]
-    Machine,
-    /// The memoizing [`Reducer`](crate::Reducer).
-    Subst,
-    /// The reducer with no tables.
-    Plain,
-}
 
 /// How input is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
@@ -83,6 +53,8 @@ impl Notation {
 pub struct Options {
     /// How far to reduce.
     pub form: Form,
+    /// The depth down to which a term's Böhm tree is wanted, in place of a form.
+    pub depth: Option<u32>,
     /// Whether to η-reduce too.
     pub eta: bool,
     /// Whether a rule's arguments are normalized before it is matched.

@@ -92,6 +92,16 @@ static SETTINGS: &[Setting] = &[
             "Which redex each step takes; outside the REPL it implies --trace")
     },
     choice!("Reduction", "form" "FORM", form: Form, "How far to reduce"),
+    Setting {
+        name: "depth",
+        help: "Print the Böhm tree down to this many nested head forms, which shows how an endless term begins",
+        group: "Reduction",
+        value_name: Some("N"),
+        choices: &[],
+        is_optional: true,
+        get: |options| show_optional(options.depth),
+        set: |options, value| parse_optional(value, str::parse).map(|depth| options.depth = depth),
+    },
     switch!("Reduction", "eta", eta, "Also η-reduce"),
     switch!("Reduction", "innermost", innermost, "Normalize a rule's arguments before it is matched"),
     choice!("Reduction", "engine" "ENGINE", engine: Engine,

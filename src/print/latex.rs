@@ -2,7 +2,7 @@
 
 const GREEK: &str = "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa μ mu ν nu ξ xi \
     π pi ρ rho σ sigma ς varsigma τ tau υ upsilon φ varphi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda \
-    Ξ Xi Π Pi Σ Sigma Υ Upsilon Φ Phi Ψ Psi Ω Omega ↑ uparrow";
+    Ξ Xi Π Pi Σ Sigma Υ Upsilon Φ Phi Ψ Psi Ω Omega ↑ uparrow … dots ⊥ bot";
 
 /// `x1'` is `x_{1}'`, and a word is set in italics as a word. `None` if `name` is right as it is.
 pub fn name(name: &str) -> Option<String> {

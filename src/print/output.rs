@@ -4,6 +4,7 @@ use std::io;
 
 use super::{Format, PrintError, Printer, latex};
 use crate::budget::Meter;
+use crate::normalize::{BOTTOM, ELLIPSIS};
 
 const FLUSH_AT: usize = 64 << 10;
 
@@ -30,7 +31,15 @@ const TEXT: Spelling = Spelling {
     marks: MARKS,
     escape: |_| None,
 };
-const ASCII: Spelling = Spelling { lambda: "\\", ..TEXT };
+const ASCII: Spelling = Spelling {
+    lambda: "\\",
+    escape: |name| match name {
+        ELLIPSIS => Some("...".to_owned()),
+        BOTTOM => Some("_|_".to_owned()),
+        _ => None,
+    },
+    ..TEXT
+};
 const LATEX: Spelling = Spelling {
     lambda: r"\lambda ",
     between_binders: r"\,",

@@ -5,12 +5,28 @@ mod eta;
 mod forms;
 mod substitution;
 
-use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::budget::{Limits, Meter, Rival, Stats, Stop};
 use crate::memo::{Dense, Exact, Memoized, Metered, Table, fix};
 use crate::term::{Pool, Term};
 use eta::{Eta, Mentions};
 use forms::{Hnf, Nf, Whnf};
 use substitution::{LargeCalls, Lift, Subst};
+
+/// How far to reduce.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames,
+)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Form {
+    /// To normal form.
+    #[default]
+    Nf,
+    /// To head normal form.
+    Hnf,
+    /// To weak head normal form.
+    Whnf,
+}
 
 /// Reduces terms by substitution, and remembers every result for as long as it lives.
 ///
@@ -36,6 +52,7 @@ pub struct Reducer<'p> {
 pub(crate) struct Calculus<'p> {
     pub pool: Pool<'p>,
     pub meter: Meter,
+    pub rival: Rival<'p>,
     lifts: Option<LargeCalls<'p, Lift<'p>>>,
     substitutions: Option<LargeCalls<'p, Subst<'p>>>,
     weak_heads: Option<Dense<Term<'p>>>,
@@ -54,6 +71,7 @@ impl<'p> Calculus<'p> {
         Self {
             pool,
             meter: Meter::new(limits),
+            rival: Rival::default(),
             lifts: memoize.then(LargeCalls::default),
             substitutions: memoize.then(LargeCalls::default),
             weak_heads: memoize.then(Dense::default),
@@ -64,8 +82,22 @@ impl<'p> Calculus<'p> {
         }
     }
 
+    /// With tables for `lift` and `subst` alone, which keep them linear and change no count of steps.
+    pub fn without_reductions(pool: Pool<'p>) -> Self {
+        let (lifts, substitutions) = (Some(LargeCalls::default()), Some(LargeCalls::default()));
+        Self { lifts, substitutions, ..Self::with_tables(pool, Limits::default(), false) }
+    }
+
     pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         fix(self, Nf(term))
+    }
+
+    pub fn reduce(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        match form {
+            Form::Nf => self.nf(term),
+            Form::Hnf => fix(self, Hnf(term)),
+            Form::Whnf => fix(self, Whnf(term)),
+        }
     }
 
     fn dense_tables(&self) -> impl Iterator<Item = &Dense<Term<'p>>> {

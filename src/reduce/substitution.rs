@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use super::Calculus;
 use crate::budget::Stop;
-use crate::memo::{Exact, Lookup, Memoized, Recur, Table, fix};
+use crate::memo::{Exact, Lookup, Memoized, Metered, Recur, Table, fix};
 use crate::term::{Index, Term, View};
 
 /// ```text
@@ -163,6 +163,9 @@ impl<'p> Calculus<'p> {
     #[inline]
     pub fn beta(&mut self, body: Term<'p>, argument: Term<'p>) -> Result<Term<'p>, Stop> {
         self.meter.spend(1)?;
+        if self.rival.is_due(self.meter.stats.steps) {
+            self.rival.take_turn(self.meter.stats.steps, self.footprint() + self.meter.stack_bytes)?;
+        }
         self.instantiate(body, argument)
     }
 }

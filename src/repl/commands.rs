@@ -120,7 +120,7 @@ impl Repl {
 
 /// Makes a trace, too, stop at `form`, whatever strategy has been set.
 fn aim_at(form: Form, options: &mut Options) {
-    (options.form, options.strategy) = (form, None);
+    (options.form, options.strategy, options.depth) = (form, None, None);
 }
 
 /// `text` up to a comment that starts with a word of its own.

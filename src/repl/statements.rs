@@ -208,7 +208,7 @@ impl Repl {
     ) -> io::Result<Outcome> {
         let evaluated = self.session.answer(typed, options, console)?;
         self.it = evaluated.result.map(Arc::new).or(self.it.take());
-        self.cost = Some(evaluated.cost);
+        self.cost = evaluated.cost;
         Ok(evaluated.outcome)
     }
 }

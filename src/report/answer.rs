@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use super::{Console, Outcome, explain};
 use crate::budget::{Limits, Stop};
+use crate::normalize::{BOTTOM, ELLIPSIS};
 use crate::options::{Form, Options};
 use crate::print::json::Record;
-use crate::print::{Format, PrintError, Remarks};
+use crate::print::{Format, PrintError, Printer, Remarks};
 use crate::term::Term;
 
 /// What a statement came to.
@@ -20,6 +21,8 @@ pub enum Answer<'a, 'p> {
     Comparison(bool),
     /// This form of a term was not found.
     Stopped(Stop, Form),
+    /// The same for a whole statement that is a term, of which a Böhm tree could show more.
+    Endless(Stop),
     /// The rules came back to a term. That proves nothing of the term, which another order might normalize.
     RulesLoop,
 }
@@ -60,7 +63,12 @@ impl Report<'_> {
                 }
                 Ok(Outcome::Success)
             }
-            Answer::Stopped(stop, form) => self.stopped(stop, form),
+            Answer::Stopped(stop, form) => self.stopped(stop, form, ""),
+            Answer::Endless(stop) => {
+                let is_advised = stop != Stop::Cancelled && self.options.format != Format::Json;
+                let advice = format!("; {} shows how it begins", self.options.advise("depth N"));
+                self.stopped(stop, Form::Nf, if is_advised { &advice } else { "" })
+            }
             Answer::RulesLoop => {
                 self.comment(
                     "stopped",
@@ -75,26 +83,40 @@ impl Report<'_> {
     pub fn failed(&mut self, error: PrintError) -> io::Result<Outcome> {
         let reason = match error {
             PrintError::Io(error) => return Err(error),
-            PrintError::Stopped(stop) => return self.stopped(stop, self.options.form),
+            PrintError::Stopped(stop) => return self.stopped(stop, self.options.form, ""),
             PrintError::TooLarge => format!("{error} (use {})", self.options.advise("format shared")),
             PrintError::FreeVariable(_) | PrintError::Cut => error.to_string(),
         };
         self.comment("stopped", &reason).map(|()| Outcome::NoResult)
     }
 
-    fn stopped(&mut self, stop: Stop, form: Form) -> io::Result<Outcome> {
-        const CYCLE: &str = "reduction came back to a term that it was already reducing";
-        match (stop, form) {
-            (Stop::Loop, Form::Nf) => self.comment("no normal form", CYCLE)?,
-            (Stop::Loop, Form::Hnf) => {
-                self.comment("no normal form", &format!("{CYCLE}, so there is no head form"))?
+    fn stopped(&mut self, stop: Stop, form: Form, advice: &str) -> io::Result<Outcome> {
+        let cause = match stop {
+            Stop::Loop => "reduction came back to a term that it was already reducing",
+            Stop::Diverges => "reduction is proved to go on for ever",
+            _ => {
+                self.comment("stopped", &format!("{}{advice}", explain(stop, self.options)))?;
+                return Ok(Outcome::of(stop));
             }
-            (Stop::Loop, Form::Whnf) => {
-                self.comment("no normal form", &format!("{CYCLE}, so there is no weak head form"))?;
+        };
+        let consequence = match form {
+            Form::Nf => "",
+            Form::Hnf => ", so there is no head form",
+            Form::Whnf => ", so there is no weak head form",
+        };
+        self.comment("no normal form", &format!("{cause}{consequence}{advice}"))?;
+        Ok(Outcome::NoResult)
+    }
+
+    /// Shows the first part of the Böhm tree of a term that has no result.
+    pub fn beginning(&mut self, tree: Term<'_>) -> io::Result<()> {
+        match (self.options.format, tree.as_free().map(|name| name.as_str())) {
+            (Format::Json, _) | (_, Some(ELLIPSIS)) => Ok(()),
+            (_, Some(BOTTOM)) => self.comment("it never begins", "it has no head form"),
+            _ => {
+                self.comment("it begins", &Printer::new(Format::Named).ascii(self.options.ascii).brief(tree))
             }
-            _ => self.comment("stopped", &explain(stop, self.options))?,
         }
-        Ok(Outcome::of(stop))
     }
 
     /// Writes the comment that stands in the place of a missing result.

@@ -1,6 +1,7 @@
 //! Answers, derivations and diagrams as text, JSON and LaTeX, and the console that the text goes to.
 
 mod answer;
+mod assertion;
 mod boolean;
 mod console;
 mod outcome;
@@ -12,6 +13,7 @@ use std::time::Duration;
 use crate::budget::{Stats, Stop};
 use crate::options::{Options, show_size};
 pub use answer::{Answer, Report};
+pub use assertion::failed_assertion;
 pub use boolean::{BddFormat, describe_diagram, describe_no_diagram};
 pub use console::{Console, Transcript};
 pub use outcome::{Outcome, refuse};

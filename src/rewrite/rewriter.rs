@@ -4,6 +4,7 @@ use super::engine::{Engine, Mode};
 use super::rules::Rules;
 use crate::budget::{Limits, Meter, Stats, Stop};
 use crate::memo::Metered;
+use crate::reduce::Form;
 use crate::term::{Pool, Term};
 
 /// Normalizes by rules and β. It remembers results from one call to the next, and frees what it no longer needs.
@@ -75,6 +76,14 @@ impl<'p> Rewriter<'p> {
     /// The form that is an abstraction, or in which none applies at the head.
     pub fn whnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         self.run(true, &mut |engine| engine.whnf(term))
+    }
+
+    pub(crate) fn reduce(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        match form {
+            Form::Nf => self.nf(term),
+            Form::Hnf => self.hnf(term),
+            Form::Whnf => self.whnf(term),
+        }
     }
 
     /// What the last call spent.

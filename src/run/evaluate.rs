@@ -3,25 +3,25 @@
 use std::io;
 use std::time::Instant;
 
+use super::reduction::Reduction;
 use super::trace::Tracer;
-use crate::budget::{Limits, Meter, Stats, Stop};
-use crate::machine::Machine;
-use crate::module::{Declaration, Linker, Names, Place, Side, link_rules};
+use crate::budget::{Limits, Stats, Stop};
+use crate::module::{Linker, Names, Place, Side, link_rules};
+use crate::normalize::Comparison;
 use crate::options::{Engine, Form, Options};
-use crate::print::{Format, Printer};
-use crate::reduce::Reducer;
-use crate::report::{Answer, Console, Cost, Outcome, Report};
-use crate::rewrite::Rewriter;
+use crate::print::Format;
+use crate::report::{Answer, Console, Cost, Outcome, Report, failed_assertion};
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
-use crate::term::{Pool, Term, TermSet};
+use crate::term::{Index, Pool, Term};
 
 /// How a statement went.
 pub struct Evaluated<Result> {
     pub outcome: Outcome,
     /// The term that it ended at, if it was a term.
     pub result: Option<Result>,
-    pub cost: Cost,
+    /// What it spent, if anyone will ask.
+    pub cost: Option<Cost>,
 }
 
 pub struct Evaluator<'p, 'm> {
@@ -29,44 +29,43 @@ pub struct Evaluator<'p, 'm> {
     place: Place<'m>,
     options: &'m Options,
     linker: Linker<'p, 'm>,
-    written_rules: Vec<Declaration<'m>>,
-    /// It keeps its compiled rules and its memo from one statement to the next.
-    rewriter: Option<Rewriter<'p>>,
-    /// Whether the current statement has gone to the rewriter.
-    uses_rules: bool,
+    /// Made when the first statement needs it, since that links the rules.
+    reduction: Option<Box<Reduction<'p>>>,
     names: Option<Names<'p, 'm>>,
     source_bytes: usize,
-    /// The nodes that reductions have added to the pool.
+    /// The nodes that only past statements needed.
     garbage: usize,
     /// What the current statement may spend, and what it has spent.
     limits: Limits,
     stats: Stats,
+    uses_rules: bool,
 }
 
 impl<'p, 'm> Evaluator<'p, 'm> {
     pub fn new(pool: Pool<'p>, place: Place<'m>, options: &'m Options) -> Self {
-        let written_rules = place.rules();
-        let is_lazy = options.engine == Engine::Machine && options.form == Form::Nf;
+        let is_lazy =
+            options.engine == Engine::Machine && options.form == Form::Nf && options.depth.is_none();
         Self {
             pool,
             place,
             options,
             linker: Linker::new(pool, if is_lazy { Style::Lazy } else { Style::Substituted }),
-            written_rules,
-            rewriter: None,
-            uses_rules: false,
+            reduction: None,
             names: None,
             source_bytes: place.footprint(),
             garbage: 0,
             limits: Limits::default(),
             stats: Stats::default(),
+            uses_rules: false,
         }
     }
 
     /// Whether a new pool would be worth linking the definitions again.
     pub fn is_cluttered(&self) -> bool {
-        let (nodes, bytes) = (self.pool.node_count(), self.pool.footprint());
-        (2 * self.garbage > nodes && nodes > 1 << 16) || bytes > self.options.limits.memory / 8
+        let nodes = self.pool.node_count();
+        // A pool with rules has their memo beside it, which is worth more than a small pool's speed.
+        let most = if self.uses_rules { 1 << 20 } else { 1 << 14 };
+        (2 * self.garbage > nodes && nodes > most) || self.pool.footprint() > self.options.limits.memory / 8
     }
 
     pub fn run(
@@ -74,7 +73,7 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         statement: Statement,
         console: &mut dyn Console,
     ) -> io::Result<Evaluated<Term<'p>>> {
-        let began = Instant::now();
+        let began = (self.options.stats || self.options.is_repl).then(Instant::now);
         self.limits = self.options.limits.started().holding(self.source_bytes);
         (self.stats, self.uses_rules) = (Stats::default(), false);
         let (outcome, result) = match statement {
@@ -86,17 +85,68 @@ impl<'p, 'm> Evaluator<'p, 'm> {
             Statement::Comparison(left, right) => (self.compare([left, right], false, console)?, None),
             Statement::Assertion(left, right) => (self.compare([left, right], true, console)?, None),
         };
-        let stats = self.stats.then(Stats { memory: self.pool.footprint(), ..Stats::default() });
-        let cost = Cost { stats, nodes: self.pool.node_count(), time: began.elapsed() };
-        if self.options.stats {
+        let cost = began.map(|began| {
+            let stats = self.stats.then(Stats { memory: self.pool.footprint(), ..Stats::default() });
+            Cost { stats, nodes: self.pool.node_count(), time: began.elapsed() }
+        });
+        if let Some(cost) = cost.filter(|_| self.options.stats) {
             console.note(&cost.to_string());
         }
         Ok(Evaluated { outcome, result, cost })
     }
 
     fn report(&self, answer: Answer<'_, 'p>, console: &mut dyn Console) -> io::Result<Outcome> {
+        let answer = match answer {
+            Answer::Stopped(Stop::Loop, _) | Answer::Endless(Stop::Loop) if self.uses_rules => {
+                Answer::RulesLoop
+            }
+            answer => answer,
+        };
         Report { options: self.options, steps: self.stats.steps, console }
             .answer(answer, self.limits.holding(self.pool.footprint()))
+    }
+
+    /// Links `expressions`, and does `work` on their terms.
+    fn evaluate<const COUNT: usize, Output>(
+        &mut self,
+        expressions: [Expression; COUNT],
+        console: &mut dyn Console,
+        work: impl FnOnce(&mut Reduction<'p>, [Term<'p>; COUNT]) -> Output,
+    ) -> Result<([Term<'p>; COUNT], Output), Stop> {
+        console.set_busy(true);
+        let result = self.link(expressions).map(|(terms, mut reduction)| {
+            let nodes = self.pool.node_count();
+            reduction.begin(&terms, self.limits.holding(self.linker.footprint()));
+            let output = work(&mut reduction, terms);
+            (self.stats, self.uses_rules) = (reduction.stats, reduction.uses_rules);
+            self.garbage += self.pool.node_count() - nodes + self.linker.take_own_nodes();
+            self.reduction = Some(reduction);
+            (terms, output)
+        });
+        console.set_busy(false);
+        result
+    }
+
+    fn link<const COUNT: usize>(
+        &mut self,
+        expressions: [Expression; COUNT],
+    ) -> Result<([Term<'p>; COUNT], Box<Reduction<'p>>), Stop> {
+        let limits = self.limits.without_steps();
+        if self.reduction.is_none() {
+            let mut patterns = Linker::new(self.pool, Style::Substituted);
+            let rules =
+                link_rules(self.pool, &self.place.rules(), &mut |place, expression, side| match side {
+                    Side::Left => patterns.link(place, expression, limits.clone()),
+                    Side::Right => self.linker.link(place, expression, limits.clone()),
+                })?;
+            self.linker.take_own_nodes();
+            self.reduction = Some(Box::new(Reduction::new(self.pool, rules, self.options)));
+        }
+        let mut terms = [self.pool.var(Index(0)); COUNT];
+        for (term, expression) in terms.iter_mut().zip(expressions) {
+            *term = self.linker.link(self.place, expression, limits.clone())?;
+        }
+        Ok((terms, self.reduction.take().expect("it has just been made")))
     }
 
     fn normalize(
@@ -104,12 +154,19 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         expression: Expression,
         console: &mut dyn Console,
     ) -> io::Result<(Outcome, Option<Term<'p>>)> {
-        console.set_busy(true);
-        let result = self.evaluate(expression, self.options.form);
-        console.set_busy(false);
-        let term = match result {
-            Ok(term) => term,
-            Err(stop) => return Ok((self.report(self.stopped(stop, self.options.form), console)?, None)),
+        let Options { form, depth, .. } = *self.options;
+        let evaluated = self.evaluate([expression], console, |reduction, [term]| match depth {
+            Some(depth) => reduction.boehm_tree(term, depth),
+            None => reduction.reduce(form, term),
+        });
+        let term = match evaluated {
+            Ok((_, Ok(term))) => term,
+            Ok(([term], Err(stop))) if form == Form::Nf && depth.is_none() => {
+                return Ok((self.endless(term, stop, console)?, None));
+            }
+            Ok((_, Err(stop))) | Err(stop) => {
+                return Ok((self.report(Answer::Stopped(stop, form), console)?, None));
+            }
         };
         let mut names = Default::default();
         if self.options.format == Format::Default && Names::may_name(term) {
@@ -119,7 +176,20 @@ impl<'p, 'm> Evaluator<'p, 'm> {
                 .of(term);
         }
         let answer = Answer::Term { term, own_names: &names.own, prelude_names: &names.prelude };
-        Ok((self.report(answer, console)?, Some(term)))
+        // A Böhm tree is a picture of the term, and no reduct of it.
+        Ok((self.report(answer, console)?, Some(term).filter(|_| depth.is_none())))
+    }
+
+    /// Reports that `term` has no result. A REPL goes on to show how it begins.
+    fn endless(&mut self, term: Term<'p>, stop: Stop, console: &mut dyn Console) -> io::Result<Outcome> {
+        let outcome = self.report(Answer::Endless(stop), console)?;
+        if self.options.is_repl
+            && let Some(reduction) = &mut self.reduction
+            && let Some(tree) = reduction.beginning(term, &self.options.limits.started())
+        {
+            Report { options: self.options, steps: 0, console }.beginning(tree)?;
+        }
+        Ok(outcome)
     }
 
     fn trace(
@@ -143,128 +213,32 @@ impl<'p, 'm> Evaluator<'p, 'm> {
 
     fn compare(
         &mut self,
-        [left, right]: [Expression; 2],
+        sides: [Expression; 2],
         is_assertion: bool,
         console: &mut dyn Console,
     ) -> io::Result<Outcome> {
-        console.set_busy(true);
-        // Equality is of normal forms: two head forms can differ though their terms are equal.
-        let results =
-            self.evaluate(left, Form::Nf).and_then(|one| Ok((one, self.evaluate(right, Form::Nf)?)));
-        console.set_busy(false);
-        match results {
-            Ok((one, other)) if is_assertion => Ok(self.assert([(left, one), (right, other)], console)),
-            Ok((one, other)) => self.report(Answer::Comparison(one == other), console),
-            Err(stop) => {
+        let source = &self.place.module.source;
+        match self.evaluate(sides, console, Reduction::compare) {
+            Ok((_, Ok(comparison))) if !is_assertion => {
+                self.report(Answer::Comparison(comparison.is_equal), console)
+            }
+            Ok((_, Ok(Comparison { is_equal: true, .. }))) => Ok(Outcome::Success),
+            Ok((terms, Ok(Comparison { normals, .. }))) => {
+                let reduced = [0, 1].map(|side| normals[side].unwrap_or(terms[side]));
+                let difference =
+                    self.reduction.as_mut().and_then(|reduction| reduction.difference(reduced, &self.limits));
+                let spans = sides.map(|side| side.span);
+                console.diagnostic(&failed_assertion(source, spans, normals, difference, self.options));
+                Ok(Outcome::AssertionFailed)
+            }
+            Ok((_, Err(stop))) | Err(stop) => {
                 if is_assertion {
                     let diagnostic =
                         Diagnostic::new(Problem::Stopped(stop), "this assertion could not be decided");
-                    console.diagnostic(&diagnostic.at(
-                        &self.place.module.source,
-                        left.span.to(right.span),
-                        "",
-                    ));
+                    console.diagnostic(&diagnostic.at(source, sides[0].span.to(sides[1].span), ""));
                 }
-                self.report(self.stopped(stop, Form::Nf), console)
+                self.report(Answer::Stopped(stop, Form::Nf), console)
             }
         }
-    }
-
-    fn evaluate(&mut self, expression: Expression, form: Form) -> Result<Term<'p>, Stop> {
-        let term = self.linker.link(self.place, expression, self.limits.without_steps())?;
-        if self.rewriter.is_none() {
-            let mut linker = Linker::new(self.pool, Style::Substituted);
-            let mut link = |place, expression, side| match side {
-                Side::Left => linker.link(place, expression, self.limits.without_steps()),
-                Side::Right => self.linker.link(place, expression, self.limits.without_steps()),
-            };
-            let rules = link_rules(self.pool, &self.written_rules, &mut link)?;
-            let mut rewriter = Rewriter::new(self.pool, rules).with_innermost(self.options.innermost);
-            rewriter.mode.uses_machine = self.options.engine == Engine::Machine;
-            rewriter.mode.is_plain = self.options.engine == Engine::Plain;
-            self.rewriter = Some(rewriter);
-        }
-        let nodes = self.pool.node_count();
-        let result = self.reduce(term, form);
-        self.garbage += self.pool.node_count() - nodes;
-        result
-    }
-
-    fn reduce(&mut self, mut term: Term<'p>, form: Form) -> Result<Term<'p>, Stop> {
-        let (mut seen, mut rounds) = (TermSet::default(), Meter::new(self.limits.clone()));
-        loop {
-            let reduced = self.reduce_without_eta(term, form)?;
-            term = if self.options.eta { self.reducer().eta(reduced)? } else { reduced };
-            // An η-step can make a rule match, though it never makes a β-redex.
-            if term == reduced || !self.uses_rules {
-                return Ok(term);
-            }
-            if !seen.insert(term) {
-                return Err(Stop::Loop);
-            }
-            rounds.spend(1).and_then(|()| rounds.check(self.pool.footprint()))?;
-        }
-    }
-
-    fn reduce_without_eta(&mut self, term: Term<'p>, form: Form) -> Result<Term<'p>, Stop> {
-        let limits = self.limits.holding(self.linker.footprint());
-        let (result, stats) =
-            match self.rewriter.as_mut().filter(|rewriter| rewriter.rules().may_rewrite(term)) {
-                Some(rewriter) => {
-                    rewriter.set_limits(limits);
-                    self.uses_rules = true;
-                    let result = match form {
-                        Form::Nf => rewriter.nf(term),
-                        Form::Hnf => rewriter.hnf(term),
-                        Form::Whnf => rewriter.whnf(term),
-                    };
-                    (result, rewriter.stats())
-                }
-                None if (self.options.engine, form) == (Engine::Machine, Form::Nf) => {
-                    let mut machine = Machine::new(self.pool).with_limits(limits);
-                    (machine.nf(term), machine.stats())
-                }
-                None => {
-                    let mut reducer = self.reducer();
-                    let result = match form {
-                        Form::Nf => reducer.nf(term),
-                        Form::Hnf => reducer.hnf(term),
-                        Form::Whnf => reducer.whnf(term),
-                    };
-                    (result, reducer.stats())
-                }
-            };
-        self.stats = self.stats.then(stats);
-        result
-    }
-
-    fn reducer(&self) -> Reducer<'p> {
-        let reducer = if self.options.engine == Engine::Plain {
-            Reducer::plain(self.pool)
-        } else {
-            Reducer::new(self.pool)
-        };
-        reducer.with_limits(self.limits.holding(self.linker.footprint()))
-    }
-
-    /// The answer for a reduction that ended with `stop`.
-    fn stopped(&self, stop: Stop, form: Form) -> Answer<'static, 'p> {
-        if stop == Stop::Loop && self.uses_rules { Answer::RulesLoop } else { Answer::Stopped(stop, form) }
-    }
-
-    fn assert(&self, sides: [(Expression, Term<'p>); 2], console: &mut dyn Console) -> Outcome {
-        if sides[0].1 == sides[1].1 {
-            return Outcome::Success;
-        }
-        let printer = Printer::new(Format::Value).ascii(self.options.ascii).reading(self.options.reading);
-        let failure = Diagnostic::new(Problem::Assertion, "this assertion does not hold");
-        console.diagnostic(&sides.into_iter().fold(failure, |diagnostic, (expression, term)| {
-            diagnostic.at(
-                &self.place.module.source,
-                expression.span,
-                format!("this is {}", printer.brief(term)),
-            )
-        }));
-        Outcome::AssertionFailed
     }
 }

@@ -5,6 +5,7 @@ mod boolean;
 mod evaluate;
 mod parallel;
 mod program;
+mod reduction;
 mod trace;
 
 use std::io;

@@ -3,8 +3,9 @@
 use std::io;
 
 use crate::budget::{Limits, Meter, Stop};
+use crate::diverge::Prover;
 use crate::module::{Folding, Place};
-use crate::options::Options;
+use crate::options::{Form, Options};
 use crate::print::PrintError;
 use crate::report::{Answer, Console, Outcome, Report, StepWriter};
 use crate::step::{Derivation, Evaluation, Redex, Stepper};
@@ -14,8 +15,11 @@ use crate::term::{Pool, Term};
 /// The most steps that are shown at once, unless the step limit is set.
 const USUAL_STEP_LIMIT: u64 = 10_000;
 
+const PROVER_STEPS: u64 = 100_000;
+
 pub struct Tracer<'p, 'm> {
     pub derivation: Derivation<'p>,
+    pool: Pool<'p>,
     stepper: Stepper<'p>,
     folding: Folding<'p, 'm>,
     /// Whether a rule could apply to some term of the derivation.
@@ -36,7 +40,15 @@ impl<'p, 'm> Tracer<'p, 'm> {
         let mut folding = Folding::new(pool, place, &limits);
         let (start, stepper) = folding.start(expression, options)?;
         let has_rules = stepper.may_rewrite(start);
-        Ok(Self { derivation: Derivation::new(pool, start), stepper, folding, has_rules, options, limits })
+        Ok(Self {
+            derivation: Derivation::new(pool, start),
+            pool,
+            stepper,
+            folding,
+            has_rules,
+            options,
+            limits,
+        })
     }
 
     pub fn next_redex(&mut self) -> Result<Option<Redex<'p>>, Stop> {
@@ -82,9 +94,12 @@ impl<'p, 'm> Tracer<'p, 'm> {
         self.writer().begin(console)?;
         let result = self.run(shows_first, limit, console);
         self.writer().end(console)?;
-        let last = self.derivation.steps().len();
+        let (last, form) = (self.derivation.steps().len(), options.evaluation().form());
+        let is_limited = matches!(result, Err(PrintError::Stopped(Stop::Steps)));
+        let diverges = is_limited && !self.has_rules && self.is_proved_to_lack(form);
         let mut report = Report { options: &options, steps: last as u64, console };
         match result {
+            _ if diverges => report.answer(Answer::Stopped(Stop::Diverges, form), self.limits.clone()),
             Ok(None) => report.console.flush().map(|()| Outcome::Success),
             Ok(Some(earlier)) => {
                 let cycle = format!("a cycle: step {last} is step {earlier} again");
@@ -101,6 +116,12 @@ impl<'p, 'm> Tracer<'p, 'm> {
             }
             Err(error) => report.failed(error),
         }
+    }
+
+    /// The prover's last try, before the limit on steps is reported.
+    fn is_proved_to_lack(&self, form: Form) -> bool {
+        let prover = Prover::new(self.pool).with_limits(self.limits.clone().steps(PROVER_STEPS));
+        self.folding.unfold(self.derivation.term(0)).and_then(|term| prover.proves_no(form, term)) == Ok(true)
     }
 
     /// Returns the number of the term that the last one repeats, if it ends in a cycle.

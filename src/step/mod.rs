@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Metered, tick};
+use crate::reduce::Form;
 use crate::rewrite::Rules;
 use crate::term::{Name, Pool, Position, Term, Walk};
 pub(crate) use derivation::{Derivation, StoredDerivation};
@@ -35,6 +36,17 @@ pub enum Evaluation {
     Value,
     /// Head reduction: the head redex, under binders too.
     Head,
+}
+
+impl Evaluation {
+    /// A form that a term must have for this order to end.
+    pub(crate) fn form(self) -> Form {
+        match self {
+            Self::Normal | Self::Applicative => Form::Nf,
+            Self::Head => Form::Hnf,
+            Self::Name | Self::Value => Form::Whnf,
+        }
+    }
 }
 
 /// What a step does.

@@ -1,6 +1,7 @@
 //! Binary lambda calculus: `00` is an abstraction, `01` an application, and i + 1 ones and a zero index i.
 
-use super::script::{Expression, Operation, Script, Statement};
+use super::code::Operation;
+use super::script::{Expression, Script, Statement};
 use crate::budget::{Limits, Meter, Stop};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, describe_character};
 
@@ -108,11 +109,11 @@ impl Reader {
 
     fn term(&mut self, mut bits: impl Iterator<Item = bool>) -> Result<(), Fault> {
         let mut bit = || bits.next().ok_or(Fault::Truncated);
-        let (binder, start) = (self.script.intern(""), self.script.operations.len() as u32);
-        let operations = &mut self.script.operations;
+        let (binder, start) = (self.script.intern(""), self.script.code.len() as u32);
+        let operations = &mut self.script.code;
         let (mut awaiting, mut depth) = (Vec::new(), 0_u32);
         loop {
-            self.meter.tick(|| size_of_val(&operations[..]) + awaiting.len()).map_err(Fault::Stopped)?;
+            self.meter.tick(|| operations.len() + awaiting.len()).map_err(Fault::Stopped)?;
             if !bit()? {
                 if bit()? {
                     awaiting.push(Awaiting::Function);

@@ -4,9 +4,11 @@ use std::cell::Cell;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::code::Operation;
 use super::layout::Dialect;
 use super::letters::letters;
-use super::script::{Expression, LongBinder, Mention, Operation, Script, Statement, Symbol, Test};
+use super::script::{Expression, LongBinder, Mention, Script, Statement, Symbol, Test};
+use crate::budget::Stop;
 use crate::rewrite::hole_name;
 use crate::source::{Diagnostic, Problem, Source, Span};
 use crate::term::numeral;
@@ -41,6 +43,9 @@ pub struct Builder<'s> {
     /// With de Bruijn indices: the scope of each open lambda, and the first index that has none.
     lambdas: Vec<u32>,
     loose_index: Option<Span>,
+    /// The number of operations so far, and where the last `c` of a list is.
+    written: usize,
+    last_cons: usize,
     previous: Expression,
     previous_name_end: Option<u32>,
 }
@@ -72,12 +77,17 @@ impl<'s> Builder<'s> {
             lists: Vec::new(),
             lambdas: Vec::new(),
             loose_index: None,
+            written: 0,
+            last_cons: 0,
             previous: Expression::default(),
             previous_name_end: None,
         }
     }
 
     pub fn finish(self) -> Result<Script, Diagnostic> {
+        if u32::try_from(self.script.code.len()).is_err() {
+            return Err(Diagnostic::stopped(Stop::Capacity, self.source));
+        }
         let Some(index) = self.loose_index else { return Ok(self.script) };
         Err(Diagnostic::new(Problem::Meaning, "this index is greater than the binders around it")
             .at(self.source, index, "")
@@ -96,7 +106,7 @@ impl<'s> Builder<'s> {
     pub fn expression(&mut self, span: Span) -> Expression {
         self.previous = Expression {
             span,
-            operations: (self.previous.operations.1, self.script.operations.len() as u32),
+            operations: (self.previous.operations.1, self.script.code.len() as u32),
             mentions: (self.previous.mentions.1, self.script.mentions.len() as u32),
         };
         self.previous
@@ -128,8 +138,9 @@ impl<'s> Builder<'s> {
     }
 
     fn write(&mut self, operation: Operation) {
-        self.script.operations.push(operation);
-        if self.script.operations.len().is_multiple_of(256) {
+        self.script.code.push(operation);
+        self.written += 1;
+        if self.written.is_multiple_of(256) {
             let scopes = self.scopes.len() * 4 * size_of::<Scope>();
             self.footprint.set(self.source.text.len() + self.script.footprint() + scopes);
         }
@@ -220,8 +231,11 @@ impl<'s> Builder<'s> {
     /// Writes a pattern variable, and returns where its operation and its mention are.
     pub fn open_hole(&mut self, span: Span) -> (usize, usize) {
         let bracket = u32::from(self.source.slice(span).ends_with('['));
-        self.variable(Span::new(span.start, span.end - bracket));
-        (self.script.operations.len() - 1, self.script.mentions.len() - 1)
+        let (mention, place) =
+            (self.mention(Span::new(span.start, span.end - bracket)), self.script.code.len());
+        self.script.mentions.push(mention);
+        self.script.code.push_replaceable(Operation::Global(mention.symbol));
+        (place, self.script.mentions.len() - 1)
     }
 
     /// Gives a pattern variable its final name, now that its arguments are counted.
@@ -229,7 +243,7 @@ impl<'s> Builder<'s> {
         let name = hole_name(&self.script.name(self.script.mentions[mention].symbol)[1..], arguments);
         let symbol = self.script.intern(&name);
         self.script.mentions[mention].symbol = symbol;
-        self.script.operations[operation] = Operation::Global(symbol);
+        self.script.code.replace(operation, Operation::Global(symbol));
         Atom::Other
     }
 
@@ -241,9 +255,12 @@ impl<'s> Builder<'s> {
         self.innermost.resize(self.script.symbols.len(), None);
         let innermost = &mut self.innermost[name.symbol.0 as usize];
         let shadowed = if is_visible { innermost.replace(self.scopes.len() as u32) } else { *innermost };
-        let (operation_count, mention) = (self.script.operations.len(), self.script.mentions.len());
+        let (operation_count, mention) = (self.script.code.len(), self.script.mentions.len());
         self.scopes.push(Scope { name, shadowed, is_used: !is_visible, operation: operation_count, mention });
-        self.write(operation);
+        match operation {
+            Operation::OpenLet { .. } => self.script.code.push_replaceable(operation),
+            _ => self.write(operation),
+        }
     }
 
     fn close(&mut self, operation: Operation) -> Scope {
@@ -285,8 +302,10 @@ impl<'s> Builder<'s> {
     /// Ends the value of the innermost `let`, which is recursive if its name has been used already.
     pub fn define_let(&mut self) {
         if let Some(scope) = self.scopes.last() {
-            self.script.operations[scope.operation] =
-                Operation::OpenLet { name: scope.name.symbol, is_recursive: scope.is_used };
+            self.script.code.replace(
+                scope.operation,
+                Operation::OpenLet { name: scope.name.symbol, is_recursive: scope.is_used },
+            );
         }
         self.write(Operation::DefineLet);
     }
@@ -305,18 +324,20 @@ impl<'s> Builder<'s> {
             let symbol = self.script.intern(name);
             self.open(Mention { symbol, span: Span::default() }, false, Operation::OpenBinder(symbol));
         }
+        self.last_cons = self.script.code.len();
         self.write(Operation::Local(cons));
     }
 
     /// Applies the `c` that was written ahead of the item, and writes one ahead of the next.
     pub fn list_item(&mut self) {
         self.apply();
+        self.last_cons = self.script.code.len();
         self.write(Operation::Local(self.lists.last().copied().unwrap_or_default()));
     }
 
     pub fn close_list(&mut self, items: usize, span: Span) -> Atom {
         // No item came after the last `c`, so `n` takes its place.
-        self.script.operations.pop();
+        self.script.code.truncate(self.last_cons);
         let cons = self.lists.pop().unwrap_or_default();
         self.write(Operation::Local(cons + 1));
         for _ in 0..items {

@@ -1,7 +1,8 @@
 //! Postfix code to terms.
 
 use super::blc;
-use super::script::{Expression, Mention, Operation, Script, Symbol};
+use super::code::Operation;
+use super::script::{Expression, Mention, Script, Symbol};
 use crate::budget::Stop;
 use crate::memo::tick;
 use crate::reduce::Calculus;
@@ -48,7 +49,7 @@ pub fn elaborate<'p>(
         if style == Style::AsWritten { pool.abs_named(script.name(name), body) } else { pool.abs(body) }
     };
     let (mut terms, mut bindings, mut depth) = (Vec::with_capacity(16), Vec::with_capacity(16), 0);
-    for &operation in script.operations(expression) {
+    for operation in script.operations(expression) {
         tick(calculus, || size_of_val(&terms[..]) + size_of_val(&bindings[..]))?;
         let term = match operation {
             Operation::Local(scope) => match bindings[scope as usize] {

@@ -6,6 +6,7 @@
 pub(crate) mod advice;
 pub(crate) mod blc;
 mod builder;
+mod code;
 mod elaborate;
 mod errors;
 mod extent;

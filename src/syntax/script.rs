@@ -3,31 +3,13 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::code::{Code, Operation};
 use super::layout::Dialect;
 use crate::source::Span;
 
 /// A name, by its position in [`Script::symbols`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol(pub(super) u32);
-
-/// Postfix code for a term. Each operation leaves one term on a stack, or opens or closes a scope.
-#[derive(Clone, Copy, Debug)]
-pub enum Operation {
-    /// The variable of the scope that has this many scopes around it.
-    Local(u32),
-    /// A name that no scope binds: a definition, a numeral or a free variable.
-    Global(Symbol),
-    Apply,
-    OpenBinder(Symbol),
-    CloseBinder,
-    /// Followed by the value, `DefineLet`, the body and `CloseLet`.
-    OpenLet {
-        name: Symbol,
-        is_recursive: bool,
-    },
-    DefineLet,
-    CloseLet,
-}
 
 /// A name at a place.
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +101,7 @@ pub struct Script {
     /// The tests of all the guards, in order.
     pub(super) tests: Vec<Test>,
     pub(super) symbols: IndexSet<Box<str>, FxBuildHasher>,
-    pub(super) operations: Vec<Operation>,
+    pub(super) code: Code,
     /// Every use of a name that no scope binds.
     pub(super) mentions: Vec<Mention>,
 }
@@ -177,7 +159,7 @@ impl Script {
     /// Calls `visit` with each mention in `expression`, and with the names bound there, outermost first.
     pub fn visit_mentions(&self, expression: Expression, mut visit: impl FnMut(Mention, &[Symbol])) {
         let (mut mentions, mut bound) = (self.mentions(expression).iter(), Vec::new());
-        for &operation in self.operations(expression) {
+        for operation in self.operations(expression) {
             match operation {
                 Operation::OpenBinder(name) | Operation::OpenLet { name, .. } => bound.push(name),
                 Operation::CloseBinder | Operation::CloseLet => _ = bound.pop(),
@@ -197,7 +179,7 @@ impl Script {
         let (mut terms, mut heads) = (Vec::<Option<Symbol>>::new(), Vec::new());
         for operation in self.operations(expression) {
             match operation {
-                Operation::Global(symbol) => terms.push(Some(*symbol)),
+                Operation::Global(symbol) => terms.push(Some(symbol)),
                 Operation::Local(_) => terms.push(None),
                 Operation::Apply => {
                     terms.pop();
@@ -212,8 +194,8 @@ impl Script {
         heads
     }
 
-    pub(super) fn operations(&self, expression: Expression) -> &[Operation] {
-        &self.operations[expression.operations.0 as usize..expression.operations.1 as usize]
+    pub(super) fn operations(&self, expression: Expression) -> impl Iterator<Item = Operation> {
+        self.code.operations(expression.operations)
     }
 
     pub(super) fn intern(&mut self, name: &str) -> Symbol {
@@ -222,7 +204,7 @@ impl Script {
 
     pub fn footprint(&self) -> usize {
         size_of_val(&self.statements[..])
-            + size_of_val(&self.operations[..])
+            + self.code.len()
             + size_of_val(&self.mentions[..])
             + self.symbols.len() * 80
     }

@@ -1,0 +1,128 @@
+//! Proving that a term has no normal form, or no head form.
+//!
+//! The term is evaluated over closures that are cut off below some depth. There are finitely many of those, so
+//! the evaluation ends, and every real run is among the runs that it follows. If none of them gets to the form,
+//! the term has none. docs/design.md has the argument in full.
+
+mod analysis;
+mod closures;
+
+use crate::budget::{Limits, Meter, Stop};
+use crate::reduce::Form;
+use crate::term::{Pool, Term};
+use analysis::{Analysis, Precision};
+use closures::LooseIndices;
+
+/// The depths to try, in order, each with whether it keeps traces. The first settles nine in ten small terms.
+const PRECISIONS: [(u32, bool); 12] = [
+    (1, false),
+    (2, false),
+    (1, true),
+    (3, false),
+    (2, true),
+    (4, false),
+    (3, true),
+    (5, false),
+    (6, false),
+    (4, true),
+    (8, false),
+    (12, false),
+];
+
+/// The work of the first round of [`Prover::proves_no`].
+const FIRST_ROUND: u64 = 1 << 10;
+
+/// Proves that terms diverge. It never says so of a term that does not, and it cannot tell of all that do.
+///
+/// ```
+/// use lamnorm::{Form, Pool, Prover};
+///
+/// Pool::scope(|pool| {
+///     let prover = Prover::new(pool);
+///     let counting = pool.parse("let from = \\n. cons n (from (succ n)) in from zero").unwrap();
+///     assert_eq!(prover.proves_no(Form::Nf, counting), Ok(true));
+///     assert_eq!(prover.proves_no(Form::Hnf, counting), Ok(false));
+/// });
+/// ```
+#[derive(Clone, Debug)]
+pub struct Prover<'p> {
+    pool: Pool<'p>,
+    limits: Limits,
+}
+
+impl<'p> Prover<'p> {
+    /// A prover with the default [`Limits`].
+    pub fn new(pool: Pool<'p>) -> Self {
+        Self { pool, limits: Limits::default() }
+    }
+
+    /// Sets what each later call may spend. A step is one fact about a closure.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Whether `term` is proved to have no such form. `false` means only that this method has no proof.
+    /// The term may have free names and loose indices.
+    ///
+    /// # Errors
+    /// The limit that was met before it could tell.
+    pub fn proves_no(&self, form: Form, term: Term<'p>) -> Result<bool, Stop> {
+        let limits = self.limits.started();
+        let (mut attempt, mut steps_left) =
+            (Attempt::new(self.pool, form, term), limits.steps.unwrap_or(u64::MAX));
+        let mut round = FIRST_ROUND;
+        while !attempt.has_given_up() {
+            if steps_left == 0 {
+                return Err(Stop::Steps);
+            }
+            if attempt.work(round.min(steps_left), &limits)? {
+                return Ok(true);
+            }
+            (steps_left, round) = (steps_left.saturating_sub(round), round.saturating_mul(2));
+        }
+        Ok(false)
+    }
+}
+
+/// The search for one proof, which can be given its work a piece at a time.
+#[derive(Debug)]
+pub(crate) struct Attempt<'p> {
+    pool: Pool<'p>,
+    form: Form,
+    term: Term<'p>,
+    /// Those that have not been tried to their end.
+    open: Vec<Precision>,
+    loose: LooseIndices<'p>,
+}
+
+impl<'p> Attempt<'p> {
+    pub fn new(pool: Pool<'p>, form: Form, term: Term<'p>) -> Self {
+        let precisions = PRECISIONS.iter().map(|&(depth, keeps_traces)| Precision { depth, keeps_traces });
+        let open = if term.is_normal() { Vec::new() } else { precisions.collect() };
+        Self { pool, form, term, open, loose: LooseIndices::default() }
+    }
+
+    pub fn has_given_up(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// Looks for the proof for about `steps`, and returns whether it has one. A precision that is not finished starts
+    /// again the next time, so each piece of work should be larger than the last.
+    pub fn work(&mut self, mut steps: u64, limits: &Limits) -> Result<bool, Stop> {
+        let mut next = 0;
+        while let Some(&precision) = self.open.get(next).filter(|_| steps >= 16) {
+            // A greater precision tells more closures apart, and can be the cheaper one for that. So each leaves
+            // some of the work to those after it.
+            let mut meter = Meter::new(limits.holding(self.pool.footprint()).steps(steps - steps / 3));
+            match Analysis::new(self.form, precision, &mut self.loose, &mut meter).may_reach_form(self.term) {
+                Ok(false) => return Ok(true),
+                Ok(true) => _ = self.open.remove(next),
+                Err(Stop::Steps) => next += 1,
+                Err(stop) => return Err(stop),
+            }
+            steps -= meter.stats().steps;
+        }
+        Ok(false)
+    }
+}

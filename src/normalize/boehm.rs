@@ -1,0 +1,129 @@
+//! Böhm trees: a term's head form, with the Böhm tree of each argument in its place.
+
+use super::{LAST_TURN, Normalizer, head_form};
+use crate::budget::{Meter, Stop};
+use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
+use crate::reduce::{Calculus, Reducer};
+use crate::term::{Pool, Term, View};
+
+/// The free names that stand for what lies deeper, and for a part with no head form. No text reads as either.
+pub const ELLIPSIS: &str = "…";
+pub const BOTTOM: &str = "⊥";
+
+/// Gives the head form of a term, or `None` if it is proved to have none.
+pub type HeadForms<'a, 'p> = &'a mut dyn FnMut(Term<'p>) -> Result<Option<Term<'p>>, Stop>;
+
+impl<'p> Normalizer<'p> {
+    /// The Böhm tree of `term`, down to `depth` nested head forms. The free name `…` stands for what lies
+    /// deeper, and `⊥` for a part that is proved to have no head form.
+    ///
+    /// # Errors
+    /// The limit that was met.
+    pub fn boehm_tree(&mut self, term: Term<'p>, depth: u32) -> Result<Term<'p>, Stop> {
+        let (pool, limits) = (self.pool, self.limits.started());
+        let mut calculus = Calculus::new(pool, limits.clone());
+        let tree = boehm_tree(pool, term, depth, &mut Meter::new(limits.clone()), &mut |part| {
+            head_form(&mut calculus, part, LAST_TURN)
+        });
+        self.stats = calculus.meter.stats();
+        // What is left out may use a binder that looks unused.
+        let is_whole = |tree: &Term<'p>| tree.free_names().iter().all(|name| name.as_str() != ELLIPSIS);
+        match tree {
+            Ok(tree) if self.eta && is_whole(&tree) => Reducer::new(pool).with_limits(limits).eta(tree),
+            tree => tree,
+        }
+    }
+
+    /// As much of the Böhm tree as the limits allow for each part, with `…` for the rest.
+    pub(crate) fn beginning(&self, term: Term<'p>, depth: u32) -> Result<Term<'p>, Stop> {
+        let (pool, limits) = (self.pool, self.limits.started());
+        let mut head = |part| match head_form(&mut Calculus::new(pool, limits.clone()), part, LAST_TURN / 16)
+        {
+            Err(Stop::Steps | Stop::Memory) => Ok(Some(pool.free(ELLIPSIS))),
+            result => result,
+        };
+        boehm_tree(pool, term, depth, &mut Meter::new(limits.clone()), &mut head)
+    }
+}
+
+/// The Böhm tree of `term` by any way of finding head forms.
+pub fn boehm_tree<'p>(
+    pool: Pool<'p>,
+    term: Term<'p>,
+    depth: u32,
+    meter: &mut Meter,
+    head: HeadForms<'_, 'p>,
+) -> Result<Term<'p>, Stop> {
+    fix(&mut Unfolding { pool, meter, head, trees: Exact::default() }, (term, depth))
+}
+
+struct Unfolding<'a, 'p> {
+    pool: Pool<'p>,
+    meter: &'a mut Meter,
+    head: HeadForms<'a, 'p>,
+    trees: Exact<Call<'p>, Term<'p>>,
+}
+
+/// A term, and the depth that is left.
+type Call<'p> = (Term<'p>, u32);
+
+impl Metered for Unfolding<'_, '_> {
+    fn meter(&mut self) -> &mut Meter {
+        self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.pool.footprint() + self.trees.footprint()
+    }
+}
+
+impl<'p> Memoized<Call<'p>> for Unfolding<'_, 'p> {
+    type Value = Term<'p>;
+    const MAY_LOOP: bool = false;
+    const IS_STEP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Call<'p>, Term<'p>> {
+        &mut self.trees
+    }
+
+    fn shortcut(&mut self, (_, depth): Call<'p>) -> Option<Term<'p>> {
+        (depth == 0).then(|| self.pool.free(ELLIPSIS))
+    }
+
+    fn body(&mut self, (term, depth): Call<'p>, tree: impl Recur<Self, Call<'p>>) -> Result<Term<'p>, Stop> {
+        let Some(head) = (self.head)(term)? else { return Ok(self.pool.free(BOTTOM)) };
+        let mut node = HeadForm::of(head);
+        for argument in &mut node.arguments {
+            *argument = tree(self, (*argument, depth - 1))?;
+        }
+        Ok(node.term(self.pool))
+    }
+}
+
+/// Binders around a head that is applied to arguments.
+pub struct HeadForm<'p> {
+    pub binders: u32,
+    pub head: Term<'p>,
+    pub arguments: Vec<Term<'p>>,
+}
+
+impl<'p> HeadForm<'p> {
+    /// `term` taken apart. If it is no head normal form, its head is the function of a redex.
+    pub fn of(mut term: Term<'p>) -> Self {
+        let (mut binders, mut arguments) = (0, Vec::new());
+        while let Some(body) = term.body() {
+            (term, binders) = (body, binders + 1);
+        }
+        while let View::App(function, argument) = term.view() {
+            arguments.push(argument);
+            term = function;
+        }
+        arguments.reverse();
+        Self { binders, head: term, arguments }
+    }
+
+    pub fn term(&self, pool: Pool<'p>) -> Term<'p> {
+        (0..self.binders)
+            .fold(pool.apply(self.head, self.arguments.iter().copied()), |body, _| pool.abs(body))
+    }
+}

@@ -1,0 +1,351 @@
+//! Whether two terms are convertible, where they need have no normal form.
+//!
+//! They are equal once they have a common reduct. They differ once their Böhm trees do. Equal trees alone prove
+//! nothing, so a comparison that comes back to itself is not taken for a proof.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::boehm::{BOTTOM, ELLIPSIS, HeadForm};
+use super::{Normalizer, Turn, head_form};
+use crate::budget::{Limits, Meter, Stop};
+use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
+use crate::reduce::{Calculus, Form};
+use crate::term::{Index, Pool, Term, TermSet};
+
+/// How deep the first round looks, and the steps that it gives to one head form. Each round doubles both.
+const FIRST_DEPTH: u32 = 4;
+const FIRST_STEPS: u64 = 64;
+
+/// Each of a term's first few head reducts is compared with the other's, since the two may meet there.
+const MOST_REDUCTS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict<'p> {
+    Equal,
+    /// The two Böhm trees down to a place where they differ, with `…` for what is beside the way.
+    Different([Term<'p>; 2]),
+    Unknown,
+}
+
+/// What a comparison has found out.
+#[derive(Clone, Copy)]
+pub(crate) struct Comparison<'p> {
+    pub is_equal: bool,
+    /// The normal form of each term, if that was found.
+    pub normals: [Option<Term<'p>>; 2],
+}
+
+impl<'p> Normalizer<'p> {
+    /// Whether the two terms are convertible. Neither needs a normal form.
+    ///
+    /// # Errors
+    /// [`Stop::Undecided`] if it finds neither a common reduct nor a difference, or the limit that was met.
+    pub fn equal(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
+        Ok(self.compare([one, other])?.is_equal)
+    }
+
+    /// Where two terms first differ: their Böhm trees down to that place, with `…` for the rest. Gives `None`
+    /// if they are equal.
+    ///
+    /// # Errors
+    /// As for [`Self::equal`].
+    pub fn difference(&mut self, one: Term<'p>, other: Term<'p>) -> Result<Option<[Term<'p>; 2]>, Stop> {
+        let terms = [one, other].map(|term| self.pool.anonymous(term));
+        search(self.pool, terms, self.eta, &self.limits.started())
+    }
+
+    /// Normal forms are the quickest way where they exist. So they are looked for first, and the search among
+    /// head forms gets a share of the run, as the prover does.
+    pub(crate) fn compare(&mut self, terms: [Term<'p>; 2]) -> Result<Comparison<'p>, Stop> {
+        let (pool, eta, limits) = (self.pool, self.eta, self.limits.started());
+        let terms = terms.map(|term| pool.anonymous(term));
+        self.stats = Default::default();
+        let mut normals = [None; 2];
+        if terms[0] == terms[1] {
+            return Ok(Comparison { is_equal: true, normals });
+        }
+        let found = Rc::new(Cell::new(None));
+        let turn: Turn<'p> = Rc::new({
+            let (found, limits) = (Rc::clone(&found), limits.clone());
+            move |steps, held| match search(
+                pool,
+                terms,
+                eta,
+                &limits.holding(held.saturating_sub(pool.footprint())).steps(steps),
+            ) {
+                Ok(difference) => {
+                    found.set(Some(difference.is_none()));
+                    Err(Stop::Undecided)
+                }
+                Err(Stop::Steps | Stop::Memory | Stop::Undecided) => Ok(()),
+                Err(stop) => Err(stop),
+            }
+        });
+        let mut limit_met = None;
+        for (normal, term) in normals.iter_mut().zip(terms) {
+            match (self.reduce_beside(Form::Nf, term, &limits, Some(Rc::clone(&turn))), found.get()) {
+                (_, Some(is_equal)) => return Ok(Comparison { is_equal, normals }),
+                (Ok(term), _) => *normal = Some(term),
+                (Err(stop), _) if stop.is_proof() => {}
+                (Err(stop @ (Stop::Steps | Stop::Memory)), _) => {
+                    limit_met = Some(stop);
+                    break;
+                }
+                (Err(stop), _) => return Err(stop),
+            }
+        }
+        let is_equal = match (normals, limit_met) {
+            (_, Some(stop)) => return Err(stop),
+            ([None, None], _) => search(pool, terms, eta, &limits)?.is_none(),
+            // A term that is convertible with a normal form has that normal form.
+            ([one, other], _) => one == other,
+        };
+        Ok(Comparison { is_equal, normals })
+    }
+}
+
+/// Compares in rounds, each deeper and more patient than the last. A step is a β-step or a pair of subterms.
+fn search<'p>(
+    pool: Pool<'p>,
+    [one, other]: [Term<'p>; 2],
+    eta: bool,
+    limits: &Limits,
+) -> Result<Option<[Term<'p>; 2]>, Stop> {
+    let mut search = Search {
+        calculus: Calculus::new(pool, limits.clone()),
+        meter: Meter::new(limits.clone()),
+        eta,
+        verdicts: Exact::default(),
+        heads: FxHashMap::default(),
+        depth_left: FIRST_DEPTH,
+        patience: FIRST_STEPS,
+        was_cut_short: false,
+    };
+    loop {
+        match search.decide(one, other)? {
+            Verdict::Equal => return Ok(None),
+            Verdict::Different(trees) => return Ok(Some(trees)),
+            Verdict::Unknown if !search.was_cut_short => return Err(Stop::Undecided),
+            Verdict::Unknown => {}
+        }
+        search.verdicts.clear();
+        search.heads.retain(|_, head| !matches!(head, Head::Unknown));
+        (search.depth_left, search.patience) =
+            (search.depth_left.saturating_mul(2), search.patience.saturating_mul(2));
+        search.was_cut_short = false;
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Head<'p> {
+    Found(Term<'p>),
+    /// It is proved to have none.
+    Missing,
+    Unknown,
+}
+
+struct Search<'p> {
+    calculus: Calculus<'p>,
+    meter: Meter,
+    eta: bool,
+    verdicts: Exact<Pair<'p>, Verdict<'p>>,
+    heads: FxHashMap<Term<'p>, Head<'p>>,
+    depth_left: u32,
+    /// The steps that this round gives to one head form.
+    patience: u64,
+    /// Whether a deeper or more patient round could find more.
+    was_cut_short: bool,
+}
+
+type Pair<'p> = [Term<'p>; 2];
+
+impl Metered for Search<'_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.calculus.footprint() + self.verdicts.footprint() + 32 * self.heads.capacity()
+    }
+}
+
+impl<'p> Memoized<Pair<'p>> for Search<'p> {
+    type Value = Verdict<'p>;
+
+    fn table(&mut self) -> &mut impl Table<Pair<'p>, Verdict<'p>> {
+        &mut self.verdicts
+    }
+
+    fn shortcut(&mut self, [one, other]: Pair<'p>) -> Option<Verdict<'p>> {
+        if one == other {
+            return Some(Verdict::Equal);
+        }
+        self.was_cut_short |= self.depth_left == 0;
+        (self.depth_left == 0).then_some(Verdict::Unknown)
+    }
+
+    fn body(&mut self, terms: Pair<'p>, _: impl Recur<Self, Pair<'p>>) -> Result<Verdict<'p>, Stop> {
+        self.depth_left -= 1;
+        let verdict = match self.by_head_forms(terms) {
+            Ok(Verdict::Unknown) => self.by_reducts(terms),
+            verdict => verdict,
+        };
+        self.depth_left += 1;
+        verdict
+    }
+}
+
+impl<'p> Search<'p> {
+    fn decide(&mut self, one: Term<'p>, other: Term<'p>) -> Result<Verdict<'p>, Stop> {
+        match fix(self, [one, other]) {
+            Err(Stop::Loop) => Ok(Verdict::Unknown),
+            verdict => verdict,
+        }
+    }
+
+    /// Runs `work` on the calculus for at most `steps`. Gives `None` if those are not enough.
+    fn within<Output>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Calculus<'p>) -> Result<Output, Stop>,
+    ) -> Result<Option<Output>, Stop> {
+        let limits = self.meter.limits().holding(self.meter.stack_bytes + self.verdicts.footprint());
+        self.calculus.meter = Meter::new(limits.steps(steps.min(self.meter.steps_left())));
+        let result = work(&mut self.calculus);
+        self.meter.spend(self.calculus.meter.stats().steps)?;
+        match result {
+            Err(Stop::Steps) if self.meter.steps_left() > 0 => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    fn head(&mut self, term: Term<'p>) -> Result<Head<'p>, Stop> {
+        let head = match self.heads.get(&term) {
+            _ if term.is_normal() => Head::Found(term),
+            Some(&known) => known,
+            None => {
+                let patience = self.patience;
+                let head = match self.within(patience, |calculus| head_form(calculus, term, patience))? {
+                    Some(found) => found.map_or(Head::Missing, Head::Found),
+                    None => Head::Unknown,
+                };
+                *self.heads.entry(term).or_insert(head)
+            }
+        };
+        self.was_cut_short |= matches!(head, Head::Unknown);
+        Ok(head)
+    }
+
+    fn by_head_forms(&mut self, [one, other]: Pair<'p>) -> Result<Verdict<'p>, Stop> {
+        let (pool, heads) = (self.calculus.pool, [self.head(one)?, self.head(other)?]);
+        let top = |head| match head {
+            Head::Found(term) => pruned(pool, &HeadForm::of(term), None),
+            Head::Missing | Head::Unknown => pool.free(BOTTOM),
+        };
+        let mut forms = match heads {
+            [Head::Found(one), Head::Found(other)] => [one, other].map(HeadForm::of),
+            [Head::Found(_), Head::Missing] | [Head::Missing, Head::Found(_)] => {
+                return Ok(Verdict::Different(heads.map(top)));
+            }
+            _ => return Ok(Verdict::Unknown),
+        };
+        if self.eta {
+            let binders = forms[0].binders.max(forms[1].binders);
+            for form in &mut forms {
+                self.expand(form, binders)?;
+            }
+        }
+        let [one, other] = &forms;
+        if (one.binders, one.head, one.arguments.len()) != (other.binders, other.head, other.arguments.len())
+        {
+            return Ok(Verdict::Different(heads.map(top)));
+        }
+        let mut verdict = Verdict::Equal;
+        for (number, (&left, &right)) in one.arguments.iter().zip(&other.arguments).enumerate() {
+            match self.decide(left, right)? {
+                Verdict::Equal => {}
+                Verdict::Unknown => verdict = Verdict::Unknown,
+                Verdict::Different(trees) => {
+                    return Ok(Verdict::Different(trees.map(|tree| pruned(pool, one, Some((number, tree))))));
+                }
+            }
+        }
+        Ok(verdict)
+    }
+
+    /// η-expands `form` until it has this many binders.
+    fn expand(&mut self, form: &mut HeadForm<'p>, binders: u32) -> Result<(), Stop> {
+        let (pool, more) = (self.calculus.pool, binders - form.binders);
+        for part in [&mut form.head].into_iter().chain(&mut form.arguments) {
+            *part = self.calculus.lift(*part, more)?;
+        }
+        form.arguments.extend((0..more).rev().map(|index| pool.var(Index(index))));
+        form.binders = binders;
+        Ok(())
+    }
+
+    /// Looks for a head reduct of each term such that the two are the same, or have equal parts. That proves
+    /// them equal. Parts that differ prove nothing, since reduction may drop them.
+    fn by_reducts(&mut self, [one, other]: Pair<'p>) -> Result<Verdict<'p>, Stop> {
+        let (ours, theirs) = (self.head_reducts(one)?, self.head_reducts(other)?);
+        if ours.iter().any(|reduct| theirs.contains(reduct)) {
+            return Ok(Verdict::Equal);
+        }
+        let theirs: Vec<HeadForm<'p>> = theirs.into_iter().map(HeadForm::of).collect();
+        for (number, ours) in
+            ours.into_iter().map(HeadForm::of).enumerate().filter(|(_, form)| form.head.is_abs())
+        {
+            let fits = |form: &HeadForm<'p>| {
+                (form.binders, form.arguments.len()) == (ours.binders, ours.arguments.len())
+            };
+            // The terms as they stand are tried with any head, and their reducts only with the same one.
+            let as_given = theirs.first().filter(|form| number == 0 && fits(form) && form.head.is_abs());
+            let same_head = theirs.iter().find(|form| fits(form) && form.head == ours.head);
+            for theirs in same_head.into_iter().chain(as_given) {
+                if self.have_equal_parts(&ours, theirs)? {
+                    return Ok(Verdict::Equal);
+                }
+            }
+        }
+        Ok(Verdict::Unknown)
+    }
+
+    fn have_equal_parts(&mut self, one: &HeadForm<'p>, other: &HeadForm<'p>) -> Result<bool, Stop> {
+        let arguments = one.arguments.iter().copied().zip(other.arguments.iter().copied());
+        for (left, right) in [(one.head, other.head)].into_iter().chain(arguments) {
+            if self.decide(left, right)? != Verdict::Equal {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// `term`, and what it becomes by its first head steps, until it has none or repeats itself.
+    fn head_reducts(&mut self, mut term: Term<'p>) -> Result<Vec<Term<'p>>, Stop> {
+        let (mut reducts, mut seen) = (Vec::new(), TermSet::default());
+        let most = MOST_REDUCTS.max(self.patience.isqrt() as usize);
+        while seen.insert(term) {
+            reducts.push(term);
+            let mut form = HeadForm::of(term);
+            let Some(body) = form.head.body() else { break };
+            if reducts.len() == most {
+                self.was_cut_short = true;
+                break;
+            }
+            self.meter.spend(1 + form.arguments.len() as u64 / 8)?;
+            form.head = self.calculus.instantiate(body, form.arguments.remove(0))?;
+            term = form.term(self.calculus.pool);
+        }
+        Ok(reducts)
+    }
+}
+
+/// `form` with `…` for each argument, but for one that is given.
+fn pruned<'p>(pool: Pool<'p>, form: &HeadForm<'p>, kept: Option<(usize, Term<'p>)>) -> Term<'p> {
+    let argument =
+        |number| kept.filter(|&(place, _)| place == number).map_or(pool.free(ELLIPSIS), |(_, tree)| tree);
+    HeadForm { arguments: (0..form.arguments.len()).map(argument).collect(), ..*form }.term(pool)
+}

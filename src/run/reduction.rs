@@ -1,0 +1,132 @@
+//! Reducing linked terms as the options ask: by the normalizer, or by the rewriter if a rule may apply.
+
+use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::normalize::{Comparison, Normalizer, boehm_tree};
+use crate::options::{Engine, Form, Options};
+use crate::reduce::Reducer;
+use crate::rewrite::{Rewriter, Rules};
+use crate::term::{Pool, Term, TermSet};
+
+/// What is spent on a courtesy: showing how an endless term begins, or where two terms differ.
+const COURTESY_STEPS: u64 = 20_000;
+const BEGINNING_DEPTH: u32 = 4;
+
+/// It keeps the compiled rules and their memo from one statement to the next.
+pub struct Reduction<'p> {
+    pool: Pool<'p>,
+    eta: bool,
+    normalizer: Normalizer<'p>,
+    rewriter: Rewriter<'p>,
+    limits: Limits,
+    /// What the current statement has spent, and whether it has gone to the rewriter.
+    pub stats: Stats,
+    pub uses_rules: bool,
+}
+
+impl<'p> Reduction<'p> {
+    pub fn new(pool: Pool<'p>, rules: Rules<'p>, options: &Options) -> Self {
+        let mut rewriter = Rewriter::new(pool, rules).with_innermost(options.innermost);
+        rewriter.mode.uses_machine = options.engine == Engine::Machine;
+        rewriter.mode.is_plain = options.engine == Engine::Plain;
+        let normalizer = Normalizer::new(pool).with_engine(options.engine).with_eta(options.eta);
+        let (limits, stats) = Default::default();
+        Self { pool, eta: options.eta, normalizer, rewriter, limits, stats, uses_rules: false }
+    }
+
+    /// Starts a statement about `terms`.
+    pub fn begin(&mut self, terms: &[Term<'p>], limits: Limits) {
+        self.uses_rules = terms.iter().any(|&term| self.rewriter.rules().may_rewrite(term));
+        self.stats = Stats::default();
+        if self.uses_rules {
+            self.rewriter.set_limits(limits.clone());
+            self.limits = limits;
+        } else {
+            self.normalizer.set_limits(limits);
+        }
+    }
+
+    pub fn reduce(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        if self.uses_rules {
+            self.rewrite(form, term)
+        } else {
+            self.normalizing(|normalizer| normalizer.reduce(form, term))
+        }
+    }
+
+    pub fn boehm_tree(&mut self, term: Term<'p>, depth: u32) -> Result<Term<'p>, Stop> {
+        if !self.uses_rules {
+            return self.normalizing(|normalizer| normalizer.boehm_tree(term, depth));
+        }
+        let (pool, mut meter) = (self.pool, Meter::new(self.limits.clone()));
+        boehm_tree(pool, term, depth, &mut meter, &mut |part| {
+            // A part that no rule can touch may be proved to have no head form.
+            if !self.rewriter.rules().may_rewrite(part) {
+                self.normalizer.set_limits(self.limits.clone());
+                return match self.normalizing(|normalizer| normalizer.reduce(Form::Hnf, part)) {
+                    Err(stop) if stop.is_proof() => Ok(None),
+                    head => head.map(Some),
+                };
+            }
+            self.rewrite_once(Form::Hnf, part).map(Some)
+        })
+    }
+
+    pub fn compare(&mut self, terms: [Term<'p>; 2]) -> Result<Comparison<'p>, Stop> {
+        if !self.uses_rules {
+            return self.normalizing(|normalizer| normalizer.compare(terms));
+        }
+        if terms[0] == terms[1] {
+            return Ok(Comparison { is_equal: true, normals: [None; 2] });
+        }
+        let normals = [Some(self.rewrite(Form::Nf, terms[0])?), Some(self.rewrite(Form::Nf, terms[1])?)];
+        Ok(Comparison { is_equal: normals[0] == normals[1], normals })
+    }
+
+    /// The top of the Böhm tree of a term that has no result, if that is quick to find.
+    pub fn beginning(&mut self, term: Term<'p>, limits: &Limits) -> Option<Term<'p>> {
+        self.begin(&[term], limits.clone().steps(COURTESY_STEPS));
+        if self.uses_rules {
+            self.boehm_tree(term, BEGINNING_DEPTH)
+        } else {
+            self.normalizer.beginning(term, BEGINNING_DEPTH)
+        }
+        .ok()
+    }
+
+    /// Where two terms that are not equal first differ, if that is quick to find.
+    pub fn difference(&mut self, [one, other]: [Term<'p>; 2], limits: &Limits) -> Option<[Term<'p>; 2]> {
+        self.normalizer.set_limits(limits.clone().steps(COURTESY_STEPS));
+        self.normalizer.difference(one, other).ok()?
+    }
+
+    fn normalizing<Output>(&mut self, work: impl FnOnce(&mut Normalizer<'p>) -> Output) -> Output {
+        let output = work(&mut self.normalizer);
+        self.stats = self.stats.then(self.normalizer.stats());
+        output
+    }
+
+    fn rewrite(&mut self, form: Form, mut term: Term<'p>) -> Result<Term<'p>, Stop> {
+        if !self.eta {
+            return self.rewrite_once(form, term);
+        }
+        // An η-step can make a rule match, though it never makes a β-redex.
+        let (mut seen, mut rounds) = (TermSet::default(), Meter::new(self.limits.clone()));
+        loop {
+            let reduced = self.rewrite_once(form, term)?;
+            term = Reducer::new(self.pool).with_limits(self.limits.clone()).eta(reduced)?;
+            if term == reduced {
+                return Ok(term);
+            }
+            if !seen.insert(term) {
+                return Err(Stop::Loop);
+            }
+            rounds.spend(1).and_then(|()| rounds.check(self.pool.footprint()))?;
+        }
+    }
+
+    fn rewrite_once(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        let result = self.rewriter.reduce(form, term);
+        self.stats = self.stats.then(self.rewriter.stats());
+        result
+    }
+}
