@@ -48,7 +48,7 @@
 //! | Reduce, compare or unfold terms that may diverge | [`Normalizer`], [`Prover`] |
 //! | Find a normal form quickly, or run a term as a program | [`Machine`] |
 //! | Lift, substitute, find head forms, compare up to β or βη | [`Reducer`] |
-//! | Take single steps | [`Stepper`] |
+//! | Take single steps, check a derivation, or list every reduction | [`Stepper`] |
 //! | Match patterns and apply rules | [`rewrite`], [`Runner`] |
 //! | Memoize a function of your own | [`Term::fold`], [`memo`] |
 //! | Work with Boolean functions | [`bdd`] |
@@ -86,7 +86,7 @@ pub use normalize::{Engine, Normalizer};
 pub use print::{Format, PrintError, Printer, Reading};
 pub use reduce::{Form, Reducer};
 pub use source::{Diagnostic, Excerpt, Input, Problem};
-pub use step::{Evaluation, Reason, Redex, Run, Runner, Step, Stepper};
+pub use step::{Edge, Evaluation, Graph, Reason, Redex, Relation, Run, Runner, Step, Stepper, Verdict};
 pub use term::{Direction, Folded, Id, Index, Name, Pool, Position, Term, TermMap, TermSet, View};
 
 /// Runs the Rust examples in the manual as tests.

@@ -68,6 +68,9 @@ impl<'p> Prover<'p> {
     /// # Errors
     /// The limit that was met before it could tell.
     pub fn proves_no(&self, form: Form, term: Term<'p>) -> Result<bool, Stop> {
+        if form == Form::Unreduced {
+            return Ok(false);
+        }
         let limits = self.limits.started();
         let (mut attempt, mut steps_left) =
             (Attempt::new(self.pool, form, term), limits.steps.unwrap_or(u64::MAX));

@@ -32,10 +32,11 @@ pub enum Declared {
 }
 
 impl Module {
-    /// Fails if a name is defined twice, or two rules have one name.
+    /// Fails if a name is defined twice, or two rules or two derivations have one name.
     pub fn new(source: Source, script: Script, imports: Vec<Arc<Self>>) -> Result<Self, Diagnostic> {
         let (mut declared, mut rule_numbers) = (FxHashMap::default(), FxHashMap::default());
         let (mut definitions, mut rules) = (Vec::new(), Vec::new());
+        let mut derivations = FxHashMap::default();
         for (number, &statement) in (0..).zip(&script.statements) {
             let (name, first) = match statement {
                 Statement::Definition(name, _) => {
@@ -53,6 +54,14 @@ impl Module {
                     }
                     rules.push(number);
                     (name, rule_numbers.insert(name.symbol, number))
+                }
+                Statement::Derivation { name, .. } => {
+                    let Some(first) = derivations.insert(name.symbol, name.span) else { continue };
+                    let message =
+                        format!("two derivations are called `{}`", abbreviate(script.name(name.symbol)));
+                    let diagnostic =
+                        Diagnostic::new(Problem::Meaning, message).at(&source, name.span, "the second");
+                    return Err(diagnostic.at(&source, first, "the first"));
                 }
                 _ => continue,
             };

@@ -13,6 +13,9 @@ use crate::step::Stepper;
 use crate::syntax::{Expression, Style, elaborate, undefined_name};
 use crate::term::{Pool, Term, TermMap, numeral, remap};
 
+/// A big step's result can fold back to one of this many definitions, beside those that the term uses.
+const MOST_NAMES_FOR_RESULTS: usize = 1_000;
+
 /// Makes terms whose names mean what they mean at one place, so that each step reads back there.
 pub struct Folding<'p, 'm> {
     pool: Pool<'p>,
@@ -32,13 +35,19 @@ impl<'p, 'm> Folding<'p, 'm> {
         Self { pool, top, limits, hidden, folded: IndexSet::new(), stand_ins: FxHashMap::default() }
     }
 
-    /// The term of `expression`, and a stepper that knows every definition and rule that it can come to need.
+    /// The terms of `expressions`, and a stepper that knows every definition and rule that they can come to need.
     pub fn start(
         &mut self,
-        expression: Expression,
+        expressions: &[Expression],
         options: &Options,
-    ) -> Result<(Term<'p>, Stepper<'p>), Stop> {
-        let (pool, term) = (self.pool, self.fold(self.top, expression)?);
+    ) -> Result<(Vec<Term<'p>>, Stepper<'p>), Stop> {
+        let (pool, top) = (self.pool, self.top);
+        let terms =
+            expressions.iter().map(|&expression| self.fold(top, expression)).collect::<Result<_, _>>()?;
+        if options.big_steps {
+            self.folded
+                .extend(top.definitions().filter(|&found| top.sees(found)).take(MOST_NAMES_FOR_RESULTS));
+        }
         let mut patterns = Linker::new(pool, Style::Substituted);
         let rules = link_rules(pool, &self.top.rules(), &mut |place, expression, side| match side {
             Side::Left => {
@@ -50,6 +59,7 @@ impl<'p, 'm> Folding<'p, 'm> {
         let mut stepper = Stepper::new(pool)
             .with_evaluation(options.evaluation())
             .with_eta(options.eta)
+            .with_big_steps(options.big_steps)
             .with_rules(rules)
             .with_innermost(options.innermost)
             .with_guard_steps(options.limits.steps);
@@ -58,7 +68,7 @@ impl<'p, 'm> Folding<'p, 'm> {
             stepper = stepper.define(definition.name(), self.fold(definition.place, definition.value())?);
             done += 1;
         }
-        Ok((term, stepper.with_limits(self.limits.clone())))
+        Ok((terms, stepper.with_limits(self.limits.clone())))
     }
 
     /// The ordinary term that a folded one stands for.

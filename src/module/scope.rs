@@ -201,6 +201,22 @@ impl Scope {
         }
     }
 
+    /// Removes the typed definition and the typed rule called `name`. Returns whether there was one.
+    pub fn forget(&mut self, name: &str) -> bool {
+        let found = [self.definitions.shift_remove(name), self.rules.shift_remove(name)];
+        self.find_constants();
+        self.normal_forms = NormalForms::default();
+        found.iter().any(Option::is_some)
+    }
+
+    /// Removes the file with this canonical path, if it was loaded or imported here. Returns whether it was.
+    pub fn forget_file(&mut self, identity: &Path) -> bool {
+        let count = self.layers.len();
+        self.layers.retain(|layer| layer.module.identity.as_deref() != Some(identity));
+        self.normal_forms = NormalForms::default();
+        self.layers.len() < count
+    }
+
     /// Whether typing a definition of `name` could change the meaning of anything that is here.
     pub fn is_mentioned(&self, name: &str) -> bool {
         let has_word = |layer: &Layer| layer.is_loaded && layer.module.script.symbol(name).is_some();

@@ -63,6 +63,10 @@ pub struct Options {
     pub engine: Engine,
     /// Whether to print every step of a term.
     pub trace: bool,
+    /// Whether a call of a definition is one step.
+    pub big_steps: bool,
+    /// Whether to print every way to reduce a term, in place of its result.
+    pub graph: bool,
     /// Which redex a step takes, if not the usual one for the form.
     pub strategy: Option<Evaluation>,
     /// Whether steps show their next redex, and whether in colour or by a line under it.
@@ -108,7 +112,7 @@ impl Options {
 
     pub(crate) fn evaluation(&self) -> Evaluation {
         self.strategy.unwrap_or(match self.form {
-            Form::Nf => Evaluation::Normal,
+            Form::Nf | Form::Unreduced => Evaluation::Normal,
             Form::Hnf => Evaluation::Head,
             Form::Whnf => Evaluation::Name,
         })

@@ -9,6 +9,7 @@ mod output;
 mod shared;
 mod svg;
 mod text;
+mod tree;
 mod value;
 mod written;
 
@@ -18,6 +19,7 @@ use crate::budget::{Limits, Stop};
 use crate::term::{Position, Term};
 pub(crate) use latex::name as latex_name;
 use output::Output;
+pub(crate) use svg::stack as stack_svgs;
 pub(crate) use written::Marked;
 
 /// A way to write a term. The examples are of the numeral 2.
@@ -51,6 +53,10 @@ pub enum Format {
     Dot,
     /// A Tromp diagram.
     Svg,
+    /// The syntax tree, for Graphviz.
+    Tree,
+    /// Steps as a checked derivation. A term alone is [`Named`](Self::Named).
+    Proof,
 }
 
 /// What `λa b. b` is taken for, since it is zero, false and the empty list at once.
@@ -183,7 +189,7 @@ impl Printer {
     }
 
     /// The text of `term` with the binder names that it was [written](crate::Pool::parse_as_written) with.
-    /// It is LaTeX for math mode if that is the format, and otherwise reads back as the term.
+    /// It is LaTeX for math mode or a syntax tree if that is the format, and otherwise reads back as the term.
     ///
     /// # Errors
     /// If it is too large, or a limit is met.
@@ -196,7 +202,8 @@ impl Printer {
         if term.capped_size() > MAX_TREE {
             return Err(PrintError::TooLarge);
         }
-        self.clone().cut_at(None).collect(|output| written::write(term, mark, output)).map(Marked)
+        let write = if self.format == Format::Tree { tree::write } else { written::write };
+        self.clone().cut_at(None).collect(|output| write(term, mark, output)).map(Marked)
     }
 
     /// What `term` is as a value, as the default format's comment would say it.
@@ -245,7 +252,8 @@ impl Printer {
             Format::Json => self.write_json(term, remarks.steps, output)?,
             Format::Dot => dot::write(term, output)?,
             _ if term.capped_size() > MAX_TREE => return Err(PrintError::TooLarge),
-            Format::Named => named::write(term, output)?,
+            Format::Named | Format::Proof => named::write(term, output)?,
+            Format::Tree => tree::write(term, None, output)?,
             Format::Value => value::write(term, self.reading, output)?,
             Format::DeBruijn => nameless::write_de_bruijn(term, output)?,
             Format::Svg => svg::write(term, output)?,

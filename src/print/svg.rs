@@ -50,8 +50,7 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
                         -1
                     };
                     if let View::Free(name) = leaf {
-                        let text =
-                            name.as_str().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+                        let text = escape(name.as_str());
                         labels += &format!(
                             r#"<text transform="translate({} {}) rotate(-90)">{text}</text>"#,
                             x(columns) + 4,
@@ -98,4 +97,27 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
     output.push(&path);
     output.push(r#"" fill="none" stroke="black" stroke-width="4" stroke-linecap="square"/></g></svg>"#);
     Ok(())
+}
+
+/// One document that has each of these diagrams under its caption.
+pub fn stack(captions: &[String], diagrams: &[String]) -> String {
+    let (mut parts, mut width, mut height) = (String::new(), 0, 0);
+    for (caption, diagram) in captions.iter().zip(diagrams) {
+        // A diagram's first two quoted numbers are its width and its height.
+        let mut sizes = diagram.split('"').filter_map(|part| part.parse::<usize>().ok());
+        height += 2 * MARGIN;
+        parts += &format!(r#"<text x="{MARGIN}" y="{}">{}</text>"#, height - 4, escape(caption));
+        parts += &format!(r#"<g transform="translate(0 {height})">{diagram}</g>"#);
+        width = width.max(sizes.next().unwrap_or(0)).max(2 * MARGIN + 8 * caption.width());
+        height += sizes.next().unwrap_or(0);
+    }
+    let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}""#);
+    let background = r#"<rect width="100%" height="100%" fill="white"/>"#;
+    format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="monospace" font-size="13">{background}{parts}</svg>"#
+    )
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

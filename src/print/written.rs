@@ -1,8 +1,7 @@
 //! Terms with the names that the user gave their binders, and perhaps one subterm marked.
 
 use std::borrow::Cow;
-
-use unicode_width::UnicodeWidthStr;
+use std::ops::Range;
 
 use super::PrintError;
 use super::named::leading_keyword;
@@ -85,7 +84,7 @@ pub struct Marked(pub String);
 
 impl Marked {
     /// The text before the mark, in it, and after it.
-    pub fn parts(&self) -> [&str; 3] {
+    fn parts(&self) -> [&str; 3] {
         let (before, rest) = self.0.split_once(MARKS[0]).unwrap_or((&self.0, ""));
         let (marked, after) = rest.split_once(MARKS[1]).unwrap_or((rest, ""));
         [before, marked, after]
@@ -95,17 +94,9 @@ impl Marked {
         self.parts().concat()
     }
 
-    /// With the marked stretch underlined and coloured, for a terminal.
-    pub fn coloured(&self) -> String {
-        match self.parts() {
-            [all, "", _] => all.to_owned(),
-            [before, marked, after] => format!("{before}\u{1b}[4;36m{marked}\u{1b}[0m{after}"),
-        }
-    }
-
-    /// A line that has carets under the marked stretch, if there is one.
-    pub fn underline(&self) -> Option<String> {
+    /// The bytes of the plain text that are marked.
+    pub fn mark(&self) -> Range<usize> {
         let [before, marked, _] = self.parts();
-        (!marked.is_empty()).then(|| " ".repeat(before.width()) + &"^".repeat(marked.width()))
+        before.len()..before.len() + marked.len()
     }
 }

@@ -26,6 +26,9 @@ pub enum Form {
     Hnf,
     /// To weak head normal form.
     Whnf,
+    /// Not at all.
+    #[strum(serialize = "none")]
+    Unreduced,
 }
 
 /// Reduces terms by substitution, and remembers every result for as long as it lives.
@@ -97,6 +100,7 @@ impl<'p> Calculus<'p> {
             Form::Nf => self.nf(term),
             Form::Hnf => fix(self, Hnf(term)),
             Form::Whnf => fix(self, Whnf(term)),
+            Form::Unreduced => Ok(term),
         }
     }
 

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::help::{self, Command};
 use super::{Failure, Repl, TYPED, refusal};
 use crate::bdd::Formula;
-use crate::module::{Flattener, IT, expand_home, identify, near_miss, prelude};
+use crate::module::{Flattener, IT, check_rules, expand_home, identify, near_miss, prelude};
 use crate::options::{Form, Options};
 use crate::report::{BddFormat, Console};
 use crate::run::decide;
@@ -23,7 +23,7 @@ impl Repl {
         let (command, text) = (help::find(name)?, text.trim());
         let argument = match command {
             // In a flag or a path, `--` and `#` can be a part of a word.
-            Command::Set | Command::Load | Command::Save => before_comment(text),
+            Command::Set | Command::Load | Command::Save | Command::Forget => before_comment(text),
             _ => without_comments(text),
         };
         let count = || match argument {
@@ -40,7 +40,11 @@ impl Repl {
                 self.step(count()?, console)
             }
             Command::Step => self.start_stepping(argument, console),
-            Command::Back => self.back(count()?, console),
+            Command::Over => self.over((!argument.is_empty()).then(count).transpose()?, console),
+            Command::Until => self.until(needed("a name")?, console),
+            Command::Graph => self.evaluate(needed("a term")?, |options| options.graph = true, console),
+            Command::Forget => self.forget(needed("a name or a file")?, &path_in(text)),
+            Command::Back | Command::Undo => self.back(count()?, console),
             Command::Pick => self.pick(needed("a number").and_then(|_| count())?, console),
             Command::Trace => self.evaluate(needed("a term")?, |options| options.trace = true, console),
             Command::Hnf => self.evaluate(needed("a term")?, |options| aim_at(Form::Hnf, options), console),
@@ -59,6 +63,8 @@ impl Repl {
             }
             _ if !argument.is_empty() => Err(command.misuse("nothing after it")),
             Command::Continue => self.continue_stepping(console),
+            Command::Derivation => self.derivation(console),
+            Command::Done => self.stop_stepping(),
             Command::Redexes => self.redexes(console),
             Command::Reload => self.reload(console),
             Command::Stats => Ok(match self.cost {
@@ -85,6 +91,33 @@ impl Repl {
         change(&mut options);
         let term = self.read_term(text, console)?;
         Ok(self.answer(&term, &options, console).map(drop)?)
+    }
+
+    fn forget(&mut self, name: &str, path: &Path) -> Result<(), Failure> {
+        let mut scope = self.session.scope.clone();
+        if !scope.forget(name) && !scope.forget_file(&identify(path)) {
+            let (prompt, short) = (scope.prompt(), abbreviate(name));
+            let declaration = prompt
+                .definition(name)
+                .or_else(|| prompt.rules().into_iter().find(|rule| rule.name() == name));
+            return Err(match declaration.map(|found| found.place.module) {
+                Some(file) if file.is_prelude() => {
+                    refusal(format!("`{short}` is in the prelude"), "`:set prelude off` drops all of that")
+                }
+                Some(file) => refusal(
+                    format!("`{short}` comes from {}", file.source.name),
+                    "`:forget FILE` drops all of a file",
+                ),
+                None => refusal(
+                    format!("there is no definition, rule or loaded file `{short}`"),
+                    "`:list` shows what there is",
+                ),
+            });
+        }
+        // A rule's left side may have needed the definition.
+        check_rules(&scope.prompt().rules(), &self.session.options.limits)?;
+        self.session.scope = scope;
+        Ok(())
     }
 
     fn list(&self, what: &str, console: &mut dyn Console) -> Result<(), Failure> {

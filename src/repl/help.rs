@@ -8,7 +8,7 @@ use super::{Failure, refusal};
 use crate::options::Setting;
 use crate::source::abbreviate;
 
-/// In the order of `:help`. A prefix stands for the first command that it fits.
+/// A prefix stands for the first command that it fits, so a new one goes last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::VariantArray, strum::IntoStaticStr)]
 #[strum(serialize_all = "lowercase")]
 pub enum Command {
@@ -31,11 +31,31 @@ pub enum Command {
     Bdd,
     Stats,
     Quit,
+    Over,
+    Until,
+    Undo,
+    Derivation,
+    Done,
+    Graph,
+    Forget,
 }
 
 impl Command {
     pub fn name(self) -> &'static str {
         self.into()
+    }
+
+    /// Its part of `:help`: stepping comes first, and what ends the work comes last.
+    fn part(self) -> u8 {
+        use Command::{
+            Back, Continue, Derivation, Done, Graph, Over, Pick, Quit, Redexes, Step, Trace, Undo, Until,
+        };
+        match self {
+            Step | Back | Continue | Redexes | Pick | Over | Until | Undo | Derivation | Done => 0,
+            Trace | Graph => 1,
+            Self::Reset | Quit => 3,
+            _ => 2,
+        }
     }
 
     /// Examples of it, each with what it does.
@@ -63,6 +83,13 @@ impl Command {
             Self::Bdd => &[(":bdd a & b -> a", "decide a Boolean formula")],
             Self::Stats => &[(":stats", "say what the last term cost")],
             Self::Quit => &[(":quit", "leave")],
+            Self::Over => &[(":over", "normalize the marked call, or the one at redex N")],
+            Self::Until => &[(":until add", "step until this name is about to be unfolded")],
+            Self::Undo => &[(":undo", "the same as `:back`")],
+            Self::Derivation => &[(":derivation", "show the steps so far, in the current format")],
+            Self::Done => &[(":done", "leave stepping")],
+            Self::Graph => &[(":graph I (I x)", "every way to reduce a term, for Graphviz")],
+            Self::Forget => &[(":forget twice", "remove a definition, a rule or a loaded file")],
         }
     }
 
@@ -93,8 +120,10 @@ pub fn find(name: &str) -> Result<Command, Failure> {
         "r" => "reload",
         _ => name,
     };
-    // `:reset` loses work, so it has to be spelled out.
-    let fits = |command: &Command| command.name().starts_with(name) && *command != Command::Reset;
+    // These two lose work, so they have to be spelled out.
+    let fits = |command: &Command| {
+        command.name().starts_with(name) && !matches!(command, Command::Reset | Command::Forget)
+    };
     commands().find(|command| command.name() == name).or_else(|| commands().find(fits)).ok_or_else(|| {
         let suggestion = suggestion(name, ":", commands().map(Command::name));
         refusal(
@@ -115,9 +144,12 @@ const STATEMENTS: [(&str, &str); 5] = [
 /// The help on `topic`, or on everything if that is empty.
 pub fn text(topic: &str) -> Result<String, Failure> {
     let only = (!topic.is_empty()).then(|| find(topic.trim_start_matches(':'))).transpose()?;
-    let commands = Command::VARIANTS.iter().filter(|&&command| only.is_none_or(|only| only == command));
-    let rows =
-        STATEMENTS.iter().filter(|_| only.is_none()).chain(commands.flat_map(|command| command.examples()));
+    let mut commands = only.map_or(Command::VARIANTS.to_vec(), |only| vec![only]);
+    commands.sort_by_key(|command| command.part());
+    let rows = STATEMENTS
+        .iter()
+        .filter(|_| only.is_none())
+        .chain(commands.iter().flat_map(|command| command.examples()));
     let mut lines: Vec<String> =
         rows.map(|(example, meaning)| format!("{example:27}{meaning}").trim_end().to_owned()).collect();
     if only == Some(Command::Set) {

@@ -18,7 +18,7 @@ use crate::print::PrintError;
 use crate::report::{Console, Cost};
 use crate::run::Session;
 use crate::source::{Diagnostic, Problem};
-use crate::syntax::ends_in_comment;
+use crate::syntax::{ends_in_comment, ends_in_derivation};
 use crate::term::Stored;
 use commands::is_command;
 pub use complete::Completion;
@@ -137,7 +137,7 @@ impl Repl {
             Prompt::Quit
         } else if !self.pending.is_empty() {
             Prompt::Continuation
-        } else if self.stepping.is_some() {
+        } else if self.has_step() {
             Prompt::Stepping
         } else {
             Prompt::Ready
@@ -161,6 +161,12 @@ impl Repl {
                 while let Some(more) = lines.next_if(|next| !is_command(next) || ends_in_comment(&input)) {
                     input.extend(["\n", more]);
                 }
+            }
+            // Any line could be the last of a checked derivation, so it takes an empty one to end it.
+            let has_empty_line = input.rsplit('\n').next().is_some_and(|last| last.trim().is_empty());
+            if !is_command(&input) && !has_empty_line && ends_in_derivation(&input) {
+                self.pending = input + "\n";
+                continue;
             }
             match self.carry_out(&input, console) {
                 Err(Failure::Refused(error)) if error.problem() == Problem::Unfinished => {
@@ -205,7 +211,7 @@ impl Repl {
 
     /// Whether `input` is an empty line that takes a step.
     fn is_step(&self, input: &str) -> bool {
-        self.stepping.is_some() && input.trim().is_empty()
+        self.has_step() && input.trim().is_empty()
     }
 
     fn carry_out(&mut self, input: &str, console: &mut dyn Console) -> Result<(), Failure> {

@@ -1,16 +1,19 @@
-//! `:step`, `:back`, `:continue`, `:redexes` and `:pick`.
+//! The commands that step through a term.
 
 use std::sync::Arc;
 
 use super::{Failure, Repl, refusal};
 use crate::budget::{Meter, Stop};
 use crate::module::{Scope, Typed};
-use crate::options::Options;
-use crate::print::{Format, PrintError};
+use crate::print::PrintError;
 use crate::report::{Console, Report};
 use crate::run::Tracer;
-use crate::step::StoredDerivation;
-use crate::term::{Pool, Stored};
+use crate::source::abbreviate;
+use crate::step::{Reason, Redex, StoredDerivation, whole_call};
+use crate::term::{Pool, Stored, numeral};
+
+/// The most steps that `:until` takes, unless the step limit is set.
+const MOST_UNSEEN_STEPS: u64 = 10_000;
 
 #[derive(Debug)]
 pub struct Stepping {
@@ -19,15 +22,27 @@ pub struct Stepping {
     term: Typed,
     /// The steps so far, once the term has been shown.
     derivation: Option<StoredDerivation>,
+    /// A derivation that has ended is kept, for `:back` and `:derivation`.
+    has_ended: bool,
 }
 
 /// What a command does with the derivation.
 type Work<'a> = &'a mut dyn FnMut(&mut Tracer<'_, '_>, &mut dyn Console) -> Result<(), PrintError>;
 
 impl Repl {
+    /// Whether a term is being stepped through, and has a step left.
+    pub(super) fn has_step(&self) -> bool {
+        self.stepping.as_ref().is_some_and(|stepping| !stepping.has_ended)
+    }
+
+    pub(super) fn stop_stepping(&mut self) -> Result<(), Failure> {
+        self.stepping.take().map(drop).ok_or_else(not_stepping)
+    }
+
     pub(super) fn start_stepping(&mut self, text: &str, console: &mut dyn Console) -> Result<(), Failure> {
         let term = self.read_term(text, console)?;
-        self.stepping = Some(Stepping { scope: self.session.scope.clone(), term, derivation: None });
+        self.stepping =
+            Some(Stepping { scope: self.session.scope.clone(), term, derivation: None, has_ended: false });
         self.resume(console, &mut |tracer, console| tracer.show(console).map(drop))
     }
 
@@ -71,30 +86,84 @@ impl Repl {
         })
     }
 
+    pub(super) fn derivation(&mut self, console: &mut dyn Console) -> Result<(), Failure> {
+        self.resume(console, &mut |tracer, console| tracer.show_from(0, console).map(drop))
+    }
+
     pub(super) fn pick(&mut self, number: usize, console: &mut dyn Console) -> Result<(), Failure> {
+        self.take_chosen(Some(number), |redex| redex, console)
+    }
+
+    /// Normalizes the whole call at the redex with this number, or else at the next one.
+    pub(super) fn over(&mut self, number: Option<usize>, console: &mut dyn Console) -> Result<(), Failure> {
+        self.take_chosen(
+            number,
+            |redex| Redex { position: whole_call(&redex.position), reason: Reason::Normalize },
+            console,
+        )
+    }
+
+    fn take_chosen(
+        &mut self,
+        number: Option<usize>,
+        change: for<'p> fn(Redex<'p>) -> Redex<'p>,
+        console: &mut dyn Console,
+    ) -> Result<(), Failure> {
         let mut is_missing = false;
         self.resume(console, &mut |tracer, console| {
-            let redex = tracer.redexes()?.into_iter().nth(number.wrapping_sub(1));
+            let redex = match number {
+                Some(number) => tracer.redexes()?.into_iter().nth(number.wrapping_sub(1)),
+                None => tracer.next_redex()?,
+            };
             is_missing = redex.is_none();
             let Some(redex) = redex else { return Ok(()) };
-            tracer.take(redex)?;
+            tracer.take(change(redex))?;
             tracer.show(console).map(drop)
         })?;
-        if is_missing {
-            return Err(refusal(format!("there is no redex {number}"), "`:redexes` numbers them"));
+        match number {
+            _ if !is_missing => Ok(()),
+            Some(number) => Err(refusal(format!("there is no redex {number}"), "`:redexes` numbers them")),
+            None => Err(refusal("no step is left", "`:back` undoes one")),
         }
-        Ok(())
+    }
+
+    /// Takes at least one step, and goes on until the next one would unfold `name` or fire a rule of that name.
+    pub(super) fn until(&mut self, name: &str, console: &mut dyn Console) -> Result<(), Failure> {
+        let prompt = self.stepping.as_ref().ok_or_else(not_stepping)?.scope.prompt();
+        if prompt.is_free(name)
+            && numeral(name).is_none()
+            && prompt.rules().iter().all(|rule| rule.name() != name)
+        {
+            return Err(refusal(format!("`{}` is not defined", abbreviate(name)), "`:list` shows what is"));
+        }
+        let limit = self.session.options.limits.steps.unwrap_or(MOST_UNSEEN_STEPS);
+        self.resume(console, &mut |tracer, console| {
+            let mut taken = 0;
+            let remark = loop {
+                let Some(redex) = tracer.next_redex()? else { break Some("the steps ended".to_owned()) };
+                let is_named = match &redex.reason {
+                    Reason::Unfold(found) | Reason::Call(found) => found.as_str() == name,
+                    Reason::Rule(found) => **found == *name,
+                    _ => false,
+                };
+                if is_named && taken > 0 {
+                    break None;
+                } else if taken == limit {
+                    break Some(format!("{limit} steps went by"));
+                }
+                tracer.take(redex)?;
+                taken += 1;
+            };
+            tracer.show(console)?;
+            Ok(remark.map_or(Ok(()), |remark| writeln!(console, "-- {remark} before `{name}` came up"))?)
+        })
     }
 
     /// Brings the derivation into a pool, does `work` on it, and stores it again. Its last term becomes `it`.
     fn resume(&mut self, console: &mut dyn Console, work: Work<'_>) -> Result<(), Failure> {
-        let Some(Stepping { scope, term, derivation }) = &mut self.stepping else {
-            return Err(refusal(
-                "no term is being stepped through",
-                "start with `:step TERM`, such as `:step add 2 3`",
-            ));
-        };
-        let options = &Options { format: Format::Default, ..self.session.options.clone() };
+        let Stepping { scope, term, derivation, has_ended } =
+            self.stepping.as_mut().ok_or_else(not_stepping)?;
+        let options = &self.session.options;
         let (limits, expression) = (options.limits.started(), scope.declaration(term).value());
         let result = Pool::scope(|pool| {
             let mut tracer = Tracer::new(pool, scope.typed_place(term), expression, options, limits.clone())?;
@@ -102,6 +171,7 @@ impl Repl {
                 tracer.derivation = stored.restore(pool, &mut Meter::new(limits))?;
             }
             let result = work(&mut tracer, console);
+            *has_ended = tracer.next_redex() == Ok(None);
             *derivation = Some(tracer.derivation.store());
             if let Some(last) = tracer.result() {
                 self.it = Some(Arc::new(Stored::new(&[last])));
@@ -113,4 +183,8 @@ impl Repl {
         }
         Ok(())
     }
+}
+
+fn not_stepping() -> Failure {
+    refusal("no term is being stepped through", "start with `:step TERM`, such as `:step add 2 3`")
 }

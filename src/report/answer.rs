@@ -100,7 +100,7 @@ impl Report<'_> {
             }
         };
         let consequence = match form {
-            Form::Nf => "",
+            Form::Nf | Form::Unreduced => "",
             Form::Hnf => ", so there is no head form",
             Form::Whnf => ", so there is no weak head form",
         };
@@ -123,8 +123,22 @@ impl Report<'_> {
     pub fn comment(&mut self, status: &str, reason: &str) -> io::Result<()> {
         match self.options.format {
             Format::Json => self.json(Record { status, reason: Some(reason), ..Record::default() }),
+            _ if self.options.graph => self.line(&format!("// {status}: {reason}")),
             Format::Latex => self.line(&format!("% {status}: {reason}")),
+            Format::Dot | Format::Tree => self.line(&format!("// {status}: {reason}")),
+            // Two hyphens cannot stand together in XML's comments.
+            Format::Svg => {
+                self.line(&format!("<!-- {} -->", format!("{status}: {reason}").replace("--", "")))
+            }
             _ => self.line(&format!("-- {status}: {reason}")),
+        }
+    }
+
+    /// Says how the checked derivation called `title` went.
+    pub fn checked(&mut self, title: &str, status: &str) -> io::Result<()> {
+        match self.options.format {
+            Format::Json => self.json(Record { status, value: Some(title.to_owned()), ..Record::default() }),
+            _ => self.comment(title, status),
         }
     }
 

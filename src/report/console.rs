@@ -14,6 +14,17 @@ pub trait Console: Write {
 
     /// Says that a computation has begun or ended. Nothing is written in between.
     fn set_busy(&mut self, _is_busy: bool) {}
+
+    /// The columns that a line may fill, if they are known.
+    fn width(&self) -> Option<usize> {
+        None
+    }
+
+    /// A REPL asks this between the steps of a long derivation, and stops if the answer is no. A terminal can
+    /// wait here for its reader.
+    fn wants_more(&mut self) -> bool {
+        true
+    }
 }
 
 impl<Inner: Console + ?Sized> Console for &mut Inner {
@@ -27,6 +38,14 @@ impl<Inner: Console + ?Sized> Console for &mut Inner {
 
     fn set_busy(&mut self, is_busy: bool) {
         (**self).set_busy(is_busy);
+    }
+
+    fn width(&self) -> Option<usize> {
+        (**self).width()
+    }
+
+    fn wants_more(&mut self) -> bool {
+        (**self).wants_more()
     }
 }
 

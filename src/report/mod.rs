@@ -4,7 +4,11 @@ mod answer;
 mod assertion;
 mod boolean;
 mod console;
+mod documents;
+mod graph;
+mod mistakes;
 mod outcome;
+mod rows;
 mod steps;
 
 use std::fmt;
@@ -16,6 +20,7 @@ pub use answer::{Answer, Report};
 pub use assertion::failed_assertion;
 pub use boolean::{BddFormat, describe_diagram, describe_no_diagram};
 pub use console::{Console, Transcript};
+pub use mistakes::Mistakes;
 pub use outcome::{Outcome, refuse};
 pub use steps::StepWriter;
 

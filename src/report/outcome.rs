@@ -12,7 +12,7 @@ pub enum Outcome {
     Success,
     /// A term has no normal form, or met a limit.
     NoResult,
-    /// An `assert` failed.
+    /// An `assert` failed, or a checked derivation does not hold.
     AssertionFailed,
     /// The input was refused.
     BadInput,

@@ -5,81 +5,95 @@ use std::io;
 use unicode_width::UnicodeWidthStr;
 
 use super::Console;
-use crate::budget::Limits;
+use super::rows::Row;
+use crate::budget::{Limits, Meter, Stop};
 use crate::options::Options;
 use crate::print::json::Object;
-use crate::print::{Format, Marked, PrintError, Printer, latex_name};
-use crate::source::abbreviate;
+use crate::print::{Format, Marked, PrintError, Printer};
 use crate::step::{Derivation, Evaluation, Reason, Redex, Step};
 use crate::term::Term;
 
-/// In a longer term, an underline is too far along to be followed.
-const LONGEST_UNDERLINED: usize = 100;
+/// The columns of a list of redexes, if the console does not know its own.
+const USUAL_WIDTH: usize = 120;
 
 pub struct StepWriter<'a> {
     pub options: &'a Options,
     /// For printing one term.
     pub limits: Limits,
+    /// The name that a checked derivation gets.
+    pub title: &'a str,
 }
 
 impl StepWriter<'_> {
-    /// Writes what comes before the first line.
-    pub fn begin(&self, console: &mut dyn Console) -> io::Result<()> {
-        if self.options.format == Format::Latex { writeln!(console, r"\begin{{eqnarray*}}") } else { Ok(()) }
-    }
-
-    /// Writes what comes after the last line.
-    pub fn end(&self, console: &mut dyn Console) -> io::Result<()> {
-        if self.options.format == Format::Latex { writeln!(console, "\n\\end{{eqnarray*}}") } else { Ok(()) }
-    }
-
-    /// Writes the last term of `derivation`, whose `next` redex is marked if the format can do that.
-    pub fn last<'p>(
+    /// Writes the terms of `derivation` from the one with the number `first`, with their redexes marked if the
+    /// format can do that. `next` is the redex in the last term.
+    pub fn write<'p>(
         &self,
         derivation: &Derivation<'p>,
+        first: usize,
         next: Option<&Redex<'p>>,
         console: &mut dyn Console,
     ) -> Result<(), PrintError> {
-        let (term, step, number) = (derivation.last(), derivation.steps().last(), derivation.steps().len());
-        let comment = || self.comment(derivation, next.is_none());
-        let printer = self.printer(self.options.format);
+        if self.writes_document() {
+            writeln!(console, "{}", self.document(derivation, first, next)?)?;
+        } else {
+            for number in first..=derivation.steps().len() {
+                self.line(derivation, number, derivation.redex_in(number).or(next), console)?;
+            }
+        }
+        Ok(console.flush()?)
+    }
+
+    fn line<'p>(
+        &self,
+        derivation: &Derivation<'p>,
+        number: usize,
+        next: Option<&Redex<'p>>,
+        console: &mut dyn Console,
+    ) -> Result<(), PrintError> {
+        let (term, printer) = (derivation.term(number), self.printer(self.options.format));
+        let comment = || self.comment(derivation, number, next.is_none());
         match self.options.format {
             Format::Default | Format::Named => self.text(&self.marked(term, next)?, &comment()?, console)?,
-            Format::Latex => {
-                let (arrow, formula) =
-                    (step.map(latex_arrow), printer.marked(term, next.map(|next| &next.position))?);
-                let line_break = if number == 0 { "" } else { " \\\\\n" };
-                write!(console, "{line_break}  & {} & {}", arrow.unwrap_or_default(), formula.0)?;
-            }
             Format::Json => {
                 let object = Object::default()
-                    .field("by", step.map(|step| self.describe(step)).unwrap_or_default())
+                    .field(
+                        "by",
+                        derivation.step_to(number).map(|step| self.describe(step)).unwrap_or_default(),
+                    )
                     .field("status", if next.is_some() { "step" } else { "ok" })
                     .field("steps", number)
                     .field("term", self.marked(term, None)?.plain());
                 writeln!(console, "{object}")?;
             }
-            Format::Dot | Format::Svg => writeln!(console, "{}", printer.print(term)?)?,
+            Format::Dot => writeln!(console, "{}", printer.print(term)?)?,
+            Format::Tree => {
+                writeln!(console, "{}", printer.marked(term, next.map(|next| &next.position))?.0)?
+            }
             _ => writeln!(console, "{}  -- {}", printer.print(term)?, comment()?)?,
         }
-        Ok(console.flush()?)
+        Ok(())
     }
 
-    /// Writes `term`, and under it each of its `redexes` with a number.
+    /// Writes `term`, and under the row where each of its `redexes` starts, a line with its number.
     pub fn redexes<'p>(
         &self,
         term: Term<'p>,
         redexes: &[Redex<'p>],
         console: &mut dyn Console,
     ) -> Result<(), PrintError> {
-        let text = self.marked(term, None)?.plain();
-        let width = text.width();
-        writeln!(console, "  {text}")?;
+        let (text, width) = (self.marked(term, None)?.plain(), console.width().unwrap_or(USUAL_WIDTH));
+        let mut marks = Vec::new();
         for (number, redex) in (1..).zip(redexes) {
-            let (marked, reason) = (self.marked(term, Some(redex))?, self.reason(&redex.reason));
-            match marked.underline().filter(|_| width <= LONGEST_UNDERLINED) {
-                Some(underline) => writeln!(console, "--{underline:width$}  {number}: {reason}")?,
-                None => writeln!(console, "-- {number}: {reason} at {}", abbreviate(marked.parts()[1]))?,
+            marks.push((
+                self.marked(term, Some(redex))?.mark(),
+                format!("{number}: {}", self.reason(&redex.reason)),
+            ));
+        }
+        for row in Row::all(&text, width) {
+            writeln!(console, "{}", row.plain())?;
+            for (mark, label) in marks.iter().filter(|(mark, _)| row.has(mark.start)) {
+                writeln!(console, "{}", row.labelled(mark, label, width))?;
             }
         }
         if redexes.is_empty() {
@@ -89,41 +103,51 @@ impl StepWriter<'_> {
     }
 
     fn text(&self, term: &Marked, comment: &str, console: &mut dyn Console) -> io::Result<()> {
+        let (text, mark, width) = (term.plain(), term.mark(), console.width().unwrap_or(usize::MAX));
         if !self.options.marks {
-            writeln!(console, "{}  -- {comment}", term.plain())
-        } else if self.options.colour {
-            writeln!(console, "  {}  \u{1b}[2m-- {comment}\u{1b}[0m", term.coloured())
-        } else {
-            writeln!(console, "  {}  -- {comment}", term.plain())?;
-            // The underline is a comment too, so everything shown still reads back.
-            term.underline().map_or(Ok(()), |underline| writeln!(console, "--{underline}"))
+            return writeln!(console, "{text}  -- {comment}");
         }
+        let (rows, colour) = (Row::all(&text, width), self.options.colour);
+        let shown =
+            if colour { format!("  \u{1b}[2m-- {comment}\u{1b}[0m") } else { format!("  -- {comment}") };
+        let fits = rows.last().is_some_and(|last| last.plain().width() + comment.width() + 5 <= width);
+        for (number, row) in (1..).zip(&rows) {
+            let end = if fits && number == rows.len() { &shown } else { "" };
+            writeln!(console, "{}{end}", if colour { row.coloured(&mark) } else { row.plain() })?;
+            if let Some(underline) = row.underline(&mark).filter(|_| !colour) {
+                writeln!(console, "{underline}")?;
+            }
+        }
+        if fits { Ok(()) } else { writeln!(console, "  {shown}") }
     }
 
-    fn printer(&self, format: Format) -> Printer {
+    pub(super) fn check_memory(&self, bytes: usize) -> Result<(), Stop> {
+        Meter::new(self.limits.clone()).check(bytes)
+    }
+
+    pub(super) fn printer(&self, format: Format) -> Printer {
         Printer::new(format).ascii(self.options.ascii).with_limits(self.limits.clone())
     }
 
-    fn marked<'p>(&self, term: Term<'p>, redex: Option<&Redex<'p>>) -> Result<Marked, PrintError> {
+    pub(super) fn marked<'p>(&self, term: Term<'p>, redex: Option<&Redex<'p>>) -> Result<Marked, PrintError> {
         self.printer(Format::Named).marked(term, redex.map(|redex| &redex.position))
     }
 
-    /// The comment on the last term: its number, what led to it, and what has come of it.
-    fn comment(&self, derivation: &Derivation<'_>, is_finished: bool) -> Result<String, PrintError> {
-        let number = derivation.steps().len();
-        let cause = derivation.steps().last().map_or("start".to_owned(), |step| self.describe(step));
+    /// The comment on term `number`: its number, what led to it, and what has come of it.
+    pub(super) fn comment(
+        &self,
+        derivation: &Derivation<'_>,
+        number: usize,
+        is_finished: bool,
+    ) -> Result<String, PrintError> {
+        let cause = derivation.step_to(number).map_or("start".to_owned(), |step| self.describe(step));
         let mut comment = format!("{number}: {cause}");
         if let Some(earlier) = derivation.repeats(number) {
             comment += &format!("; a cycle, back to step {earlier}");
         }
         if is_finished {
-            comment += match self.options.evaluation() {
-                Evaluation::Normal | Evaluation::Applicative => "; normal form",
-                Evaluation::Head => "; head normal form",
-                Evaluation::Name => "; weak head normal form",
-                Evaluation::Value => "; weak normal form",
-            };
-            let meanings = self.printer(Format::Named).meanings(derivation.last())?;
+            comment += &format!("; {}", form_name(self.options.evaluation()));
+            let meanings = self.printer(Format::Named).meanings(derivation.term(number))?;
             if !meanings.is_empty() {
                 comment += &format!(": {}", meanings.join(", "));
             }
@@ -136,7 +160,7 @@ impl StepWriter<'_> {
         [self.reason(&step.redex.reason)].into_iter().chain(renamings).collect()
     }
 
-    fn reason(&self, reason: &Reason<'_>) -> String {
+    pub(super) fn reason(&self, reason: &Reason<'_>) -> String {
         match reason {
             Reason::Beta if self.options.ascii => "beta".to_owned(),
             Reason::Eta if self.options.ascii => "eta".to_owned(),
@@ -145,15 +169,12 @@ impl StepWriter<'_> {
     }
 }
 
-/// The relation that `step` is, with its reason and its renamings as a subscript.
-fn latex_arrow(step: &Step<'_>) -> String {
-    let math = |name: &str| latex_name(name).unwrap_or_else(|| name.to_owned());
-    let renamings: String =
-        step.renamed.iter().map(|(old, new)| format!(r",\ {}\mapsto {}", math(old), math(new))).collect();
-    match &step.redex.reason {
-        Reason::Beta => format!(r"\to_{{\beta{renamings}}}"),
-        Reason::Eta => format!(r"\to_{{\eta{renamings}}}"),
-        Reason::Unfold(name) => format!("=_{{{}{renamings}}}", math(name.as_str())),
-        Reason::Rule(name) => format!(r"\to_{{{}{renamings}}}", math(name)),
+/// The form that a term has when `evaluation` has no step left in it.
+pub fn form_name(evaluation: Evaluation) -> &'static str {
+    match evaluation {
+        Evaluation::Normal | Evaluation::Applicative => "normal form",
+        Evaluation::Head => "head normal form",
+        Evaluation::Name => "weak head normal form",
+        Evaluation::Value => "weak normal form",
     }
 }

@@ -83,6 +83,7 @@ impl<'p> Rewriter<'p> {
             Form::Nf => self.nf(term),
             Form::Hnf => self.hnf(term),
             Form::Whnf => self.whnf(term),
+            Form::Unreduced => Ok(term),
         }
     }
 

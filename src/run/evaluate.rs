@@ -3,6 +3,7 @@
 use std::io;
 use std::time::Instant;
 
+use super::check::check;
 use super::reduction::Reduction;
 use super::trace::Tracer;
 use crate::budget::{Limits, Stats, Stop};
@@ -80,7 +81,14 @@ impl<'p, 'm> Evaluator<'p, 'm> {
             Statement::Import(..) | Statement::Definition(..) | Statement::Rule(..) => {
                 (Outcome::Success, None)
             }
-            Statement::Term(term) if self.options.trace => self.trace(term, console)?,
+            Statement::Derivation { name, .. } => {
+                let nodes = self.pool.node_count();
+                let outcome =
+                    check(self.pool, self.place, (name, statement), self.options, &self.limits, console)?;
+                self.garbage += self.pool.node_count() - nodes;
+                (outcome, None)
+            }
+            Statement::Term(term) if self.keeps_names() => self.trace(term, console)?,
             Statement::Term(term) => self.normalize(term, console)?,
             Statement::Comparison(left, right) => (self.compare([left, right], false, console)?, None),
             Statement::Assertion(left, right) => (self.compare([left, right], true, console)?, None),
@@ -93,6 +101,13 @@ impl<'p, 'm> Evaluator<'p, 'm> {
             console.note(&cost.to_string());
         }
         Ok(Evaluated { outcome, result, cost })
+    }
+
+    /// Whether a term is to be shown with the names that it was written with, which takes a [`Tracer`].
+    fn keeps_names(&self) -> bool {
+        let Options { trace, graph, form, format, .. } = *self.options;
+        let has_names = matches!(format, Format::Default | Format::Named | Format::Latex | Format::Tree);
+        trace || graph || format == Format::Proof || (form == Form::Unreduced && has_names)
     }
 
     fn report(&self, answer: Answer<'_, 'p>, console: &mut dyn Console) -> io::Result<Outcome> {
@@ -157,6 +172,7 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         let Options { form, depth, .. } = *self.options;
         let evaluated = self.evaluate([expression], console, |reduction, [term]| match depth {
             Some(depth) => reduction.boehm_tree(term, depth),
+            None if form == Form::Unreduced => Ok(term),
             None => reduction.reduce(form, term),
         });
         let term = match evaluated {
@@ -200,7 +216,14 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         let (nodes, options) = (self.pool.node_count(), self.options);
         let traced = match Tracer::new(self.pool, self.place, expression, options, self.limits.clone()) {
             Ok(mut tracer) => {
-                let outcome = tracer.finish(true, console)?;
+                let shown = if options.graph {
+                    tracer.show_graph(console)
+                } else if options.trace || options.format == Format::Proof {
+                    Ok(tracer.finish(true, console)?)
+                } else {
+                    tracer.show_unreduced(console)
+                };
+                let outcome = shown.or_else(|error| Report { options, steps: 0, console }.failed(error))?;
                 self.stats.steps = tracer.derivation.steps().len() as u64;
                 // Only a REPL has a use for the last term.
                 (outcome, if options.is_repl { tracer.result() } else { None })

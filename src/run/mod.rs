@@ -2,6 +2,7 @@
 
 mod batch;
 mod boolean;
+mod check;
 mod evaluate;
 mod parallel;
 mod program;

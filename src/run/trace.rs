@@ -6,14 +6,17 @@ use crate::budget::{Limits, Meter, Stop};
 use crate::diverge::Prover;
 use crate::module::{Folding, Place};
 use crate::options::{Form, Options};
-use crate::print::PrintError;
+use crate::print::{Format, PrintError};
 use crate::report::{Answer, Console, Outcome, Report, StepWriter};
-use crate::step::{Derivation, Evaluation, Redex, Stepper};
+use crate::step::{Derivation, Evaluation, Reason, Redex, Stepper};
 use crate::syntax::Expression;
-use crate::term::{Pool, Term};
+use crate::term::{Pool, Position, Term};
 
 /// The most steps that are shown at once, unless the step limit is set.
 const USUAL_STEP_LIMIT: u64 = 10_000;
+
+/// The most edges of a graph, unless the step limit is set. Graphviz cannot make many more readable.
+const USUAL_EDGE_LIMIT: u64 = 200;
 
 const PROVER_STEPS: u64 = 100_000;
 
@@ -26,6 +29,17 @@ pub struct Tracer<'p, 'm> {
     has_rules: bool,
     options: &'m Options,
     limits: Limits,
+    /// The name of the derivation as a proof. It comes from where the term is, so that no two in a file share one.
+    title: String,
+}
+
+/// Why a run of steps ended, if it met no limit.
+enum End {
+    Finished,
+    /// The last term is the one with this number again.
+    Cycle(usize),
+    /// The reader has seen enough.
+    Paused,
 }
 
 impl<'p, 'm> Tracer<'p, 'm> {
@@ -38,7 +52,12 @@ impl<'p, 'm> Tracer<'p, 'm> {
         limits: Limits,
     ) -> Result<Self, Stop> {
         let mut folding = Folding::new(pool, place, &limits);
-        let (start, stepper) = folding.start(expression, options)?;
+        let (terms, stepper) = folding.start(&[expression], options)?;
+        let (start, (line, line_start)) = (terms[0], place.module.source.line_at(expression.span.start));
+        let title = match expression.span.start - line_start {
+            0 => format!("line-{line}"),
+            column => format!("line-{line}-{}", column + 1),
+        };
         let has_rules = stepper.may_rewrite(start);
         Ok(Self {
             derivation: Derivation::new(pool, start),
@@ -48,6 +67,7 @@ impl<'p, 'm> Tracer<'p, 'm> {
             has_rules,
             options,
             limits,
+            title,
         })
     }
 
@@ -76,32 +96,78 @@ impl<'p, 'm> Tracer<'p, 'm> {
         self.derivation.footprint() + self.stepper.footprint()
     }
 
-    pub fn writer(&self) -> StepWriter<'m> {
-        StepWriter { options: self.options, limits: self.limits.holding(self.footprint()) }
+    pub fn writer(&self) -> StepWriter<'_> {
+        StepWriter {
+            options: self.options,
+            limits: self.limits.holding(self.footprint()),
+            title: &self.title,
+        }
     }
 
     /// Shows the last term, and returns the redex that comes next.
     pub fn show(&mut self, console: &mut dyn Console) -> Result<Option<Redex<'p>>, PrintError> {
+        self.show_from(self.derivation.steps().len(), console)
+    }
+
+    /// The same for every term from the one with the number `first`.
+    pub fn show_from(
+        &mut self,
+        first: usize,
+        console: &mut dyn Console,
+    ) -> Result<Option<Redex<'p>>, PrintError> {
         let next = self.next_redex()?;
-        self.writer().last(&self.derivation, next.as_ref(), console)?;
+        self.writer().write(&self.derivation, first, next.as_ref(), console)?;
         Ok(next)
+    }
+
+    /// Shows the first term as it was written. In a tree, its next redex is marked.
+    pub fn show_unreduced(&mut self, console: &mut dyn Console) -> Result<Outcome, PrintError> {
+        let next = if self.options.format == Format::Tree { self.next_redex()? } else { None };
+        let printer = self.options.printer(self.limits.clone());
+        let text = printer.marked(self.derivation.term(0), next.as_ref().map(|next| &next.position))?.0;
+        match self.options.format {
+            Format::Latex => writeln!(console, r"\ensuremath{{{text}}}")?,
+            _ => writeln!(console, "{text}")?,
+        }
+        Ok(console.flush().map(|()| Outcome::Success)?)
+    }
+
+    /// Shows every way to reduce the first term.
+    pub fn show_graph(&mut self, console: &mut dyn Console) -> Result<Outcome, PrintError> {
+        let mut options = self.options.clone();
+        let most_edges = usize::try_from(*options.limits.steps.get_or_insert(USUAL_EDGE_LIMIT));
+        let graph = self.stepper.graph(self.derivation.term(0), most_edges.unwrap_or(usize::MAX))?;
+        writeln!(console, "{}", self.writer().graph(&graph)?)?;
+        if graph.cut.is_empty() {
+            return Ok(console.flush().map(|()| Outcome::Success)?);
+        }
+        Ok(Report { options: &options, steps: graph.edges.len() as u64, console }
+            .failed(Stop::Steps.into())?)
     }
 
     /// Takes and shows every step to the end. With `shows_first`, the term that it starts from is shown too.
     pub fn finish(&mut self, shows_first: bool, console: &mut dyn Console) -> io::Result<Outcome> {
         let mut options = self.options.clone();
         let limit = *options.limits.steps.get_or_insert(USUAL_STEP_LIMIT);
-        self.writer().begin(console)?;
-        let result = self.run(shows_first, limit, console);
-        self.writer().end(console)?;
+        let first = self.derivation.steps().len() + usize::from(!shows_first);
+        let mut result = self.run(shows_first, limit, console);
+        if self.writer().writes_document() && first <= self.derivation.steps().len() {
+            // The steps so far are worth having even when the time is up.
+            self.limits = options.limits.started();
+            let next = match self.next_redex() {
+                Ok(next) => next,
+                Err(_) => Some(Redex { position: Position::default(), reason: Reason::Normalize }),
+            };
+            result = self.writer().write(&self.derivation, first, next.as_ref(), console).and(result);
+        }
         let (last, form) = (self.derivation.steps().len(), options.evaluation().form());
         let is_limited = matches!(result, Err(PrintError::Stopped(Stop::Steps)));
         let diverges = is_limited && !self.has_rules && self.is_proved_to_lack(form);
         let mut report = Report { options: &options, steps: last as u64, console };
         match result {
             _ if diverges => report.answer(Answer::Stopped(Stop::Diverges, form), self.limits.clone()),
-            Ok(None) => report.console.flush().map(|()| Outcome::Success),
-            Ok(Some(earlier)) => {
+            Ok(End::Finished | End::Paused) => report.console.flush().map(|()| Outcome::Success),
+            Ok(End::Cycle(earlier)) => {
                 let cycle = format!("a cycle: step {last} is step {earlier} again");
                 // Normal order finds a normal form if there is one. Another order may only be unlucky.
                 match options.evaluation() {
@@ -124,26 +190,26 @@ impl<'p, 'm> Tracer<'p, 'm> {
         self.folding.unfold(self.derivation.term(0)).and_then(|term| prover.proves_no(form, term)) == Ok(true)
     }
 
-    /// Returns the number of the term that the last one repeats, if it ends in a cycle.
-    fn run(
-        &mut self,
-        shows_first: bool,
-        limit: u64,
-        console: &mut dyn Console,
-    ) -> Result<Option<usize>, PrintError> {
-        let first = self.derivation.steps().len();
-        let mut next = if shows_first { self.show(console)? } else { self.next_redex()? };
+    /// Takes the steps, and shows each as it comes unless the format needs them all first.
+    fn run(&mut self, shows_first: bool, limit: u64, console: &mut dyn Console) -> Result<End, PrintError> {
+        let (first, shows_each) = (self.derivation.steps().len(), !self.writer().writes_document());
+        let mut next = if shows_first && shows_each { self.show(console)? } else { self.next_redex()? };
         while let Some(redex) = next {
             if (self.derivation.steps().len() - first) as u64 >= limit {
                 return Err(Stop::Steps.into());
             }
+            if self.options.is_repl && !console.wants_more() {
+                return Ok(End::Paused);
+            }
             self.take(redex)?;
-            next = self.show(console)?;
+            next = if shows_each { self.show(console)? } else { self.next_redex()? };
             // Earlier steps may have been picked by hand, so only a cycle since then is the strategy's own.
-            if self.derivation.has_cycle_since(first) {
-                return Ok(self.derivation.repeats(self.derivation.steps().len()));
+            if self.derivation.has_cycle_since(first)
+                && let Some(earlier) = self.derivation.repeats(self.derivation.steps().len())
+            {
+                return Ok(End::Cycle(earlier));
             }
         }
-        Ok(None)
+        Ok(End::Finished)
     }
 }

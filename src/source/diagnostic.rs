@@ -18,7 +18,7 @@ pub enum Problem {
     Unfinished,
     /// The text follows the grammar and still cannot be used, such as a name defined twice.
     Meaning,
-    /// An `assert` does not hold.
+    /// An `assert` or a checked derivation does not hold.
     Assertion,
     /// Reading met a limit.
     Stopped(Stop),

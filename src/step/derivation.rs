@@ -31,6 +31,16 @@ impl<'p> Derivation<'p> {
         number.checked_sub(1).map_or(self.start, |step| self.steps[step].term)
     }
 
+    /// The step that led to term `number`.
+    pub fn step_to(&self, number: usize) -> Option<&Step<'p>> {
+        self.steps.get(number.checked_sub(1)?)
+    }
+
+    /// The redex that was contracted in term `number`.
+    pub fn redex_in(&self, number: usize) -> Option<&Redex<'p>> {
+        self.steps.get(number).map(|step| &step.redex)
+    }
+
     pub fn last(&self) -> Term<'p> {
         self.term(self.steps.len())
     }
@@ -78,6 +88,8 @@ impl<'p> Derivation<'p> {
                 Reason::Eta => StoredReason::Eta,
                 Reason::Unfold(name) => StoredReason::Unfold(name.as_str().into()),
                 Reason::Rule(name) => StoredReason::Rule((**name).into()),
+                Reason::Call(name) => StoredReason::Call(name.as_str().into()),
+                Reason::Normalize => StoredReason::Normalize,
             },
             renamed: renamed.clone(),
         };
@@ -105,6 +117,8 @@ enum StoredReason {
     Eta,
     Unfold(Box<str>),
     Rule(Box<str>),
+    Call(Box<str>),
+    Normalize,
 }
 
 impl StoredDerivation {
@@ -118,6 +132,8 @@ impl StoredDerivation {
                 StoredReason::Eta => Reason::Eta,
                 StoredReason::Unfold(name) => Reason::Unfold(pool.name(name)),
                 StoredReason::Rule(name) => Reason::Rule((**name).into()),
+                StoredReason::Call(name) => Reason::Call(pool.name(name)),
+                StoredReason::Normalize => Reason::Normalize,
             };
             let redex = Redex { position: step.position.clone(), reason };
             let step = Step { redex, term: terms[number], renamed: step.renamed.clone() };

@@ -1,9 +1,15 @@
 //! Reduction one step at a time, as a person would do it.
 
+mod big;
+mod check;
 mod derivation;
+mod expansion;
+mod graph;
 mod naming;
+mod reach;
 mod runner;
 mod search;
+mod whole;
 
 use std::fmt;
 use std::rc::Rc;
@@ -12,8 +18,12 @@ use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Metered, tick};
 use crate::reduce::Form;
 use crate::rewrite::Rules;
-use crate::term::{Name, Pool, Position, Term, Walk};
+use crate::term::{Name, Pool, Position, Term, TermMap, Walk};
+pub(crate) use big::whole_call;
+pub use check::{Relation, Verdict};
 pub(crate) use derivation::{Derivation, StoredDerivation};
+use expansion::Expansions;
+pub use graph::{Edge, Graph};
 pub(crate) use naming::binder_names;
 pub use runner::{Run, Runner};
 use search::Search;
@@ -39,6 +49,10 @@ pub enum Evaluation {
 }
 
 impl Evaluation {
+    pub(crate) fn reaches_normal_form(self) -> bool {
+        self.form() == Form::Nf
+    }
+
     /// A form that a term must have for this order to end.
     pub(crate) fn form(self) -> Form {
         match self {
@@ -61,6 +75,10 @@ pub enum Reason<'p> {
     Unfold(Name<'p>),
     /// The rule with this name fires.
     Rule(Rc<str>),
+    /// A [big step](Stepper::with_big_steps): the whole call of this name or numeral.
+    Call(Name<'p>),
+    /// Any subterm becomes its normal form. It is only taken when it is asked for.
+    Normalize,
 }
 
 impl fmt::Display for Reason<'_> {
@@ -70,6 +88,8 @@ impl fmt::Display for Reason<'_> {
             Self::Eta => write!(formatter, "η"),
             Self::Unfold(name) => write!(formatter, "unfold {name}"),
             Self::Rule(name) => write!(formatter, "rule {name}"),
+            Self::Call(name) => write!(formatter, "{name}"),
+            Self::Normalize => write!(formatter, "normalize"),
         }
     }
 }
@@ -118,12 +138,30 @@ pub struct Stepper<'p> {
     search: Search<'p>,
     evaluation: Evaluation,
     eta: bool,
+    takes_big_steps: bool,
+    /// Made when they are first needed.
+    expansions: Option<Rc<Expansions<'p>>>,
+    looked_ahead: TermMap<'p, Option<Term<'p>>>,
 }
 
 impl<'p> Stepper<'p> {
     /// A stepper in normal order, with no η, definitions or rules.
     pub fn new(pool: Pool<'p>) -> Self {
-        Self { search: Search::new(pool), evaluation: Evaluation::Normal, eta: false }
+        Self {
+            search: Search::new(pool),
+            evaluation: Evaluation::Normal,
+            eta: false,
+            takes_big_steps: false,
+            expansions: None,
+            looked_ahead: TermMap::default(),
+        }
+    }
+
+    /// Sets whether a call of a definition is one step. One that has no recursion and is given values goes
+    /// straight to its result, which is folded back to a numeral or a name if it has one.
+    #[must_use]
+    pub fn with_big_steps(self, takes_big_steps: bool) -> Self {
+        Self { takes_big_steps, ..self }
     }
 
     /// Sets which redex is next.
@@ -143,7 +181,7 @@ impl<'p> Stepper<'p> {
     #[must_use]
     pub fn with_numerals(mut self, has_numerals: bool) -> Self {
         self.search.has_numerals = has_numerals;
-        self.search.forget();
+        self.forget();
         self
     }
 
@@ -151,7 +189,7 @@ impl<'p> Stepper<'p> {
     #[must_use]
     pub fn with_rules(mut self, rules: impl Into<Rules<'p>>) -> Self {
         self.search.rules = rules.into();
-        self.search.forget();
+        self.forget();
         self
     }
 
@@ -159,7 +197,7 @@ impl<'p> Stepper<'p> {
     #[must_use]
     pub fn with_innermost(mut self, is_innermost: bool) -> Self {
         self.search.is_innermost = is_innermost;
-        self.search.forget();
+        self.forget();
         self
     }
 
@@ -180,17 +218,21 @@ impl<'p> Stepper<'p> {
     #[must_use]
     pub fn define(mut self, name: &str, value: Term<'p>) -> Self {
         self.search.definitions.insert(self.search.calculus.pool.free(name), value);
-        self.search.forget();
+        self.forget();
         self
     }
 
     /// Every step that `term` can take, whatever the order of evaluation, outermost first.
     pub fn redexes(&mut self, term: Term<'p>) -> Result<Vec<Redex<'p>>, Stop> {
         self.search.calculus.meter.restart();
+        self.all_redexes(term, self.eta)
+    }
+
+    fn all_redexes(&mut self, term: Term<'p>, eta: bool) -> Result<Vec<Redex<'p>>, Stop> {
         let (mut walk, mut redexes, mut bytes) = (Walk::new(term), Vec::new(), 0);
         while let Some(subterm) = walk.next() {
-            if self.eta || subterm.has_free_names() || !subterm.is_normal() {
-                for reason in self.search.reasons(subterm, self.eta)? {
+            if eta || subterm.has_free_names() || !subterm.is_normal() {
+                for reason in self.search.reasons(subterm, eta)? {
                     let position = walk.position();
                     bytes += size_of::<Redex<'_>>() + position.directions().len();
                     redexes.push(Redex { position, reason });
@@ -205,7 +247,7 @@ impl<'p> Stepper<'p> {
     /// The redex that the order of evaluation takes next, or `None` if it is finished with `term`.
     pub fn next_redex(&mut self, term: Term<'p>) -> Result<Option<Redex<'p>>, Stop> {
         self.search.calculus.meter.restart();
-        self.search.next(term, self.evaluation, self.eta)
+        self.next(term)
     }
 
     /// Contracts one redex of `term`. Gives `None` if `term` does not have it.
@@ -220,7 +262,7 @@ impl<'p> Stepper<'p> {
         let mut current = Some(term);
         std::iter::from_fn(move || {
             let term = current.take()?;
-            let redex = self.search.next(term, self.evaluation, self.eta).transpose()?;
+            let redex = self.next(term).transpose()?;
             let step = redex.and_then(|redex| self.take(term, redex)).transpose()?;
             current = step.as_ref().ok().map(|step| step.term);
             Some(step)
@@ -237,17 +279,37 @@ impl<'p> Stepper<'p> {
         self.search.footprint()
     }
 
+    /// Forgets what was found under other rules or definitions.
+    fn forget(&mut self) {
+        self.search.forget();
+        self.expansions = None;
+        self.looked_ahead.clear();
+    }
+
+    fn next(&mut self, term: Term<'p>) -> Result<Option<Redex<'p>>, Stop> {
+        if self.takes_big_steps {
+            self.next_big(term)
+        } else {
+            self.search.next(term, self.evaluation, self.eta)
+        }
+    }
+
     fn take(&mut self, term: Term<'p>, redex: Redex<'p>) -> Result<Option<Step<'p>>, Stop> {
+        let Some(term) = self.contracted(term, &redex)? else { return Ok(None) };
+        let (term, renamed) = naming::avoid_capture(&mut self.search.calculus, term)?;
+        Ok(Some(Step { redex, term, renamed }))
+    }
+
+    /// `term` after the step, with no binder renamed.
+    fn contracted(&mut self, term: Term<'p>, redex: &Redex<'p>) -> Result<Option<Term<'p>>, Stop> {
         let Some(subterm) = term.at(&redex.position) else { return Ok(None) };
         self.search.calculus.meter.spend(1)?;
         self.search.check()?;
-        let reduct = self.search.reduct(subterm, &redex.reason)?;
-        let calculus = &mut self.search.calculus;
-        let Some(term) = reduct.and_then(|reduct| calculus.pool.replace(term, &redex.position, reduct))
-        else {
-            return Ok(None);
+        let reduct = match redex.reason {
+            Reason::Call(_) => self.call(subterm)?,
+            Reason::Normalize => Some(self.folded_normal_form(subterm)?),
+            _ => self.search.reduct(subterm, &redex.reason)?,
         };
-        let (term, renamed) = naming::avoid_capture(calculus, term)?;
-        Ok(Some(Step { redex, term, renamed }))
+        Ok(reduct.and_then(|reduct| self.search.calculus.pool.replace(term, &redex.position, reduct)))
     }
 }

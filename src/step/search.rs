@@ -17,8 +17,8 @@ pub struct Search<'p> {
     pub is_innermost: bool,
     /// The most steps that one side of a guard may take, where the limits leave steps uncounted.
     pub guard_steps: Option<u64>,
-    /// Normalizes guards, whose steps are no part of the term's.
-    guards: Option<Rewriter<'p>>,
+    /// Normalizes guards and big steps, whose inner steps are no part of the term's.
+    rewriter: Option<Rewriter<'p>>,
     ways: Exact<Next<'p>, Option<Way<'p>>>,
 }
 
@@ -59,7 +59,7 @@ impl Metered for Search<'_> {
     fn footprint(&self) -> usize {
         self.calculus.footprint()
             + self.ways.footprint()
-            + self.guards.as_ref().map_or(0, Rewriter::footprint)
+            + self.rewriter.as_ref().map_or(0, Rewriter::footprint)
     }
 }
 
@@ -113,7 +113,7 @@ impl<'p> Search<'p> {
             has_numerals: true,
             is_innermost: false,
             guard_steps: None,
-            guards: None,
+            rewriter: None,
             ways: Exact::default(),
         }
     }
@@ -121,7 +121,7 @@ impl<'p> Search<'p> {
     /// Forgets what was found under other rules or definitions.
     pub fn forget(&mut self) {
         self.ways.clear();
-        self.guards = None;
+        self.rewriter = None;
     }
 
     pub fn check(&mut self) -> Result<(), Stop> {
@@ -306,8 +306,16 @@ impl<'p> Reducing<'p> for Search<'p> {
 
 impl<'p> Guarding<'p> for Search<'p> {
     fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        let (pool, limits) = (self.calculus.pool, self.calculus.meter.limits());
-        let guards = self.guards.get_or_insert_with(|| {
+        let limits = self.calculus.meter.limits();
+        self.normalize(term, limits.clone().steps(limits.steps.or(self.guard_steps)))
+    }
+}
+
+impl<'p> Search<'p> {
+    /// The normal form of `term` under the rules and the definitions.
+    pub fn normalize(&mut self, term: Term<'p>, limits: Limits) -> Result<Term<'p>, Stop> {
+        let pool = self.calculus.pool;
+        let rewriter = self.rewriter.get_or_insert_with(|| {
             // To the rewriter, a definition is a rule with no arguments.
             let mut rules = self.rules.clone();
             rules.extend(
@@ -317,7 +325,7 @@ impl<'p> Guarding<'p> for Search<'p> {
             rewriter.mode.has_numerals = self.has_numerals;
             rewriter
         });
-        guards.set_limits(limits.clone().steps(limits.steps.or(self.guard_steps)));
-        guards.nf(term)
+        rewriter.set_limits(limits);
+        rewriter.nf(term)
     }
 }

@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::claim::Claim;
 use super::code::Operation;
 use super::layout::Dialect;
 use super::letters::letters;
@@ -100,6 +101,11 @@ impl<'s> Builder<'s> {
 
     pub fn test(&mut self, sides: [Expression; 2], wants_equal: bool) {
         self.script.tests.push(Test { sides, wants_equal });
+    }
+
+    pub fn claim(&mut self, operator: Span, term: Expression) -> Expression {
+        self.script.claims.push(Claim::new(self.source.slice(operator), operator, term));
+        term
     }
 
     /// Everything written since the last expression.

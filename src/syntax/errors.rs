@@ -182,6 +182,9 @@ impl Mistake<'_> {
             Token::Comma if !self.expects("]") => {
                 "binders and arguments are separated by spaces: `\\x y. f x y`"
             }
+            Token::Relation if !self.expects("(") || self.expects("end") => {
+                "steps belong to a derivation, which starts with `eval name :` and a term"
+            }
             Token::Arrow => "a lambda is `\\x. body`, and a rule is `rule name: left => right`",
             Token::Colon if line.trim().is_empty() => {
                 "a file has no commands: a term is printed by being written, and a library is read by \

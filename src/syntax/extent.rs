@@ -16,6 +16,7 @@ pub struct Extent {
     pub has_semicolon: bool,
     /// Whether it is a definition that starts with `let`, so that a later `in` could still make it a term.
     pub is_bare_let: bool,
+    is_derivation: bool,
 }
 
 /// The statements of `text`, in order.
@@ -31,7 +32,13 @@ pub fn extents(text: &str, dialect: Dialect) -> Vec<Extent> {
             }
             span = span.to(next);
         }
-        extents.push(Extent { span, indent, has_semicolon, is_bare_let: first == Token::Define });
+        extents.push(Extent {
+            span,
+            indent,
+            has_semicolon,
+            is_bare_let: first == Token::Define,
+            is_derivation: matches!(first, Token::Eval | Token::Conf),
+        });
     }
     extents
 }
@@ -60,6 +67,13 @@ pub fn unmatched(text: &str) -> Unmatched {
 pub fn without_comments(text: &str) -> &str {
     let code = tokens(text).map(|(_, span)| span).reduce(Span::to).unwrap_or_default();
     &text[code.start as usize..code.end as usize]
+}
+
+/// Whether the last statement of `text` is a checked derivation that another step could go on with.
+pub fn ends_in_derivation(text: &str) -> bool {
+    let is_open = |last: &Extent| last.is_derivation && !last.has_semicolon;
+    (text.contains("eval") || text.contains("conf"))
+        && extents(text, Dialect::default()).last().is_some_and(is_open)
 }
 
 /// Whether `text` ends inside a `{- … -}` comment.

@@ -137,7 +137,9 @@ impl<'s> Layout<'s> {
         };
         if !self.is_in_statement() {
             (self.statement_indent, self.rule) = (self.line_indent, None);
-        } else if word.indent.is_some_and(|indent| indent <= self.statement_indent) && self.open.is_empty() {
+        } else if word.indent.is_some_and(|indent| self.starts_statement(word, indent))
+            && self.open.is_empty()
+        {
             if self.is_complete() {
                 self.words.put_back = Some(word);
                 return Some(self.end());
@@ -147,6 +149,28 @@ impl<'s> Layout<'s> {
         let (token, span) = self.classify(word);
         self.last = (token, span);
         Some((token, span))
+    }
+
+    /// Whether the line that starts with `word` starts a statement, if the one above is complete. Elsa's files
+    /// are indented freely, so the words that can mean only one thing decide for themselves.
+    fn starts_statement(&self, word: Word, indent: u32) -> bool {
+        match word.token {
+            Token::Relation => false,
+            _ if indent <= self.statement_indent => true,
+            Token::Let => self.bare_lets.binary_search(&word.span.start).is_ok(),
+            _ => self.derivation_keyword(word).is_some(),
+        }
+    }
+
+    /// `eval` and `conf` are keywords before a name and a colon.
+    fn derivation_keyword(&self, word: Word) -> Option<Token> {
+        let keyword = match &self.text[word.span.start as usize..word.span.end as usize] {
+            "eval" => Token::Eval,
+            "conf" => Token::Conf,
+            _ => return None,
+        };
+        let has_colon = self.words.clone().map(|word| word.token).take(2).eq([Token::Name, Token::Colon]);
+        (has_colon && !self.dialect.nameless).then_some(keyword)
     }
 
     fn is_in_statement(&self) -> bool {
@@ -229,7 +253,7 @@ impl<'s> Layout<'s> {
             "import" => Token::Import,
             "assert" => Token::Assert,
             "rule" if !self.dialect.nameless => Token::Rule,
-            _ => return None,
+            _ => return self.derivation_keyword(word),
         };
         let mut ahead =
             Self { words: self.words.clone(), last: (Token::Name, word.span), open: Vec::new(), ..*self };

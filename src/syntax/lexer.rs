@@ -43,6 +43,10 @@ pub enum Token {
     #[token("=>")]
     #[token("⇒")]
     Arrow,
+    /// The operator of a step in a checked derivation.
+    #[regex(r"=([abdenpr~]|[np]?\*)(:[swh])?>")]
+    #[regex(r"<([abdenpr]|[np]?\*)(:[swh])?=")]
+    Relation,
     /// It starts the guard of a rule.
     #[token("|")]
     Bar,
@@ -69,6 +73,8 @@ pub enum Token {
     Import,
     Assert,
     Rule,
+    Eval,
+    Conf,
     /// The end of a statement.
     End,
     /// Characters that make no token.

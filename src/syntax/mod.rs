@@ -6,6 +6,7 @@
 pub(crate) mod advice;
 pub(crate) mod blc;
 mod builder;
+mod claim;
 mod code;
 mod elaborate;
 mod errors;
@@ -28,8 +29,9 @@ use crate::budget::{Limits, Meter};
 use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
 use crate::term::{Pool, Term};
+pub(crate) use claim::{Claim, operator};
 pub(crate) use elaborate::{Style, check_numeral, elaborate, undefined_name};
-pub(crate) use extent::{ends_in_comment, extents, unmatched, without_comments};
+pub(crate) use extent::{ends_in_comment, ends_in_derivation, extents, unmatched, without_comments};
 pub(crate) use layout::Dialect;
 pub(crate) use letters::letters;
 pub(crate) use lexer::is_letter;

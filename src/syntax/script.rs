@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::claim::Claim;
 use super::code::{Code, Operation};
 use super::layout::Dialect;
 use crate::source::Span;
@@ -42,12 +43,19 @@ pub enum Statement {
     Comparison(Expression, Expression),
     Assertion(Expression, Expression),
     Rule(Mention, Expression, Expression),
+    /// `eval` or `conf`. Its steps are in [`Script::claims`].
+    Derivation {
+        name: Mention,
+        first: Expression,
+        last: Expression,
+        needs_normal_form: bool,
+    },
 }
 
 impl Statement {
     /// Whether it is something to evaluate, and not a declaration.
     pub fn is_query(self) -> bool {
-        matches!(self, Self::Term(_) | Self::Comparison(..) | Self::Assertion(..))
+        matches!(self, Self::Term(_) | Self::Comparison(..) | Self::Assertion(..) | Self::Derivation { .. })
     }
 
     /// The name that it declares, if it is a definition or a rule.
@@ -59,7 +67,9 @@ impl Statement {
     pub fn span(self) -> Span {
         match self {
             Self::Import(_, span) | Self::Term(Expression { span, .. }) => span,
-            Self::Definition(name, last) | Self::Rule(name, _, last) => name.span.to(last.span),
+            Self::Definition(name, last)
+            | Self::Rule(name, _, last)
+            | Self::Derivation { name, last, .. } => name.span.to(last.span),
             Self::Comparison(left, right) | Self::Assertion(left, right) => left.span.to(right.span),
         }
     }
@@ -100,6 +110,8 @@ pub struct Script {
     pub(super) seams: Vec<u32>,
     /// The tests of all the guards, in order.
     pub(super) tests: Vec<Test>,
+    /// The steps of all the checked derivations, in order.
+    pub(super) claims: Vec<Claim>,
     pub(super) symbols: IndexSet<Box<str>, FxBuildHasher>,
     pub(super) code: Code,
     /// Every use of a name that no scope binds.
@@ -131,16 +143,30 @@ impl Script {
         &self.tests[count_before(left)..count_before(right)]
     }
 
+    /// The steps of `statement`, which has none unless it is a checked derivation.
+    pub fn claims(&self, statement: Statement) -> &[Claim] {
+        let Statement::Derivation { first, last, .. } = statement else { return &[] };
+        let count_up_to =
+            |term: Expression| self.claims.partition_point(|claim| claim.operator.start < term.span.start);
+        &self.claims[count_up_to(first)..count_up_to(last)]
+    }
+
     /// The terms in `statement`, from left to right.
     pub fn expressions(&self, statement: Statement) -> impl Iterator<Item = Expression> {
         let (first, last) = match statement {
             Statement::Import(..) => (None, None),
+            Statement::Derivation { first, .. } => (Some(first), None),
             Statement::Definition(_, only) | Statement::Term(only) => (None, Some(only)),
             Statement::Comparison(left, right)
             | Statement::Assertion(left, right)
             | Statement::Rule(_, left, right) => (Some(left), Some(right)),
         };
-        first.into_iter().chain(self.guard(statement).iter().flat_map(|test| test.sides)).chain(last)
+        let tests = self.guard(statement).iter().flat_map(|test| test.sides);
+        first
+            .into_iter()
+            .chain(tests)
+            .chain(self.claims(statement).iter().map(|claim| claim.term))
+            .chain(last)
     }
 
     /// The mentions in all the terms of `statement`.
@@ -204,6 +230,7 @@ impl Script {
 
     pub fn footprint(&self) -> usize {
         size_of_val(&self.statements[..])
+            + size_of_val(&self.claims[..])
             + self.code.len()
             + size_of_val(&self.mentions[..])
             + self.symbols.len() * 80

@@ -21,7 +21,7 @@ Examples:
   lamnorm run program.blc < input          run a term as a program
 
 Exit codes:
-  0 success    1 an assert failed    2 bad usage or input
+  0 success    1 an assert or a step failed    2 bad usage or input
   3 a term has no normal form or met a limit    130 interrupted";
 
 /// A terminal shows about this many bytes of one result.

@@ -66,6 +66,7 @@ pub fn read_terminal(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal)
             match editor.readline(prompt) {
                 Ok(line) => {
                     monitor.reset();
+                    terminal.start_page();
                     repl.borrow_mut().feed(&line, terminal)?;
                     entry.extend([&line, "\n"]);
                 }

@@ -58,7 +58,7 @@ fn normalize(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -
         return Ok(Outcome::BadInput);
     }
     let mut options = options(matches, monitor);
-    options.trace |= options.strategy.is_some();
+    options.trace |= options.strategy.is_some() || options.big_steps;
     let mut session = Session::new(options);
     let paths = if names_input(matches) {
         paths.into_iter().map(PathBuf::as_path).collect()

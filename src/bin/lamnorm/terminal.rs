@@ -6,15 +6,21 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use lamnorm::session::{Console, Outcome};
 use lamnorm::{Diagnostic, Monitor};
+use terminal_size::{Height, Width, terminal_size_of};
 
 use crate::output::Output;
 use crate::progress::Progress;
 use crate::render::render;
 
+/// A page ends this far above the bottom of the screen, since one more step can take several rows.
+const ROWS_TO_SPARE: usize = 5;
+
 pub struct Terminal {
     output: Output,
     progress: Option<Progress>,
     survives_interrupt: Arc<AtomicBool>,
+    /// The rows written since the reader last typed, if the reader is there to be waited for.
+    rows: Option<usize>,
 }
 
 /// Whether to write colour to `stream`.
@@ -42,7 +48,12 @@ impl Terminal {
             results.flush_if_possible();
             std::process::exit(Outcome::Interrupted.exit_code().into());
         });
-        Self { output, progress, survives_interrupt }
+        Self { output, progress, survives_interrupt, rows: None }
+    }
+
+    /// Says that the reader has typed a line, and so has seen everything so far.
+    pub fn start_page(&mut self) {
+        self.rows = Some(0);
     }
 
     /// Does `work`, during which Ctrl-C only cancels the computation.
@@ -66,7 +77,11 @@ impl Terminal {
 
 impl Write for Terminal {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output.write(bytes)
+        let written = self.output.write(bytes)?;
+        if let Some(rows) = &mut self.rows {
+            *rows += bytes[..written].iter().filter(|&&byte| byte == b'\n').count();
+        }
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -87,5 +102,22 @@ impl Console for Terminal {
 
     fn set_busy(&mut self, is_busy: bool) {
         self.progress.iter().for_each(|progress| progress.set_busy(is_busy));
+    }
+
+    fn width(&self) -> Option<usize> {
+        terminal_size_of(io::stdout()).map(|(Width(columns), _)| columns.into())
+    }
+
+    fn wants_more(&mut self) -> bool {
+        let (Some(rows), Some((_, Height(height)))) = (self.rows, terminal_size_of(io::stdout())) else {
+            return true;
+        };
+        if rows + ROWS_TO_SPARE < height.into() || rows == 0 {
+            return true;
+        }
+        self.start_page();
+        _ = write!(self, "-- Enter shows more, and q then Enter stops: ").and_then(|()| self.flush_now());
+        let mut answer = String::new();
+        io::stdin().read_line(&mut answer).is_ok_and(|length| length > 0) && answer.trim().is_empty()
     }
 }

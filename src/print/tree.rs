@@ -1,0 +1,45 @@
+//! The syntax tree of a term, for Graphviz, with the names that its binders were written with.
+
+use super::PrintError;
+use super::output::Output;
+use crate::source::escape_for_dot;
+use crate::step::binder_names;
+use crate::term::{Direction, Index, Position, Term, View};
+
+/// The subterm at `mark` is filled with colour.
+pub fn write(root: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    let (mut names, mut scope) = (binder_names(root, &mut output.meter)?.into_iter(), Vec::new());
+    output.push("digraph tree { ordering=out; ranksep=0.3; edge [arrowhead=none];");
+    output.push(" node [shape=plaintext, width=0.4, height=0.3, margin=0.04];");
+    // Each node comes with its parent, its count of binders, and the way that is left to the mark if it is on it.
+    let (mut pending, mut number) = (vec![(root, None, 0, mark.map(Position::directions))], 0_usize);
+    while let Some((term, parent, depth, way)) = pending.pop() {
+        output.tick()?;
+        scope.truncate(depth);
+        let label = match term.view() {
+            View::Abs(_) => {
+                scope.extend(names.next());
+                format!("{}{}", output.spelling.lambda, scope.last().map_or("", |name| name))
+            }
+            View::App(..) => "@".to_owned(),
+            View::Var(Index(index)) => match scope.iter().nth_back(index as usize) {
+                Some(name) => name.to_string(),
+                None => format!("↑{}", index as usize - depth),
+            },
+            View::Free(name) => name.to_string(),
+        };
+        let fill = if way == Some(&[]) { ", style=filled, fillcolor=lightblue" } else { "" };
+        output.push(&format!(" n{number} [label=\"{}\"{fill}];", escape_for_dot(&label)));
+        if let Some(parent) = parent {
+            output.push(&format!(" n{parent} -> n{number};"));
+        }
+        for direction in [Direction::Argument, Direction::Function, Direction::Body] {
+            let way =
+                way.and_then(|way| if way.is_empty() { Some(way) } else { way.strip_prefix(&[direction]) });
+            pending.extend(term.child(direction).map(|child| (child, Some(number), scope.len(), way)));
+        }
+        number += 1;
+    }
+    output.push(" }");
+    Ok(())
+}

@@ -1,0 +1,108 @@
+//! The formats in which a derivation is one document: LaTeX, SVG and a checked derivation.
+
+use super::steps::StepWriter;
+use crate::print::{Format, PrintError, latex_name, stack_svgs};
+use crate::step::{Derivation, Reason, Redex, Relation, Step};
+use crate::syntax::operator;
+
+/// About as many symbols as fit beside an arrow on a page of LaTeX's `article`.
+const LATEX_WIDTH: usize = 52;
+
+impl StepWriter<'_> {
+    /// Whether the format has to have all the steps before it can be written.
+    pub fn writes_document(&self) -> bool {
+        matches!(self.options.format, Format::Latex | Format::Svg | Format::Proof)
+    }
+
+    /// The terms of `derivation` from the one with the number `first`. `next` is the redex in the last one.
+    pub(super) fn document<'p>(
+        &self,
+        derivation: &Derivation<'p>,
+        first: usize,
+        next: Option<&Redex<'p>>,
+    ) -> Result<String, PrintError> {
+        let (last, printer) = (derivation.steps().len(), self.printer(self.options.format));
+        let mut parts = Vec::new();
+        let mut bytes = 0;
+        // A proof has to start with the term that its first step comes from.
+        let first = if self.options.format == Format::Proof { first.saturating_sub(1) } else { first };
+        for number in first..=last {
+            let (term, step) = (derivation.term(number), derivation.step_to(number));
+            let redex = derivation.redex_in(number).or(next);
+            let part = match self.options.format {
+                Format::Svg => printer.print(term)?,
+                Format::Latex => {
+                    let formula = printer.marked(term, redex.map(|redex| &redex.position))?.0;
+                    format!("  & {} & {}", step.map(latex_arrow).unwrap_or_default(), break_latex(&formula))
+                }
+                _ => {
+                    let operator =
+                        step.filter(|_| number > first).map(|step| operator(relation(step), false) + " ");
+                    format!("  {}{}", operator.unwrap_or_default(), self.marked(term, None)?.plain())
+                }
+            };
+            bytes += 3 * part.len();
+            self.check_memory(bytes)?;
+            parts.push(part);
+        }
+        Ok(match self.options.format {
+            Format::Latex => format!("\\begin{{eqnarray*}}\n{}\n\\end{{eqnarray*}}", parts.join(" \\\\\n")),
+            Format::Svg => {
+                let caption = |number| self.comment(derivation, number, number == last && next.is_none());
+                stack_svgs(&(first..=last).map(caption).collect::<Result<Vec<_>, _>>()?, &parts)
+            }
+            _ => {
+                let is_normal = next.is_none() && self.options.evaluation().reaches_normal_form();
+                format!("{} {} :\n{}", if is_normal { "eval" } else { "conf" }, self.title, parts.join("\n"))
+            }
+        })
+    }
+}
+
+fn relation(step: &Step<'_>) -> Relation {
+    match step.redex.reason {
+        Reason::Beta => Relation::Beta,
+        Reason::Eta => Relation::Eta,
+        Reason::Unfold(_) => Relation::Definitions,
+        Reason::Rule(_) => Relation::Rule,
+        Reason::Call(_) | Reason::Normalize => Relation::Reduction,
+    }
+}
+
+/// The relation that `step` is, with its reason and its renamings as a subscript.
+fn latex_arrow(step: &Step<'_>) -> String {
+    let math = |name: &str| latex_name(name).unwrap_or_else(|| name.to_owned());
+    let renamings: String =
+        step.renamed.iter().map(|(old, new)| format!(r",\ {}\mapsto {}", math(old), math(new))).collect();
+    match &step.redex.reason {
+        Reason::Beta => format!(r"\to_{{\beta{renamings}}}"),
+        Reason::Eta => format!(r"\to_{{\eta{renamings}}}"),
+        Reason::Unfold(name) => format!("=_{{{}{renamings}}}", math(name.as_str())),
+        Reason::Rule(name) => format!(r"\to_{{{}{renamings}}}", math(name)),
+        Reason::Call(name) => format!(r"\to^*_{{{}{renamings}}}", math(name.as_str())),
+        Reason::Normalize => format!(r"\to^*_{{\beta{renamings}}}"),
+    }
+}
+
+/// `formula` as rows of an array, broken between arguments and after binders.
+fn break_latex(formula: &str) -> String {
+    let (mut rows, mut width, mut is_underlined) = (String::new(), 0, false);
+    for piece in formula.split_inclusive(r"\;").flat_map(|piece| piece.split_inclusive(r"\,")) {
+        if width > 0 && width + symbol_count(piece) > LATEX_WIDTH {
+            // An underline cannot cross rows, so it is closed and opened again.
+            let (close, open) = if is_underlined { ("}", r"\underline{") } else { ("", "") };
+            rows += &format!("{close} \\\\\n  & & \\quad {open}");
+            width = 2;
+        }
+        rows += piece;
+        width += symbol_count(piece);
+        is_underlined ^= piece.matches('{').count() != piece.matches('}').count();
+    }
+    rows
+}
+
+/// About how many symbols `latex` sets, counting a space as one.
+fn symbol_count(latex: &str) -> usize {
+    let plain = latex.replace(r"\underline", "").replace(r"\mathit", "").replace(r"\lambda ", "λ");
+    plain.chars().filter(|symbol| !r"\{}_".contains(*symbol)).count()
+}

@@ -1,0 +1,82 @@
+//! A term that is broken into rows to fit a terminal, with carets under parts of it.
+
+use std::ops::Range;
+
+use unicode_width::UnicodeWidthStr;
+
+/// The bytes of each row of `text`, which is broken at spaces. A word that is wider than `width` is left whole.
+pub fn wrap(text: &str, width: usize) -> Vec<Range<usize>> {
+    let (mut rows, mut row, mut columns) = (Vec::new(), 0..0, 0);
+    for word in text.split_inclusive(' ') {
+        if columns > 0 && columns + word.trim_end().width() > width {
+            rows.push(row.start..row.end - 1);
+            (row, columns) = (row.end..row.end, 0);
+        }
+        row.end += word.len();
+        columns += word.width();
+    }
+    rows.push(row);
+    rows
+}
+
+/// One row of a term. Later rows are indented further than the first, so that they read back as one statement.
+pub struct Row<'a> {
+    text: &'a str,
+    bytes: Range<usize>,
+}
+
+impl<'a> Row<'a> {
+    pub fn all(text: &'a str, width: usize) -> Vec<Self> {
+        wrap(text, width.saturating_sub(4)).into_iter().map(|bytes| Self { text, bytes }).collect()
+    }
+
+    pub fn has(&self, offset: usize) -> bool {
+        self.bytes.contains(&offset)
+    }
+
+    /// The row's text before the bytes `mark` of the whole term, in them, and after them.
+    fn parts(&self, mark: &Range<usize>) -> [String; 3] {
+        let Range { start, end } = self.bytes;
+        let (from, to) = (mark.start.clamp(start, end), mark.end.clamp(start, end));
+        let indent = if start == 0 { "  " } else { "    " };
+        [
+            format!("{indent}{}", &self.text[start..from]),
+            self.text[from..to].into(),
+            self.text[to..end].into(),
+        ]
+    }
+
+    pub fn plain(&self) -> String {
+        self.parts(&(0..0)).concat()
+    }
+
+    pub fn coloured(&self, mark: &Range<usize>) -> String {
+        match self.parts(mark) {
+            [before, marked, after] if !marked.is_empty() => {
+                format!("{before}\u{1b}[4;36m{marked}\u{1b}[0m{after}")
+            }
+            parts => parts.concat(),
+        }
+    }
+
+    /// A line with carets under this row's share of `mark`, if it has one. It is a comment, and so reads back.
+    pub fn underline(&self, mark: &Range<usize>) -> Option<String> {
+        let [before, marked, _] = self.parts(mark);
+        (!marked.is_empty()).then(|| format!("{:1$}{2}", "--", before.width(), "^".repeat(marked.width())))
+    }
+
+    /// The underline of `mark` with a label, within `width` columns.
+    pub fn labelled(&self, mark: &Range<usize>, label: &str, width: usize) -> String {
+        let (line, room) =
+            (self.underline(mark).unwrap_or_default(), width.saturating_sub(label.width() + 2));
+        let (first_caret, whole) = (line.find('^').unwrap_or(0), self.plain().width());
+        if line.len() <= room {
+            format!("{line:0$}  {label}", whole.min(room))
+        } else if first_caret > label.width() + 4 {
+            let padding = " ".repeat(first_caret - label.width() - 3);
+            format!("--{padding}{label} {}", &line[first_caret..])
+        } else {
+            format!("{}  {label}", &line[..room.max(first_caret + 1).min(line.len())])
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Definitions written out in full, and terms folded back to their names.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashSet;
+
+use super::search::Search;
+use crate::budget::{Meter, Stop};
+use crate::term::{Pool, Term, TermMap, TermSet, View, numeral, remap};
+
+/// What the defined names stand for. A recursive name has no end when it is written out, so it stays a name.
+#[derive(Debug)]
+pub struct Expansions<'p> {
+    pool: Pool<'p>,
+    has_numerals: bool,
+    /// The value of each name, with the names that are not recursive written out in it.
+    values: TermMap<'p, Term<'p>>,
+    recursive: TermSet<'p>,
+    /// The name of each value, both with its binders' names and without them.
+    names: TermMap<'p, Term<'p>>,
+}
+
+impl<'p> Expansions<'p> {
+    pub fn new(search: &Search<'p>, meter: &mut Meter) -> Result<Self, Stop> {
+        let (pool, mut uses) = (search.calculus.pool, DiGraph::<Term<'p>, ()>::new());
+        let nodes: TermMap<'p, _> =
+            search.definitions.keys().map(|&name| (name, uses.add_node(name))).collect();
+        for (name, value) in &search.definitions {
+            for used in value.free_names().into_iter().filter_map(|used| nodes.get(&pool.free(used.as_str())))
+            {
+                uses.add_edge(nodes[name], *used, ());
+            }
+        }
+        let (values, recursive, names) = Default::default();
+        let mut expansions = Self { pool, has_numerals: search.has_numerals, values, recursive, names };
+        // Each group comes after the groups that it uses.
+        for group in kosaraju_scc(&uses) {
+            if group.len() > 1 || uses.contains_edge(group[0], group[0]) {
+                expansions.recursive.extend(group.iter().map(|&node| uses[node]));
+            }
+            for name in group.into_iter().map(|node| uses[node]) {
+                let value = expansions.expand(search.definitions[&name], meter)?;
+                expansions.values.insert(name, value);
+            }
+        }
+        expansions.choose_names();
+        Ok(expansions)
+    }
+
+    /// Of several names for one value the longest wins, since `true` says more than `K`.
+    fn choose_names(&mut self) {
+        let mut named: Vec<_> =
+            self.values.iter().filter(|(name, _)| !self.recursive.contains(name)).collect();
+        named.sort_by_key(|(name, _)| name.as_free().map(|name| (name.as_str().len(), name.as_str())));
+        for (&name, &value) in named.into_iter().filter(|(_, value)| value.as_free().is_none()) {
+            self.names.extend([(value, name), (self.pool.anonymous(value), name)]);
+        }
+    }
+
+    /// `term` with its numerals and its names written out, apart from the recursive ones.
+    pub fn expand(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+        let mut values = TermMap::default();
+        for name in term.free_names() {
+            let free = self.pool.free(name.as_str());
+            match (self.values.get(&free), numeral(name.as_str())) {
+                (Some(&value), _) if !self.recursive.contains(&free) => values.insert(free, value),
+                (None, Some(number)) if self.has_numerals => {
+                    values.insert(free, self.pool.numeral_within(number, true, meter)?)
+                }
+                _ => None,
+            };
+        }
+        remap(self.pool, meter, term, |part, _| {
+            values.get(&part).copied().or((!part.has_free_names()).then_some(part))
+        })
+    }
+
+    /// Whether an expanded term still has a defined name in it.
+    pub fn has_recursion(&self, expanded: Term<'p>) -> bool {
+        expanded.free_names().iter().any(|name| self.recursive.contains(&self.pool.free(name.as_str())))
+    }
+
+    /// `term` with numerals and names in place of the parts that are their values.
+    ///
+    /// Zero, false and the empty list are one term, so the names of its binders say which one a part is.
+    pub fn fold(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+        let number = |part: Term<'p>| {
+            part.as_numeral().filter(|_| self.has_numerals).map(|number| self.pool.free(&number.to_string()))
+        };
+        remap(self.pool, meter, term, |part, _| {
+            let has_numerals_binder = part.binder_name().is_none_or(|name| name.as_str() == "f");
+            let as_number = || number(part).filter(|_| has_numerals_binder);
+            as_number().or_else(|| self.names.get(&part).copied())
+        })
+    }
+
+    /// The same for a result, which gets a name even if its binders are not those of the definition.
+    pub fn fold_result(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+        let folded = self.fold(term, meter)?;
+        if folded.as_free().is_some() {
+            return Ok(folded);
+        }
+        let whole = self.fold(self.pool.anonymous(term), meter)?;
+        Ok(if whole.as_free().is_some() { whole } else { folded })
+    }
+
+    /// Whether two expanded terms are the same, up to renaming, when recursive names unfold for ever.
+    pub fn are_same(&self, one: Term<'p>, other: Term<'p>, meter: &mut Meter) -> Result<bool, Stop> {
+        // There are only so many pairs of subterms, and one that comes again has nothing new to show.
+        let (mut pending, mut seen) = (vec![(one, other)], FxHashSet::default());
+        while let Some((one, other)) = pending.pop() {
+            meter.tick(|| 32 * seen.len())?;
+            let (one, other) = (self.unfold_top(one), self.unfold_top(other));
+            match (one.view(), other.view()) {
+                _ if one == other || !seen.insert((one, other)) => {}
+                (View::Abs(_), View::Abs(_)) | (View::App(..), View::App(..)) => {
+                    pending.extend(one.children().zip(other.children()));
+                }
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The value of `term` if it is a name. Names that only stand for each other all give the same one of them.
+    fn unfold_top(&self, mut term: Term<'p>) -> Term<'p> {
+        let mut names = Vec::new();
+        while let Some(&value) = self.values.get(&term) {
+            if let Some(start) = names.iter().position(|&name| name == term) {
+                return names.drain(start..).min_by_key(|name: &Term<'p>| name.id()).unwrap_or(term);
+            }
+            names.push(term);
+            term = value;
+        }
+        term
+    }
+}
