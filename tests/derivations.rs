@@ -169,6 +169,17 @@ fn layout_is_free_and_the_keywords_are_still_names() {
 }
 
 #[test]
+fn slips_in_a_derivation_are_explained() {
+    for (source, advice) in [
+        ("eval x: a =q> b", "a step is one of"),
+        ("eval: a", "needs a name"),
+        ("a =b> b", "starts with `eval"),
+    ] {
+        assert!(run_with(source, |_| {}).0.contains(advice), "{source}");
+    }
+}
+
+#[test]
 fn a_typed_derivation_ends_at_an_empty_line() {
     let mut repl = repl();
     for line in ["eval mine :", "I a", "=d> (\\x. x) a", "  =b> a"] {

@@ -1,6 +1,7 @@
 //! Checking a derivation that somebody has written.
 
 use std::io;
+use std::time::Duration;
 
 use crate::budget::{Limits, Stop};
 use crate::module::{Folding, Place};
@@ -11,8 +12,10 @@ use crate::step::{Evaluation, Relation, Stepper, Verdict};
 use crate::syntax::{Claim, Mention, Statement};
 use crate::term::{Pool, Term};
 
-/// The most steps for one claim, unless the step limit is set. A wrong claim can start an endless search.
+/// A wrong claim can start an endless search, so there are limits even if the user has set none. The steps are
+/// for one claim, and the time is for the whole derivation.
 const USUAL_STEP_LIMIT: u64 = 1_000_000;
+const USUAL_TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// The most steps that are spent on finding the operator that a wrong step should have had.
 const ADVICE_STEPS: u64 = 10_000;
@@ -28,6 +31,7 @@ pub fn check<'p>(
 ) -> io::Result<Outcome> {
     let mut options = options.clone();
     let limits = limits.clone().steps(*options.limits.steps.get_or_insert(USUAL_STEP_LIMIT));
+    let limits = limits.time(*options.limits.time.get_or_insert(USUAL_TIME_LIMIT)).started();
     let (source, title) = (&place.module.source, place.module.script.name(name.symbol));
     let mut checker =
         Checker { mistakes: Mistakes { source, title, options: &options }, limits, at: name.span };

@@ -164,7 +164,14 @@ impl Mistake<'_> {
         if let Some(advice) = advice::for_line(line) {
             return Some(advice);
         }
+        let word = self.source.text[self.span.start as usize..].split_whitespace().next().unwrap_or_default();
         Some(match self.token {
+            Token::Equals if self.expects("relation") && word.ends_with('>') => {
+                "a step is one of `=a>` `=b>` `=d>` `=e>` `=r>` `=n>` `=p>` `=*>` `=n*>` `=p*>` `=~>`"
+            }
+            Token::Colon if matches!(line.trim(), "eval" | "conf") => {
+                "a derivation needs a name: `eval name :`"
+            }
             Token::Dot if self.dialect.nameless => "with de Bruijn indices a binder has no name: `λ λ 1 0`",
             Token::Lambda | Token::OpenParenthesis if self.expects("binder") => advice::DE_BRUIJN,
             _ if self.expects("(") && advice::ends_in_number_binder(line) => advice::DE_BRUIJN,
