@@ -209,6 +209,15 @@ fn big_steps_tell_zero_from_false_and_stay_lazy() {
 }
 
 #[test]
+fn a_big_step_does_not_pick_an_argument_that_is_only_equal_to_the_result() {
+    let (definition, call) = (r"d = \a b c. a b", r"d (\x y. K (y y) x) (I 0)");
+    let (proof, _) = with_prelude(&format!("{definition}\n{call}"), |options| {
+        (options.format, options.big_steps) = (Format::Proof, true)
+    });
+    assert_eq!(with_prelude(&format!("{definition}\n{proof}"), |_| {}).0, "-- line-2: ok");
+}
+
+#[test]
 fn a_graph_has_a_node_for_each_term_and_an_edge_for_each_redex() {
     for (term, nodes, edges, bold) in
         [("f (I a) (I b) (I c)", 8, 12, 3), ("omega", 1, 1, 1), ("I (I a)", 3, 3, 2)]

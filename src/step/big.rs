@@ -113,7 +113,8 @@ impl<'p> Stepper<'p> {
             return expansions.fold_result(result, &mut self.side_meter()).map(Some);
         }
         for (&stand_in, &argument) in arguments.iter().zip(&call.arguments) {
-            if self.look_ahead(stand_in)? == Some(result) {
+            // An argument that only has the same normal form would be no reduct of the call.
+            if self.expand(stand_in)? == result {
                 return Ok(Some(argument));
             }
         }
