@@ -210,7 +210,7 @@ fn big_steps_tell_zero_from_false_and_stay_lazy() {
 
 #[test]
 fn a_big_step_does_not_pick_an_argument_that_is_only_equal_to_the_result() {
-    let (definition, call) = (r"d = \a b c. a b", r"d (\x y. K (y y) x) (I 0)");
+    let (definition, call) = (r"d = \a b x. a b", r"d (\x y. K (y y) x) (I 0)");
     let (proof, _) = with_prelude(&format!("{definition}\n{call}"), |options| {
         (options.format, options.big_steps) = (Format::Proof, true)
     });
