@@ -3,7 +3,7 @@
 //! `?f[x, y]` is the free variable `?f/2` applied to `x` and `y`. No name in a term that was read from text
 //! has that form, and the count tells `?f[x] y` from `?f[x, y]`.
 
-use crate::term::{Pool, Term, View};
+use crate::term::{Pool, Term};
 
 pub fn hole_name(name: &str, arguments: usize) -> String {
     format!("?{name}/{arguments}")
@@ -25,17 +25,6 @@ impl<'a> Hole<'a> {
     pub fn is_wildcard(self) -> bool {
         self.name == "_"
     }
-}
-
-/// The function that a term applies, and its arguments in order.
-pub fn spine(mut term: Term<'_>) -> (Term<'_>, Vec<Term<'_>>) {
-    let mut arguments = Vec::new();
-    while let View::App(function, argument) = term.view() {
-        arguments.push(argument);
-        term = function;
-    }
-    arguments.reverse();
-    (term, arguments)
 }
 
 impl<'p> Pool<'p> {

@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::hole::{Hole, spine};
+use super::hole::Hole;
 use super::template::{Part, Template};
 use super::tree::{Alternative, Signature, Terms, Tree, Verdict};
 use crate::budget::{Limits, Stop};
 use crate::memo::{Exact, Memoized, Meter, Metered, Recur, Table, fix};
 use crate::reduce::Calculus;
-use crate::term::{Pool, Position, Term, TermSet, View, Walk};
+use crate::term::{Pool, Position, Term, TermSet, View, Walk, spine};
 
 /// Why a pattern or a rule is refused. Each name is a pattern variable's, without its `?`.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -5,13 +5,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::hole::spine;
 use super::pattern::{Match, Pattern, PatternError};
 use super::rules::Guarding;
 use super::template::Template;
 use super::tree::{Alternative, Signature};
 use crate::budget::Stop;
-use crate::term::{Pool, Term, TermSet};
+use crate::term::{Pool, Term, TermSet, spine};
 
 /// A pattern whose head is a free name, and what to put in its place.
 ///

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::hole::{Hole, spine};
+use super::hole::Hole;
 use super::pattern::{Match, PatternError};
 use crate::budget::Stop;
 use crate::memo::deeper;
 use crate::reduce::Calculus;
-use crate::term::{Term, TermMap, View};
+use crate::term::{Term, TermMap, View, spine};
 
 #[derive(Clone, Debug)]
 pub struct Template<'p> {

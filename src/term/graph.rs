@@ -110,3 +110,14 @@ impl<'p> Seen<'p> {
         }
     }
 }
+
+/// The function that a term applies, and its arguments in order.
+pub fn spine(mut term: Term<'_>) -> (Term<'_>, Vec<Term<'_>>) {
+    let mut arguments = Vec::new();
+    while let View::App(function, argument) = term.view() {
+        arguments.push(argument);
+        term = function;
+    }
+    arguments.reverse();
+    (term, arguments)
+}

@@ -17,6 +17,7 @@ mod stored;
 pub(crate) use encoding::numeral;
 pub use fold::Folded;
 pub(crate) use graph::Seen;
+pub(crate) use graph::spine;
 pub use node::{Id, Index, Name, Term, View};
 pub use pool::Pool;
 pub(crate) use position::Walk;

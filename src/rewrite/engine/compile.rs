@@ -11,11 +11,10 @@ use super::shape::Shape;
 use super::store::{Node, flag};
 use crate::budget::{Meter, Stop};
 use crate::memo::{Metered, deeper};
-use crate::rewrite::hole::spine;
 use crate::rewrite::rule::Right;
 use crate::rewrite::template::Template;
 use crate::rewrite::tree::StateId;
-use crate::term::{Id, Term};
+use crate::term::{Id, Term, spine};
 
 impl<'p> Engine<'p> {
     #[cold]

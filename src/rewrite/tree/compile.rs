@@ -9,9 +9,8 @@ use rustc_hash::FxBuildHasher;
 use super::key::{Key, Signature};
 use super::{Leaf, Place, State, StateId, Test, Tree, Variable};
 use crate::budget::{Meter, Stop};
-use crate::rewrite::hole::spine;
 use crate::rewrite::template::Template;
-use crate::term::{Id, Term, View};
+use crate::term::{Id, Term, View, spine};
 
 /// Of a row's remaining parts, this many are candidates for the next test.
 const MOST_CANDIDATES: usize = 32;
