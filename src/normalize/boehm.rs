@@ -4,7 +4,7 @@ use super::{LAST_TURN, Normalizer, head_form};
 use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::{Calculus, Reducer};
-use crate::term::{Pool, Term, View};
+use crate::term::{Pool, Term, spine};
 
 /// The free names that stand for what lies deeper, and for a part with no head form. No text reads as either.
 pub const ELLIPSIS: &str = "…";
@@ -110,16 +110,12 @@ pub struct HeadForm<'p> {
 impl<'p> HeadForm<'p> {
     /// `term` taken apart. If it is no head normal form, its head is the function of a redex.
     pub fn of(mut term: Term<'p>) -> Self {
-        let (mut binders, mut arguments) = (0, Vec::new());
+        let mut binders = 0;
         while let Some(body) = term.body() {
             (term, binders) = (body, binders + 1);
         }
-        while let View::App(function, argument) = term.view() {
-            arguments.push(argument);
-            term = function;
-        }
-        arguments.reverse();
-        Self { binders, head: term, arguments }
+        let (head, arguments) = spine(term);
+        Self { binders, head, arguments }
     }
 
     pub fn term(&self, pool: Pool<'p>) -> Term<'p> {

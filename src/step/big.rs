@@ -2,7 +2,7 @@
 
 use super::{Evaluation, Reason, Redex, Stepper};
 use crate::budget::Stop;
-use crate::term::{Direction, Position, Term};
+use crate::term::{Direction, Position, Term, spine};
 
 /// A big step looks only this far ahead for a result. If there is none by then, it takes less.
 const LOOK_AHEAD_STEPS: u64 = 20_000;
@@ -17,14 +17,7 @@ struct Call<'p> {
 
 impl<'p> Call<'p> {
     fn of(term: Term<'p>) -> Self {
-        let (mut head, mut arguments) = (term, Vec::new());
-        while let (Some(function), Some(argument)) =
-            (head.child(Direction::Function), head.child(Direction::Argument))
-        {
-            arguments.push(argument);
-            head = function;
-        }
-        arguments.reverse();
+        let (head, arguments) = spine(term);
         Self { head, arguments }
     }
 }

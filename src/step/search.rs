@@ -5,7 +5,7 @@ use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::Calculus;
 use crate::rewrite::{Firing, Guarding, Need, Reducing, Rewriter, Rule, Rules};
-use crate::term::{Direction, Pool, Position, Term, TermMap, View, numeral};
+use crate::term::{Direction, Pool, Position, Term, TermMap, View, numeral, spine};
 
 #[derive(Debug)]
 pub struct Search<'p> {
@@ -202,10 +202,7 @@ impl<'p> Search<'p> {
             return Ok(None);
         }
         let mode = Mode { evaluation: Evaluation::Normal, eta: false, ..mode };
-        let functions = std::iter::successors(Some(term), |term| term.child(Direction::Function));
-        let arguments: Vec<_> =
-            functions.filter_map(|function| function.child(Direction::Argument)).collect();
-        for (later, &argument) in arguments.iter().enumerate().rev() {
+        for (later, argument) in spine(term).1.into_iter().rev().enumerate().rev() {
             if fix(self, Next(argument, mode))?.is_some() {
                 let position = std::iter::repeat_n(Direction::Function, later).chain([Direction::Argument]);
                 return Ok(Some(Way::Blocked(position.collect(), mode)));
