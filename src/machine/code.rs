@@ -5,25 +5,25 @@
 //! enters the body's head:
 //!
 //! ```text
-//! λx y. f (g x) y     registers  0: y   1: x   2: f   3: g
+//! λx y. f (g x) y     registers  y, x, and above the top of the stack f, g
 //!                     make       r = «0 1»[g, x]
 //!                     push       y, r
 //!                     enter      f
 //! ```
 //!
-//! Nearly every such list is short, and a loop over it would cost more than its work. So each is stored
-//! as one padded [`Chunk`] that is always run whole, and an overflow that seldom is.
-
-use std::rc::Rc;
+//! Every code has a [`Listing`] of those steps. Nearly all listings are so short that a loop would cost more
+//! than its work, so a code also has their beginnings inline, padded to a fixed length.
 
 use super::demand::Demands;
+use super::evaluate::{SPARE_WORDS, Step, input, step_for, stuck};
 use super::heap::{HEADER_WORDS, Ref};
 use crate::term::Term;
 
 /// A position in [`Program::codes`].
 pub type CodeId = u32;
 
-/// In a [`Body`]: a register if it is below [`REGISTERS`], and otherwise a [`Ref`] that never moves.
+/// In a [`Body`]: a [`Ref`] that never moves, or a number below [`REGISTERS`]. Those count the arguments, last first,
+/// and then the captures; from [`SELF_REGISTER`] up they are registers.
 pub type Operand = u32;
 
 /// In a [`Code`], which loads its constants into registers, every operand is a register.
@@ -31,16 +31,20 @@ pub type Register = u8;
 
 pub const CHUNK: usize = 4;
 pub type Chunk<Item> = [Item; CHUNK];
+/// The objects that a [`Code`] can describe without its listing.
+pub const INLINE_MAKES: usize = 2;
 
 pub const MAX_ARITY: u32 = 16;
-pub const MAX_CAPTURES: u32 = 160;
+const INERT: u8 = u8::MAX;
+pub const MAX_CAPTURES: u32 = 144;
 pub const MAX_PUSHES: usize = 16;
 /// The most operands that one body compiles before its head. Each is at most one constant or one object.
 pub const MAX_OPERANDS: usize = 64;
 
-// After the arguments and the captures come the object being run, and the objects that the body makes.
-// The constants count down from the last chunk to meet them.
-pub const SELF_REGISTER: Operand = MAX_ARITY + MAX_CAPTURES;
+// The arguments end where the captures begin, at the top of the stack. Then come the object being run, and the
+// objects that the body makes. The constants count down from the last chunk to meet them.
+pub const FIRST_CAPTURE: usize = MAX_ARITY as usize;
+pub const SELF_REGISTER: Operand = 2 * MAX_ARITY + MAX_CAPTURES;
 pub const FIRST_LOCAL: Operand = SELF_REGISTER + 1;
 pub const REGISTERS: usize = 1 << Register::BITS;
 
@@ -68,41 +72,71 @@ const KNOT: CodeId = 3;
 /// The fixed-point combinator. It ties a knot where the λ-term would unfold a new copy for each call.
 pub const FIXED_POINT: CodeId = 4;
 
-/// A short list: its first chunk, and where the other items are in [`Program::overflow`].
+/// An object to make, with at most a chunk of captures.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct List<Item> {
-    pub first: Chunk<Item>,
-    pub count: u8,
-    others: u32,
-}
-
-impl<Item> List<Item> {
-    pub fn others<'a>(&self, overflow: &'a [u32]) -> &'a [u32] {
-        &overflow[self.others as usize..][..usize::from(self.count).saturating_sub(CHUNK)]
-    }
-}
-
-/// An object to make.
-#[derive(Clone, Copy, Debug)]
 pub struct Make {
     pub code: CodeId,
-    pub register: Register,
-    pub captures: List<Register>,
+    pub captures: Chunk<Register>,
 }
 
-#[derive(Clone, Debug, Default)]
+/// It fills one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
 pub struct Code {
-    /// The arguments that it takes: 0 for a thunk, and more than any stack holds for what is not run.
-    pub arity: u32,
+    /// What runs it while the cache is off.
+    pub step: Step,
+    /// The arguments that it takes: 0 for a thunk, and [`INERT`] for what has no body.
+    pub arity: u8,
     pub captures: u8,
     /// The β-steps that one run stands for.
     pub steps: u8,
     pub head: Register,
     pub demands: Demands,
-    pub constants: List<Ref>,
-    pub makes: Rc<[Make]>,
+    pub push_count: u8,
+    /// Where its [`Listing`] is in [`Program::listings`].
+    listing: u32,
+    // The beginning of each list, which for a small code is all of it.
+    pub constants: Chunk<Ref>,
+    pub makes: [Make; INLINE_MAKES],
+    /// Where each of `makes` ends, in words from the start of the first.
+    pub ends: [u8; INLINE_MAKES],
     /// Last argument first.
-    pub pushes: List<Register>,
+    pub pushes: Chunk<Register>,
+}
+
+/// What is left to read of a code's three lists: its constants, the objects that it makes, and its pushes.
+/// Registers are packed a chunk to a word.
+pub struct Listing<'a>(&'a [u32]);
+
+impl<'a> Listing<'a> {
+    #[inline(always)]
+    pub fn of(code: &Code, listings: &'a [u32]) -> Self {
+        Self(&listings[code.listing as usize..])
+    }
+
+    #[inline(always)]
+    fn take(&mut self, count: usize) -> &'a [u32] {
+        self.0.split_off(..count).expect("a listing is read in the order that it was written")
+    }
+
+    /// The constants, and the number of objects to make.
+    #[inline(always)]
+    pub fn begin(&mut self) -> (&'a [Ref], usize) {
+        let [constants, makes, ..] = self.take(1)[0].to_le_bytes();
+        (self.take(constants.into()), makes.into())
+    }
+
+    /// The code of the next object, its count of captures, and their registers.
+    #[inline(always)]
+    pub fn make(&mut self) -> (CodeId, usize, &'a [u32]) {
+        let description = self.take(2);
+        (description[0], description[1] as usize, self.registers(description[1] as usize))
+    }
+
+    #[inline(always)]
+    pub fn registers(&mut self, count: usize) -> &'a [u32] {
+        self.take(count.div_ceil(CHUNK))
+    }
 }
 
 #[derive(Debug)]
@@ -110,8 +144,7 @@ pub struct Program<'p> {
     /// A code of arity n is followed by its n - 1 partial applications. They share its body, and differ
     /// only in finding its first arguments among their captures.
     pub codes: Vec<Code>,
-    made: usize,
-    pub overflow: Vec<u32>,
+    pub listings: Vec<u32>,
     /// The code of each static object.
     pub statics: Vec<CodeId>,
     /// The free variables, by the number in their atom.
@@ -134,12 +167,25 @@ pub struct Body {
 
 impl Program<'_> {
     pub fn new() -> Self {
-        let inert = |captures| Code { arity: u32::MAX, captures, ..Code::default() };
-        let codes = vec![inert(2), inert(0), inert(0)];
+        let inert = |step, captures| Code {
+            step,
+            arity: INERT,
+            captures,
+            steps: 0,
+            head: 0,
+            demands: Demands::default(),
+            push_count: 0,
+            listing: 0,
+            constants: Chunk::default(),
+            makes: Default::default(),
+            ends: [0; INLINE_MAKES],
+            pushes: Chunk::default(),
+        };
+        let codes = vec![inert(stuck::<false>, 2), inert(stuck::<false>, 0), inert(input, 0)];
         let mut program = Self {
             codes,
-            made: 0,
-            overflow: Vec::new(),
+            // The codes that are not run share an empty listing.
+            listings: vec![0],
             statics: Vec::new(),
             names: Vec::new(),
             headroom: 0,
@@ -156,73 +202,106 @@ impl Program<'_> {
     }
 
     pub fn add(&mut self, body: &Body) -> CodeId {
+        let id = self.codes.len() as CodeId;
+        for given in 0..body.arity.max(1) {
+            let code = self.assemble(body, given);
+            self.codes.push(code);
+        }
+        id
+    }
+
+    /// Puts `body` in the place of the one that has this `id`. It must take and capture the same.
+    pub fn replace(&mut self, id: CodeId, body: &Body) {
+        for given in 0..body.arity.max(1) {
+            self.codes[(id + given) as usize] = self.assemble(body, given);
+        }
+    }
+
+    /// The code of `body` once it has been `given` some of its arguments.
+    fn assemble(&mut self, body: &Body, given: u32) -> Code {
+        let (arity, constants) = (body.arity - given, body.constants());
+        let register = |&operand: &Operand| match constants.iter().position(|&constant| constant == operand) {
+            Some(position) => constant_register(position) as Register,
+            None if operand < SELF_REGISTER => (operand + MAX_ARITY - arity) as Register,
+            None => operand as Register,
+        };
+        let chunk = |operands: &[Operand]| first_chunk(operands.iter().map(register));
+        let pack = |operands: &[Operand]| u32::from_le_bytes(chunk(operands));
+
+        let listing = self.listings.len() as u32;
+        self.listings.push(u32::from_le_bytes([constants.len() as u8, body.objects().count() as u8, 0, 0]));
+        self.listings.extend(&constants);
+        for (code, captures) in body.objects() {
+            self.listings.extend([code, captures.len() as u32]);
+            self.listings.extend(captures.chunks(CHUNK).map(pack));
+        }
+        self.listings.extend(body.pushes.chunks(CHUNK).map(pack));
+        // An object is as long as its description. Sharing may make each one again, and also the thunk that
+        // a step enters or updates.
+        self.headroom = self.headroom.max(2 * body.makes.len() + SPARE_WORDS);
+
+        Code {
+            step: step_for(body, given, constants.len()),
+            arity: arity as u8,
+            captures: (body.captures + given) as u8,
+            steps: (body.steps - given) as u8,
+            head: register(&body.head),
+            demands: Demands::of(body, &self.codes, |operand| register(&operand)),
+            push_count: body.pushes.len() as u8,
+            listing,
+            constants: first_chunk(constants.iter().copied()),
+            makes: first_chunk(
+                body.objects().map(|(code, captures)| Make { code, captures: chunk(captures) }),
+            ),
+            ends: first_chunk(body.objects().scan(0, |end, (_, captures)| {
+                *end += HEADER_WORDS + captures.len();
+                Some(*end as u8)
+            })),
+            pushes: chunk(&body.pushes),
+        }
+    }
+
+    /// The constants of `code`, and the codes of the objects that it makes.
+    pub fn references(&self, code: CodeId) -> (&[Ref], impl Iterator<Item = CodeId>) {
+        let mut listing = Listing::of(&self.codes[code as usize], &self.listings);
+        let (constants, makes) = listing.begin();
+        (constants, (0..makes).map(move |_| listing.make().0))
+    }
+
+    pub fn footprint(&self) -> usize {
+        size_of_val(&self.codes[..]) + size_of_val(&self.listings[..]) + size_of_val(&self.statics[..])
+    }
+}
+
+/// The first items, padded with defaults.
+fn first_chunk<Item: Default, const LENGTH: usize>(mut items: impl Iterator<Item = Item>) -> [Item; LENGTH] {
+    std::array::from_fn(|_| items.next().unwrap_or_default())
+}
+
+impl Body {
+    /// The distinct operands that are not in registers.
+    fn constants(&self) -> Vec<Ref> {
         let operands =
-            body.objects().flat_map(|(_, captures)| captures).chain(&body.pushes).chain([&body.head]);
+            self.objects().flat_map(|(_, captures)| captures).chain(&self.pushes).chain([&self.head]);
         let mut constants = Vec::new();
         for &operand in operands.filter(|&&operand| operand >= FIRST_STATIC) {
             if !constants.contains(&operand) {
                 constants.push(operand);
             }
         }
-        let register = |&operand: &Operand| match constants.iter().position(|&constant| constant == operand) {
-            Some(position) => constant_register(position) as u32,
-            None => operand,
-        };
-        let makes = body.objects().zip(FIRST_LOCAL..).map(|((code, captures), local)| Make {
-            code,
-            register: local as Register,
-            captures: self.list(captures.iter().map(register), |register| register as Register),
+        constants
+    }
+
+    /// The register of an object of `code` with these captures. A body makes each such object once.
+    pub fn make(&mut self, code: CodeId, captures: &[Operand]) -> Operand {
+        let known = self.objects().position(|object| object == (code, captures));
+        let local = known.unwrap_or_else(|| {
+            self.makes.extend([code, captures.len() as u32].iter().chain(captures));
+            self.objects().count() - 1
         });
-        let whole = Code {
-            arity: body.arity,
-            captures: body.captures as u8,
-            steps: body.steps as u8,
-            head: register(&body.head) as Register,
-            makes: makes.collect(),
-            demands: Demands::of(body, &self.codes, |operand| register(&operand) as Register),
-            constants: self.list(constants.iter().copied(), |constant| constant),
-            pushes: self.list(body.pushes.iter().map(register), |register| register as Register),
-        };
-        self.made += whole.makes.len() + 1;
-        let id = self.codes.len() as CodeId;
-        self.codes.extend((0..body.arity.max(1)).map(|given| Code {
-            arity: whole.arity - given,
-            captures: whole.captures + given as u8,
-            steps: whole.steps - given as u8,
-            ..whole.clone()
-        }));
-        // An object is as long as its description. Sharing may make each one again, and also the thunk that
-        // a step enters or updates.
-        self.headroom = self.headroom.max(2 * body.makes.len() + 4 * REGISTERS);
-        id
+        FIRST_LOCAL + local as Operand
     }
 
-    fn list<Item: Default>(
-        &mut self,
-        mut items: impl ExactSizeIterator<Item = u32>,
-        narrow: fn(u32) -> Item,
-    ) -> List<Item> {
-        let (count, others) = (items.len() as u8, self.overflow.len() as u32);
-        let first = std::array::from_fn(|_| items.next().map(narrow).unwrap_or_default());
-        self.overflow.extend(items);
-        List { first, count, others }
-    }
-
-    /// The constants of `code`, and perhaps some zeros of padding.
-    pub fn constants_of(&self, code: CodeId) -> impl Iterator<Item = Ref> {
-        let constants = &self.codes[code as usize].constants;
-        constants.first.iter().chain(constants.others(&self.overflow)).copied()
-    }
-
-    pub fn footprint(&self) -> usize {
-        size_of_val(&self.codes[..])
-            + self.made * size_of::<Make>()
-            + size_of_val(&self.overflow[..])
-            + size_of_val(&self.statics[..])
-    }
-}
-
-impl Body {
     /// The code and the captures of each object that it makes.
     pub fn objects(&self) -> impl Iterator<Item = (CodeId, &[Operand])> {
         let mut rest = &self.makes[..];

@@ -57,16 +57,14 @@ impl Runtime<'_> {
             keeps_keys: sharing.is_on(),
         };
 
-        let (old_frames, old_arguments) =
-            if is_major { (0, 0) } else { (stack.old_frames, stack.old_arguments()) };
-        let (frames, arguments) =
-            (&mut stack.frames[old_frames..], &mut stack.arguments[old_arguments..stack.height]);
-        let roots = frames.len() + arguments.len() + held.len();
-        let thunks = frames.iter_mut().map(|frame| &mut frame.thunk);
-        for root in thunks.chain(arguments).chain(held.iter_mut()).chain([object]) {
-            meter.tick(|| footprint + copier.footprint())?;
+        let floor = if is_major { 0 } else { stack.old };
+        let roots = stack.height - floor + held.len();
+        let mut forward = |root: &mut Ref| {
             *root = copier.forward(*root);
-        }
+            meter.tick(|| footprint + copier.footprint())
+        };
+        stack.for_each_root(floor, &mut forward)?;
+        held.iter_mut().chain([object]).try_for_each(forward)?;
         for thunk in heap.remembered.drain(..).filter(|_| !is_major) {
             copier.forward_value(thunk);
         }
@@ -84,7 +82,7 @@ impl Runtime<'_> {
         heap.words.resize(heap.words.len().max(heap.top), 0);
         heap.words[boundary as usize..heap.top].copy_from_slice(&copies);
         heap.young = heap.top as Ref;
-        stack.old_frames = stack.frames.len();
+        stack.old = stack.base;
         // A key is made of addresses, and they have changed.
         cached.into_iter().for_each(|object| sharing.file(&heap.words, &program.codes, object));
 
@@ -95,7 +93,7 @@ impl Runtime<'_> {
         if !sharing.is_on() {
             pacing.note_survival(used, copies.len(), is_major);
         }
-        pacing.roots = readings.entries() + held.len() + stack.height - stack.old_arguments();
+        pacing.roots = readings.entries() + held.len() + stack.height - stack.old;
         copies.clear();
         copies.shrink_to(4 * NURSERY);
         *buffer = copies;
@@ -236,8 +234,9 @@ impl Statics {
         let mut codes = vec![code];
         while let Some(code) = codes.pop() {
             if !std::mem::replace(&mut self.reached_codes[code as usize], true) {
-                codes.extend(program.codes[code as usize].makes.iter().map(|make| make.code));
-                program.constants_of(code).for_each(|constant| self.reach_object(constant));
+                let (constants, made) = program.references(code);
+                codes.extend(made);
+                constants.iter().for_each(|&constant| self.reach_object(constant));
             }
         }
     }

@@ -8,6 +8,7 @@ use super::code::{
     Program, static_object,
 };
 use super::heap::{Atom, Header};
+use super::inline::inline_calls;
 use super::linked;
 use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, fix};
@@ -34,6 +35,7 @@ pub fn compile<'p>(calculus: Calculus<'p>, terms: &[Term<'p>]) -> Result<Program
         let code = compiler.static_code(term)?;
         compiler.program.statics.push(code);
     }
+    inline_calls(&mut compiler.program, compiler.bodies.iter().map(|(body, &id)| (id, body)));
     if compiler.program.codes.len() > Header::MAX_CODES { Err(Stop::Capacity) } else { Ok(compiler.program) }
 }
 
@@ -170,7 +172,7 @@ impl<'p> Compiler<'p> {
             Some(code) => {
                 frame.body.steps += given as u32;
                 let arguments = std::mem::take(&mut frame.body.pushes);
-                Ok(frame.make(code, &arguments))
+                Ok(frame.body.make(code, &arguments))
             }
             None => self.operand(frame, term),
         }
@@ -201,7 +203,7 @@ impl<'p> Compiler<'p> {
                     let count = self.program.codes[code as usize].captures as usize;
                     let indices = self.captured[captures..captures + count].iter();
                     let operands: Result<Vec<_>, _> = indices.map(|&index| frame.variable(index)).collect();
-                    Ok(frame.make(code, &operands?))
+                    Ok(frame.body.make(code, &operands?))
                 }
             },
         }
@@ -239,7 +241,7 @@ impl<'p> Compiler<'p> {
         frame.body.steps += given as u32;
         let operands: Result<Vec<_>, _> =
             arguments.into_iter().map(|argument| self.operand(frame, argument)).collect();
-        Ok(Some(frame.make(code, &operands?)))
+        Ok(Some(frame.body.make(code, &operands?)))
     }
 }
 
@@ -258,15 +260,5 @@ impl Frame {
             self.captures.len() - 1
         }) as u32;
         if position < MAX_CAPTURES { Ok(self.body.arity + position) } else { Err(Stop::Capacity) }
-    }
-
-    /// The register of an object of `code` with these captures. A body makes each such object once.
-    fn make(&mut self, code: CodeId, captures: &[Operand]) -> Operand {
-        let known = self.body.objects().position(|object| object == (code, captures));
-        let local = known.unwrap_or_else(|| {
-            self.body.makes.extend([code, captures.len() as u32].iter().chain(captures));
-            self.body.objects().count() - 1
-        });
-        FIRST_LOCAL + local as Operand
     }
 }

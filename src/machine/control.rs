@@ -2,7 +2,7 @@
 
 use super::code::{Program, REGISTERS};
 use super::evaluate::Pause;
-use super::heap::{Header, Heap, Ref};
+use super::heap::{Heap, Ref};
 use super::pacing::Pacing;
 use super::policy::Policy;
 use super::readback::Readings;
@@ -87,22 +87,17 @@ impl<'p> Runtime<'p> {
 
     /// Pushes an argument for the next [`Self::whnf`], which may be given up to `MAX_ARITY`, last first.
     pub fn push(&mut self, argument: Ref) {
-        self.stack.arguments[self.stack.height] = argument;
+        self.stack.words[self.stack.height] = argument;
         self.stack.height += 1;
     }
 
     /// The weak head form of `object` applied to the arguments pushed. Objects may move meanwhile.
     #[inline]
     pub fn whnf(&mut self, object: Ref, host: &mut impl Host) -> Result<Ref, Stop> {
-        match self.resume(object) {
+        match self.run(object) {
             (value, Pause::Done) => Ok(value),
             (object, pause) => self.serve(object, pause, host),
         }
-    }
-
-    #[inline]
-    fn resume(&mut self, object: Ref) -> (Ref, Pause) {
-        if self.sharing.is_on() { self.run::<true>(object) } else { self.run::<false>(object) }
     }
 
     #[cold]
@@ -132,14 +127,11 @@ impl<'p> Runtime<'p> {
                         self.slice = LONGEST_SLICE.min(2 * self.slice);
                         watch.begin(self.slice);
                     }
-                    let is_thunk =
-                        self.program.codes[Header(self.heap.words[object as usize]).code() as usize].arity
-                            == 0;
-                    watch.observe(object, is_thunk, &self.heap, &self.stack)?;
+                    watch.observe(object, &self.program.codes, &self.heap, &self.stack)?;
                     self.grant(if watch.is_watching() { 1 } else { self.slice });
                 }
             }
-            (object, pause) = self.resume(object);
+            (object, pause) = self.run(object);
         }
     }
 
@@ -177,13 +169,13 @@ impl<'p> Runtime<'p> {
     }
 
     fn grow_stack(&mut self) -> Result<(), Stop> {
-        let length = self.stack.arguments.len();
+        let length = self.stack.words.len();
         let more = (length / 8).clamp(4 * REGISTERS, 1 << 22);
         if length + more > MAX_HEIGHT {
             return Err(Stop::Capacity);
         }
         self.check(more * size_of::<Ref>())?;
-        self.stack.arguments.resize(length + more, 0);
+        self.stack.words.resize(length + more, 0);
         Ok(())
     }
 

@@ -5,7 +5,9 @@
 //! memoized on its value. Whether a closure is strict depends on what it captures, so that is found out as
 //! the program runs: `λx. f (f x)` is strict once `f` is. Negation applied 2ⁿ times then takes n² steps.
 
-use super::code::{Body, Code, FIRST_LOCAL, FIRST_STATIC, Operand, Register, constant_register};
+use super::code::{
+    Body, Code, FIRST_CAPTURE, FIRST_LOCAL, FIRST_STATIC, Operand, Register, constant_register,
+};
 use super::heap::{HEADER_WORDS, Header, Ref, UNEVALUATED, resolve};
 
 const LONGEST: usize = 3;
@@ -31,7 +33,10 @@ impl Demands {
             // The inner thunk's demands carry on, as far as they are of its captures and those are not made here.
             Some((code, captures)) if codes[code as usize].arity == 0 => {
                 let inner = codes[code as usize].demands;
-                let outer = inner.registers().iter().map_while(|&capture| captures.get(usize::from(capture)));
+                let outer = inner
+                    .registers()
+                    .iter()
+                    .map_while(|&capture| captures.get(usize::from(capture) - FIRST_CAPTURE));
                 outer
                     .take_while(|&&operand| !is_local(operand))
                     .fold(demands, |demands, &operand| demands.then(register(operand)))
@@ -77,11 +82,11 @@ pub fn needed_first(words: &mut [u32], codes: &[Code], at: usize) -> Option<Ref>
 /// The value of a capture or a constant of the object at `at`.
 #[inline(always)]
 fn known(words: &[u32], code: &Code, at: usize, register: Register) -> Option<Ref> {
-    let capture = usize::from(register).checked_sub(code.arity as usize)?;
+    let capture = usize::from(register).checked_sub(FIRST_CAPTURE)?;
     let object = if capture < usize::from(code.captures) {
         words[at + HEADER_WORDS + capture]
     } else {
-        *code.constants.first.get(usize::from(register).checked_sub(constant_register(0))?)?
+        *code.constants.get(usize::from(register).checked_sub(constant_register(0))?)?
     };
     Some(resolve(words, object))
 }
@@ -95,7 +100,9 @@ fn is_strict(words: &mut [u32], codes: &[Code], object: Ref, depth: u8) -> bool 
     if header & Header::STRICT != 0 || code.arity != 1 || depth == 0 {
         return header & Header::STRICT != 0;
     }
-    let Some(argument) = code.demands.registers().iter().position(|&register| register == 0) else {
+    let Some(argument) =
+        code.demands.registers().iter().position(|&register| usize::from(register) == FIRST_CAPTURE - 1)
+    else {
         return false;
     };
     let functions = &code.demands.registers()[..argument];

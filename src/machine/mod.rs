@@ -11,6 +11,7 @@ mod control;
 mod demand;
 mod evaluate;
 mod heap;
+mod inline;
 mod linked;
 mod pacing;
 mod policy;

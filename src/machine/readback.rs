@@ -127,7 +127,7 @@ impl<'p> Runtime<'p> {
                 self.readings.tasks.push(Task::ReadArgument);
                 value = self.heap.words[at + HEADER_WORDS];
             } else {
-                let arity = self.program.codes[code as usize].arity;
+                let arity = u32::from(self.program.codes[code as usize].arity);
                 for level in (*depth..*depth + arity).rev() {
                     self.push(Atom::Level(level).encode()?);
                     self.readings.tasks.push(Task::Abstract);

@@ -140,6 +140,9 @@ impl Sharing {
         fuel: i64,
         top: &mut usize,
     ) {
+        if frame.began == Frame::UNTIMED {
+            return;
+        }
         let (at, cost) = (frame.thunk as usize, self.clock(fuel).wrapping_sub(frame.began));
         let header = Header(words[at]);
         words[at] = header.with_cost(cost).0;

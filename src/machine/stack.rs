@@ -1,15 +1,22 @@
-//! The stacks of arguments that await a function, and of thunks that await their values.
+//! The stack: arguments that await a function, with a frame under those of each evaluation.
+//!
+//! ```text
+//! | frame | arguments | frame | arguments | registers of the running step |
+//!                             base        height
+//! ```
 
-use super::code::REGISTERS;
+use super::code::{FIRST_CAPTURE, REGISTERS};
 use super::heap::Ref;
 
 /// The greatest height, which leaves a frame one bit to spare.
 pub const MAX_HEIGHT: usize = (1 << 31) - 1;
-const POSTPONED: u32 = 1 << 31;
+pub const FRAME_WORDS: usize = 3;
+const NO_UPDATE: u32 = 1 << 31;
 
-/// A thunk that waits for the value being computed: to be updated with it, or to be entered after it.
+/// What waits for the value being computed.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
+    /// The thunk to update with the value, or to enter after it. It is 0 if the caller of the loop waits.
     pub thunk: Ref,
     base: u32,
     /// The time when it began, by the clock that [sharing](super::sharing) keeps.
@@ -17,55 +24,103 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// Stands for the time in a frame that began while the cache was off.
+    pub const UNTIMED: u32 = 0;
+
     #[inline(always)]
     pub fn evaluating(thunk: Ref, base: usize, began: u32) -> Self {
         Self { thunk, base: base as u32, began }
     }
 
     pub fn postponed(thunk: Ref, base: usize) -> Self {
-        Self { thunk, base: base as u32 | POSTPONED, began: 0 }
+        Self { thunk, base: base as u32 | NO_UPDATE, began: Self::UNTIMED }
+    }
+
+    pub fn caller(base: usize) -> Self {
+        Self::postponed(0, base)
+    }
+
+    /// The frame under the arguments that begin at `base`.
+    #[inline(always)]
+    pub fn under(words: &[u32], base: usize) -> Self {
+        let at = (base - FRAME_WORDS) as u32 as usize;
+        let frame = &words[at..at + FRAME_WORDS];
+        Self { thunk: frame[0], base: frame[1], began: frame[2] }
+    }
+
+    #[inline(always)]
+    pub fn words(self) -> [u32; FRAME_WORDS] {
+        [self.thunk, self.base, self.began]
     }
 
     /// The [`Stack::base`] of the evaluation that wants the thunk.
     #[inline(always)]
     pub fn base(self) -> usize {
-        (self.base & !POSTPONED) as usize
+        (self.base & !NO_UPDATE) as usize
     }
 
     #[inline(always)]
-    pub fn is_postponed(self) -> bool {
-        self.base & POSTPONED != 0
+    pub fn is_caller(self) -> bool {
+        self.thunk == 0
+    }
+
+    #[inline(always)]
+    pub fn is_update(self) -> bool {
+        self.base & NO_UPDATE == 0
     }
 }
 
 #[derive(Debug)]
 pub struct Stack {
-    /// Only `..height` is in use. The next argument is on top, and a step uses what lies above as registers.
-    pub arguments: Vec<Ref>,
+    /// Only `..height` is in use. The next argument is on top.
+    pub words: Vec<u32>,
     pub height: usize,
     /// The arguments from here up belong to the innermost evaluation.
     pub base: usize,
-    pub frames: Vec<Frame>,
-    /// This many frames have stayed since the last collection, so they hold nothing young.
-    pub old_frames: usize,
+    /// The lowest base since the last collection. Nothing under it is young.
+    pub old: usize,
 }
 
 impl Stack {
     pub fn new() -> Self {
-        Self { arguments: vec![0; 2 * REGISTERS], height: 0, base: 0, frames: Vec::new(), old_frames: 0 }
+        // The registers begin below the top, so the bottom of the stack is padded.
+        let mut stack = Self { words: vec![0; 2 * REGISTERS], height: FIRST_CAPTURE, base: 0, old: 0 };
+        stack.begin(Frame::caller(0));
+        stack
+    }
+
+    /// Begins an evaluation, for which there must be room.
+    pub fn begin(&mut self, frame: Frame) {
+        self.words[self.height..][..FRAME_WORDS].copy_from_slice(&frame.words());
+        self.height += FRAME_WORDS;
+        self.base = self.height;
     }
 
     /// The arguments of the innermost evaluation, last first.
     pub fn pending(&self) -> &[Ref] {
-        &self.arguments[self.base..self.height]
+        &self.words[self.base..self.height]
     }
 
-    /// This many arguments lie under the old frames, and so are not young either.
-    pub fn old_arguments(&self) -> usize {
-        self.frames[..self.old_frames].last().map_or(0, |frame| frame.base())
+    /// Calls `visit` on each reference from `floor` up, which is the base of some evaluation or else 0.
+    #[inline]
+    pub fn for_each_root<Error>(
+        &mut self,
+        floor: usize,
+        mut visit: impl FnMut(&mut Ref) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (mut base, mut height) = (self.base, self.height);
+        loop {
+            self.words[base..height].iter_mut().try_for_each(&mut visit)?;
+            let outer = Frame::under(&self.words, base).base();
+            if base <= floor || outer == 0 {
+                return Ok(());
+            }
+            (base, height) = (outer, base - FRAME_WORDS);
+            visit(&mut self.words[height])?;
+        }
     }
 
     pub fn footprint(&self) -> usize {
-        size_of_val(&self.arguments[..]) + size_of_val(&self.frames[..])
+        size_of_val(&self.words[..])
     }
 }

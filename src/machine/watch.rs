@@ -3,8 +3,9 @@
 //! Now and then the machine takes single steps under watch. If one evaluation enters the same function with
 //! the same arguments twice, a term has reduced to itself at the head, and it has no weak head form.
 
-use super::heap::{Heap, Ref, resolve};
-use super::stack::Stack;
+use super::code::Code;
+use super::heap::{Header, Heap, Ref, resolve};
+use super::stack::{Frame, Stack};
 use crate::budget::Stop;
 
 /// Calls with more arguments than this are not worth copying.
@@ -13,9 +14,9 @@ const MAX_ARGUMENTS: usize = 64;
 #[derive(Default)]
 pub struct Watch {
     steps_left: u64,
-    /// The number of frames, and the thunk of the innermost, when the call was seen. A thunk is evaluated
+    /// The base of the stack, and the thunk of the innermost frame, when the call was seen. A thunk is evaluated
     /// only once, so this names the evaluation.
-    evaluation: Option<(usize, Option<Ref>)>,
+    evaluation: Option<(usize, Ref)>,
     function: Ref,
     arguments: Vec<Ref>,
 }
@@ -37,15 +38,19 @@ impl Watch {
     }
 
     /// Looks at the machine as it is about to enter `object`.
-    pub fn observe(&mut self, object: Ref, is_thunk: bool, heap: &Heap, stack: &Stack) -> Result<(), Stop> {
+    pub fn observe(&mut self, object: Ref, codes: &[Code], heap: &Heap, stack: &Stack) -> Result<(), Stop> {
         self.steps_left -= 1;
-        // A thunk is rightly entered again after it was postponed. One that loops is caught by its mark.
-        if is_thunk || stack.pending().len() > MAX_ARGUMENTS {
+        let object = resolve(&heap.words, object);
+        let arity =
+            heap.words.get(object as usize).map_or(0, |&header| codes[Header(header).code() as usize].arity);
+        // Only calls are watched. A thunk is rightly entered again after it was postponed, and one that loops is
+        // caught by its mark.
+        if !(1..=stack.pending().len()).contains(&arity.into()) || stack.pending().len() > MAX_ARGUMENTS {
             return Ok(());
         }
         let resolved = |&object: &Ref| resolve(&heap.words, object);
         let arguments = || stack.pending().iter().map(resolved);
-        let evaluation = (stack.frames.len(), stack.frames.last().map(|frame| frame.thunk));
+        let evaluation = (stack.base, Frame::under(&stack.words, stack.base).thunk);
         match self.evaluation {
             Some(seen)
                 if seen == evaluation

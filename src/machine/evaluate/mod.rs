@@ -1,0 +1,340 @@
+//! Push/enter evaluation to weak head form. It pauses for anything out of the ordinary.
+//!
+//! This is threaded code. Each [`Code`] names the function that runs it, and each such function ends by calling
+//! the next, which an optimized build turns into a jump. One loop with every case in it runs twice as many
+//! instructions, because its variables do not fit the processor's registers. Nothing depends on the jumps: a chain
+//! of calls returns after a few hops, and [`Runtime::run`] starts another.
+
+mod registers;
+mod shapes;
+
+use std::hint::cold_path;
+
+use super::code::{CHUNK, Code, FIRST_CAPTURE, INPUT, Listing, REGISTERS, STUCK};
+use super::control::Runtime;
+use super::demand::needed_first;
+use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
+use super::sharing::Sharing;
+use super::stack::{FRAME_WORDS, Frame};
+use registers::Registers;
+pub use shapes::{SPARE_WORDS, step_for};
+
+/// Why evaluation stopped. It can go on from the object that it stopped at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pause {
+    /// The object is in weak head form, and nothing waits for it.
+    Done,
+    /// The object is a thunk that needs its own value.
+    Loop,
+    HeapFull,
+    StackFull,
+    OutOfFuel,
+    /// The object is input that has to be read.
+    Input,
+}
+
+/// The longest chain of calls. An unoptimized build keeps a stack frame for each.
+const MAX_HOPS: i64 = if cfg!(debug_assertions) { 8 } else { 256 };
+
+/// With sharing on, tail calls keep their frames up to this height, so that each has its cost recorded.
+const UNSQUEEZED_HEIGHT: usize = 1 << 18;
+
+/// A function that enters an object of some code, given the hops that the chain has left.
+pub type Step = for<'a> fn(&mut Run<'a>, &'a Code, Ref, Tops, u32) -> Pause;
+
+/// Where the stack and the heap end. They change at every step, so they are passed along and not stored.
+#[derive(Clone, Copy)]
+pub struct Tops {
+    stack: usize,
+    heap: usize,
+}
+
+/// The parts of a [`Runtime`] that steps use.
+pub struct Run<'a> {
+    codes: &'a [Code],
+    listings: &'a [u32],
+    heap: &'a mut [u32],
+    young: Ref,
+    limit: usize,
+    remembered: &'a mut Vec<Ref>,
+    stack: &'a mut [u32],
+    base: usize,
+    old_stack: usize,
+    sharing: &'a mut Sharing,
+    fuel: i64,
+    /// Where the last chain stopped.
+    object: Ref,
+    tops: Tops,
+}
+
+impl Runtime<'_> {
+    /// Evaluates `object` applied to the stack.
+    #[inline]
+    pub(super) fn run(&mut self, object: Ref) -> (Ref, Pause) {
+        let Self { program, heap, stack, sharing, .. } = self;
+        let mut run = Run {
+            codes: &program.codes,
+            listings: &program.listings,
+            heap: &mut heap.words[..heap.limit + program.headroom],
+            young: heap.young,
+            limit: heap.limit,
+            remembered: &mut heap.remembered,
+            stack: &mut stack.words,
+            base: stack.base,
+            old_stack: stack.old,
+            sharing,
+            fuel: self.fuel,
+            object,
+            tops: Tops { stack: stack.height, heap: heap.top },
+        };
+        let mut pause = Pause::OutOfFuel;
+        while pause == Pause::OutOfFuel && run.fuel > 0 {
+            let (object, tops, hops) = (run.object, run.tops, run.fuel.min(MAX_HOPS) as u32);
+            pause = if run.sharing.is_on() {
+                run.enter::<true>(object, tops, hops)
+            } else {
+                run.enter::<false>(object, tops, hops)
+            };
+        }
+        (heap.top, self.fuel) = (run.tops.heap, run.fuel);
+        (stack.height, stack.base, stack.old) = (run.tops.stack, run.base, run.old_stack);
+        (run.object, pause)
+    }
+}
+
+impl<'a> Run<'a> {
+    /// Goes on with `object`. There is a copy for each setting of the cache, so that the one without it pays
+    /// nothing for it.
+    #[inline(always)]
+    fn enter<const SHARE: bool>(&mut self, mut object: Ref, tops: Tops, hops: u32) -> Pause {
+        let Some(hops) = hops.checked_sub(1) else { return self.pause(Pause::OutOfFuel, object, tops) };
+        loop {
+            let code = match self.heap.get(object as usize..object as usize + HEADER_WORDS) {
+                Some(&[header, UNEVALUATED]) => &self.codes[Header(header).code() as usize],
+                Some(&[_, IN_PROGRESS]) => return self.pause(Pause::Loop, object, tops),
+                Some(&[_, value]) => {
+                    object = value;
+                    continue;
+                }
+                // An atom is past the end of the heap.
+                _ => return stuck::<SHARE>(self, &self.codes[STUCK as usize], object, tops, hops),
+            };
+            return if SHARE { shared } else { code.step }(self, code, object, tops, hops);
+        }
+    }
+
+    #[inline(always)]
+    fn pause(&mut self, pause: Pause, object: Ref, tops: Tops) -> Pause {
+        cold_path();
+        (self.object, self.tops) = (object, tops);
+        pause
+    }
+
+    /// Begins the evaluation of `thunk`, and returns the new height of the stack.
+    #[inline(always)]
+    fn begin<const SHARE: bool>(&mut self, thunk: Ref, height: usize) -> usize {
+        if height == self.base && (!SHARE || height > UNSQUEEZED_HEIGHT) {
+            // A tail call has the value of the thunk that waits, so one frame serves both.
+            let waiting = Frame::under(self.stack, height);
+            if waiting.is_update() {
+                self.heap[thunk as usize + 1] = waiting.thunk;
+                if thunk < self.young && waiting.thunk >= self.young {
+                    self.remember(thunk);
+                }
+                return height;
+            }
+        }
+        self.heap[thunk as usize + 1] = IN_PROGRESS;
+        let frame = Frame::evaluating(
+            thunk,
+            self.base,
+            if SHARE { self.sharing.clock(self.fuel) } else { Frame::UNTIMED },
+        );
+        self.push_frame(frame, height)
+    }
+
+    #[inline(always)]
+    fn push_frame(&mut self, frame: Frame, height: usize) -> usize {
+        self.base = height + FRAME_WORDS;
+        let at = height as u32 as usize;
+        self.stack[at..at + FRAME_WORDS].copy_from_slice(&frame.words());
+        height + FRAME_WORDS
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn remember(&mut self, thunk: Ref) {
+        self.remembered.push(thunk);
+    }
+
+    /// Why there is no room for a step that may push a frame and make objects, if there is none.
+    #[inline(always)]
+    fn shortage(&self, tops: Tops) -> Option<Pause> {
+        if tops.heap > self.limit {
+            return Some(Pause::HeapFull);
+        }
+        (tops.stack + FRAME_WORDS + REGISTERS > self.stack.len()).then_some(Pause::StackFull)
+    }
+}
+
+/// Gives `value` to the frame that waits for it.
+#[inline(never)]
+fn finish<const SHARE: bool>(run: &mut Run<'_>, value: Ref, mut tops: Tops, hops: u32) -> Pause {
+    let frame = Frame::under(run.stack, tops.stack);
+    if frame.is_caller() {
+        (run.object, run.tops) = (resolve(run.heap, value), tops);
+        return Pause::Done;
+    }
+    (tops.stack, run.base) = (tops.stack - FRAME_WORDS, frame.base());
+    run.old_stack = run.old_stack.min(run.base);
+    if !frame.is_update() {
+        return run.enter::<SHARE>(frame.thunk, tops, hops);
+    }
+    run.heap[frame.thunk as usize + 1] = value;
+    if frame.thunk < run.young && (run.young..FIRST_ATOM).contains(&value) {
+        run.remember(frame.thunk);
+    }
+    if SHARE {
+        run.sharing.note_evaluated(run.heap, run.codes, frame, run.fuel, &mut tops.heap);
+    }
+    run.enter::<SHARE>(value, tops, hops)
+}
+
+/// Enters a variable or its application, which takes in one more argument if there is one.
+#[inline(never)]
+pub fn stuck<'a, const SHARE: bool>(
+    run: &mut Run<'a>,
+    _: &'a Code,
+    object: Ref,
+    mut tops: Tops,
+    hops: u32,
+) -> Pause {
+    if tops.heap > run.limit {
+        return run.pause(Pause::HeapFull, object, tops);
+    }
+    if tops.stack == run.base {
+        return finish::<SHARE>(run, object, tops, hops);
+    }
+    let new = tops.heap;
+    (tops.stack, tops.heap) = (tops.stack - 1, new + HEADER_WORDS + 2);
+    run.heap[new..tops.heap].copy_from_slice(&[STUCK, UNEVALUATED, object, run.stack[tops.stack]]);
+    let object = if SHARE { run.sharing.intern_value(run.heap, new, &mut tops.heap) } else { new as Ref };
+    run.enter::<SHARE>(object, tops, hops)
+}
+
+pub fn input<'a>(run: &mut Run<'a>, _: &'a Code, object: Ref, tops: Tops, _: u32) -> Pause {
+    run.pause(Pause::Input, object, tops)
+}
+
+/// Enters a function that has too few arguments. Those that it has become the first captures of a new closure.
+#[inline(never)]
+fn apply_partially<'a, const SHARE: bool>(
+    run: &mut Run<'a>,
+    code: &'a Code,
+    function: Ref,
+    mut tops: Tops,
+    hops: u32,
+) -> Pause {
+    if tops.heap > run.limit {
+        return run.pause(Pause::HeapFull, function, tops);
+    }
+    let (at, new, given) = (function as usize, tops.heap, &run.stack[run.base..tops.stack]);
+    if given.is_empty() {
+        return finish::<SHARE>(run, function, tops, hops);
+    }
+    run.heap[new] = Header(run.heap[at]).code() + given.len() as u32;
+    run.heap[new + 1] = UNEVALUATED;
+    tops.heap += HEADER_WORDS;
+    for &argument in given {
+        run.heap[tops.heap] = argument;
+        tops.heap += 1;
+    }
+    for capture in 0..usize::from(code.captures) {
+        run.heap[tops.heap] = run.heap[at + HEADER_WORDS + capture];
+        tops.heap += 1;
+    }
+    (tops.stack, run.fuel) = (run.base, run.fuel - given.len() as i64);
+    let closure = if SHARE { run.sharing.intern_value(run.heap, new, &mut tops.heap) } else { new as Ref };
+    finish::<SHARE>(run, closure, tops, hops)
+}
+
+/// Runs any code while the cache is off.
+fn large<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, tops: Tops, hops: u32) -> Pause {
+    if run.base + usize::from(code.arity) > tops.stack {
+        return apply_partially::<false>(run, code, object, tops, hops);
+    }
+    if let Some(shortage) = run.shortage(tops) {
+        return run.pause(shortage, object, tops);
+    }
+    from_listing::<false>(run, code, object, tops, hops)
+}
+
+/// Enters any object while the cache is on.
+#[inline(never)]
+fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops, hops: u32) -> Pause {
+    let at = object as usize;
+    match Header(run.heap[at]).code() {
+        STUCK => return stuck::<true>(run, code, object, tops, hops),
+        INPUT => return input(run, code, object, tops, hops),
+        _ if run.base + usize::from(code.arity) > tops.stack => {
+            return apply_partially::<true>(run, code, object, tops, hops);
+        }
+        _ => {}
+    }
+    if let Some(shortage) = run.shortage(tops) {
+        return run.pause(shortage, object, tops);
+    }
+    if code.arity == 0 {
+        let end = at + HEADER_WORDS + usize::from(code.captures);
+        if run.sharing.redirect(run.heap, at..end, &mut tops.heap) {
+            if object < run.young {
+                run.remember(object);
+            }
+            return run.enter::<true>(object, tops, hops);
+        }
+        if let Some(needed) = needed_first(run.heap, run.codes, at) {
+            tops.stack = run.push_frame(Frame::postponed(object, run.base), tops.stack);
+            return run.enter::<true>(needed, tops, hops);
+        }
+    }
+    from_listing::<true>(run, code, object, tops, hops)
+}
+
+#[inline(always)]
+fn from_listing<'a, const SHARE: bool>(
+    run: &mut Run<'a>,
+    code: &'a Code,
+    object: Ref,
+    mut tops: Tops,
+    hops: u32,
+) -> Pause {
+    let arity = usize::from(code.arity);
+    if arity == 0 {
+        tops.stack = run.begin::<SHARE>(object, tops.stack);
+    }
+    run.fuel -= i64::from(code.steps);
+
+    let mut listing = Listing::of(code, run.listings);
+    let (constants, makes) = listing.begin();
+    let mut registers = Registers::at(run.stack, tops.stack).expect("the caller saw room");
+    registers.load_all(code, constants, run.heap, object);
+    for number in 0..makes {
+        let (made, count, captures) = listing.make();
+        let new = tops.heap;
+        registers.make_any(made, captures, &mut run.heap[new..]);
+        tops.heap += HEADER_WORDS + count;
+        let object = match SHARE.then(|| run.codes[made as usize].arity) {
+            None => new as Ref,
+            Some(0) => run.sharing.intern_thunk(run.heap, new, &mut tops.heap),
+            Some(_) => run.sharing.intern_value(run.heap, new, &mut tops.heap),
+        };
+        registers.set_local(number, object);
+    }
+    let head = registers.get(code.head);
+    match usize::from(code.push_count) {
+        ..=CHUNK => registers.put(FIRST_CAPTURE - arity, registers.pushed::<CHUNK>(code)),
+        count => registers.put_many(FIRST_CAPTURE - arity, listing.registers(count)),
+    }
+    tops.stack = tops.stack - arity + usize::from(code.push_count);
+    run.enter::<SHARE>(head, tops, hops)
+}
