@@ -91,6 +91,8 @@ pub struct Code {
     /// The β-steps that one run stands for.
     pub steps: u8,
     pub head: Register,
+    /// Whether it only applies an argument to what it already has, so that no call of it could be quicker.
+    pub is_minimal: bool,
     pub demands: Demands,
     pub push_count: u8,
     /// Where its [`Listing`] is in [`Program::listings`].
@@ -173,6 +175,7 @@ impl Program<'_> {
             captures,
             steps: 0,
             head: 0,
+            is_minimal: true,
             demands: Demands::default(),
             push_count: 0,
             listing: 0,
@@ -246,6 +249,7 @@ impl Program<'_> {
             captures: (body.captures + given) as u8,
             steps: (body.steps - given) as u8,
             head: register(&body.head),
+            is_minimal: body.makes.is_empty() && body.steps == body.arity && body.head < arity,
             demands: Demands::of(body, &self.codes, |operand| register(&operand)),
             push_count: body.pushes.len() as u8,
             listing,

@@ -10,6 +10,7 @@ use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATE
 use super::pacing::NURSERY;
 use super::sharing::Line;
 use crate::budget::{Meter, Stop};
+use crate::memo::Metered;
 
 impl Runtime<'_> {
     /// Makes room in the nursery, and returns where `object` is afterwards.
@@ -25,16 +26,21 @@ impl Runtime<'_> {
             self.collect(&mut object)?;
             if self.sharing.is_on() { self.nursery().min(NURSERY / 4) } else { self.nursery() }
         };
-        self.heap.limit = self.heap.young as usize + size;
-        let length = self.heap.limit + self.program.headroom;
+        self.move_limit(self.heap.young as usize + size)?;
+        Ok(object)
+    }
+
+    /// Lets the nursery reach `limit`.
+    pub(super) fn move_limit(&mut self, limit: usize) -> Result<(), Stop> {
+        let length = limit + self.program.headroom;
         if length >= FIRST_ATOM as usize {
             return Err(Stop::Capacity);
         }
-        if let Some(more) = length.checked_sub(self.heap.words.len()) {
+        if let Some(more @ 1..) = length.checked_sub(self.heap.words.len()) {
             self.check(more * size_of::<u32>())?;
-            self.heap.words.resize(length, 0);
         }
-        Ok(object)
+        self.heap.set_limit(limit, self.program.headroom);
+        Ok(())
     }
 
     fn nursery(&self) -> usize {

@@ -20,29 +20,37 @@ const INLINE_SIZE: u32 = 48;
 
 /// The program whose first static objects are these closed and distinct terms.
 pub fn compile<'p>(calculus: Calculus<'p>, terms: &[Term<'p>]) -> Result<Program<'p>, Stop> {
-    let mut compiler = Compiler {
-        fixed_point: calculus.pool.fixed_point(),
-        calculus,
-        program: Program::new(),
-        compiled: Exact::default(),
-        bodies: ShardedMap::default(),
-        constants: ShardedMap::default(),
-        static_terms: Vec::new(),
-        captured: Vec::new(),
-    };
+    let mut program = Program::new();
+    let mut compiler = Compiler::new(calculus, &mut program);
     terms.iter().for_each(|&term| _ = compiler.static_object(term));
     while let Some(&term) = compiler.static_terms.get(compiler.program.statics.len()) {
         let code = compiler.static_code(term)?;
         compiler.program.statics.push(code);
     }
-    inline_calls(&mut compiler.program, compiler.bodies.iter().map(|(body, &id)| (id, body)));
-    if compiler.program.codes.len() > Header::MAX_CODES { Err(Stop::Capacity) } else { Ok(compiler.program) }
+    inline_calls(compiler.program, compiler.bodies.iter().map(|(body, &id)| (id, body)));
+    if program.codes.len() > Header::MAX_CODES { Err(Stop::Capacity) } else { Ok(program) }
 }
 
-struct Compiler<'p> {
+/// Adds `term` to a running program, and returns its code and the loose indices that it captures. There is no
+/// room for more static objects, so it returns nothing if the term needs one.
+pub fn compile_open<'p>(
+    calculus: Calculus<'p>,
+    program: &mut Program<'p>,
+    term: Term<'p>,
+) -> Result<Option<(CodeId, Vec<Index>)>, Stop> {
+    let mut compiler = Compiler::new(calculus, program);
+    let Compiled { code, captures } = match compiler.code(term) {
+        Err(Stop::Capacity) => return Ok(None),
+        result => result?,
+    };
+    let fits = compiler.static_terms.is_empty() && compiler.program.codes.len() <= Header::MAX_CODES;
+    Ok(fits.then(|| (code, compiler.captured.split_off(captures))))
+}
+
+struct Compiler<'a, 'p> {
     calculus: Calculus<'p>,
     fixed_point: Term<'p>,
-    program: Program<'p>,
+    program: &'a mut Program<'p>,
     compiled: Exact<Term<'p>, Compiled>,
     bodies: ShardedMap<Body, CodeId>,
     /// The operand of each closed term met so far.
@@ -70,7 +78,7 @@ struct Frame {
     operands: usize,
 }
 
-impl Metered for Compiler<'_> {
+impl Metered for Compiler<'_, '_> {
     fn meter(&mut self) -> &mut Meter {
         &mut self.calculus.meter
     }
@@ -86,7 +94,7 @@ impl Metered for Compiler<'_> {
     }
 }
 
-impl<'p> Memoized<Term<'p>> for Compiler<'p> {
+impl<'p> Memoized<Term<'p>> for Compiler<'_, 'p> {
     type Value = Compiled;
     const MAY_LOOP: bool = false;
     const IS_STEP: bool = false;
@@ -106,7 +114,20 @@ impl<'p> Memoized<Term<'p>> for Compiler<'p> {
     }
 }
 
-impl<'p> Compiler<'p> {
+impl<'a, 'p> Compiler<'a, 'p> {
+    fn new(calculus: Calculus<'p>, program: &'a mut Program<'p>) -> Self {
+        Self {
+            fixed_point: calculus.pool.fixed_point(),
+            calculus,
+            program,
+            compiled: Exact::default(),
+            bodies: ShardedMap::default(),
+            constants: ShardedMap::default(),
+            static_terms: Vec::new(),
+            captured: Vec::new(),
+        }
+    }
+
     fn static_object(&mut self, term: Term<'p>) -> Operand {
         *self.constants.entry(term).or_insert_with(|| {
             self.static_terms.push(term);

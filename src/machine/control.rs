@@ -4,17 +4,19 @@ use super::code::{Program, REGISTERS};
 use super::evaluate::Pause;
 use super::heap::{Heap, Ref};
 use super::pacing::Pacing;
-use super::policy::Policy;
+use super::policy::{Policy, Totals};
 use super::readback::Readings;
 use super::sharing::Sharing;
+use super::simplify::{Dependence, Pieces};
 use super::stack::{MAX_HEIGHT, Stack};
 use super::watch::Watch;
 use crate::budget::{Meter, Rival, Stats, Stop};
+use crate::memo::Metered;
 use crate::term::Pool;
 
 /// Steps between checks of the limits. They start few, so that a small loop is seen at once.
 const FIRST_SLICE: u64 = 1 << 9;
-const LONGEST_SLICE: u64 = 1 << 16;
+const LONGEST_SLICE: u64 = 1 << 15;
 
 /// The world outside a running term.
 pub(super) trait Host {
@@ -45,14 +47,18 @@ pub(super) struct Runtime<'p> {
     /// Objects that the caller of [`Self::whnf`] will want afterwards. The collector keeps them current.
     pub held: Vec<Ref>,
     pub readings: Readings<'p>,
+    pub dependence: Dependence,
+    pub pieces: Pieces<'p>,
     pub meter: Meter,
     pub rival: Rival<'p>,
     /// The steps that the inner loop may still take, out of `granted`.
     pub fuel: i64,
     granted: i64,
-    slice: u64,
+    pub slice: u64,
     /// The binders gone under by [`Self::refund`]. They are no steps, but they are work.
     refunded: u64,
+    /// The nodes read back, or the characters written.
+    pub output: u64,
     /// The size of the pool when the run began.
     first_node: u64,
 }
@@ -66,20 +72,23 @@ impl<'p> Runtime<'p> {
             stack: Stack::new(),
 
             sharing: Sharing::default(),
-            policy: Policy::trial(0, 0),
+            policy: Policy::default(),
             pacing: Pacing::default(),
             buffer: Vec::new(),
             held: Vec::new(),
             readings: Readings::default(),
+            dependence: Dependence::default(),
+            pieces: Pieces::default(),
             meter,
             rival: Rival::default(),
             fuel: 0,
             granted: 0,
             slice: FIRST_SLICE,
             refunded: 0,
+            output: 0,
             first_node: pool.node_count() as u64,
         };
-        runtime.heap.words.resize(runtime.heap.limit + runtime.program.headroom, 0);
+        runtime.heap.set_limit(runtime.heap.top, runtime.program.headroom);
         runtime.review_sharing();
         runtime.grant(FIRST_SLICE);
         runtime
@@ -113,6 +122,11 @@ impl<'p> Runtime<'p> {
                 Pause::Done => return Ok(object),
                 Pause::Loop => return Err(Stop::Loop),
                 Pause::Input => host.read(object, &mut self.heap)?,
+                Pause::Hot => {
+                    let fuel = self.fuel.max(1) as u64;
+                    self.simplify(object, u64::MAX)?;
+                    self.grant(fuel);
+                }
                 Pause::StackFull => self.grow_stack()?,
                 Pause::HeapFull => {
                     watch.forget();
@@ -123,7 +137,7 @@ impl<'p> Runtime<'p> {
                     if !watch.is_watching() {
                         self.check(0)?;
                         host.breathe()?;
-
+                        self.review_sharing();
                         self.slice = LONGEST_SLICE.min(2 * self.slice);
                         watch.begin(self.slice);
                     }
@@ -135,11 +149,12 @@ impl<'p> Runtime<'p> {
         }
     }
 
-    /// Gives the inner loop `steps` of fuel, or just enough to pass the step limit.
-    fn grant(&mut self, steps: u64) {
+    /// Gives the inner loop `steps` of fuel, or just enough to pass the step limit, and returns how much.
+    pub fn grant(&mut self, steps: u64) -> i64 {
         let steps = steps.min(self.meter.steps_left().saturating_add(1)) as i64;
         self.sharing.refuel(steps - self.fuel);
         (self.fuel, self.granted) = (steps, steps);
+        steps
     }
 
     /// Pays in advance for going under `binders`, which the inner loop will count as β-steps.
@@ -160,15 +175,18 @@ impl<'p> Runtime<'p> {
     }
 
     pub fn review_sharing(&mut self) {
-        let lines = self.policy.review(
-            self.meter.stats().steps + self.refunded,
-            self.sharing.saved,
-            self.meter.limits().memory,
-        );
+        let steps = self.meter.stats().steps + self.refunded;
+        let totals =
+            Totals { steps, saved: self.sharing.saved + self.sharing.heat.saved(), output: self.output };
+        let lines = self.policy.review(totals, self.meter.limits().memory);
+        // The first spell is all that a short run has, so it keeps its small opening balance.
+        if lines > 0 && !self.sharing.is_on() && self.meter.stats.steps > 0 {
+            self.sharing.heat.reopen(self.policy.planned() / 2);
+        }
         self.sharing.resize(lines);
     }
 
-    fn grow_stack(&mut self) -> Result<(), Stop> {
+    pub fn grow_stack(&mut self) -> Result<(), Stop> {
         let length = self.stack.words.len();
         let more = (length / 8).clamp(4 * REGISTERS, 1 << 22);
         if length + more > MAX_HEIGHT {
@@ -198,17 +216,6 @@ impl<'p> Runtime<'p> {
         self.meter.check(footprint + more)
     }
 
-    pub fn footprint(&self) -> usize {
-        self.pool.footprint()
-            + self.program.footprint()
-            + self.heap.footprint()
-            + self.stack.footprint()
-            + self.sharing.footprint()
-            + self.buffer.capacity() * size_of::<u32>()
-            + self.readings.footprint()
-            + size_of_val(&self.held[..])
-    }
-
     pub fn stats(&self) -> Stats {
         let stats = self.meter.stats();
         Stats {
@@ -216,5 +223,23 @@ impl<'p> Runtime<'p> {
             hits: stats.hits + self.sharing.hits,
             memory: stats.memory.max(self.footprint()),
         }
+    }
+}
+
+impl Metered for Runtime<'_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.pool.footprint()
+            + self.program.footprint()
+            + self.heap.footprint()
+            + self.stack.footprint()
+            + self.sharing.footprint()
+            + self.buffer.capacity() * size_of::<u32>()
+            + self.readings.footprint()
+            + self.dependence.footprint()
+            + size_of_val(&self.held[..])
     }
 }

@@ -8,7 +8,7 @@
 //! An object is `[header, value, captures…]`. Its value is [`UNEVALUATED`], [`IN_PROGRESS`], or an object
 //! that is equal to it and further evaluated.
 
-use super::code::{CodeId, FIRST_STATIC, Program};
+use super::code::{Code, CodeId, FIRST_STATIC, Program};
 use crate::budget::Stop;
 
 /// An object's position in the heap, or else an [`Atom`].
@@ -19,7 +19,7 @@ pub const UNEVALUATED: Ref = 0;
 pub const IN_PROGRESS: Ref = 1;
 
 /// Atoms are numbers past the end of any heap, so the bounds check of a read also tells them apart.
-pub const FIRST_ATOM: Ref = 0xf000_0000;
+pub const FIRST_ATOM: Ref = 0xe800_0000;
 const ATOMS_OF_A_KIND: u32 = 0x0800_0000;
 
 /// A variable that evaluation cannot replace.
@@ -29,6 +29,8 @@ pub enum Atom {
     Level(u32),
     /// A free variable, by its position in [`Program::names`].
     Name(u32),
+    /// Stands for an argument of a function while that is [simplified](super::simplify).
+    Probe(u32),
 }
 
 impl Atom {
@@ -37,6 +39,7 @@ impl Atom {
         match self {
             Self::Level(number @ ..ATOMS_OF_A_KIND) => Ok(FIRST_ATOM + number),
             Self::Name(number @ ..ATOMS_OF_A_KIND) => Ok(FIRST_ATOM + ATOMS_OF_A_KIND + number),
+            Self::Probe(number @ ..ATOMS_OF_A_KIND) => Ok(FIRST_ATOM + 2 * ATOMS_OF_A_KIND + number),
             _ => Err(Stop::Capacity),
         }
     }
@@ -44,7 +47,11 @@ impl Atom {
     #[inline]
     pub fn decode(object: Ref) -> Option<Self> {
         let number = object.checked_sub(FIRST_ATOM)?;
-        Some(number.checked_sub(ATOMS_OF_A_KIND).map_or(Self::Level(number), Self::Name))
+        Some(match number / ATOMS_OF_A_KIND {
+            0 => Self::Level(number),
+            1 => Self::Name(number % ATOMS_OF_A_KIND),
+            _ => Self::Probe(number % ATOMS_OF_A_KIND),
+        })
     }
 }
 
@@ -60,6 +67,10 @@ impl Header {
     pub const MOVED: u32 = u32::MAX;
     /// Set in a thunk that was asked for a second time before it had a value.
     pub const MERGED: u32 = 1 << 26;
+    /// Set in a function that is not to be simplified again.
+    const SETTLED: u32 = 1 << 26;
+    /// The bits from here up hold a logarithm: of a thunk's cost, of what a call of a settled function saves, or
+    /// of the calls of any other function.
     const COST_SHIFT: u32 = 27;
 
     #[inline]
@@ -76,6 +87,35 @@ impl Header {
     #[inline]
     pub fn with_cost(self, steps: u32) -> Self {
         Self(self.code() | (steps.clamp(1, 1 << 30).ilog2() + 1) << Self::COST_SHIFT)
+    }
+
+    #[inline]
+    pub fn is_settled(self) -> bool {
+        self.0 & Self::SETTLED != 0
+    }
+
+    /// The steps that each call of a function saves, if it has replaced another.
+    #[inline]
+    pub fn saving(self) -> u32 {
+        if self.is_settled() { self.cost() } else { 0 }
+    }
+
+    pub fn settled(self, saving: u32) -> Self {
+        Self(
+            if saving == 0 { self.code() } else { self.with_cost(saving).0 }
+                | self.0 & Self::STRICT
+                | Self::SETTLED,
+        )
+    }
+
+    #[inline]
+    pub fn call_level(self) -> u32 {
+        self.0 >> Self::COST_SHIFT
+    }
+
+    #[inline]
+    pub fn with_call_level(self, level: u32) -> Self {
+        Self(self.0 % (1 << Self::COST_SHIFT) | level.min(31) << Self::COST_SHIFT)
     }
 }
 
@@ -98,6 +138,17 @@ impl Heap {
         words.extend(program.statics.iter().flat_map(|&code| [code, UNEVALUATED]));
         let top = words.len();
         Self { words, statics_end: top as Ref, young: top as Ref, top, limit: top, remembered: Vec::new() }
+    }
+
+    /// What `object` captures, which is nothing if it is an atom.
+    pub fn captures(&self, codes: &[Code], object: Ref) -> &[Ref] {
+        let Some(&header) = self.words.get(object as usize) else { return &[] };
+        &self.words[object as usize + HEADER_WORDS..][..codes[Header(header).code() as usize].captures.into()]
+    }
+
+    pub fn set_limit(&mut self, limit: usize, headroom: usize) {
+        self.limit = limit;
+        self.words.resize(self.words.len().max(limit + headroom), 0);
     }
 
     /// Adds a small object outside the inner loop, which has left room for it.

@@ -17,6 +17,7 @@ mod pacing;
 mod policy;
 mod readback;
 mod sharing;
+mod simplify;
 mod stack;
 mod stream;
 mod watch;

@@ -1,62 +1,118 @@
 //! When the cache is on, and how large it is.
 //!
-//! While it pays, it grows with the run: if it is too small, work is repeated, the run gets longer, and so
-//! it gets larger. When it does not pay it is switched off, and tried again each time the run has doubled,
-//! for a fixed share of the run. So a term that never repeats itself loses a few percent, and one that
-//! starts to repeat itself late is noticed in a later trial. A hit is credited only with its own thunk's steps,
-//! so what is saved by sharing the rest of a lazy structure can go unseen.
+//! A step with the cache on costs ten or twenty with it off, and the accounts of what it saves are rough. They
+//! overstate it when a hit is credited with work that call by need would have shared anyway. They understate it
+//! when a hit shares a lazy structure, whose cost comes later: one step saved for each one taken may be all that
+//! shows of an exponential gain. So no verdict is final. The cache is on for spells, each of which lasts longer
+//! the more it saves.
+//!
+//! After a spell that shows promise, the cache gets about a third of the time, in spells that double. It comes back
+//! sooner if the output slows down without it, which is a measure that needs no accounts. After a spell that shows
+//! no promise, it gets a share that dwindles from a few percent.
 
-const SHORTEST_TRIAL: u64 = 1 << 16;
-/// A trial is this many times shorter than the run before it.
-const TRIAL_SHARE: u64 = 32;
-/// A step with the cache on costs a few with it off, so the cache pays if it saves this many for each.
-const BREAK_EVEN: u64 = 4;
+const SHORTEST_SPELL: u64 = 1 << 16;
+/// A spell is extended by this many times its planned length for each step that it saves per step taken.
+const EXTENSION: f64 = 3.0;
+/// A spell shows promise if it saves this many steps for each one taken.
+const PROMISE: f64 = 0.4;
+/// After such a spell, the steps with the cache off for each one that it was on.
+const REST: u64 = 32;
+/// Promise that has come to nothing in a spell of this length is followed by four times the rest.
+const LONG_SPELL: u64 = 1 << 21;
+/// A rest is cut short if a piece of output takes this many times the steps that it took in the spell.
+const SLOWDOWN: f64 = 12.0;
 
 const FIRST_LINES: usize = 1 << 10;
-/// The most lines for a cache that has not yet paid for itself, and for one that has.
-const TRIAL_LINES: usize = 1 << 18;
+/// The most lines for a spell that saves under [`LARGE_GAIN`] steps for each, and for one that saves more.
+const TRIAL_LINES: usize = 1 << 20;
 const MAX_LINES: usize = 1 << 22;
+const LARGE_GAIN: f64 = 4.0;
 /// A line keeps objects alive, and enlarges the nursery. This bounds what it costs in all, with room to spare.
 const BYTES_PER_LINE: usize = 512;
 
+/// What a run, or a part of one, has done.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub steps: u64,
+    /// The steps that hits and normal forms have spared it.
+    pub saved: u64,
+    /// The nodes read back, or the characters written.
+    pub output: u64,
+}
+
+impl Totals {
+    fn since(self, earlier: Self) -> Self {
+        Self {
+            steps: self.steps - earlier.steps,
+            saved: self.saved - earlier.saved,
+            output: self.output - earlier.output,
+        }
+    }
+
+    fn per_step(self, amount: u64) -> f64 {
+        amount as f64 / self.steps.max(1) as f64
+    }
+}
+
 #[derive(Debug)]
-pub enum Policy {
-    On {
-        since: u64,
-        /// The end of its trial.
-        until: u64,
-        /// The steps saved before it was switched on.
-        saved_before: u64,
-    },
-    Off {
-        until: u64,
-    },
+pub struct Policy {
+    /// When the present spell or rest began.
+    began: Totals,
+    /// The least that the present or the next spell lasts.
+    planned: u64,
+    rest: Option<Rest>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Rest {
+    length: u64,
+    /// The output for each step in the spell before it, if that showed promise, and otherwise 0.
+    pace: f64,
+}
+
+impl Default for Policy {
+    fn default() -> Self {
+        Self { began: Totals::default(), planned: SHORTEST_SPELL, rest: None }
+    }
 }
 
 impl Policy {
-    /// A trial that begins now.
-    pub fn trial(steps: u64, saved: u64) -> Self {
-        Self::On { since: steps, until: steps + trial_length(steps), saved_before: saved }
+    /// The planned length of the present spell.
+    pub fn planned(&self) -> u64 {
+        self.planned
     }
 
-    /// The lines that the cache should have, now that the run has taken `steps` and been spared `saved`.
-    pub fn review(&mut self, steps: u64, saved: u64, memory_limit: usize) -> usize {
-        // Savings come in bursts, with long stretches of new work between, so they are never written off.
-        let pays = matches!(*self, Self::On { since, saved_before, .. } if saved - saved_before > BREAK_EVEN * (steps - since));
-        match *self {
-            Self::On { until, .. } if steps >= until && !pays => {
-                *self = Self::Off { until: 2 * steps + 8 * SHORTEST_TRIAL }
+    /// The lines that the cache should have now.
+    pub fn review(&mut self, now: Totals, memory_limit: usize) -> usize {
+        if let Some(Rest { length, pace }) = self.rest {
+            let rested = now.since(self.began);
+            // One piece is allowed for, since it may be nearly finished.
+            let has_slowed =
+                SLOWDOWN * rested.per_step(rested.output + 1) < pace && rested.steps > self.planned;
+            if rested.steps < length && !has_slowed {
+                return 0;
             }
-            Self::Off { until } if steps >= until => *self = Self::trial(steps, saved),
-            _ => {}
+            *self = Self { began: now, planned: self.planned * if has_slowed { 4 } else { 1 }, rest: None };
         }
-        let Self::On { since, .. } = *self else { return 0 };
-        let most_lines = if pays { MAX_LINES } else { TRIAL_LINES };
-        let lines = ((steps - since).min(most_lines as u64) as usize).next_power_of_two();
+        let spell = now.since(self.began);
+        let gain = spell.per_step(spell.saved);
+        if spell.steps as f64 > self.planned as f64 * (1.0 + EXTENSION * gain) {
+            self.begin_rest(now, spell);
+            return 0;
+        }
+        let most_lines = if gain > LARGE_GAIN { MAX_LINES } else { TRIAL_LINES.min(self.planned as usize) };
+        let lines = (spell.steps.min(most_lines as u64) as usize).next_power_of_two();
         lines.min(memory_limit / BYTES_PER_LINE).max(FIRST_LINES)
     }
-}
 
-fn trial_length(steps: u64) -> u64 {
-    SHORTEST_TRIAL.max(steps / TRIAL_SHARE)
+    fn begin_rest(&mut self, now: Totals, spell: Totals) {
+        let (planned, rest) = if spell.per_step(spell.saved) >= PROMISE {
+            let length = REST * spell.steps * if spell.steps < LONG_SPELL { 1 } else { 4 };
+            (2 * self.planned, Rest { length, pace: spell.per_step(spell.output) })
+        } else {
+            let length = 3 * now.steps + 8 * SHORTEST_SPELL;
+            ((32 * length.isqrt()).max(length / 1024).max(SHORTEST_SPELL), Rest { length, pace: 0.0 })
+        };
+        *self = Self { began: now, planned, rest: Some(rest) };
+    }
 }

@@ -109,10 +109,12 @@ impl<'p> Runtime<'p> {
     #[inline]
     fn descend(&mut self, object: Ref, depth: &mut u32) -> Result<Term<'p>, Stop> {
         let mut value = self.whnf(object, &mut ())?;
+        self.output += 1;
         loop {
             match Atom::decode(value) {
                 Some(Atom::Level(level)) => return Ok(self.pool.var(Index(*depth - 1 - level))),
                 Some(Atom::Name(number)) => return Ok(self.program.names[number as usize]),
+                Some(Atom::Probe(_)) => unreachable!("a probe does not outlive its attempt"),
                 None => self.tick()?,
             }
             if let Some(&term) = self.readings.finished.get(&(value, *depth)) {

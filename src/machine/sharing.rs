@@ -12,10 +12,11 @@ use std::ops::Range;
 
 use super::code::{Code, HOLLOW};
 use super::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
+use super::simplify::Heat;
 use super::stack::Frame;
 
 /// Savings compound exponentially. Capping each keeps the 32-bit clock meaningful.
-const MAX_CREDIT: u32 = 1 << 20;
+pub const MAX_CREDIT: u32 = 1 << 20;
 /// A thunk that took this many steps is filed again, since the cache may have lost it meanwhile.
 const WORTH_FILING: u32 = 8;
 
@@ -31,6 +32,8 @@ pub struct Sharing {
     /// Empty while the cache is off.
     pub lines: Vec<Line>,
     pub hits: u64,
+
+    pub heat: Heat,
     /// The steps that hits have saved.
     pub saved: u64,
     /// Steps taken plus steps saved, plus the fuel left.
@@ -49,34 +52,53 @@ impl Sharing {
         self.clock.wrapping_sub(fuel as u32)
     }
 
+    /// Sets the clock and the savings back to what they were.
+    pub fn rewind(&mut self, clock: u32, saved: u64, fuel: i64) {
+        (self.clock, self.saved) = (clock.wrapping_add(fuel as u32), saved);
+    }
+
     pub fn refuel(&mut self, added: i64) {
         self.clock = self.clock.wrapping_add(added as u32);
     }
 
     /// Returns an earlier twin of the thunk at `new..*top` and frees the thunk, or else files it.
     #[inline(always)]
-    pub fn intern_thunk(&mut self, words: &mut [u32], new: usize, top: &mut usize) -> Ref {
-        self.find_or_file(words, new, *top).inspect(|_| *top = new).unwrap_or(new as Ref)
+    pub fn intern_thunk(&mut self, words: &mut [u32], codes: &[Code], new: usize, top: &mut usize) -> Ref {
+        let Some(twin) = self.find_or_file(words, new, *top) else { return new as Ref };
+        *top = new;
+        self.note_hit(words, codes, twin as usize);
+        twin
     }
 
-    /// The same for a value.
+    /// The same for a value, which also points to the same code over its captures' values.
     #[inline(always)]
     pub fn intern_value(&mut self, words: &mut [u32], new: usize, top: &mut usize) -> Ref {
-        let object = self.intern_thunk(words, new, top);
-        if object as usize == new {
-            self.redirect(words, new..*top, top);
+        if let Some(twin) = self.find_or_file(words, new, *top) {
+            *top = new;
+            return twin;
         }
-        object
+        let copy = *top;
+        if copy_resolved(words, new..copy, top) {
+            words[new + 1] =
+                self.find_or_file(words, copy, *top).inspect(|_| *top = copy).unwrap_or(copy as Ref);
+        }
+        new as Ref
     }
 
-    /// Points `object` to the same code over its captures' values, and says whether any had one.
+    /// Points `thunk` to the same code over its captures' values, and says whether any had one.
     #[inline(always)]
-    pub fn redirect(&mut self, words: &mut [u32], object: Range<usize>, top: &mut usize) -> bool {
-        let (at, copy) = (object.start, *top);
-        if !copy_resolved(words, object, top) {
+    pub fn redirect(
+        &mut self,
+        words: &mut [u32],
+        codes: &[Code],
+        thunk: Range<usize>,
+        top: &mut usize,
+    ) -> bool {
+        let (at, copy) = (thunk.start, *top);
+        if !copy_resolved(words, thunk, top) {
             return false;
         }
-        words[at + 1] = self.intern_thunk(words, copy, top);
+        words[at + 1] = self.intern_thunk(words, codes, copy, top);
         true
     }
 
@@ -91,7 +113,7 @@ impl Sharing {
             && Header(words[old]).code() == code
             && captures.iter().zip(&words[old + HEADER_WORDS..]).all(|(new, old)| new == old)
         {
-            self.note_hit(words, old);
+            self.hits += 1;
             return Some(old as Ref);
         }
         *line = Line { hash, object: new as Ref };
@@ -116,18 +138,22 @@ impl Sharing {
     }
 
     #[inline(always)]
-    fn note_hit(&mut self, words: &mut [u32], mut object: usize) {
-        self.hits += 1;
-        while let Some([header, value]) = words.get_mut(object..object + HEADER_WORDS) {
-            if Header(*header).cost() > 0 {
-                return self.credit(Header(*header).cost());
+    fn note_hit(&mut self, words: &mut [u32], codes: &[Code], mut thunk: usize) {
+        let cost = loop {
+            let Some([header, value]) = words.get_mut(thunk..thunk + HEADER_WORDS) else { return };
+            if codes[Header(*header).code() as usize].arity > 0 {
+                return;
             }
             if *value <= IN_PROGRESS {
                 *header |= Header::MERGED;
                 return;
             }
-            object = *value as usize;
-        }
+            match Header(*header).cost() {
+                0 => thunk = *value as usize,
+                cost => break cost,
+            }
+        };
+        self.credit(cost);
     }
 
     /// Records what the thunk of `frame` cost, now that it has its value.

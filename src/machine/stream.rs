@@ -195,6 +195,7 @@ impl Runtime<'_> {
             };
             let character = character.ok_or(StreamError::BadItem { written, unit: ports.unit })?;
             ports.output.write_all(&[character]).map_err(StreamError::Write)?;
+            self.output += 1;
             self.tick()?;
             list = self.choose_held(ports)?;
         }

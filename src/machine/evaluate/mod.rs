@@ -15,6 +15,7 @@ use super::control::Runtime;
 use super::demand::needed_first;
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
 use super::sharing::Sharing;
+use super::simplify::Advice;
 use super::stack::{FRAME_WORDS, Frame};
 use registers::Registers;
 pub use shapes::{SPARE_WORDS, step_for};
@@ -31,6 +32,8 @@ pub enum Pause {
     OutOfFuel,
     /// The object is input that has to be read.
     Input,
+    /// The object is a function that is called often enough to be simplified.
+    Hot,
 }
 
 /// The longest chain of calls. An unoptimized build keeps a stack frame for each.
@@ -133,7 +136,9 @@ impl<'a> Run<'a> {
     /// Begins the evaluation of `thunk`, and returns the new height of the stack.
     #[inline(always)]
     fn begin<const SHARE: bool>(&mut self, thunk: Ref, height: usize) -> usize {
-        if height == self.base && (!SHARE || height > UNSQUEEZED_HEIGHT) {
+        if height == self.base
+            && (!SHARE || (height > UNSQUEEZED_HEIGHT && self.sharing.heat.open_attempts == 0))
+        {
             // A tail call has the value of the thunk that waits, so one frame serves both.
             let waiting = Frame::under(self.stack, height);
             if waiting.is_update() {
@@ -159,6 +164,31 @@ impl<'a> Run<'a> {
         let at = height as u32 as usize;
         self.stack[at..at + FRAME_WORDS].copy_from_slice(&frame.words());
         height + FRAME_WORDS
+    }
+
+    /// Makes the closure of `function` whose first captures are `given` arguments, which it pops.
+    #[inline(always)]
+    fn partial_application<const SHARE: bool>(
+        &mut self,
+        code: &Code,
+        function: Ref,
+        given: usize,
+        tops: &mut Tops,
+    ) -> Ref {
+        let (at, new) = (function as usize, tops.heap);
+        self.heap[new] = Header(self.heap[at]).code() + given as u32;
+        self.heap[new + 1] = UNEVALUATED;
+        tops.heap += HEADER_WORDS;
+        for &argument in &self.stack[tops.stack - given..tops.stack] {
+            self.heap[tops.heap] = argument;
+            tops.heap += 1;
+        }
+        for capture in 0..usize::from(code.captures) {
+            self.heap[tops.heap] = self.heap[at + HEADER_WORDS + capture];
+            tops.heap += 1;
+        }
+        (tops.stack, self.fuel) = (tops.stack - given, self.fuel - given as i64);
+        if SHARE { self.sharing.intern_value(self.heap, new, &mut tops.heap) } else { new as Ref }
     }
 
     #[cold]
@@ -218,7 +248,9 @@ pub fn stuck<'a, const SHARE: bool>(
     let new = tops.heap;
     (tops.stack, tops.heap) = (tops.stack - 1, new + HEADER_WORDS + 2);
     run.heap[new..tops.heap].copy_from_slice(&[STUCK, UNEVALUATED, object, run.stack[tops.stack]]);
-    let object = if SHARE { run.sharing.intern_value(run.heap, new, &mut tops.heap) } else { new as Ref };
+    // An attempt to simplify must be able to tell one shared application from two equal ones.
+    let is_shared = SHARE && run.sharing.heat.open_attempts == 0;
+    let object = if is_shared { run.sharing.intern_value(run.heap, new, &mut tops.heap) } else { new as Ref };
     run.enter::<SHARE>(object, tops, hops)
 }
 
@@ -226,7 +258,7 @@ pub fn input<'a>(run: &mut Run<'a>, _: &'a Code, object: Ref, tops: Tops, _: u32
     run.pause(Pause::Input, object, tops)
 }
 
-/// Enters a function that has too few arguments. Those that it has become the first captures of a new closure.
+/// Enters a function that has too few arguments.
 #[inline(never)]
 fn apply_partially<'a, const SHARE: bool>(
     run: &mut Run<'a>,
@@ -238,24 +270,17 @@ fn apply_partially<'a, const SHARE: bool>(
     if tops.heap > run.limit {
         return run.pause(Pause::HeapFull, function, tops);
     }
-    let (at, new, given) = (function as usize, tops.heap, &run.stack[run.base..tops.stack]);
-    if given.is_empty() {
-        return finish::<SHARE>(run, function, tops, hops);
-    }
-    run.heap[new] = Header(run.heap[at]).code() + given.len() as u32;
-    run.heap[new + 1] = UNEVALUATED;
-    tops.heap += HEADER_WORDS;
-    for &argument in given {
-        run.heap[tops.heap] = argument;
-        tops.heap += 1;
-    }
-    for capture in 0..usize::from(code.captures) {
-        run.heap[tops.heap] = run.heap[at + HEADER_WORDS + capture];
-        tops.heap += 1;
-    }
-    (tops.stack, run.fuel) = (run.base, run.fuel - given.len() as i64);
-    let closure = if SHARE { run.sharing.intern_value(run.heap, new, &mut tops.heap) } else { new as Ref };
-    finish::<SHARE>(run, closure, tops, hops)
+    let value = match tops.stack - run.base {
+        0 => function,
+        given => {
+            // A normal form may take more arguments than the function that it has replaced.
+            if SHARE {
+                run.sharing.heat.earn(Header(run.heap[function as usize]));
+            }
+            run.partial_application::<SHARE>(code, function, given, &mut tops)
+        }
+    };
+    finish::<SHARE>(run, value, tops, hops)
 }
 
 /// Runs any code while the cache is off.
@@ -286,7 +311,7 @@ fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops, ho
     }
     if code.arity == 0 {
         let end = at + HEADER_WORDS + usize::from(code.captures);
-        if run.sharing.redirect(run.heap, at..end, &mut tops.heap) {
+        if run.sharing.redirect(run.heap, run.codes, at..end, &mut tops.heap) {
             if object < run.young {
                 run.remember(object);
             }
@@ -295,6 +320,15 @@ fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops, ho
         if let Some(needed) = needed_first(run.heap, run.codes, at) {
             tops.stack = run.push_frame(Frame::postponed(object, run.base), tops.stack);
             return run.enter::<true>(needed, tops, hops);
+        }
+    } else {
+        match run.sharing.heat.note_call(&mut run.heap[at], code) {
+            Advice::Run => {}
+            Advice::Simplify => return run.pause(Pause::Hot, object, tops),
+            Advice::Split => {
+                let closure = run.partial_application::<true>(code, object, 1, &mut tops);
+                return run.enter::<true>(closure, tops, hops);
+            }
         }
     }
     from_listing::<true>(run, code, object, tops, hops)
@@ -325,7 +359,7 @@ fn from_listing<'a, const SHARE: bool>(
         tops.heap += HEADER_WORDS + count;
         let object = match SHARE.then(|| run.codes[made as usize].arity) {
             None => new as Ref,
-            Some(0) => run.sharing.intern_thunk(run.heap, new, &mut tops.heap),
+            Some(0) => run.sharing.intern_thunk(run.heap, run.codes, new, &mut tops.heap),
             Some(_) => run.sharing.intern_value(run.heap, new, &mut tops.heap),
         };
         registers.set_local(number, object);
