@@ -4,7 +4,7 @@
 //! The boundary is the start of the nursery for a minor collection, and the end of the static objects for a
 //! major one. References to evaluated thunks are replaced by their values on the way.
 
-use super::code::{CodeId, FIRST_STATIC, HOLLOW, Program};
+use super::code::{CHUNK, CodeId, FIRST_STATIC, HOLLOW, Program};
 use super::control::Runtime;
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED};
 use super::pacing::NURSERY;
@@ -21,7 +21,7 @@ impl Runtime<'_> {
         // The nursery grows in place, so that a small term touches little memory, and a short trial of the
         // cache is reviewed in time.
         let size = if used + used / 4 < self.nursery() {
-            self.nursery().min(2 * used + 1024)
+            self.nursery().min(used + used.min(NURSERY) + 1024)
         } else {
             self.collect(&mut object)?;
             if self.sharing.is_on() { self.nursery().min(NURSERY / 4) } else { self.nursery() }
@@ -75,7 +75,7 @@ impl Runtime<'_> {
             copier.forward_value(thunk);
         }
         let mut cached = Vec::new();
-        for line in sharing.lines.iter_mut().filter(|line| line.object >= boundary) {
+        for line in sharing.lines.iter_mut().rev().filter(|line| line.object >= boundary) {
             meter.tick(|| footprint + copier.footprint())?;
             cached.extend(copier.keep_cached(std::mem::take::<Line>(line).object));
         }
@@ -146,8 +146,16 @@ impl Copier<'_, '_> {
         if self.words[at + 1] == IN_PROGRESS && !self.keeps_keys {
             self.copies.extend([HOLLOW, IN_PROGRESS]);
         } else {
-            let captures = self.program.codes[Header(self.words[at]).code() as usize].captures as usize;
-            self.copies.extend_from_slice(&self.words[at..at + HEADER_WORDS + captures]);
+            // A whole chunk is quicker to copy than a slice of any length, so the excess is copied and cut off.
+            let size = HEADER_WORDS
+                + usize::from(self.program.codes[Header(self.words[at]).code() as usize].captures);
+            let end = self.copies.len() + size;
+            if size <= HEADER_WORDS + CHUNK {
+                self.copies.extend_from_slice(&self.words[at..at + HEADER_WORDS + CHUNK]);
+                self.copies.truncate(end);
+            } else {
+                self.copies.extend_from_slice(&self.words[at..at + size]);
+            }
         }
         copy
     }
@@ -232,11 +240,15 @@ impl Statics {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn reach_code(&mut self, program: &Program<'_>, code: CodeId) {
-        if self.reached_codes[code as usize] {
-            return;
+        if !self.reached_codes[code as usize] {
+            self.reach_new_code(program, code);
         }
+    }
+
+    #[cold]
+    fn reach_new_code(&mut self, program: &Program<'_>, code: CodeId) {
         let mut codes = vec![code];
         while let Some(code) = codes.pop() {
             if !std::mem::replace(&mut self.reached_codes[code as usize], true) {

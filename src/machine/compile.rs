@@ -4,8 +4,8 @@
 //! captures nothing and is captured by nothing: it is a static object that code names directly.
 
 use super::code::{
-    Body, CodeId, FIRST_LOCAL, FIXED_POINT, MAX_ARITY, MAX_CAPTURES, MAX_OPERANDS, MAX_PUSHES, Operand,
-    Program, static_object,
+    Body, CodeId, FIXED_POINT, MAX_ARITY, MAX_CAPTURES, MAX_OPERANDS, MAX_PUSHES, Operand, Program,
+    static_object,
 };
 use super::heap::{Atom, Header};
 use super::inline::inline_calls;

@@ -137,7 +137,6 @@ impl<'p> Runtime<'p> {
                     if !watch.is_watching() {
                         self.check(0)?;
                         host.breathe()?;
-                        self.review_sharing();
                         self.slice = LONGEST_SLICE.min(2 * self.slice);
                         watch.begin(self.slice);
                     }

@@ -106,24 +106,41 @@ impl Sharing {
     fn find_or_file(&mut self, words: &mut [u32], new: usize, end: usize) -> Option<Ref> {
         let (code, captures) = (words[new], &words[new + HEADER_WORDS..end]);
         let hash = hash(code, captures);
-        let line = self.line_mut(hash);
-        let old = line.object as usize;
-        if line.hash == hash
-            && old != 0
-            && Header(words[old]).code() == code
-            && captures.iter().zip(&words[old + HEADER_WORDS..]).all(|(new, old)| new == old)
-        {
-            self.hits += 1;
-            return Some(old as Ref);
+        let is_twin = |line: &Line| {
+            let old = line.object as usize;
+            line.hash == hash
+                && old != 0
+                && Header(words[old]).code() == code
+                && captures.iter().zip(&words[old + HEADER_WORDS..]).all(|(new, old)| new == old)
+        };
+        let [proven, recent] = self.pair_mut(hash);
+        if !is_twin(proven) {
+            if !is_twin(recent) {
+                *if proven.object == 0 { proven } else { recent } = Line { hash, object: new as Ref };
+                return None;
+            }
+            std::mem::swap(proven, recent);
         }
-        *line = Line { hash, object: new as Ref };
-        None
+        let twin = proven.object;
+        self.hits += 1;
+        Some(twin)
+    }
+
+    /// The two lines for `hash`. A new object takes the second, and moves to the first when it is found again.
+    #[inline(always)]
+    fn pair_mut(&mut self, hash: u32) -> &mut [Line; 2] {
+        let pairs = self.lines.as_chunks_mut().0;
+        let position = (u64::from(hash) * pairs.len() as u64) >> 32;
+        &mut pairs[position as usize]
     }
 
     #[inline(always)]
-    fn line_mut(&mut self, hash: u32) -> &mut Line {
-        let line = (u64::from(hash) * self.lines.len() as u64) >> 32;
-        &mut self.lines[line as usize]
+    fn put(&mut self, line: Line) {
+        let [proven, recent] = self.pair_mut(line.hash);
+        if proven.hash != line.hash && proven.object != 0 {
+            *recent = *proven;
+        }
+        *proven = line;
     }
 
     /// Files an object that is already on the heap.
@@ -133,7 +150,7 @@ impl Sharing {
         if code != HOLLOW {
             let captures = &words[object as usize + HEADER_WORDS..][..codes[code as usize].captures as usize];
             let hash = hash(code, captures);
-            *self.line_mut(hash) = Line { hash, object };
+            self.put(Line { hash, object });
         }
     }
 
@@ -196,8 +213,8 @@ impl Sharing {
     pub fn resize(&mut self, lines: usize) {
         if lines != self.lines.len() {
             let old = std::mem::replace(&mut self.lines, vec![Line::default(); lines]);
-            for line in old.into_iter().filter(|line| line.object != 0 && lines > 0) {
-                *self.line_mut(line.hash) = line;
+            for line in old.into_iter().rev().filter(|line| line.object != 0 && lines > 0) {
+                self.put(line);
             }
         }
     }

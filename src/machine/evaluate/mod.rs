@@ -42,8 +42,8 @@ const MAX_HOPS: i64 = if cfg!(debug_assertions) { 8 } else { 256 };
 /// With sharing on, tail calls keep their frames up to this height, so that each has its cost recorded.
 const UNSQUEEZED_HEIGHT: usize = 1 << 18;
 
-/// A function that enters an object of some code, given the hops that the chain has left.
-pub type Step = for<'a> fn(&mut Run<'a>, &'a Code, Ref, Tops, u32) -> Pause;
+/// A function that enters an object of some code.
+pub type Step = for<'a> fn(&mut Run<'a>, &'a Code, Ref, Tops) -> Pause;
 
 /// Where the stack and the heap end. They change at every step, so they are passed along and not stored.
 #[derive(Clone, Copy)]
@@ -65,6 +65,8 @@ pub struct Run<'a> {
     old_stack: usize,
     sharing: &'a mut Sharing,
     fuel: i64,
+    /// The calls that the chain may still make.
+    hops: i32,
     /// Where the last chain stopped.
     object: Ref,
     tops: Tops,
@@ -87,16 +89,18 @@ impl Runtime<'_> {
             old_stack: stack.old,
             sharing,
             fuel: self.fuel,
+            hops: 0,
             object,
             tops: Tops { stack: stack.height, heap: heap.top },
         };
         let mut pause = Pause::OutOfFuel;
         while pause == Pause::OutOfFuel && run.fuel > 0 {
-            let (object, tops, hops) = (run.object, run.tops, run.fuel.min(MAX_HOPS) as u32);
+            let (object, tops) = (run.object, run.tops);
+            run.hops = run.fuel.min(MAX_HOPS) as i32;
             pause = if run.sharing.is_on() {
-                run.enter::<true>(object, tops, hops)
+                run.enter::<true>(object, tops)
             } else {
-                run.enter::<false>(object, tops, hops)
+                run.enter::<false>(object, tops)
             };
         }
         (heap.top, self.fuel) = (run.tops.heap, run.fuel);
@@ -109,8 +113,11 @@ impl<'a> Run<'a> {
     /// Goes on with `object`. There is a copy for each setting of the cache, so that the one without it pays
     /// nothing for it.
     #[inline(always)]
-    fn enter<const SHARE: bool>(&mut self, mut object: Ref, tops: Tops, hops: u32) -> Pause {
-        let Some(hops) = hops.checked_sub(1) else { return self.pause(Pause::OutOfFuel, object, tops) };
+    fn enter<const SHARE: bool>(&mut self, mut object: Ref, tops: Tops) -> Pause {
+        self.hops -= 1;
+        if self.hops < 0 {
+            return self.pause(Pause::OutOfFuel, object, tops);
+        }
         loop {
             let code = match self.heap.get(object as usize..object as usize + HEADER_WORDS) {
                 Some(&[header, UNEVALUATED]) => &self.codes[Header(header).code() as usize],
@@ -120,9 +127,9 @@ impl<'a> Run<'a> {
                     continue;
                 }
                 // An atom is past the end of the heap.
-                _ => return stuck::<SHARE>(self, &self.codes[STUCK as usize], object, tops, hops),
+                _ => return stuck::<SHARE>(self, &self.codes[STUCK as usize], object, tops),
             };
-            return if SHARE { shared } else { code.step }(self, code, object, tops, hops);
+            return if SHARE { shared } else { code.step }(self, code, object, tops);
         }
     }
 
@@ -209,7 +216,7 @@ impl<'a> Run<'a> {
 
 /// Gives `value` to the frame that waits for it.
 #[inline(never)]
-fn finish<const SHARE: bool>(run: &mut Run<'_>, value: Ref, mut tops: Tops, hops: u32) -> Pause {
+fn finish<const SHARE: bool>(run: &mut Run<'_>, value: Ref, mut tops: Tops) -> Pause {
     let frame = Frame::under(run.stack, tops.stack);
     if frame.is_caller() {
         (run.object, run.tops) = (resolve(run.heap, value), tops);
@@ -218,7 +225,7 @@ fn finish<const SHARE: bool>(run: &mut Run<'_>, value: Ref, mut tops: Tops, hops
     (tops.stack, run.base) = (tops.stack - FRAME_WORDS, frame.base());
     run.old_stack = run.old_stack.min(run.base);
     if !frame.is_update() {
-        return run.enter::<SHARE>(frame.thunk, tops, hops);
+        return run.enter::<SHARE>(frame.thunk, tops);
     }
     run.heap[frame.thunk as usize + 1] = value;
     if frame.thunk < run.young && (run.young..FIRST_ATOM).contains(&value) {
@@ -227,23 +234,17 @@ fn finish<const SHARE: bool>(run: &mut Run<'_>, value: Ref, mut tops: Tops, hops
     if SHARE {
         run.sharing.note_evaluated(run.heap, run.codes, frame, run.fuel, &mut tops.heap);
     }
-    run.enter::<SHARE>(value, tops, hops)
+    run.enter::<SHARE>(value, tops)
 }
 
 /// Enters a variable or its application, which takes in one more argument if there is one.
 #[inline(never)]
-pub fn stuck<'a, const SHARE: bool>(
-    run: &mut Run<'a>,
-    _: &'a Code,
-    object: Ref,
-    mut tops: Tops,
-    hops: u32,
-) -> Pause {
+pub fn stuck<'a, const SHARE: bool>(run: &mut Run<'a>, _: &'a Code, object: Ref, mut tops: Tops) -> Pause {
     if tops.heap > run.limit {
         return run.pause(Pause::HeapFull, object, tops);
     }
     if tops.stack == run.base {
-        return finish::<SHARE>(run, object, tops, hops);
+        return finish::<SHARE>(run, object, tops);
     }
     let new = tops.heap;
     (tops.stack, tops.heap) = (tops.stack - 1, new + HEADER_WORDS + 2);
@@ -251,10 +252,10 @@ pub fn stuck<'a, const SHARE: bool>(
     // An attempt to simplify must be able to tell one shared application from two equal ones.
     let is_shared = SHARE && run.sharing.heat.open_attempts == 0;
     let object = if is_shared { run.sharing.intern_value(run.heap, new, &mut tops.heap) } else { new as Ref };
-    run.enter::<SHARE>(object, tops, hops)
+    run.enter::<SHARE>(object, tops)
 }
 
-pub fn input<'a>(run: &mut Run<'a>, _: &'a Code, object: Ref, tops: Tops, _: u32) -> Pause {
+pub fn input<'a>(run: &mut Run<'a>, _: &'a Code, object: Ref, tops: Tops) -> Pause {
     run.pause(Pause::Input, object, tops)
 }
 
@@ -265,7 +266,6 @@ fn apply_partially<'a, const SHARE: bool>(
     code: &'a Code,
     function: Ref,
     mut tops: Tops,
-    hops: u32,
 ) -> Pause {
     if tops.heap > run.limit {
         return run.pause(Pause::HeapFull, function, tops);
@@ -280,29 +280,29 @@ fn apply_partially<'a, const SHARE: bool>(
             run.partial_application::<SHARE>(code, function, given, &mut tops)
         }
     };
-    finish::<SHARE>(run, value, tops, hops)
+    finish::<SHARE>(run, value, tops)
 }
 
 /// Runs any code while the cache is off.
-fn large<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, tops: Tops, hops: u32) -> Pause {
+fn large<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, tops: Tops) -> Pause {
     if run.base + usize::from(code.arity) > tops.stack {
-        return apply_partially::<false>(run, code, object, tops, hops);
+        return apply_partially::<false>(run, code, object, tops);
     }
     if let Some(shortage) = run.shortage(tops) {
         return run.pause(shortage, object, tops);
     }
-    from_listing::<false>(run, code, object, tops, hops)
+    from_listing::<false>(run, code, object, tops)
 }
 
 /// Enters any object while the cache is on.
 #[inline(never)]
-fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops, hops: u32) -> Pause {
+fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops) -> Pause {
     let at = object as usize;
     match Header(run.heap[at]).code() {
-        STUCK => return stuck::<true>(run, code, object, tops, hops),
-        INPUT => return input(run, code, object, tops, hops),
+        STUCK => return stuck::<true>(run, code, object, tops),
+        INPUT => return input(run, code, object, tops),
         _ if run.base + usize::from(code.arity) > tops.stack => {
-            return apply_partially::<true>(run, code, object, tops, hops);
+            return apply_partially::<true>(run, code, object, tops);
         }
         _ => {}
     }
@@ -315,11 +315,11 @@ fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops, ho
             if object < run.young {
                 run.remember(object);
             }
-            return run.enter::<true>(object, tops, hops);
+            return run.enter::<true>(object, tops);
         }
         if let Some(needed) = needed_first(run.heap, run.codes, at) {
             tops.stack = run.push_frame(Frame::postponed(object, run.base), tops.stack);
-            return run.enter::<true>(needed, tops, hops);
+            return run.enter::<true>(needed, tops);
         }
     } else {
         match run.sharing.heat.note_call(&mut run.heap[at], code) {
@@ -327,11 +327,11 @@ fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops, ho
             Advice::Simplify => return run.pause(Pause::Hot, object, tops),
             Advice::Split => {
                 let closure = run.partial_application::<true>(code, object, 1, &mut tops);
-                return run.enter::<true>(closure, tops, hops);
+                return run.enter::<true>(closure, tops);
             }
         }
     }
-    from_listing::<true>(run, code, object, tops, hops)
+    from_listing::<true>(run, code, object, tops)
 }
 
 #[inline(always)]
@@ -340,7 +340,6 @@ fn from_listing<'a, const SHARE: bool>(
     code: &'a Code,
     object: Ref,
     mut tops: Tops,
-    hops: u32,
 ) -> Pause {
     let arity = usize::from(code.arity);
     if arity == 0 {
@@ -366,9 +365,9 @@ fn from_listing<'a, const SHARE: bool>(
     }
     let head = registers.get(code.head);
     match usize::from(code.push_count) {
-        ..=CHUNK => registers.put(FIRST_CAPTURE - arity, registers.pushed::<CHUNK>(code)),
-        count => registers.put_many(FIRST_CAPTURE - arity, listing.registers(count)),
+        ..=CHUNK => registers.copy(FIRST_CAPTURE - arity, &registers.pushed::<CHUNK>(code)),
+        count => registers.copy_packed(FIRST_CAPTURE - arity, listing.registers(count)),
     }
     tops.stack = tops.stack - arity + usize::from(code.push_count);
-    run.enter::<SHARE>(head, tops, hops)
+    run.enter::<SHARE>(head, tops)
 }

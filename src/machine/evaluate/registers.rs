@@ -31,10 +31,7 @@ impl<'a> Registers<'a> {
     /// Loads the first chunk of constants, and `WIDTH` captures.
     #[inline(always)]
     pub fn load<const WIDTH: usize>(&mut self, code: &Code, captures: &[Ref]) {
-        // Word by word: one wide load would stall on the narrow stores that have just made the object.
-        for (position, &capture) in captures[..WIDTH].iter().enumerate() {
-            self.0[FIRST_CAPTURE + position] = capture;
-        }
+        self.copy(FIRST_CAPTURE, &captures[..WIDTH]);
         self.0[constant_register(0)..].copy_from_slice(&code.constants);
     }
 
@@ -82,21 +79,22 @@ impl<'a> Registers<'a> {
         std::array::from_fn(|position| self.get(code.pushes[position]))
     }
 
-    /// Leaves `words` on the stack for the next step, from the register `first`, which is near the top.
+    /// Copies `words` to the registers from `first`, which is near the top of the stack.
     #[inline(always)]
-    pub fn put<const COUNT: usize>(&mut self, first: usize, words: [u32; COUNT]) {
-        // The remainder changes nothing, and spares a bounds check.
-        for (register, word) in self.0[first % (2 * FIRST_CAPTURE)..].iter_mut().zip(words) {
+    pub fn copy(&mut self, first: usize, words: &[u32]) {
+        // Word by word, since one wide load would stall on the narrow stores that have just made an object. The
+        // remainder changes nothing, and spares a bounds check.
+        for (register, &word) in self.0[first % (2 * FIRST_CAPTURE)..].iter_mut().zip(words) {
             *register = word;
         }
     }
 
     /// The same for what is in any number of `packed` registers.
     #[inline(never)]
-    pub fn put_many(mut self, first: usize, packed: &[u32]) {
+    pub fn copy_packed(mut self, first: usize, packed: &[u32]) {
         let mut pushed = [0; MAX_PUSHES];
         self.gather(packed, &mut pushed);
-        self.put(first, pushed);
+        self.copy(first, &pushed);
     }
 
     #[inline(always)]

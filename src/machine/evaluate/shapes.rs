@@ -3,7 +3,7 @@
 //! Each does what [`large`] does, but knows the lengths of its lists, and so has no loops.
 
 use super::registers::Registers;
-use super::{Pause, Run, Step, Tops, apply_partially, finish, large};
+use super::{Pause, Run, Step, Tops, apply_partially, large};
 use crate::machine::code::{Body, CHUNK, Code, FIRST_CAPTURE, REGISTERS, SELF_REGISTER};
 use crate::machine::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED};
 use crate::machine::stack::{FRAME_WORDS, Frame};
@@ -60,14 +60,13 @@ fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, const
     code: &'a Code,
     object: Ref,
     mut tops: Tops,
-    hops: u32,
 ) -> Pause {
     let arity = if IS_THUNK { 0 } else { usize::from(code.arity) };
     if !IS_THUNK && run.base + arity > tops.stack {
-        return unsaturated(run, code, object, tops, hops);
+        return unsaturated(run, code, object, tops);
     }
     if IS_THUNK && object < run.young {
-        return large(run, code, object, tops, hops);
+        return large(run, code, object, tops);
     }
     let Some(mut registers) = Registers::at(run.stack, tops.stack) else {
         return run.pause(Pause::StackFull, object, tops);
@@ -98,14 +97,14 @@ fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, const
             run.heap[object as usize + 1] = waiting.thunk;
         } else {
             run.heap[object as usize + 1] = IN_PROGRESS;
-            registers.put(first, Frame::evaluating(object, run.base, Frame::UNTIMED).words());
+            registers.copy(first, &Frame::evaluating(object, run.base, Frame::UNTIMED).words());
             (first, tops.stack) = (first + FRAME_WORDS, tops.stack + FRAME_WORDS);
             run.base = tops.stack;
         }
     }
-    registers.put(first, pushed);
+    registers.copy(first, &pushed);
     tops.stack = tops.stack - arity + if PUSHES > 0 { usize::from(code.push_count) } else { 0 };
-    run.enter::<false>(head, tops, hops)
+    run.enter::<false>(head, tops)
 }
 
 /// Enters a function that applies one of its arguments to its captures, as a Boolean, a pair or a Scott list does.
@@ -114,21 +113,22 @@ fn constructor<'a, const FIELDS: usize>(
     code: &'a Code,
     object: Ref,
     mut tops: Tops,
-    hops: u32,
 ) -> Pause {
     let arity = usize::from(code.arity);
-    if run.base + arity > tops.stack {
-        return unsaturated(run, code, object, tops, hops);
+    while run.base + arity > tops.stack {
+        if !update_young(run, object, &mut tops) {
+            return apply_partially::<false>(run, code, object, tops);
+        }
     }
     let Some(mut registers) = Registers::at(run.stack, tops.stack) else {
         return run.pause(Pause::StackFull, object, tops);
     };
     let head = registers.get(code.head);
     if FIELDS > 0 {
-        registers.put(FIRST_CAPTURE - arity, *captures::<FIELDS>(run.heap, object));
+        registers.copy(FIRST_CAPTURE - arity, captures::<FIELDS>(run.heap, object));
     }
     (tops.stack, run.fuel) = (tops.stack - arity + FIELDS, run.fuel - arity as i64);
-    run.enter::<false>(head, tops, hops)
+    run.enter::<false>(head, tops)
 }
 
 /// Enters a thunk `f x…` whose `WIDTH` captures are `GIVEN` arguments and then `f`. If `f` turns out to need more
@@ -138,7 +138,6 @@ fn application<'a, const GIVEN: usize, const WIDTH: usize>(
     code: &'a Code,
     thunk: Ref,
     mut tops: Tops,
-    hops: u32,
 ) -> Pause {
     let captures = captures::<WIDTH>(run.heap, thunk);
     let function = captures[GIVEN];
@@ -148,28 +147,35 @@ fn application<'a, const GIVEN: usize, const WIDTH: usize>(
         && let callee = &run.codes[Header(header).code() as usize]
         && (GIVEN + 1..=GIVEN + tops.stack - run.base).contains(&callee.arity.into())
         && let Some(mut registers) = Registers::at(run.stack, tops.stack)
-        && hops > 0
     {
-        registers.put::<GIVEN>(FIRST_CAPTURE, std::array::from_fn(|position| captures[position]));
+        registers.copy(FIRST_CAPTURE, &captures[..GIVEN]);
         tops.stack += GIVEN;
-        return (callee.step)(run, callee, function, tops, hops - 1);
+        return (callee.step)(run, callee, function, tops);
     }
-    small::<true, 0, WIDTH, 2>(run, code, thunk, tops, hops)
+    small::<true, 0, WIDTH, 2>(run, code, thunk, tops)
 }
 
-/// Enters a function that has too few arguments. Most often it has none, and is the value of a young thunk.
+/// Enters a function that has too few arguments.
 #[inline(never)]
-fn unsaturated<'a>(run: &mut Run<'a>, code: &'a Code, function: Ref, mut tops: Tops, hops: u32) -> Pause {
-    if tops.stack > run.base {
-        return apply_partially::<false>(run, code, function, tops, hops);
+fn unsaturated<'a>(run: &mut Run<'a>, code: &'a Code, function: Ref, mut tops: Tops) -> Pause {
+    while run.base + usize::from(code.arity) > tops.stack {
+        if !update_young(run, function, &mut tops) {
+            return apply_partially::<false>(run, code, function, tops);
+        }
     }
-    let frame = Frame::under(run.stack, tops.stack);
-    if frame.thunk < run.young || !frame.is_update() || hops == 0 {
-        return finish::<false>(run, function, tops, hops);
+    (code.step)(run, code, function, tops)
+}
+
+/// The usual way to finish: if `value` has no arguments and a young thunk waits for it, this updates the thunk.
+#[inline(always)]
+fn update_young(run: &mut Run<'_>, value: Ref, tops: &mut Tops) -> bool {
+    let frame = Frame::under(run.stack, run.base);
+    let is_usual = tops.stack == run.base && frame.thunk >= run.young && frame.is_update();
+    if is_usual {
+        run.heap[frame.thunk as usize + 1] = value;
+        (tops.stack, run.base) = (tops.stack - FRAME_WORDS, frame.base());
     }
-    run.heap[frame.thunk as usize + 1] = function;
-    (tops.stack, run.base) = (tops.stack - FRAME_WORDS, frame.base());
-    (code.step)(run, code, function, tops, hops - 1)
+    is_usual
 }
 
 #[inline(always)]

@@ -10,14 +10,14 @@ use crate::machine::heap::Header;
 /// The steps that a first attempt may take.
 const FIRST_BUDGET: u64 = 128;
 
-// The accounts are kept in sixteenths of a step, which is what each of them earns at a call.
-const STEP: i64 = 16;
-const OPENING_BALANCE: i64 = 2048 * STEP;
+// The accounts are kept in sixty-fourths of a step, which is what each of them earns at a call.
+const STEP: i64 = 64;
+const OPENING_BALANCE: i64 = 256 * STEP;
 /// What an attempt costs apart from its steps.
 const ATTEMPT_COST: i64 = 32 * STEP;
 const SPLIT_COST: i64 = STEP;
 /// Savings can be astronomical, so a call earns no more than this from them.
-const MOST_EARNED: i64 = 64 * STEP;
+const MOST_EARNED: i64 = 32 * STEP;
 
 /// What to do about a call.
 pub enum Advice {
@@ -77,9 +77,9 @@ impl Heat {
     /// Takes in what a call of the function with this `header` earns and saves.
     #[inline(always)]
     pub fn earn(&mut self, header: Header) {
-        let earned = 1 + MOST_EARNED.min(STEP / 4 * i64::from(header.saving()));
-        self.accounts.first_attempts += earned;
-        self.accounts.later_attempts += earned;
+        let bonus = MOST_EARNED.min(STEP / 4 * i64::from(header.saving()));
+        self.accounts.first_attempts += 1 + bonus;
+        self.accounts.later_attempts += 1 + bonus / 8;
         self.accounts.saved += u64::from(header.saving());
     }
 
@@ -93,9 +93,10 @@ impl Heat {
         if level == 1 {
             return !self.is_overdrawn();
         }
+        // A large attempt must leave enough for the small ones.
         self.dice = self.dice.wrapping_mul(0x2c92_77b5).wrapping_add(0xac56_4b05);
         self.dice.leading_zeros() >= 2 * (level - 1)
-            && self.accounts.later_attempts / STEP > budget(level) as i64
+            && self.accounts.later_attempts / STEP > 2 * budget(level + 1) as i64
     }
 
     pub fn is_overdrawn(&self) -> bool {

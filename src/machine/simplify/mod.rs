@@ -97,8 +97,12 @@ impl Runtime<'_> {
         let saving =
             normal.head_cost.saturating_sub(normal.nodes[0].binders.end.into()).min(MAX_CREDIT.into()) as u32;
         let simpler = self.build(&normal)?;
+        if simpler == function {
+            return Err(Failure::QuickAlready);
+        }
         let header = &mut self.heap.words[simpler as usize];
-        *header = Header(*header).settled(saving).0 | if normal.is_strict() { Header::STRICT } else { 0 };
+        *header = Header(*header).settled(saving.max(Header(*header).saving())).0
+            | if normal.is_strict() { Header::STRICT } else { 0 };
         Ok(simpler)
     }
 

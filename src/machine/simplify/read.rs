@@ -174,6 +174,7 @@ impl Reader<'_, '_> {
                 return Err(Failure::GaveUp);
             }
             if self.newest_probe(object).is_some() && seen.insert(object) {
+                *self.left -= NODE_COST;
                 self.around_invariants
                     .extend(self.runtime.heap.captures(&self.runtime.program.codes, object));
             }
