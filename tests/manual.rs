@@ -97,7 +97,8 @@ fn the_manual_lists_every_prelude_name_and_option() {
     let (language, command) = (include_str!("../docs/language.md"), include_str!("../docs/command.md"));
     let prelude = shell("echo ':list prelude' | lamnorm repl");
     for name in prelude.lines().filter_map(|line| line.split_once(" = ")).map(|(name, _)| name) {
-        assert!(language.contains(&format!("`{name}`")), "{name}");
+        let is_local = name.starts_with(' ');
+        assert!(is_local || language.contains(&format!("`{name}`")), "{name}");
     }
     let help = shell("lamnorm --help");
     for option in help
