@@ -53,7 +53,7 @@ pub(super) struct Runtime<'p> {
     pub rival: Rival<'p>,
     /// The steps that the inner loop may still take, out of `granted`.
     pub fuel: i64,
-    granted: i64,
+    pub granted: i64,
     pub slice: u64,
     /// The binders gone under by [`Self::refund`]. They are no steps, but they are work.
     refunded: u64,
@@ -122,11 +122,7 @@ impl<'p> Runtime<'p> {
                 Pause::Done => return Ok(object),
                 Pause::Loop => return Err(Stop::Loop),
                 Pause::Input => host.read(object, &mut self.heap)?,
-                Pause::Hot => {
-                    let fuel = self.fuel.max(1) as u64;
-                    self.simplify(object, u64::MAX)?;
-                    self.grant(fuel);
-                }
+                Pause::Hot => _ = self.simplify(object, u64::MAX)?,
                 Pause::StackFull => self.grow_stack()?,
                 Pause::HeapFull => {
                     watch.forget();

@@ -32,7 +32,6 @@ pub struct Sharing {
     /// Empty while the cache is off.
     pub lines: Vec<Line>,
     pub hits: u64,
-
     pub heat: Heat,
     /// The steps that hits have saved.
     pub saved: u64,

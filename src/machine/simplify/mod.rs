@@ -4,7 +4,7 @@
 //! the identity composed with itself n times over takes 2ⁿ steps to call, though it is only the identity.
 //!
 //! While the cache is on, the [calls](heat) of each closure are counted. A hot one is applied to fresh variables,
-//! the probes, and the result is [read](read) to normal form within a budget. Whatever does not
+//! the probes, and the result is [read](mod@read) to normal form within a budget. Whatever does not
 //! [depend](dependence) on a probe is left as it is, lazy and shared. If the normal form is much quicker to run,
 //! it is [built](build) as a closure, and the old closure points to it as a thunk does to its value.
 
@@ -15,7 +15,7 @@ mod read;
 
 use super::control::Runtime;
 use super::evaluate::Pause;
-use super::heap::{FIRST_ATOM, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
+use super::heap::{Header, Ref, UNEVALUATED, resolve};
 use super::pacing::NURSERY;
 use super::sharing::MAX_CREDIT;
 use super::stack::{FRAME_WORDS, Frame};
@@ -61,6 +61,7 @@ impl Runtime<'_> {
         let (budget, accounts) = self.sharing.heat.open(header);
         let budget = budget.min(most_steps).min(self.meter.steps_left() / 8) as i64;
         let (began, saved) = (self.sharing.clock(self.fuel), self.sharing.saved);
+        let (fuel, granted) = (self.fuel, self.granted);
         let (base, height, limit) = (self.stack.base, self.stack.height, self.heap.limit);
 
         // It is settled for now, so that it starts no attempt on itself.
@@ -71,7 +72,7 @@ impl Runtime<'_> {
         self.abandon_down_to(height + FRAME_WORDS);
 
         // The run has not advanced, and a nursery that the attempt has overfilled is due to be collected.
-        (self.stack.base, self.stack.height) = (base, height);
+        (self.stack.base, self.stack.height, self.fuel, self.granted) = (base, height, fuel, granted);
         self.sharing.rewind(began, saved, self.fuel);
         self.heap.set_limit(limit.max(self.heap.top - 1), self.program.headroom);
         let spent = (budget - left) as u64;
@@ -159,9 +160,6 @@ impl Runtime<'_> {
         while self.stack.base > base {
             let frame = Frame::under(&self.stack.words, self.stack.base);
             if frame.is_update() {
-                debug_assert!(
-                    frame.thunk < FIRST_ATOM && self.heap.words[frame.thunk as usize + 1] == IN_PROGRESS
-                );
                 self.heap.words[frame.thunk as usize + 1] = UNEVALUATED;
             }
             self.stack.base = frame.base();
