@@ -47,7 +47,7 @@ fn workloads_have_their_known_answers() {
 
 #[test]
 fn a_long_loop_runs_in_little_memory() {
-    let counter = include_str!("../benches/workloads/count-22.lam").replace("(22 ", "(18 ");
+    let counter = include_str!("../benches/workloads/shift-20.lam").replace("(20 ", "(17 ");
     let (text, _) = run_with(counter, |options| options.limits = Limits::default().memory(8 << 20));
     assert_eq!(text, "λa b. a  -- true");
 }

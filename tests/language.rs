@@ -90,6 +90,26 @@ fn the_prelude_means_what_it_says() {
 }
 
 #[test]
+fn the_prelude_compares_and_divides_as_integers_do() {
+    for (m, n) in (0..9_u32).flat_map(|m| (0..9).map(move |n| (m, n))) {
+        let mut laws = format!(
+            "import prelude; assert map (\\f. f {m} {n}) [lt, leq, eq, geq, gt, min, max] == [{}, {}, {}, {}, {}, {}, {}]",
+            m < n,
+            m <= n,
+            m == n,
+            m >= n,
+            m > n,
+            u32::min(m, n),
+            u32::max(m, n),
+        );
+        if let (Some(quotient), Some(remainder)) = (m.checked_div(n), m.checked_rem(n)) {
+            laws += &format!("; assert [div {m} {n}, mod {m} {n}] == [{quotient}, {remainder}]");
+        }
+        assert_eq!(values(&*laws), "", "{laws}");
+    }
+}
+
+#[test]
 fn encodings_give_one_result() {
     let text = "id = λx. x -- é\nid\n  a\nb\n";
     let utf16 = |unit: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect();

@@ -197,7 +197,7 @@ mod terminal {
 
     /// A counter of 60 bits: it never repeats, and it needs no memory.
     fn endless() -> String {
-        include_str!("../benches/workloads/count-22.lam").replace("(22 ", "(60 ")
+        include_str!("../benches/workloads/shift-20.lam").replace("(20 ", "(52 ")
     }
 
     /// Waits for the line editor to take the terminal, which it shows by turning on bracketed paste, and types.
