@@ -4,10 +4,11 @@
 //! The boundary is the start of the nursery for a minor collection, and the end of the static objects for a
 //! major one. References to evaluated thunks are replaced by their values on the way.
 
-use super::code::{CHUNK, CodeId, FIRST_STATIC, HOLLOW, Program};
+use super::code::{CHUNK, CodeId, FIRST_STATIC, HOLLOW};
 use super::control::Runtime;
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED};
 use super::pacing::NURSERY;
+use super::program::Program;
 use super::sharing::Line;
 use crate::budget::{Meter, Stop};
 use crate::memo::Metered;

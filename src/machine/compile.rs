@@ -3,13 +3,12 @@
 //! Captures are numbered by first use, so that a term has the same code at every depth. A closed term
 //! captures nothing and is captured by nothing: it is a static object that code names directly.
 
-use super::code::{
-    Body, CodeId, FIXED_POINT, MAX_ARITY, MAX_CAPTURES, MAX_OPERANDS, MAX_PUSHES, Operand, Program,
-    static_object,
-};
+use super::body::{Body, Operand};
+use super::code::{CodeId, FIXED_POINT, MAX_ARITY, MAX_CAPTURES, MAX_OPERANDS, MAX_PUSHES, static_object};
 use super::heap::{Atom, Header};
 use super::inline::inline_calls;
 use super::linked;
+use super::program::Program;
 use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, fix};
 use crate::reduce::Calculus;

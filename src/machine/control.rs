@@ -1,10 +1,11 @@
 //! The state of one run, and what is done when the inner loop pauses.
 
-use super::code::{Program, REGISTERS};
+use super::code::REGISTERS;
 use super::evaluate::Pause;
 use super::heap::{Heap, Ref};
 use super::pacing::Pacing;
 use super::policy::{Policy, Totals};
+use super::program::Program;
 use super::readback::Readings;
 use super::sharing::Sharing;
 use super::simplify::{Dependence, Pieces};

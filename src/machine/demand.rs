@@ -5,9 +5,8 @@
 //! memoized on its value. Whether a closure is strict depends on what it captures, so that is found out as
 //! the program runs: `λx. f (f x)` is strict once `f` is. Negation applied 2ⁿ times then takes n² steps.
 
-use super::code::{
-    Body, Code, FIRST_CAPTURE, FIRST_LOCAL, FIRST_STATIC, Operand, Register, constant_register,
-};
+use super::body::{Body, Operand};
+use super::code::{Code, FIRST_CAPTURE, FIRST_LOCAL, FIRST_STATIC, Register, constant_register};
 use super::heap::{HEADER_WORDS, Header, Ref, UNEVALUATED, resolve};
 
 const LONGEST: usize = 3;

@@ -8,7 +8,8 @@
 //! An object is `[header, value, captures…]`. Its value is [`UNEVALUATED`], [`IN_PROGRESS`], or an object
 //! that is equal to it and further evaluated.
 
-use super::code::{Code, CodeId, FIRST_STATIC, Program};
+use super::code::{Code, CodeId, FIRST_STATIC};
+use super::program::Program;
 use crate::budget::Stop;
 
 /// An object's position in the heap, or else an [`Atom`].

@@ -3,8 +3,10 @@
 //! The compiler inlines terms, but it cannot do so for a recursive function, whose term would contain itself.
 //! A body only names the codes that it makes, so it has no such trouble.
 
-use super::code::{Body, CHUNK, CodeId, FIRST_LOCAL, FIRST_STATIC, INLINE_MAKES, Operand, Program};
+use super::body::{Body, Operand};
+use super::code::{CHUNK, CodeId, FIRST_LOCAL, FIRST_STATIC, INLINE_MAKES};
 use super::heap::HEADER_WORDS;
+use super::program::Program;
 
 /// `bodies` are those of the program's codes.
 pub fn inline_calls<'a>(program: &mut Program<'_>, bodies: impl Iterator<Item = (CodeId, &'a Body)>) {

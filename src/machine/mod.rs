@@ -4,6 +4,7 @@
 //! [collector](collect), and [read back](readback) into the pool. Objects are allocated through a
 //! [cache](sharing) for as long as that pays, which memoizes reduction with no `lift` and no `subst`.
 
+mod body;
 mod code;
 mod collect;
 mod compile;
@@ -15,6 +16,7 @@ mod inline;
 mod linked;
 mod pacing;
 mod policy;
+mod program;
 mod readback;
 mod sharing;
 mod simplify;

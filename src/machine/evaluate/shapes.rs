@@ -4,7 +4,8 @@
 
 use super::registers::Registers;
 use super::{Pause, Run, Step, Tops, apply_partially, large};
-use crate::machine::code::{Body, CHUNK, Code, FIRST_CAPTURE, REGISTERS, SELF_REGISTER};
+use crate::machine::body::Body;
+use crate::machine::code::{CHUNK, Code, FIRST_CAPTURE, REGISTERS, SELF_REGISTER};
 use crate::machine::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED};
 use crate::machine::stack::{FRAME_WORDS, Frame};
 
