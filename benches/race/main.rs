@@ -1,10 +1,11 @@
 //! Races the release binary against its peers, whole process against whole process.
 //!
-//! `cargo bench --bench race [-- SECTION…]`, where the sections are `terms`, `engines`, `growth`, `rules`,
-//! `bdd` and `jobs`. It prints Markdown tables, and fails if two runners disagree on an answer.
+//! `cargo bench --bench race [-- SECTION…]`, with the sections that `main` lists. It prints Markdown tables, and
+//! fails if two runners disagree on an answer.
 
 mod formulas;
 mod measure;
+mod outside;
 mod peers;
 mod rules;
 
@@ -13,7 +14,7 @@ use std::{env, fs};
 
 use measure::{Runner, race};
 
-const WORKLOADS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/workloads");
+const BENCHES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches");
 
 fn main() {
     let arguments: Vec<String> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -22,13 +23,16 @@ fn main() {
     {
         return peers::normalize_with_crate(file.into());
     }
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 9] = [
         ("terms", terms),
+        ("binders", binders),
+        ("programs", programs),
         ("engines", engines),
         ("growth", growth),
         ("rules", rules),
         ("bdd", bdd),
         ("jobs", jobs),
+        ("outside", outside::race_programs),
     ];
     for (_, section) in sections
         .iter()
@@ -46,7 +50,20 @@ fn scratch(name: &str, text: &str) -> PathBuf {
 }
 
 fn workload(name: &str) -> PathBuf {
-    Path::new(WORKLOADS).join(name).with_extension("lam")
+    lam_file("workloads", name)
+}
+
+fn lam_file(folder: &str, name: &str) -> PathBuf {
+    Path::new(BENCHES).join(folder).join(name).with_extension("lam")
+}
+
+/// The files of a folder in order, each with its name.
+fn files_in(folder: &Path) -> Vec<(String, PathBuf)> {
+    let paths = fs::read_dir(folder).expect("the folder is readable").flatten().map(|entry| entry.path());
+    let mut files: Vec<_> =
+        paths.map(|path| (path.file_stem().unwrap_or_default().display().to_string(), path)).collect();
+    files.sort();
+    files
 }
 
 fn read(file: &Path) -> String {
@@ -63,12 +80,26 @@ fn engine(name: &str, file: &Path) -> Option<Runner> {
 
 fn terms() {
     measure::heading(&["Workload", "lamnorm", "GHC", "`lambda_calculus`"]);
-    let mut files: Vec<PathBuf> =
-        fs::read_dir(WORKLOADS).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    files.sort();
-    for file in files {
-        let name = file.file_stem().unwrap_or_default().to_string_lossy();
+    for (name, file) in files_in(&Path::new(BENCHES).join("workloads")) {
         race(&name, &[engine("machine", &file), peers::ghc(&file), peers::the_crate(&file)]);
+    }
+}
+
+fn binders() {
+    measure::heading(&["Workload", "`machine`", "`subst`"]);
+    for (name, file) in files_in(&Path::new(BENCHES).join("under-binders")) {
+        race(&name, &[engine("machine", &file), engine("subst", &file)]);
+    }
+}
+
+fn programs() {
+    measure::heading(&["Program", "`machine`", "`subst`"]);
+    for row in include_str!("../programs/programs.tsv").lines().skip(1) {
+        let [file, name, statement, _] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let run = |engine| {
+            lamnorm(&["--format", "size", "--engine", engine, "-e", statement], &lam_file("programs", file))
+        };
+        race(&format!("{name}, {file}"), &[run("machine"), run("subst")]);
     }
 }
 
@@ -115,8 +146,7 @@ fn growth() {
 fn rules() {
     measure::heading(&["Rules", "`--innermost`", "lazy", "Maude"]);
     for name in ["sieve", "insertion-sort", "reverse", "countdown", "fibonacci", "binary-power"] {
-        let file =
-            Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/rules").join(name).with_extension("lam");
+        let file = lam_file("rules", name);
         let ours = |options: &[&str]| lamnorm(options, &file).map(|runner| runner.answering(rules::answer));
         race(
             name,

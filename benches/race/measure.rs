@@ -1,7 +1,9 @@
 //! Timing whole processes side by side.
 
 use std::ffi::{OsStr, OsString};
+use std::fs::File;
 use std::io::Read;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -9,10 +11,15 @@ use wait4::Wait4;
 
 const ROUNDS: usize = 5;
 const PATIENCE: Duration = Duration::from_secs(5);
+/// A race with a runner that takes this long has only one round.
+const LONG_RUN: Duration = Duration::from_secs(20);
 
 #[derive(Clone)]
 pub struct Runner {
     command: Vec<OsString>,
+    variables: Vec<(&'static str, OsString)>,
+    input: Option<PathBuf>,
+    patience: Duration,
     /// The part of its output to compare.
     answer: fn(&str) -> String,
 }
@@ -25,12 +32,31 @@ struct Cost {
 
 impl Runner {
     pub fn new(program: impl AsRef<OsStr>) -> Self {
-        Self { command: vec![program.as_ref().to_owned()], answer: |output| output.trim().to_owned() }
+        Self {
+            command: vec![program.as_ref().to_owned()],
+            variables: Vec::new(),
+            input: None,
+            patience: PATIENCE,
+            answer: |output| output.trim().to_owned(),
+        }
     }
 
     pub fn with(mut self, arguments: &[impl AsRef<OsStr>]) -> Self {
         self.command.extend(arguments.iter().map(|argument| argument.as_ref().to_owned()));
         self
+    }
+
+    pub fn with_variable(mut self, name: &'static str, value: impl AsRef<OsStr>) -> Self {
+        self.variables.push((name, value.as_ref().to_owned()));
+        self
+    }
+
+    pub fn reading(self, input: Option<PathBuf>) -> Self {
+        Self { input, ..self }
+    }
+
+    pub fn with_patience(self, patience: Duration) -> Self {
+        Self { patience, ..self }
     }
 
     pub fn answering(self, answer: fn(&str) -> String) -> Self {
@@ -41,14 +67,20 @@ impl Runner {
     fn run(&self) -> Option<(Cost, String)> {
         let began = Instant::now();
         let mut command = Command::new(&self.command[0]);
-        let mut child =
-            command.args(&self.command[1..]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+        command.args(&self.command[1..]).envs(self.variables.clone());
+        command.stdin(
+            self.input.as_ref().map_or(Ok(Stdio::null()), |file| File::open(file).map(Stdio::from)).ok()?,
+        );
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
         let (mut output, (sender, receiver)) = (child.stdout.take()?, std::sync::mpsc::channel());
         std::thread::spawn(move || {
-            let mut text = String::new();
-            sender.send(output.read_to_string(&mut text).map(|_| text))
+            // One character for each byte, since a program may write any.
+            let mut bytes = Vec::new();
+            sender.send(
+                output.read_to_end(&mut bytes).map(|_| bytes.into_iter().map(char::from).collect::<String>()),
+            )
         });
-        let text = receiver.recv_timeout(PATIENCE).inspect_err(|_| _ = child.kill());
+        let text = receiver.recv_timeout(self.patience).inspect_err(|_| _ = child.kill());
         let usage = child.wait4().ok()?;
         let cost = Cost { time: began.elapsed(), bytes: usage.rusage.maxrss };
         Some((cost, (self.answer)(&text.ok()?.ok()?))).filter(|_| usage.status.success())
@@ -75,6 +107,9 @@ pub fn compare(name: &str, runners: &[Option<Runner>]) -> Vec<String> {
                 *best = best.filter(|best| best.time < cost.time).or(Some(cost));
                 answers.push(answer);
             }
+        }
+        if best.iter().flatten().any(|cost| cost.time > LONG_RUN) {
+            break;
         }
     }
     let first = best[0].unwrap_or_else(|| panic!("{name}: the first runner gave no answer"));

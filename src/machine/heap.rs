@@ -116,7 +116,7 @@ impl Header {
 
     #[inline]
     pub fn with_call_level(self, level: u32) -> Self {
-        Self(self.0 % (1 << Self::COST_SHIFT) | level.min(31) << Self::COST_SHIFT)
+        Self((self.0 % (1 << Self::COST_SHIFT)) | (level.min(31) << Self::COST_SHIFT))
     }
 }
 
