@@ -1,4 +1,4 @@
-//! The state of one run, and what is done when the inner loop pauses.
+//! The state of one run, and what is done when evaluation pauses.
 
 use super::code::REGISTERS;
 use super::evaluate::Pause;
@@ -52,7 +52,7 @@ pub(super) struct Runtime<'p> {
     pub pieces: Pieces<'p>,
     pub meter: Meter,
     pub rival: Rival<'p>,
-    /// The steps that the inner loop may still take, out of `granted`.
+    /// The steps that the evaluator may still take, out of `granted`.
     pub fuel: i64,
     pub granted: i64,
     pub slice: u64,
@@ -145,7 +145,7 @@ impl<'p> Runtime<'p> {
         }
     }
 
-    /// Gives the inner loop `steps` of fuel, or just enough to pass the step limit, and returns how much.
+    /// Gives the evaluator `steps` of fuel, or just enough to pass the step limit, and returns how much.
     pub fn grant(&mut self, steps: u64) -> i64 {
         let steps = steps.min(self.meter.steps_left().saturating_add(1)) as i64;
         self.sharing.refuel(steps - self.fuel);
@@ -153,7 +153,7 @@ impl<'p> Runtime<'p> {
         steps
     }
 
-    /// Pays in advance for going under `binders`, which the inner loop will count as β-steps.
+    /// Pays in advance for going under `binders`, which the evaluator will count as β-steps.
     pub fn refund(&mut self, binders: u32) {
         self.fuel += i64::from(binders);
         self.refunded += u64::from(binders);
@@ -171,7 +171,7 @@ impl<'p> Runtime<'p> {
     }
 
     pub fn review_sharing(&mut self) {
-        let steps = self.meter.stats().steps + self.refunded;
+        let steps = self.meter.stats().steps + self.refunded + self.output;
         let totals =
             Totals { steps, saved: self.sharing.saved + self.sharing.heat.saved(), output: self.output };
         let lines = self.policy.review(totals, self.meter.limits().memory);
@@ -193,7 +193,7 @@ impl<'p> Runtime<'p> {
         Ok(())
     }
 
-    /// Counts a small piece of work outside the inner loop, and now and then checks the limits.
+    /// Counts a small piece of work outside the evaluator, and now and then checks the limits.
     #[inline]
     pub fn tick(&mut self) -> Result<(), Stop> {
         if self.meter.is_due() { self.check(0) } else { Ok(()) }

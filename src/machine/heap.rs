@@ -152,14 +152,14 @@ impl Heap {
         self.words.resize(self.words.len().max(limit + headroom), 0);
     }
 
-    /// Adds a small object outside the inner loop, which has left room for it.
+    /// Adds a small object outside the evaluator, which has left room for it.
     pub fn allocate(&mut self, object: &[u32]) -> Ref {
         self.words[self.top..][..object.len()].copy_from_slice(object);
         self.top += object.len();
         (self.top - object.len()) as Ref
     }
 
-    /// Gives `object` its value, outside the inner loop.
+    /// Gives `object` its value, outside the evaluator.
     pub fn update(&mut self, object: Ref, value: Ref) {
         self.words[object as usize + 1] = value;
         self.remembered.extend((object < self.young).then_some(object));

@@ -3,6 +3,7 @@
 //! A term is [compiled](compile) to [code] over flat closures, [evaluated](evaluate) on a [heap] with a
 //! [collector](collect), and [read back](readback) into the pool. Objects are allocated through a
 //! [cache](sharing) for as long as that pays, which memoizes reduction with no `lift` and no `subst`.
+//! Meanwhile a function that is called again is [simplified](simplify), which shares the work in its body.
 
 mod body;
 mod code;

@@ -6,7 +6,7 @@
 //! shows of an exponential gain. So no verdict is final. The cache is on for spells, each of which lasts longer
 //! the more it saves.
 //!
-//! After a spell that shows promise, the cache gets about a third of the time, in spells that double. It comes back
+//! After a spell that shows promise, the cache gets at first a third of the time, in spells that double. It comes back
 //! sooner if the output slows down without it, which is a measure that needs no accounts. After a spell that shows
 //! no promise, it gets a share that dwindles from a few percent.
 
@@ -17,8 +17,10 @@ const EXTENSION: f64 = 3.0;
 const PROMISE: f64 = 0.4;
 /// After such a spell, the steps with the cache off for each one that it was on.
 const REST: u64 = 32;
-/// Promise that has come to nothing in a spell of this length is followed by four times the rest.
-const LONG_SPELL: u64 = 1 << 21;
+/// Longer spells than this are slower for each step, and their promise has come to nothing for longer. So the rests
+/// after them are longer in proportion, up to a point.
+const LONG_SPELL: u64 = 1 << 18;
+const MOST_RESTS: u64 = 16;
 /// A rest is cut short if a piece of output takes this many times the steps that it took in the spell.
 const SLOWDOWN: f64 = 12.0;
 
@@ -33,6 +35,7 @@ const BYTES_PER_LINE: usize = 512;
 /// What a run, or a part of one, has done.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Totals {
+    /// Its β-steps, and one for each other piece of work.
     pub steps: u64,
     /// The steps that hits and normal forms have spared it.
     pub saved: u64,
@@ -107,7 +110,7 @@ impl Policy {
 
     fn begin_rest(&mut self, now: Totals, spell: Totals) {
         let (planned, rest) = if spell.per_step(spell.saved) >= PROMISE {
-            let length = REST * spell.steps * if spell.steps < LONG_SPELL { 1 } else { 4 };
+            let length = REST * spell.steps * (spell.steps / LONG_SPELL).clamp(1, MOST_RESTS);
             (2 * self.planned, Rest { length, pace: spell.per_step(spell.output) })
         } else {
             let length = 3 * now.steps + 8 * SHORTEST_SPELL;

@@ -29,7 +29,8 @@ type Place = (Ref, u32);
 #[derive(Default)]
 pub struct Readings<'p> {
     tasks: Vec<Task>,
-    functions: Vec<Term<'p>>,
+    /// The terms kept, each with the times that it is kept in a row. A numeral has only one.
+    functions: Vec<(Term<'p>, u32)>,
     finished: FxHashMap<Place, Term<'p>>,
     /// The values being read, outermost first, each with the number of tasks that wait for it.
     unfinished: Vec<(Place, usize)>,
@@ -93,10 +94,15 @@ impl<'p> Runtime<'p> {
                     None => return self.settle().map(|()| term),
                     Some(Task::Abstract) => (term, depth) = (self.pool.abs(term), depth - 1),
                     Some(Task::Apply) => {
-                        term = self.pool.app(functions.pop().expect("kept for the task"), term)
+                        let (function, times) = functions.last_mut().expect("kept for the task");
+                        (term, *times) = (self.pool.app(*function, term), *times - 1);
+                        functions.pop_if(|(_, times)| *times == 0);
                     }
                     Some(Task::ReadArgument) => {
-                        functions.push(term);
+                        match functions.last_mut() {
+                            Some((last, times @ ..u32::MAX)) if *last == term => *times += 1,
+                            _ => functions.push((term, 1)),
+                        }
                         tasks.push(Task::Apply);
                         break self.held.pop().expect("held for the task");
                     }

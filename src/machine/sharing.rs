@@ -6,7 +6,7 @@
 //!
 //! That turns some exponential terms linear, and slows down the terms that never repeat themselves. So each
 //! thunk records the steps that it took, each hit is credited with them, and a [policy](super::policy)
-//! sizes the cache by the accounts.
+//! decides from the accounts when the cache is on.
 
 use std::ops::Range;
 

@@ -16,7 +16,7 @@ const NO_UPDATE: u32 = 1 << 31;
 /// What waits for the value being computed.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
-    /// The thunk to update with the value, or to enter after it. It is 0 if the caller of the loop waits.
+    /// The thunk to update with the value, or to enter after it. It is 0 if the caller of the evaluator waits.
     pub thunk: Ref,
     base: u32,
     /// The time when it began, by the clock that [sharing](super::sharing) keeps.

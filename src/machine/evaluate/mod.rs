@@ -1,9 +1,9 @@
 //! Push/enter evaluation to weak head form. It pauses for anything out of the ordinary.
 //!
 //! This is threaded code. Each [`Code`] names the function that runs it, and each such function ends by calling
-//! the next, which an optimized build turns into a jump. One loop with every case in it runs twice as many
-//! instructions, because its variables do not fit the processor's registers. Nothing depends on the jumps: a chain
-//! of calls returns after a few hops, and [`Runtime::run`] starts another.
+//! the next, which an optimized build turns into a jump. One loop with every case in it is much slower,
+//! because its variables do not fit the processor's registers. Nothing depends on the jumps: a chain of calls
+//! returns after a few hops, and [`Runtime::run`] starts another.
 
 mod registers;
 mod shapes;
@@ -143,9 +143,9 @@ impl<'a> Run<'a> {
     /// Begins the evaluation of `thunk`, and returns the new height of the stack.
     #[inline(always)]
     fn begin<const SHARE: bool>(&mut self, thunk: Ref, height: usize) -> usize {
-        if height == self.base
-            && (!SHARE || (height > UNSQUEEZED_HEIGHT && self.sharing.heat.open_attempts == 0))
-        {
+        // An attempt may be abandoned, and then needs the frame of every thunk that it has begun.
+        let may_squeeze = !SHARE || (height > UNSQUEEZED_HEIGHT && self.sharing.heat.open_attempts == 0);
+        if height == self.base && may_squeeze {
             // A tail call has the value of the thunk that waits, so one frame serves both.
             let waiting = Frame::under(self.stack, height);
             if waiting.is_update() {
@@ -157,12 +157,8 @@ impl<'a> Run<'a> {
             }
         }
         self.heap[thunk as usize + 1] = IN_PROGRESS;
-        let frame = Frame::evaluating(
-            thunk,
-            self.base,
-            if SHARE { self.sharing.clock(self.fuel) } else { Frame::UNTIMED },
-        );
-        self.push_frame(frame, height)
+        let began = if SHARE { self.sharing.clock(self.fuel) } else { Frame::UNTIMED };
+        self.push_frame(Frame::evaluating(thunk, self.base, began), height)
     }
 
     #[inline(always)]

@@ -94,6 +94,7 @@ fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, const
     let mut first = FIRST_CAPTURE - arity;
     if IS_THUNK {
         let waiting = registers.frame();
+        // As in `Run::begin`, a tail call shares the frame of the thunk that waits.
         if tops.stack == run.base && waiting.is_update() {
             run.heap[object as usize + 1] = waiting.thunk;
         } else {
