@@ -100,7 +100,7 @@ impl<'p> Runtime<'p> {
                     }
                     Some(Task::ReadArgument) => {
                         match functions.last_mut() {
-                            Some((last, times @ ..u32::MAX)) if *last == term => *times += 1,
+                            Some((last, times)) if *last == term && *times < u32::MAX => *times += 1,
                             _ => functions.push((term, 1)),
                         }
                         tasks.push(Task::Apply);

@@ -25,8 +25,9 @@ pub use build::Pieces;
 pub use dependence::Dependence;
 pub use heat::{Advice, Heat};
 
-/// A normal form replaces a function only if the function took this many times its steps.
-const LEAST_GAIN: i64 = 2;
+/// A normal form replaces a function only if the function took this many times its steps. A small gain is not
+/// worth it: the form makes other thunks than the function did, so the cache no longer finds those that are known.
+const LEAST_GAIN: i64 = 3;
 /// A call of at most this many steps leaves too little to gain by splitting it.
 const QUICK_CALL: i64 = 64;
 /// Attempts give up before they hold more than about one part in this many of the memory limit.
