@@ -76,6 +76,7 @@ impl Runtime<'_> {
             copier.forward_value(thunk);
         }
         let mut cached = Vec::new();
+        // Backwards, so that the first line of each pair is filed last and is first again.
         for line in sharing.lines.iter_mut().rev().filter(|line| line.object >= boundary) {
             meter.tick(|| footprint + copier.footprint())?;
             cached.extend(copier.keep_cached(std::mem::take::<Line>(line).object));

@@ -63,8 +63,7 @@ impl Sharing {
     /// Returns an earlier twin of the thunk at `new..*top` and frees the thunk, or else files it.
     #[inline(always)]
     pub fn intern_thunk(&mut self, words: &mut [u32], codes: &[Code], new: usize, top: &mut usize) -> Ref {
-        let Some(twin) = self.find_or_file(words, new, *top) else { return new as Ref };
-        *top = new;
+        let Some(twin) = self.find_or_file(words, new, top) else { return new as Ref };
         self.note_hit(words, codes, twin as usize);
         twin
     }
@@ -72,14 +71,12 @@ impl Sharing {
     /// The same for a value, which also points to the same code over its captures' values.
     #[inline(always)]
     pub fn intern_value(&mut self, words: &mut [u32], new: usize, top: &mut usize) -> Ref {
-        if let Some(twin) = self.find_or_file(words, new, *top) {
-            *top = new;
+        if let Some(twin) = self.find_or_file(words, new, top) {
             return twin;
         }
         let copy = *top;
         if copy_resolved(words, new..copy, top) {
-            words[new + 1] =
-                self.find_or_file(words, copy, *top).inspect(|_| *top = copy).unwrap_or(copy as Ref);
+            words[new + 1] = self.find_or_file(words, copy, top).unwrap_or(copy as Ref);
         }
         new as Ref
     }
@@ -101,9 +98,10 @@ impl Sharing {
         true
     }
 
+    /// Frees the object at `new..*top` and returns its twin, if the cache has one. Otherwise it files the object.
     #[inline(always)]
-    fn find_or_file(&mut self, words: &mut [u32], new: usize, end: usize) -> Option<Ref> {
-        let (code, captures) = (words[new], &words[new + HEADER_WORDS..end]);
+    fn find_or_file(&mut self, words: &[u32], new: usize, top: &mut usize) -> Option<Ref> {
+        let (code, captures) = (words[new], &words[new + HEADER_WORDS..*top]);
         let hash = hash(code, captures);
         let is_twin = |line: &Line| {
             let old = line.object as usize;
@@ -122,6 +120,7 @@ impl Sharing {
         }
         let twin = proven.object;
         self.hits += 1;
+        *top = new;
         Some(twin)
     }
 
@@ -133,6 +132,7 @@ impl Sharing {
         &mut pairs[position as usize]
     }
 
+    /// Gives `line` the first place of its pair, and moves what was there to the second.
     #[inline(always)]
     fn put(&mut self, line: Line) {
         let [proven, recent] = self.pair_mut(line.hash);
@@ -212,6 +212,7 @@ impl Sharing {
     pub fn resize(&mut self, lines: usize) {
         if lines != self.lines.len() {
             let old = std::mem::replace(&mut self.lines, vec![Line::default(); lines]);
+            // Backwards, so that the first line of each pair is put last and is first again.
             for line in old.into_iter().rev().filter(|line| line.object != 0 && lines > 0) {
                 self.put(line);
             }
