@@ -55,7 +55,9 @@ impl Readings<'_> {
     }
 
     pub fn footprint(&self) -> usize {
-        size_of_val(&self.tasks[..])
+        // Each task will need a node, so it counts for more than its one byte. Otherwise a numeral that cannot fit
+        // would be followed for billions of steps before it met the limit.
+        self.tasks.len() * (size_of::<Task>() + size_of::<Term<'_>>())
             + size_of_val(&self.functions[..])
             + size_of_val(&self.unfinished[..])
             // The map is copied at each collection, and for a moment is held twice over when it doubles.
