@@ -33,6 +33,17 @@ impl Body {
         constants
     }
 
+    /// Whether it does nothing but push its first captures, in order, once it has been `given` some arguments.
+    pub fn only_pushes_captures(&self, given: u32) -> bool {
+        let captures = (self.arity - given..).take(self.pushes.len());
+        self.makes.is_empty() && self.steps == self.arity && self.pushes.iter().copied().eq(captures)
+    }
+
+    /// Whether it then applies an argument to those captures, as a Boolean, a pair or a Scott list does.
+    pub fn is_constructor(&self, given: u32) -> bool {
+        self.only_pushes_captures(given) && self.head < self.arity - given
+    }
+
     /// The register of an object of `code` with these captures. A body makes each such object once.
     pub fn make(&mut self, code: CodeId, captures: &[Operand]) -> Operand {
         let known = self.objects().position(|object| object == (code, captures));

@@ -89,6 +89,8 @@ pub struct Code {
     pub head: Register,
     /// Whether it only applies an argument to what it already has, so that no call of it could be quicker.
     pub is_minimal: bool,
+    /// Whether it only applies an argument to its captures, in order.
+    pub is_constructor: bool,
     pub demands: Demands,
     pub push_count: u8,
     /// Where its [`Listing`] is among those of the program.

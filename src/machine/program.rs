@@ -33,6 +33,7 @@ impl Program<'_> {
             steps: 0,
             head: 0,
             is_minimal: true,
+            is_constructor: false,
             demands: Demands::default(),
             push_count: 0,
             listing: 0,
@@ -101,12 +102,13 @@ impl Program<'_> {
         self.headroom = self.headroom.max(2 * body.makes.len() + SPARE_WORDS);
 
         Code {
-            step: step_for(body, given, constants.len()),
+            step: step_for(body, given, constants.len(), &self.codes),
             arity: arity as u8,
             captures: (body.captures + given) as u8,
             steps: (body.steps - given) as u8,
             head: register(&body.head),
             is_minimal: body.makes.is_empty() && body.steps == body.arity && body.head < arity,
+            is_constructor: body.is_constructor(given),
             demands: Demands::of(body, &self.codes, |operand| register(&operand)),
             push_count: body.pushes.len() as u8,
             listing,

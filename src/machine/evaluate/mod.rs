@@ -233,22 +233,34 @@ fn finish<const SHARE: bool>(run: &mut Run<'_>, value: Ref, mut tops: Tops) -> P
     run.enter::<SHARE>(value, tops)
 }
 
-/// Enters a variable or its application, which takes in one more argument if there is one.
+/// Enters a variable or its application, which takes in whatever arguments there are.
 #[inline(never)]
-pub fn stuck<'a, const SHARE: bool>(run: &mut Run<'a>, _: &'a Code, object: Ref, mut tops: Tops) -> Pause {
-    if tops.heap > run.limit {
-        return run.pause(Pause::HeapFull, object, tops);
+pub fn stuck<'a, const SHARE: bool>(
+    run: &mut Run<'a>,
+    _: &'a Code,
+    mut object: Ref,
+    mut tops: Tops,
+) -> Pause {
+    loop {
+        if tops.heap > run.limit {
+            return run.pause(Pause::HeapFull, object, tops);
+        }
+        if tops.stack == run.base {
+            if SHARE || !shapes::update_young(run, object, &mut tops) {
+                return finish::<SHARE>(run, object, tops);
+            }
+            continue;
+        }
+        let new = tops.heap;
+        (tops.stack, tops.heap) = (tops.stack - 1, new + HEADER_WORDS + 2);
+        run.heap[new..tops.heap].copy_from_slice(&[STUCK, UNEVALUATED, object, run.stack[tops.stack]]);
+        object = new as Ref;
+        // An attempt to simplify must be able to tell one shared application from two equal ones.
+        if SHARE && run.sharing.heat.open_attempts == 0 {
+            let shared = run.sharing.intern_value(run.heap, new, &mut tops.heap);
+            object = resolve(run.heap, shared);
+        }
     }
-    if tops.stack == run.base {
-        return finish::<SHARE>(run, object, tops);
-    }
-    let new = tops.heap;
-    (tops.stack, tops.heap) = (tops.stack - 1, new + HEADER_WORDS + 2);
-    run.heap[new..tops.heap].copy_from_slice(&[STUCK, UNEVALUATED, object, run.stack[tops.stack]]);
-    // An attempt to simplify must be able to tell one shared application from two equal ones.
-    let is_shared = SHARE && run.sharing.heat.open_attempts == 0;
-    let object = if is_shared { run.sharing.intern_value(run.heap, new, &mut tops.heap) } else { new as Ref };
-    run.enter::<SHARE>(object, tops)
 }
 
 pub fn input<'a>(run: &mut Run<'a>, _: &'a Code, object: Ref, tops: Tops) -> Pause {

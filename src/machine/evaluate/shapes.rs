@@ -1,35 +1,46 @@
 //! Quicker steps for the commonest shapes of code, while the cache is off.
 //!
-//! Each does what [`large`] does, but knows the lengths of its lists, and so has no loops.
+//! Each does what [`large`] does, but knows the lengths of its lists, or more, and so has less to look up.
 
 use super::registers::Registers;
 use super::{Pause, Run, Step, Tops, apply_partially, large};
 use crate::machine::body::Body;
-use crate::machine::code::{CHUNK, Code, FIRST_CAPTURE, REGISTERS, SELF_REGISTER};
-use crate::machine::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED};
+use crate::machine::code::{CHUNK, Code, FIRST_CAPTURE, FIRST_LOCAL, REGISTERS, Register, SELF_REGISTER};
+use crate::machine::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
 use crate::machine::stack::{FRAME_WORDS, Frame};
 
 /// The free words that a small step asks for. What it leaves of them is enough for any object made between steps.
 pub const SPARE_WORDS: usize = 4 * REGISTERS;
 
 /// The function that runs `body`, which has this many `constants`, once it has been `given` some arguments.
-pub fn step_for(body: &Body, given: u32, constants: usize) -> Step {
-    let (arity, pushes) = (body.arity - given, body.pushes.len());
-    let only_pushes_captures = body.makes.is_empty()
-        && body.steps == body.arity
-        && body.pushes.iter().copied().eq((arity..).take(pushes));
-    let is_constructor = only_pushes_captures && body.head < arity;
-    let is_application = only_pushes_captures && arity == 0 && body.head as usize == pushes;
-    let widths = body.objects().map(|(_, captures)| captures.len());
-    let width = widths.fold((body.captures + given) as usize, usize::max);
-    match (pushes, body.objects().count()) {
+/// `codes` has the objects that it makes.
+pub fn step_for(body: &Body, given: u32, constants: usize, codes: &[Code]) -> Step {
+    let (arity, captures, pushes) = (body.arity - given, body.captures + given, body.pushes.len());
+    let makes = body.objects().count();
+    let is_constructor = body.is_constructor(given);
+    let is_application = body.only_pushes_captures(given) && arity == 0 && body.head as usize == pushes;
+    let is_flip = (arity, makes, body.head) == (2, 0, 2) && body.pushes == [1, 0];
+    let is_nested =
+        (arity, constants, makes) == (0, 0, 1) && body.pushes == [FIRST_LOCAL] && body.head < captures;
+    let returns_cell = (makes, pushes, body.head) == (2, 0, FIRST_LOCAL + 1)
+        && arity > 0
+        && body.objects().last().is_some_and(|(code, fields)| {
+            let made = &codes[code as usize];
+            made.is_constructor && (fields.len(), made.push_count) == (2, 2)
+        });
+    let width = body.objects().map(|(_, made)| made.len()).fold(captures as usize, usize::max);
+    match (pushes, makes) {
         (0, _) if is_constructor => constructor::<0>,
         (1, _) if is_constructor => constructor::<1>,
         (2, _) if is_constructor => constructor::<2>,
         (3, _) if is_constructor => constructor::<3>,
         (1, _) if is_application => application::<1, 2>,
         (2, _) if is_application => application::<2, 3>,
-        _ if constants > CHUNK || body.pushes.contains(&SELF_REGISTER) => large,
+        _ if constants > CHUNK || width > CHUNK || body.pushes.contains(&SELF_REGISTER) => large,
+        _ if is_flip => flip,
+        _ if is_nested && body.objects().all(|(_, passed)| passed.len() <= 2) => nested::<2>,
+        _ if is_nested => nested::<CHUNK>,
+        _ if returns_cell => [cell::<2>, cell::<3>, cell::<CHUNK>][width - 2],
         (_, 0) if arity == 0 => small_step::<true, 0>(width, pushes),
         (_, 1) if arity == 0 => small_step::<true, 1>(width, pushes),
         (_, 2) if arity == 0 => small_step::<true, 2>(width, pushes),
@@ -93,27 +104,82 @@ fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, const
     let (head, pushed) = (registers.get(code.head), registers.pushed::<PUSHES>(code));
     let mut first = FIRST_CAPTURE - arity;
     if IS_THUNK {
-        let waiting = registers.frame();
-        // As in `Run::begin`, a tail call shares the frame of the thunk that waits.
-        if tops.stack == run.base && waiting.is_update() {
-            run.heap[object as usize + 1] = waiting.thunk;
-        } else {
-            run.heap[object as usize + 1] = IN_PROGRESS;
-            registers.copy(first, &Frame::evaluating(object, run.base, Frame::UNTIMED).words());
-            (first, tops.stack) = (first + FRAME_WORDS, tops.stack + FRAME_WORDS);
-            run.base = tops.stack;
-        }
+        first += begin_young(object, &mut registers, run.heap, &mut run.base, &mut tops);
     }
     registers.copy(first, &pushed);
     tops.stack = tops.stack - arity + if PUSHES > 0 { usize::from(code.push_count) } else { 0 };
     run.enter::<false>(head, tops)
 }
 
-/// Enters a function that applies one of its arguments to its captures, as a Boolean, a pair or a Scott list does.
-fn constructor<'a, const FIELDS: usize>(
+/// Enters a thunk `f (…)` whose argument has at most `WIDTH` captures. It reads only its own captures, so it needs
+/// no registers.
+fn nested<'a, const WIDTH: usize>(run: &mut Run<'a>, code: &'a Code, thunk: Ref, mut tops: Tops) -> Pause {
+    if thunk < run.young {
+        return large(run, code, thunk, tops);
+    }
+    let Some(mut registers) = Registers::at(run.stack, tops.stack) else {
+        return run.pause(Pause::StackFull, thunk, tops);
+    };
+    let captures = captures::<CHUNK>(run.heap, thunk);
+    const { assert!(FIRST_CAPTURE.is_multiple_of(CHUNK)) };
+    let capture = |register: Register| captures[usize::from(register) % CHUNK];
+    let (make, head) = (&code.makes[0], capture(code.head));
+    let passed: [Ref; WIDTH] = std::array::from_fn(|position| capture(make.captures[position]));
+    let new = tops.heap as Ref;
+    let Some(free) = run.heap.get_mut(new as usize..new as usize + SPARE_WORDS) else {
+        return run.pause(Pause::HeapFull, thunk, tops);
+    };
+    (free[0], free[1]) = (make.code, UNEVALUATED);
+    free[HEADER_WORDS..][..WIDTH].copy_from_slice(&passed);
+    tops.heap = new as usize + usize::from(code.ends[0]);
+    run.fuel -= i64::from(code.steps);
+    let frame_words = begin_young(thunk, &mut registers, run.heap, &mut run.base, &mut tops);
+    registers.copy(FIRST_CAPTURE + frame_words, &[new]);
+    tops.stack += 1;
+    run.enter::<false>(head, tops)
+}
+
+/// Enters a function that makes an object and returns a constructor of two fields, as most functions on lists do.
+fn cell<'a, const WIDTH: usize>(run: &mut Run<'a>, code: &'a Code, function: Ref, mut tops: Tops) -> Pause {
+    let arity = usize::from(code.arity);
+    if run.base + arity > tops.stack {
+        return unsaturated(run, code, function, tops);
+    }
+    let Some(mut registers) = Registers::at(run.stack, tops.stack) else {
+        return run.pause(Pause::StackFull, function, tops);
+    };
+    registers.load::<WIDTH>(code, captures::<WIDTH>(run.heap, function));
+    let new = tops.heap as Ref;
+    let Some(free) = run.heap.get_mut(new as usize..new as usize + SPARE_WORDS) else {
+        return run.pause(Pause::HeapFull, function, tops);
+    };
+    let ([first, second], start) = (&code.makes, code.ends[0]);
+    registers.make::<WIDTH>(0, first, free, new);
+    let cell = new + Ref::from(start);
+    let fields = [second.captures[0], second.captures[1]].map(|field| registers.get(field));
+    free[start.into()..][..HEADER_WORDS + 2].copy_from_slice(&[
+        second.code,
+        UNEVALUATED,
+        fields[0],
+        fields[1],
+    ]);
+    tops = Tops { stack: tops.stack - arity, heap: cell as usize + HEADER_WORDS + 2 };
+    run.fuel -= i64::from(code.steps);
+    select(run, &run.codes[second.code as usize], cell, fields, tops)
+}
+
+/// Enters a function that applies one of its arguments to its captures.
+fn constructor<'a, const FIELDS: usize>(run: &mut Run<'a>, code: &'a Code, object: Ref, tops: Tops) -> Pause {
+    select(run, code, object, *captures::<FIELDS>(run.heap, object), tops)
+}
+
+/// Runs the constructor `object`, whose captures are `fields`.
+#[inline(always)]
+fn select<'a, const FIELDS: usize>(
     run: &mut Run<'a>,
     code: &'a Code,
     object: Ref,
+    fields: [Ref; FIELDS],
     mut tops: Tops,
 ) -> Pause {
     let arity = usize::from(code.arity);
@@ -126,11 +192,32 @@ fn constructor<'a, const FIELDS: usize>(
         return run.pause(Pause::StackFull, object, tops);
     };
     let head = registers.get(code.head);
-    if FIELDS > 0 {
-        registers.copy(FIRST_CAPTURE - arity, captures::<FIELDS>(run.heap, object));
-    }
+    registers.copy(FIRST_CAPTURE - arity, &fields);
     (tops.stack, run.fuel) = (tops.stack - arity + FIELDS, run.fuel - arity as i64);
     run.enter::<false>(head, tops)
+}
+
+/// Enters `λx y. f y x`, which negates the Boolean `f`. Laziness leaves long chains of those, so it goes on for as
+/// long as `f` is another, and swaps the arguments once at most.
+fn flip<'a>(run: &mut Run<'a>, code: &'a Code, mut function: Ref, tops: Tops) -> Pause {
+    if run.base + 2 > tops.stack {
+        return unsaturated(run, code, function, tops);
+    }
+    let code_of = |object: Ref| run.heap.get(object as usize).map(|&header| Header(header).code());
+    let (own_code, mut further) = (code_of(function), 0);
+    loop {
+        function = resolve(run.heap, run.heap[function as usize + HEADER_WORDS]);
+        if further == run.hops || code_of(function) != own_code {
+            break;
+        }
+        further += 1;
+    }
+    if further % 2 == 0 {
+        run.stack.swap(tops.stack - 1, tops.stack - 2);
+    }
+    run.hops -= further;
+    run.fuel -= i64::from(further + 1) * i64::from(code.steps);
+    run.enter::<false>(function, tops)
 }
 
 /// Enters a thunk `f x…` whose `WIDTH` captures are `GIVEN` arguments and then `f`. If `f` turns out to need more
@@ -168,9 +255,30 @@ fn unsaturated<'a>(run: &mut Run<'a>, code: &'a Code, function: Ref, mut tops: T
     (code.step)(run, code, function, tops)
 }
 
+/// Does what [`Run::begin`] does, for a young thunk. Returns the words that it has pushed.
+#[inline(always)]
+fn begin_young(
+    thunk: Ref,
+    registers: &mut Registers<'_>,
+    heap: &mut [u32],
+    base: &mut usize,
+    tops: &mut Tops,
+) -> usize {
+    let waiting = registers.frame();
+    if tops.stack == *base && waiting.is_update() {
+        heap[thunk as usize + 1] = waiting.thunk;
+        return 0;
+    }
+    heap[thunk as usize + 1] = IN_PROGRESS;
+    registers.copy(FIRST_CAPTURE, &Frame::evaluating(thunk, *base, Frame::UNTIMED).words());
+    tops.stack += FRAME_WORDS;
+    *base = tops.stack;
+    FRAME_WORDS
+}
+
 /// The usual way to finish: if `value` has no arguments and a young thunk waits for it, this updates the thunk.
 #[inline(always)]
-fn update_young(run: &mut Run<'_>, value: Ref, tops: &mut Tops) -> bool {
+pub fn update_young(run: &mut Run<'_>, value: Ref, tops: &mut Tops) -> bool {
     let frame = Frame::under(run.stack, run.base);
     let is_usual = tops.stack == run.base && frame.thunk >= run.young && frame.is_update();
     if is_usual {
