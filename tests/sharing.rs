@@ -73,7 +73,7 @@ fn the_prelude_compares_divides_and_sorts_in_linear_time() {
 }
 
 /// Functions whose compositions have small normal forms, large ones, or none, and ways to combine them.
-const PARTS: [&str; 20] = [
+const PARTS: [&str; 21] = [
     r"\x. x",
     r"\x y. x",
     r"\x y. y",
@@ -88,6 +88,7 @@ const PARTS: [&str; 20] = [
     r"\n f x. n (\g h. h (g f)) (\u. x) (\u. u)",
     r"\m n f x. m f (n f x)",
     r"\a b k. k a b",
+    r"\c x r k. k x (r c)",
     r"\p k. p (\a b. k b a)",
     r"\l c n. l (\x r g. g x (r c)) (\g. n) (\x r. r)",
     r"\f. (\y z. z y) (f f)",
@@ -108,17 +109,27 @@ fn combinations() -> impl Strategy<Value = String> {
     })
 }
 
-/// The machine must agree with substitution, and finish if that does. With so little memory it collects often.
-fn check<'p>(pool: Pool<'p>, term: Term<'p>) {
-    let subst = Reducer::new(pool).with_limits(Limits::default().steps(20_000).memory(8 << 20)).nf(term);
-    // The machine may walk a result as a tree, where substitution shares parts that differ only in their depth.
-    let Some(normal) = subst.ok().filter(|normal| normal.size() < 20_000_u32.into()) else { return };
+/// The normal form, if substitution finds a small one. The machine may walk a result as a tree, where substitution
+/// shares parts that differ only in their depth.
+fn by_substitution<'p>(pool: Pool<'p>, term: Term<'p>) -> Option<Term<'p>> {
+    let normal = Reducer::new(pool).with_limits(Limits::default().steps(20_000).memory(8 << 20)).nf(term);
+    normal.ok().filter(|normal| normal.size() < 20_000_u32.into())
+}
+
+/// The machine must reach `normal`, both with room and with so little memory that it collects often.
+fn agree<'p>(pool: Pool<'p>, term: Term<'p>, normal: Term<'p>) {
     for spare in [256 << 10, 1 << 30] {
         let limits = Limits::default().steps(20_000_000).memory(pool.footprint() + spare);
         match Machine::new(pool).with_limits(limits).nf(term) {
             Err(Stop::Memory) if spare < 1 << 30 => {}
             machine => assert_eq!(machine, Ok(normal)),
         }
+    }
+}
+
+fn check<'p>(pool: Pool<'p>, term: Term<'p>) {
+    if let Some(normal) = by_substitution(pool, term) {
+        agree(pool, term, normal);
     }
 }
 
@@ -137,6 +148,26 @@ proptest! {
         Pool::scope(|pool| {
             let arguments = [pool.numeral(2), function.intern(pool), start.intern(pool)];
             check(pool, pool.apply(pool.numeral(doublings), arguments));
+        });
+    }
+}
+
+proptest! {
+    #![proptest_config(common::seeded(40))]
+
+    /// Other steps run while the cache is off, and a numeral that is read back first outlasts its opening spell.
+    #[test]
+    fn the_machine_agrees_with_subst_once_the_cache_is_off(
+        calls in proptest::collection::vec((combinations(), combinations(), 1..6), 20),
+    ) {
+        Pool::scope(|pool| {
+            let terms = calls.iter().filter_map(|(function, start, times)| {
+                let term = pool.parse(&format!(r"\outer. {times} {function} {start} one two")).unwrap();
+                by_substitution(pool, term).map(|normal| (term, normal))
+            });
+            let numeral = (pool.parse(r"\f. 250 (200 f)").unwrap(), pool.numeral(50_000));
+            let (terms, normals): (Vec<_>, Vec<_>) = [numeral].into_iter().chain(terms).unzip();
+            agree(pool, pool.apply(pool.free("all"), terms), pool.apply(pool.free("all"), normals));
         });
     }
 }
