@@ -4,11 +4,14 @@ mod common;
 
 use common::{run_with, values};
 use lamnorm::session::{Notation, Outcome};
-use lamnorm::{Format, Pool};
+use lamnorm::{Format, Limits, Pool};
 
 /// The messages for `source`, without its results.
 fn messages(source: &str) -> String {
-    let (text, _) = run_with(source, |options| options.format = Format::Size);
+    let (text, _) = run_with(source, |options| {
+        // Only the messages matter, and some of these numerals are huge.
+        (options.format, options.limits) = (Format::Size, Limits::default().memory(16 << 20));
+    });
     text.lines().filter(|line| line.starts_with("test.lam")).collect::<Vec<_>>().join("\n")
 }
 
