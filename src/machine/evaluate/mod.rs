@@ -5,6 +5,7 @@
 //! because its variables do not fit the processor's registers. Nothing depends on the jumps: a chain of calls
 //! returns after a few hops, and [`Runtime::run`] starts another.
 
+mod choice;
 mod registers;
 mod shapes;
 
@@ -17,8 +18,9 @@ use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATE
 use super::sharing::Sharing;
 use super::simplify::Advice;
 use super::stack::{FRAME_WORDS, Frame};
+pub use choice::step_for;
 use registers::Registers;
-pub use shapes::{SPARE_WORDS, step_for};
+pub use shapes::SPARE_WORDS;
 
 /// Why evaluation stopped. It can go on from the object that it stopped at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,71 +3,17 @@
 //! Each does what [`large`] does, but knows the lengths of its lists, or more, and so has less to look up.
 
 use super::registers::Registers;
-use super::{Pause, Run, Step, Tops, apply_partially, large};
-use crate::machine::body::Body;
-use crate::machine::code::{CHUNK, Code, FIRST_CAPTURE, FIRST_LOCAL, REGISTERS, Register, SELF_REGISTER};
+use super::{Pause, Run, Tops, apply_partially, large};
+use crate::machine::code::{CHUNK, Code, FIRST_CAPTURE, REGISTERS, Register};
 use crate::machine::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
 use crate::machine::stack::{FRAME_WORDS, Frame};
 
 /// The free words that a small step asks for. What it leaves of them is enough for any object made between steps.
 pub const SPARE_WORDS: usize = 4 * REGISTERS;
 
-/// The function that runs `body`, which has this many `constants`, once it has been `given` some arguments.
-/// `codes` has the objects that it makes.
-pub fn step_for(body: &Body, given: u32, constants: usize, codes: &[Code]) -> Step {
-    let (arity, captures, pushes) = (body.arity - given, body.captures + given, body.pushes.len());
-    let makes = body.objects().count();
-    let is_constructor = body.is_constructor(given);
-    let is_application = body.only_pushes_captures(given) && arity == 0 && body.head as usize == pushes;
-    let is_flip = (arity, makes, body.head) == (2, 0, 2) && body.pushes == [1, 0];
-    let is_nested =
-        (arity, constants, makes) == (0, 0, 1) && body.pushes == [FIRST_LOCAL] && body.head < captures;
-    let returns_cell = (makes, pushes, body.head) == (2, 0, FIRST_LOCAL + 1)
-        && arity > 0
-        && body.objects().last().is_some_and(|(code, fields)| {
-            let made = &codes[code as usize];
-            made.is_constructor && (fields.len(), made.push_count) == (2, 2)
-        });
-    let width = body.objects().map(|(_, made)| made.len()).fold(captures as usize, usize::max);
-    match (pushes, makes) {
-        (0, _) if is_constructor => constructor::<0>,
-        (1, _) if is_constructor => constructor::<1>,
-        (2, _) if is_constructor => constructor::<2>,
-        (3, _) if is_constructor => constructor::<3>,
-        (1, _) if is_application => application::<1, 2>,
-        (2, _) if is_application => application::<2, 3>,
-        _ if constants > CHUNK || width > CHUNK || body.pushes.contains(&SELF_REGISTER) => large,
-        _ if is_flip => flip,
-        _ if is_nested && body.objects().all(|(_, passed)| passed.len() <= 2) => nested::<2>,
-        _ if is_nested => nested::<CHUNK>,
-        _ if returns_cell => [cell::<2>, cell::<3>, cell::<CHUNK>][width - 2],
-        (_, 0) if arity == 0 => small_step::<true, 0>(width, pushes),
-        (_, 1) if arity == 0 => small_step::<true, 1>(width, pushes),
-        (_, 2) if arity == 0 => small_step::<true, 2>(width, pushes),
-        (_, 0) => small_step::<false, 0>(width, pushes),
-        (_, 1) => small_step::<false, 1>(width, pushes),
-        (_, 2) => small_step::<false, 2>(width, pushes),
-        _ => large,
-    }
-}
-
-/// `width` is the most captures that the code or any object that it makes has.
-fn small_step<const IS_THUNK: bool, const MAKES: usize>(width: usize, pushes: usize) -> Step {
-    match (width, pushes) {
-        (..=2, 0) => small::<IS_THUNK, MAKES, 2, 0>,
-        (..=2, ..=2) => small::<IS_THUNK, MAKES, 2, 2>,
-        (..=2, ..=CHUNK) => small::<IS_THUNK, MAKES, 2, CHUNK>,
-        (3, 0) => small::<IS_THUNK, MAKES, 3, 0>,
-        (3, ..=2) => small::<IS_THUNK, MAKES, 3, 2>,
-        (..=CHUNK, ..=2) => small::<IS_THUNK, MAKES, CHUNK, 2>,
-        (..=CHUNK, ..=CHUNK) => small::<IS_THUNK, MAKES, CHUNK, CHUNK>,
-        _ => large,
-    }
-}
-
 /// Runs a code whose lists are all inline and have at most these lengths. The padding is copied too.
 #[inline(never)]
-fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, const PUSHES: usize>(
+pub fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, const PUSHES: usize>(
     run: &mut Run<'a>,
     code: &'a Code,
     object: Ref,
@@ -113,7 +59,12 @@ fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, const
 
 /// Enters a thunk `f (…)` whose argument has at most `WIDTH` captures. It reads only its own captures, so it needs
 /// no registers.
-fn nested<'a, const WIDTH: usize>(run: &mut Run<'a>, code: &'a Code, thunk: Ref, mut tops: Tops) -> Pause {
+pub fn nested<'a, const WIDTH: usize>(
+    run: &mut Run<'a>,
+    code: &'a Code,
+    thunk: Ref,
+    mut tops: Tops,
+) -> Pause {
     if thunk < run.young {
         return large(run, code, thunk, tops);
     }
@@ -140,7 +91,12 @@ fn nested<'a, const WIDTH: usize>(run: &mut Run<'a>, code: &'a Code, thunk: Ref,
 }
 
 /// Enters a function that makes an object and returns a constructor of two fields, as most functions on lists do.
-fn cell<'a, const WIDTH: usize>(run: &mut Run<'a>, code: &'a Code, function: Ref, mut tops: Tops) -> Pause {
+pub fn cell<'a, const WIDTH: usize>(
+    run: &mut Run<'a>,
+    code: &'a Code,
+    function: Ref,
+    mut tops: Tops,
+) -> Pause {
     let arity = usize::from(code.arity);
     if run.base + arity > tops.stack {
         return unsaturated(run, code, function, tops);
@@ -169,7 +125,12 @@ fn cell<'a, const WIDTH: usize>(run: &mut Run<'a>, code: &'a Code, function: Ref
 }
 
 /// Enters a function that applies one of its arguments to its captures.
-fn constructor<'a, const FIELDS: usize>(run: &mut Run<'a>, code: &'a Code, object: Ref, tops: Tops) -> Pause {
+pub fn constructor<'a, const FIELDS: usize>(
+    run: &mut Run<'a>,
+    code: &'a Code,
+    object: Ref,
+    tops: Tops,
+) -> Pause {
     select(run, code, object, *captures::<FIELDS>(run.heap, object), tops)
 }
 
@@ -199,7 +160,7 @@ fn select<'a, const FIELDS: usize>(
 
 /// Enters `λx y. f y x`, which negates the Boolean `f`. Laziness leaves long chains of those, so it goes on for as
 /// long as `f` is another, and swaps the arguments once at most.
-fn flip<'a>(run: &mut Run<'a>, code: &'a Code, mut function: Ref, tops: Tops) -> Pause {
+pub fn flip<'a>(run: &mut Run<'a>, code: &'a Code, mut function: Ref, tops: Tops) -> Pause {
     if run.base + 2 > tops.stack {
         return unsaturated(run, code, function, tops);
     }
@@ -222,7 +183,7 @@ fn flip<'a>(run: &mut Run<'a>, code: &'a Code, mut function: Ref, tops: Tops) ->
 
 /// Enters a thunk `f x…` whose `WIDTH` captures are `GIVEN` arguments and then `f`. If `f` turns out to need more
 /// than those, the thunk has no work to share. So when the stack has the rest, `f` is called and nothing is stored.
-fn application<'a, const GIVEN: usize, const WIDTH: usize>(
+pub fn application<'a, const GIVEN: usize, const WIDTH: usize>(
     run: &mut Run<'a>,
     code: &'a Code,
     thunk: Ref,
