@@ -133,6 +133,17 @@ fn check<'p>(pool: Pool<'p>, term: Term<'p>) {
     }
 }
 
+/// Other steps run while the cache is off. A large numeral that is read back first outlasts its opening spell.
+fn check_with_the_cache_off(sources: impl Iterator<Item = String>) {
+    Pool::scope(|pool| {
+        let terms = sources.map(|source| pool.parse(&source).unwrap());
+        let known = terms.filter_map(|term| Some((term, by_substitution(pool, term)?)));
+        let numeral = (pool.parse(r"\f. 300 (300 f)").unwrap(), pool.numeral(90_000));
+        let (terms, normals): (Vec<_>, Vec<_>) = [numeral].into_iter().chain(known).unzip();
+        agree(pool, pool.apply(pool.free("all"), terms), pool.apply(pool.free("all"), normals));
+    });
+}
+
 proptest! {
     #![proptest_config(common::seeded(400))]
 
@@ -155,19 +166,19 @@ proptest! {
 proptest! {
     #![proptest_config(common::seeded(40))]
 
-    /// Other steps run while the cache is off, and a numeral that is read back first outlasts its opening spell.
     #[test]
     fn the_machine_agrees_with_subst_once_the_cache_is_off(
         calls in proptest::collection::vec((combinations(), combinations(), 1..6), 20),
     ) {
-        Pool::scope(|pool| {
-            let terms = calls.iter().filter_map(|(function, start, times)| {
-                let term = pool.parse(&format!(r"\outer. {times} {function} {start} one two")).unwrap();
-                by_substitution(pool, term).map(|normal| (term, normal))
-            });
-            let numeral = (pool.parse(r"\f. 250 (200 f)").unwrap(), pool.numeral(50_000));
-            let (terms, normals): (Vec<_>, Vec<_>) = [numeral].into_iter().chain(terms).unzip();
-            agree(pool, pool.apply(pool.free("all"), terms), pool.apply(pool.free("all"), normals));
-        });
+        check_with_the_cache_off(calls.iter().map(|(function, start, times)| {
+            format!(r"\outer. (\twice. both (twice one two) (twice two one)) ({times} {function} {start})")
+        }));
     }
+}
+
+#[test]
+fn chains_of_negations_keep_their_parity_once_the_cache_is_off() {
+    check_with_the_cache_off((0..12).chain([255, 256, 257, 600]).map(|times| {
+        format!(r"\b. (\chain. chain (chain one two) (chain three four)) ({times} (\b x y. b y x) b)")
+    }));
 }
