@@ -182,3 +182,14 @@ fn chains_of_negations_keep_their_parity_once_the_cache_is_off() {
         format!(r"\b. (\chain. chain (chain one two) (chain three four)) ({times} (\b x y. b y x) b)")
     }));
 }
+
+#[test]
+fn functions_that_return_cells_agree_once_the_cache_is_off() {
+    let cells = [r"(\y. pair x y) (r f)", r"(\y. pair y r) (f x g)", r"(\y. cons y r) (f x g r)"];
+    check_with_the_cache_off(cells.into_iter().map(|cell| {
+        let constructors = r"pair = \a b k. k a b; cons = \a b n c. c a b";
+        format!(
+            r"let {constructors} in \f g. 2 (\use. use) (\stage. stage one two three four) (\x r. {cell})"
+        )
+    }));
+}
