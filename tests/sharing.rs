@@ -37,6 +37,16 @@ fn a_function_that_is_called_again_shares_the_work_in_its_body() {
 }
 
 #[test]
+fn the_cache_comes_back_in_a_loop_that_allocates_nothing() {
+    // The numeral outlasts the first spell. Then `f f f …` only moves arguments about, 2⁶⁴ times.
+    let source = r"all (\f. 300 (300 f)) (64 (\f x. f f x) (\x. x) u)";
+    let (text, outcome) = run_with(source, |options| {
+        (options.format, options.limits) = (Format::Size, Limits::default().steps(20_000_000));
+    });
+    assert_eq!(outcome, lamnorm::session::Outcome::Success, "{text}");
+}
+
+#[test]
 fn simplifying_forces_nothing_that_is_not_needed() {
     // The function holds a term with no normal form, in one case under a binder and in one as an argument.
     assert_eq!(value_within(100_000, r"40 2 (\b x y. b y x) (\x y. x) u omega"), "u");

@@ -134,6 +134,10 @@ impl<'p> Runtime<'p> {
                     if !watch.is_watching() {
                         self.check(0)?;
                         host.breathe()?;
+                        // A loop that allocates little may never fill the nursery, where the other reviews are.
+                        if self.slice == LONGEST_SLICE {
+                            self.review_sharing();
+                        }
                         self.slice = LONGEST_SLICE.min(2 * self.slice);
                         watch.begin(self.slice);
                     }
