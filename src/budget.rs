@@ -176,8 +176,8 @@ pub struct Meter {
     max_steps: u64,
     pub(crate) stats: Stats,
     ticks: u32,
-    /// Nested calls of the combinator, and the bytes of stack allocated for them.
-    pub(crate) depth: usize,
+    /// The nested calls of the combinator that the stack is known to have room for, and the bytes allocated for it.
+    pub(crate) safe_levels: usize,
     pub(crate) stack_bytes: usize,
 }
 
@@ -201,7 +201,7 @@ impl Meter {
         let deadline =
             limits.time.and_then(|time| limits.started.unwrap_or_else(Instant::now).checked_add(time));
         let max_steps = limits.steps.unwrap_or(u64::MAX);
-        Self { limits, deadline, max_steps, stats: Stats::default(), ticks: 0, depth: 0, stack_bytes: 0 }
+        Self { limits, deadline, max_steps, stats: Stats::default(), ticks: 0, safe_levels: 0, stack_bytes: 0 }
     }
 
     /// Runs `work` with no limits. It must be linear in what is already in memory, and unable to loop.

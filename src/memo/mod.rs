@@ -117,9 +117,9 @@ pub(crate) fn tick<State: Metered + ?Sized>(
     state.meter().check(footprint)
 }
 
-/// Asking how much stack is left costs more than a small call, so it is asked once in this many levels.
-const LEVELS_PER_CHECK: usize = 32;
-const STACK_RESERVE: usize = 512 << 10;
+/// The most stack that one level takes, and what is left free under the last for the work that it calls.
+const LEVEL_BYTES: usize = 16 << 10;
+const STACK_RESERVE: usize = 128 << 10;
 const STACK_SEGMENT: usize = 4 << 20;
 
 /// Runs one level of a recursion, within the limits and on a stack that has room for it.
@@ -129,13 +129,18 @@ pub(crate) fn deeper<State: Metered + ?Sized, Value>(
     level: impl FnOnce(&mut State) -> Result<Value, Stop>,
 ) -> Result<Value, Stop> {
     tick(state, || 0)?;
-    let depth = state.meter().depth;
-    state.meter().depth = depth + 1;
-    let is_short = depth.is_multiple_of(LEVELS_PER_CHECK)
-        && stacker::remaining_stack().is_none_or(|bytes| bytes < STACK_RESERVE);
-    let result = if is_short { on_new_segment(state, level) } else { level(state) };
-    state.meter().depth = depth;
+    // Asking how much stack is left costs more than a small call, so one answer serves as many levels as it can.
+    let known = state.meter().safe_levels;
+    let levels = if known > 0 { known } else { levels_that_fit() };
+    state.meter().safe_levels = levels.saturating_sub(1);
+    let result = if levels == 0 { on_new_segment(state, level) } else { level(state) };
+    state.meter().safe_levels = known;
     result
+}
+
+#[cold]
+fn levels_that_fit() -> usize {
+    stacker::remaining_stack().unwrap_or(0).saturating_sub(STACK_RESERVE) / LEVEL_BYTES
 }
 
 #[cold]
