@@ -201,7 +201,15 @@ impl Meter {
         let deadline =
             limits.time.and_then(|time| limits.started.unwrap_or_else(Instant::now).checked_add(time));
         let max_steps = limits.steps.unwrap_or(u64::MAX);
-        Self { limits, deadline, max_steps, stats: Stats::default(), ticks: 0, safe_levels: 0, stack_bytes: 0 }
+        Self {
+            limits,
+            deadline,
+            max_steps,
+            stats: Stats::default(),
+            ticks: 0,
+            safe_levels: 0,
+            stack_bytes: 0,
+        }
     }
 
     /// Runs `work` with no limits. It must be linear in what is already in memory, and unable to loop.

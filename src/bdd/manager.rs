@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::rc::Rc;
 
+use super::levels::Levels;
 use super::nodes::{Edge, Level};
-use super::reorder::Levels;
 use super::roots::Roots;
 use super::store::Store;
 use super::{Bdd, Error};
@@ -123,7 +123,7 @@ impl Manager {
     /// If a limit is met. The order is then the one that the search had reached.
     pub fn sift(&self) -> Result<(), Error> {
         self.begin();
-        Ok(self.rearrange(|levels| levels.sift())?)
+        Ok(self.rearrange(|levels| levels.sift(u64::MAX))?)
     }
 
     /// Moves these variables to the top of the order, in this order. Unknown names are declared.
@@ -206,7 +206,7 @@ impl Manager {
         if self.stored_nodes() > self.0.collect_at.get().min(sift_at.saturating_mul(2)) {
             self.collect();
             if self.stored_nodes() > sift_at {
-                self.rearrange(|levels| levels.sift())?;
+                self.rearrange(|levels| levels.sift(u64::MAX))?;
                 self.0.sift_at.set(Some(FIRST_SIFTING.max(2 * self.stored_nodes())));
             }
         }

@@ -22,6 +22,7 @@ mod diagram;
 mod export;
 mod formula;
 mod inspect;
+mod levels;
 mod manager;
 mod meld;
 mod nodes;

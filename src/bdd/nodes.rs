@@ -87,7 +87,7 @@ impl Node {
     }
 
     #[inline]
-    fn hash(self) -> u64 {
+    pub fn hash(self) -> u64 {
         let children = u64::from(self.low.0) << 32 | u64::from(self.high.0);
         let product = u128::from(children ^ u64::from(self.level).wrapping_mul(0x2545_f491_4f6c_dd1d))
             * 0x9e37_79b9_7f4a_7c15;
