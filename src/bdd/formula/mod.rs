@@ -1,7 +1,7 @@
 //! Boolean formulas, read from text or DIMACS, and turned into diagrams.
 
-mod build;
 mod builder;
+mod circuit;
 mod dimacs;
 mod force;
 mod lexer;
@@ -18,7 +18,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::budget::Limits;
 use crate::source::{Diagnostic, Input, Source};
-pub(crate) use build::Built;
+pub(crate) use circuit::Built;
 pub(super) use lexer::spell_name;
 
 /// How the variables that a formula brings to a manager are ordered.
