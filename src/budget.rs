@@ -227,6 +227,13 @@ impl Meter {
         &self.limits
     }
 
+    /// A meter for a part of this call that runs in other state. It goes on from this one, may take `steps` more,
+    /// and counts `bytes` as in use. Its [`Self::stats`] are to be copied back.
+    pub(crate) fn part(&self, steps: u64, bytes: usize) -> Self {
+        let max_steps = self.stats.steps + steps.min(self.steps_left());
+        Self { limits: self.limits.holding(bytes), max_steps, ..*self }
+    }
+
     /// Begins a new call under the same limits.
     pub(crate) fn restart(&mut self) {
         *self = Self::new(self.limits.clone());

@@ -60,10 +60,18 @@ impl Listing<'_> {
         40 * self.nodes.len()
     }
 
+    pub(super) fn edges(&self) -> impl Iterator<Item = Edge> {
+        self.nodes.iter().copied()
+    }
+
+    /// Where `edge`, which is no constant, comes among [`Self::edges`].
+    pub(super) fn position(&self, edge: Edge) -> usize {
+        self.nodes.get_index_of(&edge).unwrap_or_default()
+    }
+
     /// Writes the formula, after an unused binding that mentions `variables` in order.
     pub fn write_formula(&self, variables: &[impl AsRef<str>], out: &mut dyn Write) -> fmt::Result {
         let store = self.diagram.manager.0.store.borrow();
-        let nodes = &self.nodes;
         let mut prefix = String::from("n");
         let is_numbered = |name: &str, prefix: &str| {
             name.strip_prefix(prefix).is_some_and(|rest| rest.parse::<usize>().is_ok())
@@ -75,7 +83,7 @@ impl Listing<'_> {
             (Some(value), _) => value.to_string(),
             (_, (Edge::FALSE, Edge::TRUE)) => spell_name(store.name_of(edge)),
             (_, (Edge::TRUE, Edge::FALSE)) => format!("!{}", spell_name(store.name_of(edge))),
-            _ => format!("{prefix}{}", nodes.get_index_of(&edge).unwrap_or_default() + 1),
+            _ => format!("{prefix}{}", self.position(edge) + 1),
         };
         let test = |edge: Edge| {
             let (low, high) = store.nodes.branches(edge);
@@ -87,7 +95,7 @@ impl Listing<'_> {
             let spelled: Vec<String> = variables.iter().map(|name| spell_name(name.as_ref())).collect();
             writeln!(out, "let {prefix}0 = {} in  -- the variables, in order", spelled.join(" & "))?;
         }
-        for &edge in nodes.iter().filter(|&&edge| edge != self.diagram.edge()) {
+        for edge in self.edges().filter(|&edge| edge != self.diagram.edge()) {
             test(edge).iter().try_for_each(|test| writeln!(out, "let {} = {test} in", name(edge)))?;
         }
         out.write_str(&test(self.diagram.edge()).unwrap_or_else(|| name(self.diagram.edge())))
@@ -95,16 +103,15 @@ impl Listing<'_> {
 
     pub fn write_dot(&self, out: &mut dyn Write) -> fmt::Result {
         let store = self.diagram.manager.0.store.borrow();
-        let nodes = &self.nodes;
         let id = |edge: Edge| match edge.as_constant() {
             Some(value) => u8::from(value).to_string(),
-            None => format!("n{}", nodes.get_index_of(&edge).unwrap_or_default() + 1),
+            None => format!("n{}", self.position(edge) + 1),
         };
         writeln!(out, "digraph bdd {{")?;
         for value in [false, true].into_iter().filter(|&value| self.diagram.as_constant() != Some(!value)) {
             writeln!(out, "  {} [shape=box];", u8::from(value))?;
         }
-        let mut top_down: Vec<Edge> = nodes.iter().copied().collect();
+        let mut top_down: Vec<Edge> = self.edges().collect();
         top_down.sort_by_key(|&edge| store.nodes.level(edge));
         for row in top_down.chunk_by(|&one, &other| store.nodes.level(one) == store.nodes.level(other)) {
             let label = escape_for_dot(store.name_of(row[0]));

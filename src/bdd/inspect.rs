@@ -1,13 +1,9 @@
 //! Questions about a function. They see the textbook diagram, which has no negated edges.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use num_bigint::BigUint;
-
-use super::nodes::Edge;
-use super::{Bdd, Error};
-use crate::memo::tick;
+use super::Bdd;
 
 /// Values for some variables, from the root down. The others may have any.
 pub type Cube = Vec<(Rc<str>, bool)>;
@@ -55,50 +51,6 @@ impl Bdd {
     /// Its paths to true, false branches first. Each model is in exactly one.
     pub fn cubes(&self) -> Cubes {
         Cubes { path: Vec::new(), untried: vec![(0, None, self.clone())] }
-    }
-
-    /// The number of assignments to all the manager's variables that make it true.
-    ///
-    /// # Errors
-    /// If a limit is met.
-    pub fn model_count(&self) -> Result<BigUint, Error> {
-        self.manager.begin();
-        let store = &mut *self.manager.0.store.borrow_mut();
-        // The share of all assignments that reaches each node flows down, youngest node first. So only the
-        // frontier is held, which matters when a count has as many bits as there are variables.
-        let mut frontier = BTreeMap::from([(self.edge(), Share { count: 1_u8.into(), halvings: 0 })]);
-        while let Some((edge, mut share)) = frontier.pop_last() {
-            if edge == Edge::TRUE {
-                return Ok(share.count << (store.variables.len() - share.halvings));
-            }
-            tick(store, || frontier.len() * (100 + share.count.bits() as usize / 8))?;
-            share.halvings += 1;
-            for child in <[Edge; 2]>::from(store.nodes.branches(edge)) {
-                if child != Edge::FALSE && edge != Edge::FALSE {
-                    frontier.entry(child).or_default().add(&share);
-                }
-            }
-        }
-        Ok(BigUint::ZERO)
-    }
-}
-
-/// The fraction `count / 2^halvings`.
-#[derive(Default)]
-struct Share {
-    count: BigUint,
-    halvings: usize,
-}
-
-impl Share {
-    fn add(&mut self, other: &Self) {
-        if other.halvings >= self.halvings {
-            self.count <<= other.halvings - self.halvings;
-            self.count += &other.count;
-            self.halvings = other.halvings;
-        } else {
-            self.count += &other.count << (self.halvings - other.halvings);
-        }
     }
 }
 

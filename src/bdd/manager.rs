@@ -4,8 +4,10 @@ use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::rc::Rc;
 
+use indexmap::IndexSet;
+
 use super::levels::Levels;
-use super::nodes::{Edge, Level};
+use super::nodes::{Edge, Level, Node};
 use super::roots::Roots;
 use super::store::Store;
 use super::{Bdd, Error};
@@ -86,8 +88,7 @@ impl Manager {
     /// The function that is the variable `name`, which is declared if it is new.
     pub fn variable(&self, name: &str) -> Bdd {
         let mut store = self.0.store.borrow_mut();
-        let level =
-            store.level_of(name).unwrap_or_else(|| store.variables.insert_full(name.into()).0 as Level);
+        let level = store.level_of(name).unwrap_or_else(|| store.declare(name));
         self.handle(store.nodes.make(level, Edge::FALSE, Edge::TRUE))
     }
 
@@ -136,10 +137,24 @@ impl Manager {
         Ok(self.rearrange(|levels| levels.raise(&tops))?)
     }
 
-    fn rearrange(&self, moves: impl FnOnce(&mut Levels<'_>) -> Result<(), Stop>) -> Result<(), Stop> {
+    pub(super) fn rearrange(
+        &self,
+        moves: impl FnOnce(&mut Levels<'_>) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
         self.collect();
         let store = &mut *self.0.store.borrow_mut();
         self.0.roots.borrow_mut().relocate(|roots| Levels::rearrange(store, roots, moves))
+    }
+
+    /// Each of `names` once, spelled as it was declared.
+    pub(super) fn distinct(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Vec<Rc<str>> {
+        let declared = |name: &str| {
+            let store = self.0.store.borrow();
+            store
+                .level_of(name)
+                .map_or_else(|| name.into(), |level| Rc::clone(&store.variables[level as usize]))
+        };
+        Vec::from_iter(names.into_iter().map(|name| declared(name.as_ref())).collect::<IndexSet<_>>())
     }
 
     pub(super) fn handle(&self, edge: Edge) -> Bdd {
@@ -165,6 +180,54 @@ impl Manager {
         let output = operations();
         self.0.is_in_batch.set(was_in_batch);
         output
+    }
+
+    /// Runs `operations` on `meter`, in the place of the manager's own.
+    pub(super) fn metered_by<Output>(
+        &self,
+        meter: &mut Meter,
+        operations: impl FnOnce() -> Output,
+    ) -> Output {
+        self.batch(|| {
+            std::mem::swap(meter, &mut self.0.store.borrow_mut().meter);
+            let output = operations();
+            std::mem::swap(meter, &mut self.0.store.borrow_mut().meter);
+            output
+        })
+    }
+
+    /// Lends the rest of the present budget to `work`, which must not use this manager.
+    pub(super) fn lend_meter<Output>(&self, work: impl FnOnce(&mut Meter) -> Output) -> Output {
+        let footprint = self.footprint();
+        let mut meter = self.0.store.borrow().meter.part(u64::MAX, footprint);
+        let output = work(&mut meter);
+        self.0.store.borrow_mut().meter.stats = meter.stats;
+        output
+    }
+
+    pub(super) fn footprint(&self) -> usize {
+        self.0.store.borrow().footprint() + self.0.roots.borrow().footprint()
+    }
+
+    /// The function of `foreign`, which is another manager's. Its variables must be declared here in the same order.
+    /// `names` are what they are called here, from the root down.
+    pub(super) fn copy(&self, foreign: &Bdd, names: &[&str]) -> Result<Bdd, Error> {
+        foreign.manager.collect();
+        let nodes = &foreign.manager.0.store.borrow().nodes.all;
+        self.operate(|store| {
+            let levels: Vec<Level> = names.iter().filter_map(|name| store.level_of(name)).collect();
+            let mut copies = Vec::from([Edge::TRUE]);
+            let copy = |copies: &[Edge], edge: Edge| copies[edge.index()].negated_if(edge.is_negated());
+            for &Node { level, low, high } in &nodes[1..] {
+                tick(store, || size_of_val(&nodes[..]) + size_of_val(&copies[..]))?;
+                copies.push(store.nodes.make(
+                    levels[level as usize],
+                    copy(&copies, low),
+                    copy(&copies, high),
+                ));
+            }
+            Ok(copy(&copies, foreign.edge()))
+        })
     }
 
     /// Runs `operations` with automatic sifting, and sifts once more at the end.

@@ -18,6 +18,7 @@
 //! ```
 
 mod check;
+mod count;
 mod diagram;
 mod export;
 mod formula;
@@ -34,7 +35,7 @@ mod store;
 
 pub use diagram::Bdd;
 pub(crate) use export::Listing;
-pub(crate) use formula::Built;
+pub(crate) use formula::{Built, spell_name};
 pub use formula::{Formula, Order};
 pub use inspect::{Cube, Cubes};
 pub use manager::{Manager, Memo};

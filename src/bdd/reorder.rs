@@ -20,14 +20,19 @@ impl Levels<'_> {
         Ok(())
     }
 
-    /// Sifts each variable, widest first, until [`Self::effort`] passes `most_effort`.
-    pub fn sift(&mut self, most_effort: u64) -> Result<(), Stop> {
+    /// Sifts each variable, widest first. It gives up once it has spent `patience` in [`Self::effort`] without
+    /// removing a tenth of the nodes.
+    pub fn sift(&mut self, patience: u64) -> Result<(), Stop> {
         let mut variables = self.order().to_vec();
         variables.retain(|&variable| self.width(variable) > 0);
         variables.sort_by_key(|&variable| std::cmp::Reverse(self.width(variable)));
+        let (mut size, mut effort) = (self.size(), self.effort);
         for &variable in variables.iter().take(MOST_VARIABLES) {
             self.sift_variable(variable)?;
-            if self.effort > most_effort || self.swaps > MOST_SWAPS {
+            if self.size() < size - size / 10 {
+                (size, effort) = (self.size(), self.effort);
+            }
+            if self.effort - effort > patience || self.swaps > MOST_SWAPS {
                 break;
             }
         }
@@ -35,6 +40,9 @@ impl Levels<'_> {
     }
 
     /// Tries `variable` at every level that does not enlarge the diagrams much, and leaves it at the best.
+    ///
+    /// Of equal levels it takes the highest. So a variable that nothing uses yet rises, and what is later built with
+    /// it shares all that lies below.
     fn sift_variable(&mut self, variable: Variable) -> Result<(), Stop> {
         let (start, last) = (self.level_of(variable), self.order().len() - 1);
         let (mut fewest, mut best) = (self.size(), start);
@@ -47,9 +55,7 @@ impl Levels<'_> {
                 let level = self.level_of(variable);
                 self.step(variable, end)?;
                 settled += self.width(self.order()[level]);
-                if self.size() < fewest {
-                    (fewest, best) = (self.size(), self.level_of(variable));
-                }
+                (fewest, best) = (fewest, best).min((self.size(), self.level_of(variable)));
             }
         }
         self.shift(variable, best)

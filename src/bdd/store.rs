@@ -10,6 +10,7 @@ use super::nodes::{Edge, Level, MAX_NODES, Nodes};
 use super::quantify::{AndExists, Compose};
 use crate::budget::{Limits, Meter};
 use crate::memo::{Exact, Lossy, Metered, Table};
+use crate::source::composed;
 
 const FIRST_LINES: usize = 1 << 8;
 
@@ -18,6 +19,8 @@ pub struct Store {
     pub nodes: Nodes,
     /// The name of the variable at each level.
     pub variables: IndexSet<Rc<str>, FxBuildHasher>,
+    /// The names that have uncomposed accents, by their [`composed`] forms.
+    uncomposed: FxHashMap<Box<str>, Rc<str>>,
     pub meter: Meter,
     // Keyed by edges, so all are cleared whenever nodes move.
     pub melds: Lossy<Meld, Edge>,
@@ -34,6 +37,7 @@ impl Store {
         Self {
             nodes: Nodes::new(),
             variables: IndexSet::default(),
+            uncomposed: FxHashMap::default(),
             meter: Meter::new(Limits::default()),
             melds: Lossy::new(FIRST_LINES),
             ites: Lossy::new(FIRST_LINES),
@@ -44,8 +48,21 @@ impl Store {
         }
     }
 
+    /// Names that differ only in how their accents are encoded are one variable.
     pub fn level_of(&self, name: &str) -> Option<Level> {
-        self.variables.get_index_of(name).map(|level| level as Level)
+        let other_spelling = || {
+            let name = composed(name);
+            self.variables.get_index_of(self.uncomposed.get(&*name).map_or(&*name, |spelling| spelling))
+        };
+        self.variables.get_index_of(name).or_else(other_spelling).map(|level| level as Level)
+    }
+
+    /// Adds a variable that is new, at the bottom of the order.
+    pub fn declare(&mut self, name: &str) -> Level {
+        if composed(name) != name {
+            self.uncomposed.insert(composed(name).into(), name.into());
+        }
+        self.variables.insert_full(name.into()).0 as Level
     }
 
     pub fn name_of(&self, edge: Edge) -> &Rc<str> {

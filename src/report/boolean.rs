@@ -4,7 +4,7 @@ use std::fmt::{self, Write as _};
 
 use rustc_hash::FxHashMap;
 
-use crate::bdd::{Bdd, Built, Error, Listing};
+use crate::bdd::{Bdd, Built, Error, Listing, spell_name};
 use crate::budget::{Limits, Meter, Stop};
 use crate::print::json::Object;
 
@@ -32,7 +32,7 @@ pub enum BddFormat {
 }
 
 /// The whole report, which is made within `limits`.
-pub fn describe_diagram(built: &Built, format: BddFormat, limits: Limits) -> Result<String, Error> {
+pub fn describe_diagram(built: &Built<'_>, format: BddFormat, limits: Limits) -> Result<String, Error> {
     let mut text = Text { text: String::new(), meter: Meter::new(limits), stop: None };
     describe(built, format, &mut text).map(|()| text.text)
 }
@@ -68,7 +68,7 @@ impl fmt::Write for Text {
     }
 }
 
-fn describe(built: &Built, format: BddFormat, text: &mut Text) -> Result<(), Error> {
+fn describe(built: &Built<'_>, format: BddFormat, text: &mut Text) -> Result<(), Error> {
     let diagram = &built.diagram;
     let verdict = diagram
         .as_constant()
@@ -89,7 +89,10 @@ fn describe(built: &Built, format: BddFormat, text: &mut Text) -> Result<(), Err
                 vec![format!("{verdict}\nmodels: {}\nnodes: {}", models(built)?, diagram.node_count())];
             for (label, values) in assignments() {
                 let values = values.map(|values| {
-                    values.iter().map(|&(name, value)| format!(" {name}={}", u8::from(value))).collect()
+                    values
+                        .iter()
+                        .map(|&(name, value)| format!(" {}={}", set_apart(name), u8::from(value)))
+                        .collect()
                 });
                 lines.extend(values.map(|values: String| format!("{label}:{values}")));
             }
@@ -111,8 +114,11 @@ fn describe(built: &Built, format: BddFormat, text: &mut Text) -> Result<(), Err
     written.map_err(|fmt::Error| text.stop.unwrap_or(Stop::Memory).into())
 }
 
-/// The exact number of models over the free and the declared variables.
-fn models(built: &Built) -> Result<String, Error> {
+/// The exact number of models, over the variables that the file asks for, or else the free and the declared ones.
+fn models(built: &Built<'_>) -> Result<String, Error> {
+    if let Some(counted) = built.counted {
+        return Ok(built.diagram.model_count_over(counted)?.to_string());
+    }
     let bound = built.diagram.manager().order().len() - built.variables.len();
     let count = built.diagram.model_count()? >> bound;
     Ok(match built.unused {
@@ -123,7 +129,14 @@ fn models(built: &Built) -> Result<String, Error> {
 }
 
 /// Values for all the free variables that make `function` true. Those that do not matter are false.
-fn assignment<'a>(built: &'a Built, function: &Bdd) -> Option<Vec<(&'a str, bool)>> {
+fn assignment<'a>(built: &'a Built<'_>, function: &Bdd) -> Option<Vec<(&'a str, bool)>> {
     let values: FxHashMap<_, _> = function.witness()?.into_iter().collect();
     Some(built.variables.iter().map(|name| (&**name, values.get(name) == Some(&true))).collect())
+}
+
+/// `name`, in quotes if a list of `name=value` could otherwise be read in two ways.
+fn set_apart(name: &str) -> String {
+    let is_unclear =
+        |character: char| character.is_whitespace() || character.is_control() || "=\"".contains(character);
+    if name.is_empty() || name.contains(is_unclear) { spell_name(name) } else { name.to_owned() }
 }

@@ -57,7 +57,8 @@ pub fn decide(
     let (manager, limits) = (Manager::new(), options.limits.started());
     manager.set_limits(limits.holding(formula.footprint()));
     console.set_busy(true);
-    let built = formula.build_with_variables(&manager, options.order.unwrap_or(formula.usual_order()));
+    let built =
+        formula.build_with_variables(&manager, options.order.unwrap_or(formula.usual_order()), &mut || {});
     let stats = manager.stats();
     let result = built.and_then(|built| describe_diagram(&built, format, limits.holding(stats.memory)));
     console.set_busy(false);

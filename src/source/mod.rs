@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 pub(crate) use decode::describe_character;
 pub(crate) use diagnostic::abbreviate;
 pub use diagnostic::{Diagnostic, Excerpt, Problem};
-pub(crate) use words::{comment_length, finish_name, is_name_character, word_length};
+pub(crate) use words::{comment_length, composed, finish_name, is_name_character, word_length};
 
 /// The longest input. Offsets into it fit in 32 bits, even after decoding has tripled it.
 const MAX_BYTES: u64 = 1 << 30;
@@ -124,6 +124,12 @@ impl Source {
     /// Text that a program handed to the library.
     pub fn from_text(text: &str) -> Result<Self, Diagnostic> {
         Input::new("<text>", text).decode()
+    }
+
+    /// Where a slice of the text lies in it.
+    pub fn span_of(&self, part: &str) -> Span {
+        let start = part.as_ptr().addr() - self.text.as_ptr().addr();
+        Span::of(start..start + part.len())
     }
 
     pub fn slice(&self, span: Span) -> &str {

@@ -3,7 +3,10 @@
 //! The lexers call these functions because a regular expression cannot count nested comments, and because
 //! one that lists Unicode's letters becomes so much code that it doubles the time to compile this crate.
 
+use std::borrow::Cow;
+
 use logos::{Lexer, Logos};
+use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 /// Whether a name may hold this character: a letter, a mark or a number in Unicode's sense, `_` or `'`.
@@ -63,4 +66,10 @@ pub(crate) fn comment_length(text: &str) -> Option<usize> {
         };
     }
     Some(length)
+}
+
+/// `name` with its accents composed, so that names which look the same are the same.
+#[inline]
+pub(crate) fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
 }

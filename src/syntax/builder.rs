@@ -2,8 +2,6 @@
 
 use std::cell::Cell;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::claim::Claim;
 use super::code::Operation;
 use super::layout::Dialect;
@@ -11,7 +9,7 @@ use super::letters::letters;
 use super::script::{Expression, LongBinder, Mention, Script, Statement, Symbol, Test};
 use crate::budget::Stop;
 use crate::rewrite::hole_name;
-use crate::source::{Diagnostic, Problem, Source, Span};
+use crate::source::{Diagnostic, Problem, Source, Span, composed};
 use crate::term::numeral;
 
 /// The most oddities of one kind that are noted. A warning is about the first that is a likely mistake.
@@ -131,11 +129,7 @@ impl<'s> Builder<'s> {
     }
 
     fn intern(&mut self, name: &str) -> Symbol {
-        let symbol = if name.is_ascii() {
-            self.script.intern(name)
-        } else {
-            self.script.intern(&name.nfc().collect::<String>())
-        };
+        let symbol = self.script.intern(&composed(name));
         if let [letter] = *name.as_bytes() {
             self.short_names[usize::from(letter)] = Some(symbol);
         }
@@ -171,7 +165,7 @@ impl<'s> Builder<'s> {
 
     /// Under `--letters`, a word that has a definition is one name, unless all its letters are bound.
     fn stays_whole(&self, word: &str) -> bool {
-        let word: String = word.nfc().collect();
+        let word = composed(word);
         let is_bound = |name| {
             let scope = self.script.symbol(name).and_then(|symbol| self.innermost.get(symbol.0 as usize));
             scope.is_some_and(Option::is_some)

@@ -6,10 +6,13 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 
 use super::lexer::read_name;
-use super::{Connective, Formula, Gate, GateId, Quantifier, VariableId};
+use super::{
+    BYTES_PER_VARIABLE, Body, Circuit, Connective, Formula, Gate, GateId, Quantifier, VariableId, Variables,
+};
 
 pub struct Builder<'s> {
-    pub formula: Formula,
+    circuit: Circuit,
+    variables: Variables,
     /// The bytes in use, for the token stream to check against the limit.
     footprint: &'s Cell<usize>,
     /// The gate that each name is bound to by a `let` in scope.
@@ -20,16 +23,32 @@ pub struct Builder<'s> {
 
 impl<'s> Builder<'s> {
     pub fn new(footprint: &'s Cell<usize>) -> Self {
-        Self { formula: Formula::default(), footprint, lets: FxHashMap::default(), scopes: Vec::new() }
+        Self {
+            circuit: Circuit::default(),
+            variables: Variables::default(),
+            footprint,
+            lets: FxHashMap::default(),
+            scopes: Vec::new(),
+        }
     }
 
     pub(super) fn add(&mut self, gate: Gate) -> GateId {
-        self.footprint.set(self.formula.footprint() + 128 * self.scopes.len());
-        self.formula.add(gate)
+        let names = BYTES_PER_VARIABLE * self.variables.len() + 128 * self.scopes.len();
+        self.footprint.set(self.circuit.footprint() + names);
+        self.circuit.gates.push(gate);
+        self.circuit.gates.len() - 1
+    }
+
+    pub fn finish(self, root: GateId) -> Formula {
+        Formula {
+            body: Body::Gates(Circuit { root, ..self.circuit }),
+            variables: self.variables,
+            ..Formula::default()
+        }
     }
 
     fn variable(&mut self, name: &str) -> VariableId {
-        let variables = &mut self.formula.variables;
+        let variables = &mut self.variables;
         variables.get_index_of(name).unwrap_or_else(|| variables.insert_full(name.into()).0)
     }
 
@@ -45,12 +64,12 @@ impl<'s> Builder<'s> {
     /// The longer chain of this connective, if either side is one, takes in the other side whole. That undoes
     /// nesting to the left or the right, and keeps any other grouping that the writer chose.
     pub(super) fn join(&mut self, connective: Connective, left: GateId, right: GateId) -> GateId {
-        let length = |gate: GateId| match &self.formula.gates[gate] {
+        let length = |gate: GateId| match &self.circuit.gates[gate] {
             Gate::Chain(its, inputs) if *its == connective => inputs.len(),
             _ => 0,
         };
         let (longer, other) = if length(right) > length(left) { (right, left) } else { (left, right) };
-        let mut inputs = match &mut self.formula.gates[longer] {
+        let mut inputs = match &mut self.circuit.gates[longer] {
             Gate::Chain(its, inputs) if *its == connective => std::mem::take(inputs),
             _ => vec![longer],
         };

@@ -1,55 +1,98 @@
-//! From a formula's gates to its diagram.
+//! A formula as gates, and the diagram of those.
 
-use std::cmp::Reverse;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Connective, Formula, Gate, Order, Quantifier, VariableId};
-use crate::bdd::{Bdd, Error, Manager, Operator};
+use super::combine::{Combination, Progress};
+use super::{VariableId, Variables};
+use crate::bdd::{Bdd, Error, Manager};
+use crate::budget::{Meter, Stop};
 
-/// A formula's diagram, and what its models range over.
-pub struct Built {
-    pub diagram: Bdd,
-    /// The free variables, in input order.
-    pub variables: Vec<Rc<str>>,
-    /// The variables that are only declared.
-    pub unused: u64,
+#[derive(Clone, Debug, Default)]
+pub struct Circuit {
+    /// Each gate comes after its inputs.
+    pub gates: Vec<Gate>,
+    pub root: GateId,
 }
 
-impl Formula {
-    /// Its diagram. Variables that `manager` has already keep their places, unless `order` sifts.
-    /// The manager's limits hold for the whole of it.
-    ///
-    /// # Errors
-    /// If a limit is met.
-    pub fn build(&self, manager: &Manager, order: Order) -> Result<Bdd, Error> {
-        Ok(self.build_with_variables(manager, order)?.diagram)
-    }
+/// A position in [`Circuit::gates`].
+pub type GateId = usize;
 
-    pub(crate) fn build_with_variables(&self, manager: &Manager, order: Order) -> Result<Built, Error> {
-        manager.batch(|| {
-            let variables =
-                self.declare(manager, if order == Order::Sift { self.usual_order() } else { order })?;
-            let evaluate =
-                || self.evaluate(|gate, inputs| self.function_of(manager, &variables, gate, inputs));
-            let diagram = if order == Order::Sift { manager.sifting(evaluate)? } else { evaluate()? };
-            Ok(Built { diagram, variables: self.free_variables(manager, &variables)?, unused: self.unused })
-        })
-    }
+#[derive(Clone, Debug)]
+pub enum Gate {
+    Constant(bool),
+    Variable(VariableId),
+    Not(GateId),
+    /// Inputs joined by one connective, in the order in which the text would combine them.
+    Chain(Connective, Vec<GateId>),
+    Ite([GateId; 3]),
+    Quantified(Quantifier, Vec<VariableId>, GateId),
+    /// A use of a gate that `let` has named.
+    Named(GateId),
+}
 
-    fn declare(&self, manager: &Manager, order: Order) -> Result<Vec<Bdd>, Error> {
-        let declare = |name: &str| manager.tick().map(|()| manager.variable(name));
-        if order == Order::Auto {
-            let order = self.force_order(&mut manager.0.store.borrow_mut().meter)?;
-            order.into_iter().try_for_each(|variable| declare(&self.variables[variable]).map(drop))?;
+/// The connectives that are associative and commutative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    And,
+    Or,
+    Xor,
+    Iff,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Quantifier {
+    Exists,
+    Forall,
+}
+
+impl Gate {
+    fn inputs(&self) -> &[GateId] {
+        match self {
+            Self::Constant(_) | Self::Variable(_) => &[],
+            Self::Not(input) | Self::Named(input) | Self::Quantified(_, _, input) => {
+                std::slice::from_ref(input)
+            }
+            Self::Chain(_, inputs) => inputs,
+            Self::Ite(inputs) => inputs,
         }
-        Ok(self.variables.iter().map(|name| declare(name)).collect::<Result<_, _>>()?)
+    }
+}
+
+impl Circuit {
+    pub fn footprint(&self) -> usize {
+        // Each gate is also an input of about one other.
+        self.gates.len() * (size_of::<Gate>() + size_of::<GateId>())
+    }
+
+    /// Its diagram, where `variables` are those of the variables that have these `names`.
+    pub fn diagram(
+        &self,
+        manager: &Manager,
+        names: &Variables,
+        variables: &[Bdd],
+        progress: Progress<'_>,
+    ) -> Result<Bdd, Error> {
+        self.evaluate(|gate, inputs| {
+            manager.tick()?;
+            progress();
+            match gate {
+                Gate::Constant(value) => Ok(manager.constant(*value)),
+                Gate::Variable(variable) => Ok(variables[*variable].clone()),
+                Gate::Named(_) => Ok(inputs[0].clone()),
+                Gate::Not(_) => Ok(!&inputs[0]),
+                Gate::Ite(_) => inputs[0].ite(&inputs[1], &inputs[2]),
+                Gate::Chain(connective, _) => Combination::new(manager, *connective, inputs).finish(progress),
+                Gate::Quantified(Quantifier::Exists, bound, _) => inputs[0].exists(named(names, bound)),
+                Gate::Quantified(Quantifier::Forall, bound, _) => inputs[0].forall(named(names, bound)),
+            }
+        })
     }
 
     /// The root's value, where `apply` gives a gate's from its inputs'. Each is dropped after its last use,
     /// and a gate that the root does not need is skipped.
-    fn evaluate(&self, apply: impl Fn(&Gate, Vec<Bdd>) -> Result<Bdd, Error>) -> Result<Bdd, Error> {
+    fn evaluate(&self, mut apply: impl FnMut(&Gate, Vec<Bdd>) -> Result<Bdd, Error>) -> Result<Bdd, Error> {
         let mut uses = vec![0_usize; self.gates.len()];
         uses[self.root] = 1;
         for (id, gate) in self.gates.iter().enumerate().rev() {
@@ -73,77 +116,53 @@ impl Formula {
         Ok(values.swap_remove(self.root).expect("the root is used"))
     }
 
-    fn function_of(
-        &self,
-        manager: &Manager,
-        variables: &[Bdd],
-        gate: &Gate,
-        inputs: Vec<Bdd>,
-    ) -> Result<Bdd, Error> {
-        manager.tick()?;
-        match gate {
-            Gate::Constant(value) => Ok(manager.constant(*value)),
-            Gate::Variable(variable) => Ok(variables[*variable].clone()),
-            Gate::Named(_) => Ok(inputs[0].clone()),
-            Gate::Not(_) => Ok(!&inputs[0]),
-            Gate::Ite(_) => inputs[0].ite(&inputs[1], &inputs[2]),
-            Gate::Chain(connective, _) => combine(manager, *connective, inputs),
-            Gate::Quantified(Quantifier::Exists, bound, _) => inputs[0].exists(self.names(bound)),
-            Gate::Quantified(Quantifier::Forall, bound, _) => inputs[0].forall(self.names(bound)),
-        }
-    }
-
-    fn names(&self, variables: &[VariableId]) -> impl Iterator<Item = &str> {
-        variables.iter().map(|&variable| &*self.variables[variable])
-    }
-
     /// A variable that is quantified somewhere is free if it also reaches the root unquantified. The sets of
     /// those that reach each gate are kept as conjunctions, which share their structure.
-    fn free_variables(&self, manager: &Manager, variables: &[Bdd]) -> Result<Vec<Rc<str>>, Error> {
+    pub fn free_variables(&self, manager: &Manager, names: &Variables) -> Result<Vec<Rc<str>>, Error> {
         let mut bound = FxHashSet::<&str>::default();
         for gate in &self.gates {
             if let Gate::Quantified(_, variables, _) = gate {
-                bound.extend(self.names(variables));
+                bound.extend(named(names, variables));
             }
         }
         if !bound.is_empty() {
             let escaping = self.evaluate(|gate, inputs| match gate {
-                Gate::Variable(variable) if bound.contains(&*self.variables[*variable]) => {
-                    Ok(variables[*variable].clone())
+                Gate::Variable(variable) if bound.contains(&*names[*variable]) => {
+                    Ok(manager.variable(&names[*variable]))
                 }
-                Gate::Quantified(_, variables, _) => inputs[0].exists(self.names(variables)),
-                _ => combine(manager, Connective::And, inputs),
+                Gate::Quantified(_, variables, _) => inputs[0].exists(named(names, variables)),
+                _ => Combination::new(manager, Connective::And, inputs).finish(&mut || {}),
             })?;
             escaping.support().iter().for_each(|name| _ = bound.remove(&**name));
         }
-        Ok(self
-            .variables
-            .iter()
-            .filter(|name| !bound.contains(&***name))
-            .map(|name| Rc::from(&**name))
-            .collect())
+        Ok(names.iter().filter(|name| !bound.contains(&***name)).map(|name| Rc::from(&**name)).collect())
+    }
+
+    /// The groups for [`force_order`](super::force::force_order).
+    pub fn groups(&self, variables: usize, meter: &mut Meter) -> Result<Vec<Vec<usize>>, Stop> {
+        let (mut groups, mut points) = (Vec::new(), variables);
+        let mut point_of = Vec::<Option<usize>>::new();
+        // The root ties everything together, and so says nothing.
+        for gate in &self.gates[..self.root] {
+            meter.tick(|| 16 * point_of.len() + 72 * groups.len())?;
+            point_of.push(match *gate {
+                Gate::Variable(variable) => Some(variable),
+                Gate::Not(input) | Gate::Named(input) | Gate::Quantified(_, _, input) => point_of[input],
+                _ => {
+                    let inputs: Vec<usize> =
+                        gate.inputs().iter().filter_map(|&input| point_of[input]).collect();
+                    (!inputs.is_empty()).then(|| {
+                        groups.push([inputs, vec![points]].concat());
+                        points += 1;
+                        points - 1
+                    })
+                }
+            });
+        }
+        Ok(groups)
     }
 }
 
-/// Joins operands from the bottom of the order up, so that each step leaves what is built below it alone.
-/// Those with the same top variable are joined first, so that the rest is walked once for each level.
-fn combine(manager: &Manager, connective: Connective, mut operands: Vec<Bdd>) -> Result<Bdd, Error> {
-    let (operator, unit) = match connective {
-        Connective::And => (Operator::AND, true),
-        Connective::Or => (Operator::OR, false),
-        Connective::Xor => (Operator::XOR, false),
-        Connective::Iff => (Operator::IFF, true),
-    };
-    operands.sort_by_cached_key(|operand| Reverse(operand.level()));
-    let levels: Vec<_> = operands.iter().map(Bdd::level).collect();
-    let (mut operands, mut whole) = (operands.into_iter(), manager.constant(unit));
-    for level in levels.chunk_by(PartialEq::eq) {
-        manager.tick()?;
-        let mut group = operands.by_ref().take(level.len());
-        if let Some(first) = group.next() {
-            whole = whole
-                .meld(operator, &group.try_fold(first, |group, operand| group.meld(operator, &operand))?)?;
-        }
-    }
-    Ok(whole)
+fn named<'a>(names: &'a Variables, variables: &'a [VariableId]) -> impl Iterator<Item = &'a str> {
+    variables.iter().map(|&variable| &*names[variable])
 }

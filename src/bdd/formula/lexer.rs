@@ -1,8 +1,10 @@
 //! The tokens of a Boolean formula.
 
+use std::borrow::Cow;
+
 use logos::{Filter, Lexer, Logos};
 
-use crate::source::{comment_length, finish_name, is_name_character};
+use crate::source::{comment_length, composed, finish_name, is_name_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\t\n\x0b\x0c\p{Zs}]+")]
@@ -80,10 +82,15 @@ fn comment<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Filter<Token<'s>> {
     if length.is_some() { Filter::Skip } else { Filter::Emit(Token::OpenComment) }
 }
 
+/// Whether `name` is `true` or `false` but for its case, and so a variable.
+pub fn is_miscased_constant(name: &str) -> bool {
+    ["true", "false"].iter().any(|constant| name.eq_ignore_ascii_case(constant))
+}
+
 /// How a formula writes the variable `name`.
 pub fn spell_name(name: &str) -> String {
     let is_bare = !name.starts_with('"') && Token::lexer(name).next() == Some(Ok(Token::Name(name)));
-    if is_bare && unicode_normalization::is_nfc(name) {
+    if is_bare && !is_miscased_constant(name) {
         name.to_owned()
     } else {
         format!("\"{}\"", name.replace('"', "\"\""))
@@ -91,10 +98,9 @@ pub fn spell_name(name: &str) -> String {
 }
 
 /// The variable that a name token stands for.
-pub fn read_name(token: &str) -> std::borrow::Cow<'_, str> {
+pub fn read_name(token: &str) -> Cow<'_, str> {
     match token.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-        Some(quoted) => quoted.replace("\"\"", "\"").into(),
-        None if token.is_ascii() => token.into(),
-        None => unicode_normalization::UnicodeNormalization::nfc(token).collect::<String>().into(),
+        Some(quoted) => composed(quoted).replace("\"\"", "\"").into(),
+        None => composed(token),
     }
 }

@@ -1,7 +1,10 @@
 //! Boolean formulas, read from text or DIMACS, and turned into diagrams.
 
+mod build;
 mod builder;
 mod circuit;
+mod cnf;
+mod combine;
 mod dimacs;
 mod force;
 mod lexer;
@@ -18,8 +21,10 @@ use rustc_hash::FxBuildHasher;
 
 use crate::budget::Limits;
 use crate::source::{Diagnostic, Input, Source};
-pub(crate) use circuit::Built;
-pub(super) use lexer::spell_name;
+pub(crate) use build::Built;
+use circuit::{Circuit, Connective, Gate, GateId, Quantifier};
+use cnf::Cnf;
+pub(crate) use lexer::spell_name;
 
 /// How the variables that a formula brings to a manager are ordered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
@@ -28,7 +33,8 @@ pub(super) use lexer::spell_name;
 pub enum Order {
     /// By first occurrence, or in DIMACS by number.
     Input,
-    /// By the FORCE heuristic, which draws together the variables that occur together.
+    /// By the FORCE heuristic, which draws together the variables that occur together. For DIMACS, orders by
+    /// recursive separators compete with it, and a diagram that still grows is sifted.
     Auto,
     /// By the formula's [usual order](Formula::usual_order) at first, and then by sifting.
     Sift,
@@ -37,59 +43,36 @@ pub enum Order {
 /// A Boolean formula that has been read. It belongs to no manager.
 #[derive(Clone, Debug, Default)]
 pub struct Formula {
-    /// Each gate comes after its inputs.
-    gates: Vec<Gate>,
-    root: GateId,
-    variables: IndexSet<Box<str>, FxBuildHasher>,
+    body: Body,
+    variables: Variables,
     /// Variables that a DIMACS header declares and no clause uses. There may be billions.
     unused: u64,
-    is_dimacs: bool,
+    counted: Option<Counted>,
     warnings: Vec<Diagnostic>,
 }
 
-/// A position in [`Formula::gates`].
-type GateId = usize;
-/// A position in [`Formula::variables`].
+const BYTES_PER_VARIABLE: usize = 80;
+
+/// The names, in input order.
+type Variables = IndexSet<Box<str>, FxBuildHasher>;
+/// The names of the variables that models are to be counted over.
+type Counted = Vec<Box<str>>;
+/// A position in [`Variables`].
 type VariableId = usize;
 
 #[derive(Clone, Debug)]
-enum Gate {
-    Constant(bool),
-    Variable(VariableId),
-    Not(GateId),
-    /// Inputs joined by one connective, in the order in which the text would combine them.
-    Chain(Connective, Vec<GateId>),
-    Ite([GateId; 3]),
-    Quantified(Quantifier, Vec<VariableId>, GateId),
-    /// A use of a gate that `let` has named.
-    Named(GateId),
+enum Body {
+    Gates(Circuit),
+    /// With the number that each variable has in the file.
+    Clauses {
+        cnf: Cnf,
+        numbers: Vec<usize>,
+    },
 }
 
-/// The connectives that are associative and commutative.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Connective {
-    And,
-    Or,
-    Xor,
-    Iff,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Quantifier {
-    Exists,
-    Forall,
-}
-
-impl Gate {
-    fn inputs(&self) -> &[GateId] {
-        match self {
-            Self::Constant(_) | Self::Variable(_) => &[],
-            Self::Not(input) | Self::Named(input) | Self::Quantified(_, _, input) => {
-                std::slice::from_ref(input)
-            }
-            Self::Chain(_, inputs) => inputs,
-            Self::Ite(inputs) => inputs,
-        }
+impl Default for Body {
+    fn default() -> Self {
+        Self::Clauses { cnf: Cnf::default(), numbers: Vec::new() }
     }
 }
 
@@ -107,13 +90,12 @@ impl Formula {
     /// # Errors
     /// If it cannot be read, or reading meets the limits.
     pub fn read(input: Input, limits: &Limits) -> Result<Self, Diagnostic> {
-        let has_extension = matches!(input.extension().as_deref(), Some("cnf" | "dimacs"));
+        let extension = input.extension();
         let source: Source = input.decode()?;
-        if has_extension || dimacs::has_header(&source.text) {
-            dimacs::parse(&source, limits)
-        } else {
-            parse::parse(&source, limits)
-        }
+        let is_dimacs =
+            matches!(extension.as_deref(), Some("cnf" | "dimacs")) || dimacs::has_header(&source.text);
+        let read = if is_dimacs { dimacs::parse } else { parse::parse };
+        read(&source, limits)
     }
 
     /// What was wrong with the input and could be read past, such as a wrong count of clauses.
@@ -123,16 +105,23 @@ impl Formula {
 
     /// [`Order::Auto`] for DIMACS, whose numbering seldom means anything, and otherwise [`Order::Input`].
     pub fn usual_order(&self) -> Order {
-        if self.is_dimacs { Order::Auto } else { Order::Input }
+        match self.body {
+            Body::Gates(_) => Order::Input,
+            Body::Clauses { .. } => Order::Auto,
+        }
     }
 
-    fn add(&mut self, gate: Gate) -> GateId {
-        self.gates.push(gate);
-        self.gates.len() - 1
+    /// The variables that a DIMACS file asks to have its models [counted over](super::Bdd::model_count_over), with
+    /// `c p show` or `c ind`, if it does.
+    pub fn counted_variables(&self) -> Option<impl Iterator<Item = &str>> {
+        Some(self.counted.as_ref()?.iter().map(|name| &**name))
     }
 
     pub(crate) fn footprint(&self) -> usize {
-        // Each gate is also an input of about one other.
-        self.gates.len() * (size_of::<Gate>() + size_of::<GateId>()) + 80 * self.variables.len()
+        let body = match &self.body {
+            Body::Gates(circuit) => circuit.footprint(),
+            Body::Clauses { cnf, .. } => cnf.footprint(),
+        };
+        body + BYTES_PER_VARIABLE * self.variables.len()
     }
 }

@@ -25,7 +25,7 @@ pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
         meter.tick(|| footprint.get() + 128 * open.len()).map(|()| (span.start, token, span.end))
     });
     let (token, span, expected) = match grammar::FormulaParser::new().parse(&mut builder, tokens) {
-        Ok(root) => return Ok(Formula { root, ..builder.formula }),
+        Ok(root) => return Ok(builder.finish(root)),
         Err(ParseError::User { error }) => return Err(Diagnostic::stopped(error, source)),
         Err(ParseError::UnrecognizedToken { token: (start, token, end), expected }) => {
             (Some(token), Span::new(start, end), expected)

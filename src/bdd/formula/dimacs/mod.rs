@@ -1,10 +1,12 @@
 //! DIMACS CNF, as it is found in collections and not only as it is specified.
 
-use rustc_hash::FxHashMap;
+mod names;
 
-use super::{Connective, Formula, Gate, GateId};
+use super::cnf::{Cnf, Literal};
+use super::{BYTES_PER_VARIABLE, Body, Counted, Formula, Variables};
 use crate::budget::{Limits, Meter, Stop};
-use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, describe_character};
+use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, composed, describe_character};
+use names::Names;
 
 pub fn has_header(text: &str) -> bool {
     text.contains("cnf") && text.lines().any(|line| line.split_whitespace().take(2).eq(["p", "cnf"]))
@@ -14,13 +16,15 @@ pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
     let mut reader = Reader {
         source,
         meter: Meter::new(limits.holding(source.text.len())),
-        formula: Formula { is_dimacs: true, ..Formula::default() },
         header: None,
-        names: FxHashMap::default(),
-        clauses: Vec::new(),
+        names: Names::default(),
         literals: Vec::new(),
+        shown: None,
+        weights: None,
+        warnings: Vec::new(),
     };
     for line in source.text.lines().map(str::trim) {
+        reader.tick().map_err(|stop| Diagnostic::stopped(stop, source))?;
         match line.chars().next() {
             // SATLIB's files end with a line `%` and a line `0`, which is not an empty clause.
             Some('%') => break,
@@ -32,11 +36,14 @@ pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
                 .try_for_each(|word| reader.literal(word))?,
         }
     }
-    if reader.header.is_none() && reader.formula.gates.is_empty() {
+    if reader.header.is_none() && reader.literals.is_empty() {
         return Err(Diagnostic::new(
             Problem::Syntax,
             format!("{} has no header and no clauses", source.name),
         ));
+    }
+    for &(number, word) in reader.shown.iter().flatten() {
+        reader.check_declared(number, word)?;
     }
     reader.finish().map_err(|stop| Diagnostic::stopped(stop, source))
 }
@@ -50,53 +57,78 @@ struct Header {
 struct Reader<'s> {
     source: &'s Source,
     meter: Meter,
-    /// Until the end, a variable's gate holds its number in the file.
-    formula: Formula,
     header: Option<Header>,
-    names: FxHashMap<usize, &'s str>,
-    clauses: Vec<GateId>,
-    /// The clause being read.
-    literals: Vec<GateId>,
+    names: Names<'s>,
+    /// As they are in the file, with a 0 after each clause.
+    literals: Vec<isize>,
+    /// The variables that models are to be counted over, each with the word that says so.
+    shown: Option<Vec<(usize, &'s str)>>,
+    /// The first comment that asks for a weighted count.
+    weights: Option<&'s str>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl<'s> Reader<'s> {
-    /// Where a slice of the source lies in it.
-    fn span(&self, part: &str) -> Span {
-        let start = part.as_ptr().addr() - self.source.text.as_ptr().addr();
-        Span::of(start..start + part.len())
-    }
-
     fn error(&self, part: &str, message: String) -> Diagnostic {
-        Diagnostic::new(Problem::Syntax, message).at(self.source, self.span(part), "")
+        Diagnostic::new(Problem::Syntax, message).at(self.source, self.source.span_of(part), "")
     }
 
-    /// `c 12 Name` names a variable.
+    fn warn(&mut self, span: Span, message: impl Into<String>) {
+        self.warnings.push(Diagnostic::new(Problem::Warning, message).at(self.source, span, ""));
+    }
+
+    fn tick(&mut self) -> Result<(), Stop> {
+        // Each literal will be held three times: as it is read, among the numbers, and in its clause.
+        let shown = self.shown.as_deref().map_or(0, size_of_val);
+        self.meter.tick(|| 32 * self.literals.len() + self.names.footprint() + 4 * shown)
+    }
+
     fn comment(&mut self, line: &'s str) {
-        if let ["c", number, name] = line.split_whitespace().take(4).collect::<Vec<_>>()[..]
-            && let Ok(number) = number.parse()
-            && !name.contains(char::REPLACEMENT_CHARACTER)
-        {
-            self.names.insert(number, name);
+        let is_number = |word: &str| word.parse::<f64>().is_ok();
+        match line.split_whitespace().take(3).collect::<Vec<_>>()[..] {
+            [_, "p", "show"] => self.show(line, 3),
+            [_, "ind", first] if is_number(first) => self.show(line, 2),
+            [_, "p", "weight"] | [_, "t", "wmc" | "pwmc" | "wpmc"] => _ = self.weights.get_or_insert(line),
+            [_, "w" | "weight" | "weights", first] if is_number(first) => {
+                _ = self.weights.get_or_insert(line)
+            }
+            ["c", ..] => self.names.read(&line[1..]),
+            _ => {}
         }
     }
 
+    /// Reads the variables that follow the first `keywords` words of `line`.
+    fn show(&mut self, line: &'s str, keywords: usize) {
+        for word in line.split_whitespace().skip(keywords) {
+            match word.parse() {
+                Ok(0) => break,
+                Ok(number) => self.shown.get_or_insert_default().push((number, word)),
+                Err(_) if self.warnings.is_empty() => {
+                    let message =
+                        format!("`{}` is not a variable, so it is not counted over", abbreviate(word));
+                    self.warn(self.source.span_of(word), message);
+                }
+                Err(_) => {}
+            }
+        }
+        self.shown.get_or_insert_default();
+    }
+
     fn header(&mut self, line: &str) -> Result<(), Diagnostic> {
-        if self.header.is_some() || !self.formula.gates.is_empty() {
+        if self.header.is_some() || !self.literals.is_empty() {
             return Err(self.error(line, "the header must come once, before the clauses".to_owned()));
         }
         if let ["p", "cnf", variables, clauses] = line.split_whitespace().take(5).collect::<Vec<_>>()[..]
             && let (Ok(variables), Ok(clauses)) = (variables.parse(), clauses.parse())
         {
-            self.header = Some(Header { span: self.span(line), variables, clauses });
+            self.header = Some(Header { span: self.source.span_of(line), variables, clauses });
             return Ok(());
         }
         Err(self.error(line, "expected a header `p cnf VARIABLES CLAUSES`".to_owned()))
     }
 
     fn literal(&mut self, word: &str) -> Result<(), Diagnostic> {
-        self.meter
-            .tick(|| self.formula.footprint())
-            .map_err(|stop| Diagnostic::stopped(stop, self.source))?;
+        self.tick().map_err(|stop| Diagnostic::stopped(stop, self.source))?;
         let Ok(literal) = word.parse::<isize>() else {
             let help = word
                 .chars()
@@ -108,78 +140,90 @@ impl<'s> Reader<'s> {
             );
             return Err(self.error(word, message).with_help(help));
         };
-        let number = literal.unsigned_abs();
-        if let Some(header) = self.header.as_ref().filter(|header| number as u64 > header.variables) {
-            let error = self.error(word, format!("there is no variable {number}"));
-            return Err(error.at(
-                self.source,
-                header.span,
-                format!("the header declares {}", header.variables),
-            ));
-        }
-        if literal == 0 {
-            self.end_clause();
-        } else {
-            let variable = self.formula.add(Gate::Variable(number));
-            self.literals.push(if literal < 0 { self.formula.add(Gate::Not(variable)) } else { variable });
-        }
-        Ok(())
+        self.literals.push(literal);
+        self.check_declared(literal.unsigned_abs(), word)
     }
 
-    fn end_clause(&mut self) {
-        self.clauses.push(self.formula.add(Gate::Chain(Connective::Or, std::mem::take(&mut self.literals))));
+    fn check_declared(&self, number: usize, word: &str) -> Result<(), Diagnostic> {
+        let Some(header) = self.header.as_ref().filter(|header| number as u64 > header.variables) else {
+            return Ok(());
+        };
+        let error = self.error(word, format!("there is no variable {number}"));
+        Err(error.at(self.source, header.span, format!("the header declares {}", header.variables)))
     }
 
     fn finish(mut self) -> Result<Formula, Stop> {
-        if !self.literals.is_empty() {
-            self.end_clause();
+        let numbers = in_order(self.literals.iter().map(|literal| literal.unsigned_abs()));
+        let mut cnf = Cnf { variables: numbers.len(), clauses: Vec::new() };
+        for clause in self.literals.split_inclusive(|&literal| literal == 0) {
+            self.meter.tick(|| 20 * self.literals.len() + 48 * cnf.clauses.len())?;
+            let renumbered = clause.iter().filter(|&&literal| literal != 0).map(|&literal| {
+                Literal::new(numbers.partition_point(|&number| number < literal.unsigned_abs()), literal > 0)
+            });
+            cnf.clauses.push(renumbered.collect());
         }
-        let numbers = self.name_variables()?;
-        let found = self.clauses.len() as u64;
-        let declared = self
-            .header
-            .as_ref()
-            .map_or(numbers.last().map_or(0, |&last| last as u64), |header| header.variables);
-        let warning = |message| Diagnostic::new(Problem::Warning, message);
-        self.formula.warnings.extend(match self.header {
-            Some(Header { clauses, .. }) if clauses == found => None,
-            Some(Header { clauses, span, .. }) => {
-                Some(warning(format!("the header promises {clauses} clauses, and the file has {found}")).at(
-                    self.source,
-                    span,
-                    "",
-                ))
-            }
-            None => Some(warning(format!(
-                "{} has no `p cnf` header, so it is taken to have {declared} variables",
-                self.source.name
-            ))),
-        });
-        self.formula.unused = declared - numbers.len() as u64;
-        self.formula.root = self.formula.add(Gate::Chain(Connective::And, self.clauses));
-        Ok(self.formula)
+        let unused = self.check_header(&numbers, cnf.clauses.len() as u64) - numbers.len() as u64;
+        if let Some(line) = self.weights {
+            self.warn(self.source.span_of(line), "weights are ignored, so each model counts as one");
+        }
+        let (variables, counted) = self.name_variables(&numbers, cnf.footprint())?;
+        Ok(Formula {
+            body: Body::Clauses { cnf, numbers },
+            variables,
+            unused,
+            counted,
+            warnings: self.warnings,
+        })
     }
 
-    /// Declares the variables that occur, and returns their numbers in order.
-    fn name_variables(&mut self) -> Result<Vec<usize>, Stop> {
-        let number = |gate: &Gate| if let Gate::Variable(number) = *gate { Some(number) } else { None };
-        let mut numbers: Vec<usize> = self.formula.gates.iter().filter_map(number).collect();
-        numbers.sort_unstable();
-        numbers.dedup();
-        for number in &numbers {
-            self.meter.tick(|| self.formula.footprint())?;
-            let mut name = self.names.get(number).map_or_else(|| format!("x{number}"), ToString::to_string);
-            while !self.formula.variables.insert(name.as_str().into()) {
+    /// Warns of a header that is wrong or missing, and returns the number of declared variables.
+    fn check_header(&mut self, numbers: &[usize], found: u64) -> u64 {
+        let Some(Header { span, variables, clauses }) = self.header else {
+            let (name, variables) = (&self.source.name, numbers.last().map_or(0, |&last| last as u64));
+            let message =
+                format!("{name} has no `p cnf` header, so it is taken to have {variables} variables");
+            self.warnings.push(Diagnostic::new(Problem::Warning, message));
+            return variables;
+        };
+        if clauses != found {
+            self.warn(span, format!("the header promises {clauses} clauses, and the file has {found}"));
+        }
+        variables
+    }
+
+    /// Distinct names for the variables with these `numbers`, and the names of those that are shown.
+    fn name_variables(
+        &mut self,
+        numbers: &[usize],
+        held: usize,
+    ) -> Result<(Variables, Option<Counted>), Stop> {
+        let (given, mut variables) = (self.names.by_number(), Variables::default());
+        let mut add = |number: usize| {
+            self.meter.tick(|| held + BYTES_PER_VARIABLE * variables.len())?;
+            let mut name =
+                given.get(&number).map_or_else(|| format!("x{number}"), |name| composed(name).into());
+            while !variables.insert(name.as_str().into()) {
                 name = format!("{name}_{number}");
             }
-        }
-        let footprint = self.formula.footprint();
-        for gate in &mut self.formula.gates {
-            self.meter.tick(|| footprint)?;
-            if let Gate::Variable(variable) = gate {
-                *variable = numbers.partition_point(|number| number < variable);
-            }
-        }
-        Ok(numbers)
+            Ok(variables.len() - 1)
+        };
+        numbers.iter().try_for_each(|&number| add(number).map(drop))?;
+        // A shown variable that no clause uses is named only to be counted.
+        let shown = self.shown.as_ref().map(|shown| in_order(shown.iter().map(|&(number, _)| number)));
+        let position = |number| numbers.binary_search(&number).or_else(|_| add(number));
+        let positions = shown.map(|shown| shown.into_iter().map(position).collect::<Result<Vec<_>, Stop>>());
+        let counted =
+            positions.transpose()?.map(|shown| shown.iter().map(|&at| variables[at].clone()).collect());
+        variables.truncate(numbers.len());
+        Ok((variables, counted))
     }
+}
+
+/// The distinct variables among `numbers`.
+fn in_order(numbers: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut numbers: Vec<usize> = numbers.filter(|&number| number != 0).collect();
+    numbers.sort_unstable();
+    numbers.dedup();
+    numbers.shrink_to_fit();
+    numbers
 }

@@ -1,0 +1,84 @@
+//! Counting models.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
+
+use super::nodes::Edge;
+use super::{Bdd, Error};
+use crate::memo::tick;
+
+impl Bdd {
+    /// The number of assignments to all the manager's variables that make it true.
+    ///
+    /// # Errors
+    /// If a limit is met.
+    pub fn model_count(&self) -> Result<BigUint, Error> {
+        self.manager.begin();
+        let store = &mut *self.manager.0.store.borrow_mut();
+        // The share of all assignments that reaches each node flows down, youngest node first. So only the
+        // frontier is held, which matters when a count has as many bits as there are variables.
+        let mut frontier = BTreeMap::from([(self.edge(), Share { count: 1_u8.into(), halvings: 0 })]);
+        while let Some((edge, mut share)) = frontier.pop_last() {
+            if edge == Edge::TRUE {
+                return Ok(share.count << (store.variables.len() - share.halvings));
+            }
+            tick(store, || frontier.len() * (100 + share.count.bits() as usize / 8))?;
+            share.halvings += 1;
+            for child in <[Edge; 2]>::from(store.nodes.branches(edge)) {
+                if child != Edge::FALSE && edge != Edge::FALSE {
+                    frontier.entry(child).or_default().add(&share);
+                }
+            }
+        }
+        Ok(BigUint::ZERO)
+    }
+
+    /// The number of assignments to `names` that make it true for some values of the other variables.
+    ///
+    /// ```
+    /// use lamnorm::bdd::Manager;
+    ///
+    /// let manager = Manager::new();
+    /// let [a, b, _unrelated] = ["a", "b", "c"].map(|name| manager.variable(name));
+    /// assert_eq!(a.or(&b)?.model_count()?, 6_u8.into());
+    /// assert_eq!(a.or(&b)?.model_count_over(["a", "b"])?, 3_u8.into());
+    /// assert_eq!(a.or(&b)?.model_count_over(["a"])?, 2_u8.into());
+    /// # Ok::<(), lamnorm::bdd::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a limit is met.
+    pub fn model_count_over(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<BigUint, Error> {
+        let names = self.manager.distinct(names);
+        let count = self.manager.batch(|| self.project(&names)?.model_count())?;
+        Ok(count << names.len() >> self.manager.0.store.borrow().variables.len())
+    }
+
+    /// Whether it holds for some values of the variables that are not among `names`.
+    pub(super) fn project(&self, names: &[Rc<str>]) -> Result<Self, Error> {
+        let kept: FxHashSet<_> = names.iter().collect();
+        self.exists(self.manager.order().iter().filter(|name| !kept.contains(name)))
+    }
+}
+
+/// The fraction `count / 2^halvings`.
+#[derive(Default)]
+struct Share {
+    count: BigUint,
+    halvings: usize,
+}
+
+impl Share {
+    fn add(&mut self, other: &Self) {
+        if other.halvings >= self.halvings {
+            self.count <<= other.halvings - self.halvings;
+            self.count += &other.count;
+            self.halvings = other.halvings;
+        } else {
+            self.count += &other.count << (self.halvings - other.halvings);
+        }
+    }
+}

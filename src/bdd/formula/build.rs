@@ -1,0 +1,79 @@
+//! From a formula to its diagram, in the order that is asked for.
+
+use std::rc::Rc;
+
+use super::combine::Progress;
+use super::force::force_order;
+use super::{Body, Formula, Order};
+use crate::bdd::{Bdd, Error, Manager};
+
+/// A formula's diagram, and what its models range over.
+pub struct Built<'a> {
+    pub diagram: Bdd,
+    /// The free variables, in input order.
+    pub variables: Vec<Rc<str>>,
+    /// The variables that are only declared.
+    pub unused: u64,
+    /// The variables to count over, if not all of those.
+    pub counted: Option<&'a [Box<str>]>,
+}
+
+impl Formula {
+    /// Its diagram. Variables that `manager` has already keep their places, unless `order` sifts.
+    /// The manager's limits hold for the whole of it.
+    ///
+    /// # Errors
+    /// If a limit is met.
+    pub fn build(&self, manager: &Manager, order: Order) -> Result<Bdd, Error> {
+        manager.batch(|| self.diagram(manager, order, &mut || {}))
+    }
+
+    pub(crate) fn build_with_variables(
+        &self,
+        manager: &Manager,
+        order: Order,
+        progress: Progress<'_>,
+    ) -> Result<Built<'_>, Error> {
+        manager.batch(|| {
+            let diagram = self.diagram(manager, order, progress)?;
+            let variables = match &self.body {
+                Body::Gates(circuit) => circuit.free_variables(manager, &self.variables)?,
+                Body::Clauses { .. } => self.variables.iter().map(|name| Rc::from(&**name)).collect(),
+            };
+            Ok(Built { diagram, variables, unused: self.unused, counted: self.counted.as_deref() })
+        })
+    }
+
+    fn diagram(&self, manager: &Manager, order: Order, progress: Progress<'_>) -> Result<Bdd, Error> {
+        let is_new = |name: &str| manager.0.store.borrow().level_of(name).is_none();
+        match &self.body {
+            _ if order == Order::Sift => {
+                manager.sifting(|| self.diagram(manager, self.usual_order(), progress))
+            }
+            Body::Clauses { cnf, .. }
+                if order == Order::Auto && self.variables.iter().all(|name| is_new(name)) =>
+            {
+                cnf.diagram_in_any_order(manager, &self.variables)
+            }
+            Body::Clauses { cnf, .. } => cnf.diagram(manager, &self.declare(manager, order)?, progress),
+            Body::Gates(circuit) => {
+                circuit.diagram(manager, &self.variables, &self.declare(manager, order)?, progress)
+            }
+        }
+    }
+
+    /// Declares the variables that are new, and returns all of them in input order.
+    fn declare(&self, manager: &Manager, order: Order) -> Result<Vec<Bdd>, Error> {
+        let declare = |name: &str| manager.tick().map(|()| manager.variable(name));
+        if order == Order::Auto {
+            let order = manager.lend_meter(|meter| match &self.body {
+                Body::Gates(circuit) => {
+                    force_order(self.variables.len(), &circuit.groups(self.variables.len(), meter)?, meter)
+                }
+                Body::Clauses { cnf, .. } => cnf.force_order(meter),
+            })?;
+            order.into_iter().try_for_each(|variable| declare(&self.variables[variable]).map(drop))?;
+        }
+        Ok(self.variables.iter().map(|name| declare(name)).collect::<Result<_, _>>()?)
+    }
+}

@@ -1,0 +1,134 @@
+//! From clauses to their diagram.
+
+use super::contest::contest;
+use super::simplify::{Simplified, simplify};
+use super::{Clause, Cnf, Literal};
+use crate::bdd::formula::combine::{Combination, Progress};
+use crate::bdd::formula::force::force_order;
+use crate::bdd::formula::{Connective, VariableId, Variables};
+use crate::bdd::nodes::Edge;
+use crate::bdd::{Bdd, Error, Manager};
+use crate::budget::{Meter, Stop};
+
+impl Cnf {
+    pub fn force_order(&self, meter: &mut Meter) -> Result<Vec<VariableId>, Stop> {
+        let group = |(clause, point): (&Clause, usize)| {
+            clause.iter().map(|literal| literal.variable()).chain([point]).collect()
+        };
+        let groups: Vec<Vec<usize>> = self
+            .clauses
+            .iter()
+            .filter(|clause| !clause.is_empty())
+            .zip(self.variables..)
+            .map(group)
+            .collect();
+        force_order(self.variables, &groups, meter)
+    }
+
+    /// Its diagram over `variables`, which have their order already.
+    pub fn diagram(
+        &self,
+        manager: &Manager,
+        variables: &[Bdd],
+        progress: Progress<'_>,
+    ) -> Result<Bdd, Error> {
+        let mut simplified = manager.lend_meter(|meter| simplify(self, meter))?;
+        simplified.clauses.extend(simplified.removed());
+        let clauses = disjunctions(manager, variables, &simplified.clauses)?;
+        Combination::new(manager, Connective::And, clauses).finish(progress)
+    }
+
+    /// Its diagram over variables with these `names`, which are new to `manager`. Each component finds its own order.
+    pub fn diagram_in_any_order(&self, manager: &Manager, names: &Variables) -> Result<Bdd, Error> {
+        let mut simplified = manager.lend_meter(|meter| simplify(self, meter))?;
+        let removed = simplified.removed();
+        let mut declarer = Declarer::new(manager, names, &simplified);
+        let mut components =
+            Cnf { variables: self.variables, clauses: std::mem::take(&mut simplified.clauses) }
+                .into_components();
+        // A conjunction copies what lies above and shares what lies below, so the largest goes last.
+        components.sort_by_key(|component| component.cnf.variables);
+        components
+            .iter()
+            .flat_map(|component| &component.originals)
+            .for_each(|&variable| declarer.waits[variable] = true);
+        declarer.declare_the_rest()?;
+
+        let mut operands = Vec::new();
+        for component in components {
+            let (diagram, order) = manager.lend_meter(|meter| contest(&component.cnf, meter))?;
+            let order = || order.iter().map(|&variable| component.originals[variable]);
+            order().try_for_each(|variable| declarer.declare(variable))?;
+            operands
+                .push(manager.copy(&diagram, &Vec::from_iter(order().map(|variable| &*names[variable])))?);
+            if diagram.as_constant() == Some(false) {
+                break;
+            }
+        }
+        let variables: Vec<Bdd> = names
+            .iter()
+            .map(|name| manager.tick().map(|()| manager.variable(name)))
+            .collect::<Result<_, _>>()?;
+        let rest = Combination::new(manager, Connective::And, disjunctions(manager, &variables, &removed)?)
+            .finish(&mut || {})?;
+        Combination::new(manager, Connective::And, operands).finish(&mut || {})?.and(&rest)
+    }
+}
+
+/// Declares each variable with those that it has replaced directly under it, where they cost least.
+struct Declarer<'a> {
+    manager: &'a Manager,
+    names: &'a Variables,
+    replaced: Vec<Vec<VariableId>>,
+    /// Whether each variable is to be declared with its component, or with another variable.
+    waits: Vec<bool>,
+}
+
+impl<'a> Declarer<'a> {
+    fn new(manager: &'a Manager, names: &'a Variables, simplified: &Simplified) -> Self {
+        let (mut replaced, mut waits) = (vec![Vec::new(); names.len()], vec![false; names.len()]);
+        for (alias, original) in simplified.aliases.iter().rev() {
+            replaced[original.variable()].push(alias.variable());
+            waits[alias.variable()] = true;
+        }
+        Self { manager, names, replaced, waits }
+    }
+
+    fn declare(&self, variable: VariableId) -> Result<(), Stop> {
+        let mut pending = vec![variable];
+        while let Some(variable) = pending.pop() {
+            self.manager.tick()?;
+            self.manager.variable(&self.names[variable]);
+            pending.extend(&self.replaced[variable]);
+        }
+        Ok(())
+    }
+
+    fn declare_the_rest(&self) -> Result<(), Stop> {
+        (0..self.names.len())
+            .filter(|&variable| !self.waits[variable])
+            .try_for_each(|variable| self.declare(variable))
+    }
+}
+
+/// The diagram of each clause, whose variables must be distinct. Those that end near each other come together.
+pub fn disjunctions(manager: &Manager, variables: &[Bdd], clauses: &[Clause]) -> Result<Vec<Bdd>, Error> {
+    let level = |literal: &Literal| variables[literal.variable()].level();
+    let mut clauses: Vec<&Clause> = clauses.iter().collect();
+    clauses.sort_by_cached_key(|clause| clause.iter().map(level).max());
+    let disjunction = |clause: &Clause| {
+        manager.tick()?;
+        let mut tests: Vec<_> =
+            clause.iter().map(|literal| (level(literal), literal.is_positive())).collect();
+        tests.sort_unstable();
+        let nodes = &mut manager.0.store.borrow_mut().nodes;
+        Ok(manager.handle(tests.into_iter().rfold(Edge::FALSE, |rest, (level, is_positive)| {
+            if is_positive {
+                nodes.make(level, rest, Edge::TRUE)
+            } else {
+                nodes.make(level, Edge::TRUE, rest)
+            }
+        })))
+    };
+    clauses.into_iter().map(disjunction).collect()
+}

@@ -1,0 +1,178 @@
+//! Which variables meet in clauses, and what that says of the size of a diagram.
+//!
+//! A variable is open at a level if it lies above, and meets one that does not. The nodes of the level differ only
+//! in what they remember of the open variables, so their number grows exponentially with those.
+
+use super::Cnf;
+use crate::bdd::formula::VariableId;
+use crate::budget::{Meter, Stop};
+
+/// A variable, or after the variables a long clause.
+pub type Point = usize;
+
+/// A longer clause has too many pairs of variables, so it is a point of its own that meets each.
+const LONGEST_CLIQUE: usize = 8;
+/// What one more open variable multiplies the nodes by. It is under 2 because most are not free of the others.
+const GROWTH: f64 = 1.5;
+/// More open variables than this count as this many, which keeps the sums finite.
+const MOST_OPEN: usize = 1_000;
+/// Polishing ends with a pass that leaves more than this share of the estimate.
+const SLIGHT_GAIN: f64 = 0.95;
+
+pub struct Graph {
+    variables: usize,
+    pub neighbours: Vec<Vec<Point>>,
+    /// The estimate for a level, by its open variables.
+    widths: Vec<f64>,
+}
+
+impl Graph {
+    pub fn new(cnf: &Cnf, meter: &mut Meter) -> Result<Self, Stop> {
+        let (mut neighbours, mut ends) = (vec![Vec::new(); cnf.variables], 0);
+        for clause in &cnf.clauses {
+            ends += clause.len() * clause.len().min(LONGEST_CLIQUE);
+            meter.tick(|| ends * size_of::<Point>())?;
+            let variables = || clause.iter().map(|literal| literal.variable());
+            if clause.len() <= LONGEST_CLIQUE {
+                variables().for_each(|one| neighbours[one].extend(variables().filter(|&other| other != one)));
+            } else {
+                let point = neighbours.len();
+                variables().for_each(|variable| neighbours[variable].push(point));
+                neighbours.push(variables().collect());
+            }
+        }
+        for row in &mut neighbours {
+            meter.tick(|| ends * size_of::<Point>())?;
+            row.sort_unstable();
+            row.dedup();
+            row.shrink_to_fit();
+        }
+        let widths =
+            std::iter::successors(Some(1.0), |width| Some(width * GROWTH)).take(MOST_OPEN + 1).collect();
+        Ok(Self { variables: cnf.variables, neighbours, widths })
+    }
+
+    /// Its points, and both ends of its edges.
+    pub fn size(&self) -> usize {
+        self.neighbours.iter().map(|row| 1 + row.len()).sum()
+    }
+
+    /// The points in the `order` of the variables, with each long clause just above its first.
+    pub fn line_of(&self, order: &[VariableId]) -> Vec<Point> {
+        let (mut line, mut is_placed) = (Vec::new(), vec![false; self.neighbours.len()]);
+        for &variable in order {
+            let clauses = self.neighbours[variable].iter().filter(|&&point| point >= self.variables);
+            line.extend(clauses.filter(|&&clause| !std::mem::replace(&mut is_placed[clause], true)));
+            line.push(variable);
+        }
+        line
+    }
+
+    pub fn order_of(&self, line: &[Point]) -> Vec<VariableId> {
+        line.iter().copied().filter(|&point| point < self.variables).collect()
+    }
+
+    fn width(&self, open: usize) -> f64 {
+        self.widths[open.min(MOST_OPEN)]
+    }
+}
+
+/// An order of all the points of a graph.
+pub struct Line<'a> {
+    graph: &'a Graph,
+    pub points: Vec<Point>,
+    levels: Vec<usize>,
+    /// For each point, the lowest among itself and its neighbours. It is open down to there.
+    lowest: Vec<Point>,
+    /// The points that have been looked at.
+    pub effort: u64,
+}
+
+impl<'a> Line<'a> {
+    pub fn new(graph: &'a Graph, points: Vec<Point>) -> Self {
+        let mut line = Self { graph, levels: vec![0; points.len()], points, lowest: Vec::new(), effort: 0 };
+        line.renumber(0);
+        line.lowest = (0..line.points.len()).map(|point| line.lowest_without(point, None)).collect();
+        line
+    }
+
+    /// Something like the nodes of the diagram. It is fit only to compare two lines.
+    pub fn estimate(&self) -> f64 {
+        self.open_at_each_level().into_iter().map(|open| self.graph.width(open)).sum()
+    }
+
+    /// Moves one point at a time to where the estimate is least, as sifting does with real nodes.
+    pub fn polish(&mut self, most_effort: u64, meter: &mut Meter) -> Result<(), Stop> {
+        loop {
+            let before = self.estimate();
+            for point in self.points.clone() {
+                if self.effort > most_effort {
+                    return Ok(());
+                }
+                meter.check(0)?;
+                self.move_to_best(point);
+            }
+            if self.estimate() > SLIGHT_GAIN * before {
+                return Ok(());
+            }
+        }
+    }
+
+    fn move_to_best(&mut self, moved: Point) {
+        let (start, neighbours) = (self.levels[moved], &self.graph.neighbours[moved]);
+        self.points.remove(start);
+        self.renumber(start);
+        // The neighbours that stay open from each level on, if `moved` is below it.
+        let mut kept_open = vec![0; self.points.len() + 1];
+        for &neighbour in neighbours {
+            if self.lowest[neighbour] == moved {
+                self.lowest[neighbour] = self.lowest_without(neighbour, Some(moved));
+            }
+            kept_open[self.levels[self.lowest[neighbour]] + 1] += 1;
+        }
+        let last = neighbours.iter().map(|&neighbour| self.levels[neighbour]).max().unwrap_or(0);
+
+        // What it costs to stop at a level is its own width, and what passing the others has changed in theirs.
+        let (mut kept, mut change, mut best) = (0, 0.0, (f64::INFINITY, start));
+        for (level, open) in self.open_at_each_level().into_iter().enumerate() {
+            kept += kept_open[level];
+            let own = self.graph.width(open + kept);
+            if change + own < best.0 || (change + own == best.0 && level == start) {
+                best = (change + own, level);
+            }
+            change += own - self.graph.width(open + usize::from(level <= last));
+        }
+
+        self.points.insert(best.1, moved);
+        self.renumber(best.1);
+        self.lowest[moved] = self.lowest_without(moved, None);
+        for &neighbour in neighbours {
+            if self.levels[self.lowest[neighbour]] < best.1 {
+                self.lowest[neighbour] = moved;
+            }
+        }
+        self.effort += self.points.len() as u64;
+    }
+
+    /// There is one more than there are points, for the level under the last.
+    fn open_at_each_level(&self) -> Vec<usize> {
+        let mut closing = vec![0; self.points.len()];
+        self.points.iter().for_each(|&point| closing[self.levels[self.lowest[point]]] += 1);
+        let below = closing.into_iter().scan(0, |open, closed| {
+            *open = *open + 1 - closed;
+            Some(*open)
+        });
+        std::iter::once(0).chain(below).collect()
+    }
+
+    fn lowest_without(&mut self, point: Point, absent: Option<Point>) -> Point {
+        let neighbours = &self.graph.neighbours[point];
+        self.effort += neighbours.len() as u64;
+        let present = neighbours.iter().copied().filter(|&neighbour| Some(neighbour) != absent);
+        present.chain([point]).max_by_key(|&point| self.levels[point]).unwrap_or(point)
+    }
+
+    fn renumber(&mut self, from: usize) {
+        self.points.iter().enumerate().skip(from).for_each(|(level, &point)| self.levels[point] = level);
+    }
+}

@@ -1,0 +1,104 @@
+//! Formulas in conjunctive normal form, which are simplified, split and ordered before they are built.
+
+mod attempt;
+mod build;
+mod contest;
+mod dissect;
+mod graph;
+mod propagate;
+mod simplify;
+
+use std::ops::Not;
+
+use petgraph::unionfind::UnionFind;
+
+use super::VariableId;
+
+/// A variable, and in the lowest bit whether it is negated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Literal(u32);
+
+impl Literal {
+    pub fn new(variable: VariableId, is_positive: bool) -> Self {
+        Self::from_index(2 * variable + usize::from(!is_positive))
+    }
+
+    fn from_index(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn variable(self) -> VariableId {
+        self.index() / 2
+    }
+
+    fn is_positive(self) -> bool {
+        self.0 & 1 == 0
+    }
+}
+
+impl Not for Literal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+pub type Clause = Vec<Literal>;
+
+/// A conjunction of clauses over the variables `0..variables`.
+#[derive(Clone, Debug, Default)]
+pub struct Cnf {
+    pub variables: usize,
+    pub clauses: Vec<Clause>,
+}
+
+/// Clauses that share no variable with any others.
+#[derive(Default)]
+struct Component {
+    /// They are renumbered from 0.
+    cnf: Cnf,
+    /// What each of its variables is in the whole formula.
+    originals: Vec<VariableId>,
+}
+
+impl Cnf {
+    fn literals(&self) -> usize {
+        self.clauses.iter().map(Vec::len).sum()
+    }
+
+    pub fn footprint(&self) -> usize {
+        48 * self.clauses.len() + size_of::<Literal>() * self.literals() + 32 * self.variables
+    }
+
+    /// Its independent parts, by their first variables. No clause may be empty.
+    fn into_components(self) -> Vec<Component> {
+        let (mut classes, mut is_used) = (UnionFind::new(self.variables), vec![false; self.variables]);
+        for clause in &self.clauses {
+            for literal in clause {
+                classes.union(clause[0].variable(), literal.variable());
+                is_used[literal.variable()] = true;
+            }
+        }
+        let mut components = indexmap::IndexMap::<_, Component, rustc_hash::FxBuildHasher>::default();
+        let mut renumbered = vec![0; self.variables];
+        for variable in (0..self.variables).filter(|&variable| is_used[variable]) {
+            let component = components.entry(classes.find_mut(variable)).or_default();
+            renumbered[variable] = component.originals.len();
+            component.originals.push(variable);
+            component.cnf.variables += 1;
+        }
+        for mut clause in self.clauses {
+            let component = &mut components[&classes.find_mut(clause[0].variable())];
+            for literal in &mut clause {
+                *literal = Literal::new(renumbered[literal.variable()], literal.is_positive());
+            }
+            component.cnf.clauses.push(clause);
+        }
+        components.into_values().collect()
+    }
+}

@@ -1,0 +1,188 @@
+//! Fewer and shorter clauses for the same function.
+//!
+//! Every rule keeps the models as they are, so the diagram is that of the file. The gain is that variables which
+//! only seemed to interact no longer do.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
+use super::propagate::{Conflict, Propagator};
+use super::{Clause, Cnf, Literal};
+use crate::budget::{Meter, Stop};
+
+/// What trial propagations may look at: for each literal of the file, and in all.
+const EFFORT_PER_LITERAL: u64 = 200;
+const MOST_EFFORT: u64 = 30_000_000;
+const MOST_ROUNDS: usize = 8;
+
+/// A formula as a conjunction of parts.
+#[derive(Default)]
+pub struct Simplified {
+    is_contradictory: bool,
+    units: Vec<Literal>,
+    /// Each literal equals the second, which has taken its place.
+    pub aliases: Vec<(Literal, Literal)>,
+    /// They have none of the variables that are fixed or replaced.
+    pub clauses: Vec<Clause>,
+}
+
+impl Simplified {
+    /// Clauses for all that the others no longer say.
+    pub fn removed(&self) -> Vec<Clause> {
+        let equalities = self.aliases.iter().flat_map(|&(one, other)| [vec![!one, other], vec![one, !other]]);
+        let contradiction = self.is_contradictory.then(Clause::new);
+        self.units.iter().map(|&unit| vec![unit]).chain(equalities).chain(contradiction).collect()
+    }
+}
+
+enum Halt {
+    Unsatisfiable,
+    Stopped(Stop),
+}
+
+impl From<Conflict> for Halt {
+    fn from(_: Conflict) -> Self {
+        Self::Unsatisfiable
+    }
+}
+
+struct Simplifier<'a> {
+    cnf: &'a Cnf,
+    meter: &'a mut Meter,
+    /// The bytes that the work takes, which hardly change.
+    footprint: usize,
+    effort_left: u64,
+    result: Simplified,
+}
+
+pub fn simplify(cnf: &Cnf, meter: &mut Meter) -> Result<Simplified, Stop> {
+    let footprint = 4 * cnf.footprint();
+    meter.check(footprint)?;
+    let effort_left = MOST_EFFORT.min(EFFORT_PER_LITERAL * cnf.literals() as u64);
+    let result = Simplified { clauses: cnf.clauses.clone(), ..Simplified::default() };
+    let mut simplifier = Simplifier { cnf, meter, footprint, effort_left, result };
+    match simplifier.run() {
+        Ok(()) => Ok(simplifier.result),
+        Err(Halt::Unsatisfiable) => Ok(Simplified { is_contradictory: true, ..Simplified::default() }),
+        Err(Halt::Stopped(stop)) => Err(stop),
+    }
+}
+
+impl Simplifier<'_> {
+    fn run(&mut self) -> Result<(), Halt> {
+        self.propagate(false)?;
+        for _ in 0..MOST_ROUNDS {
+            let before = self.result.clauses.iter().map(Vec::len).sum::<usize>();
+            self.replace_equivalent_literals()?;
+            self.propagate(true)?;
+            // A round that removes under one literal in a hundred is the last.
+            if 100 * self.result.clauses.iter().map(Vec::len).sum::<usize>() >= 99 * before {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn tick(&mut self) -> Result<(), Halt> {
+        self.meter.tick(|| self.footprint).map_err(Halt::Stopped)
+    }
+
+    /// Moves the literals that must be true to the units. With `trials`, it also tries what assumptions lead to.
+    fn propagate(&mut self, trials: bool) -> Result<(), Halt> {
+        let mut propagator = Propagator::new(self.cnf.variables);
+        let mut clauses = std::mem::take(&mut self.result.clauses);
+        // The longest are tried first, since they are the best to be rid of.
+        clauses.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
+        for mut clause in clauses {
+            self.tick()?;
+            clause.sort_unstable();
+            clause.dedup();
+            if clause.windows(2).all(|pair| pair[0] != !pair[1]) {
+                propagator.add(clause)?;
+            }
+        }
+        if trials {
+            propagator.effort = 0;
+            self.refute_literals(&mut propagator)?;
+            self.shorten_clauses(&mut propagator)?;
+            self.effort_left = self.effort_left.saturating_sub(propagator.effort);
+        }
+        for number in 0..propagator.count() {
+            let Some(mut clause) = propagator.take(number) else { continue };
+            if !clause.iter().any(|&literal| propagator.holds(literal)) {
+                clause.retain(|&literal| !propagator.holds(!literal));
+                clause.sort_unstable();
+                self.result.clauses.push(clause);
+            }
+        }
+        self.result.clauses.sort_unstable();
+        self.result.clauses.dedup();
+        self.result.units.append(&mut propagator.trail);
+        Ok(())
+    }
+
+    /// A literal that leads to a conflict is false.
+    fn refute_literals(&mut self, propagator: &mut Propagator) -> Result<(), Halt> {
+        for literal in (0..2 * self.cnf.variables).map(Literal::from_index) {
+            if propagator.effort > self.effort_left / 2 {
+                break;
+            }
+            self.tick()?;
+            let known = propagator.trail.len();
+            let is_refuted = propagator.assume(literal).is_err();
+            propagator.cut_back(known);
+            if is_refuted {
+                propagator.assume(!literal)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Assumes each clause false, one literal at a time. If that leads to a conflict, the other clauses imply it.
+    /// If a literal is false before it is assumed so, the clause can do without it.
+    fn shorten_clauses(&mut self, propagator: &mut Propagator) -> Result<(), Halt> {
+        for number in 0..propagator.count() {
+            if propagator.effort > self.effort_left {
+                break;
+            }
+            self.tick()?;
+            let Some(mut clause) = propagator.take(number) else { continue };
+            let (known, mut is_implied) = (propagator.trail.len(), false);
+            clause.retain(|&literal| {
+                let is_needed = !is_implied && !propagator.holds(!literal);
+                is_implied = is_implied || propagator.assume(!literal).is_err();
+                is_needed
+            });
+            propagator.cut_back(known);
+            if !is_implied {
+                propagator.add(clause)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Literals that imply each other through clauses of two are equal. The first of them replaces the others.
+    fn replace_equivalent_literals(&mut self) -> Result<(), Halt> {
+        let implications = self.result.clauses.iter().filter_map(|clause| clause[..].try_into().ok());
+        let edge = |from: Literal, to: Literal| (from.index() as u32, to.index() as u32);
+        let graph = DiGraph::<(), ()>::from_edges(
+            implications.flat_map(|[one, other]: [Literal; 2]| [edge(!one, other), edge(!other, one)]),
+        );
+        let mut replacements: Vec<_> = (0..2 * self.cnf.variables).map(Literal::from_index).collect();
+        for mut class in kosaraju_scc(&graph) {
+            self.tick()?;
+            class.sort_unstable();
+            let first = Literal::from_index(class[0].index());
+            for literal in class[1..].iter().map(|node| Literal::from_index(node.index())) {
+                if literal == !first {
+                    return Err(Halt::Unsatisfiable);
+                }
+                replacements[literal.index()] = first;
+                // The negations form a class too, which says the same.
+                self.result.aliases.extend(literal.is_positive().then_some((literal, first)));
+            }
+        }
+        self.result.clauses.iter_mut().flatten().for_each(|literal| *literal = replacements[literal.index()]);
+        Ok(())
+    }
+}

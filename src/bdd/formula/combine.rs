@@ -1,0 +1,70 @@
+//! Many operands under one connective.
+
+use super::Connective;
+use crate::bdd::nodes::Level;
+use crate::bdd::{Bdd, Error, Manager, Operator};
+
+/// Is called now and then while a diagram is built, when no operation is under way.
+pub type Progress<'a> = &'a mut dyn FnMut();
+
+/// Joins operands from the bottom of the order up, so that each step leaves what is built below it alone.
+/// Those with the same top variable are joined first, so that the rest is walked once for each level.
+pub struct Combination {
+    operator: Operator,
+    /// The operands that are left, each with the level of its top variable. The lowest are last.
+    operands: Vec<(Level, Bdd)>,
+    pub whole: Bdd,
+}
+
+impl Combination {
+    pub fn new(manager: &Manager, connective: Connective, operands: Vec<Bdd>) -> Self {
+        let (operator, unit) = match connective {
+            Connective::And => (Operator::AND, true),
+            Connective::Or => (Operator::OR, false),
+            Connective::Xor => (Operator::XOR, false),
+            Connective::Iff => (Operator::IFF, true),
+        };
+        let operands = operands.into_iter().map(|operand| (0, operand)).collect();
+        let mut combination = Self { operator, operands, whole: manager.constant(unit) };
+        combination.sort();
+        combination
+    }
+
+    /// Puts the operands in line with the order of the variables.
+    pub fn sort(&mut self) {
+        self.operands.iter_mut().for_each(|(level, operand)| *level = operand.level());
+        self.operands.sort_by_key(|&(level, _)| level);
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.operands.is_empty()
+    }
+
+    /// Takes in the operands of one level. If it fails, it can be tried again.
+    pub fn step(&mut self) -> Result<(), Error> {
+        self.whole.manager().tick()?;
+        let Some(group) = self.operands.chunk_by(|one, other| one.0 == other.0).next_back() else {
+            return Ok(());
+        };
+        self.whole = self.whole.meld(self.operator, &self.join(group)?)?;
+        self.operands.truncate(self.operands.len() - group.len());
+        Ok(())
+    }
+
+    /// Joins by halves, so that a large part is not walked again for each small one.
+    fn join(&self, group: &[(Level, Bdd)]) -> Result<Bdd, Error> {
+        if let [(_, only)] = group {
+            return Ok(only.clone());
+        }
+        let (first, second) = group.split_at(group.len() / 2);
+        self.join(first)?.meld(self.operator, &self.join(second)?)
+    }
+
+    pub fn finish(mut self, progress: Progress<'_>) -> Result<Bdd, Error> {
+        while !self.is_done() {
+            self.step()?;
+            progress();
+        }
+        Ok(self.whole)
+    }
+}

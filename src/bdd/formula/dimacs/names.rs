@@ -1,0 +1,74 @@
+//! The comments that name variables, as in `c 12 Web Shop`. No standard tells them from prose, so this guesses.
+
+use rustc_hash::FxHashMap;
+
+/// What follows the name in the models that are made from Kconfig files.
+const TYPES: [&str; 8] =
+    ["bool", "choice_bool", "hidden_bool", "nonbool", "tristate", "int", "hex", "string"];
+/// What a comment that starts with a number may be counting.
+const COUNTED: [&str; 7] = ["variable", "var", "clause", "literal", "solution", "model", "constraint"];
+
+/// How much a comment looks like a name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Look {
+    Name,
+    /// Several words that start in lower case, as in `c 3 colours on a grid`.
+    Phrase,
+    /// A count, as in `c 3 variables`, or a clause that has been commented out.
+    Figures,
+}
+
+struct Candidate<'s> {
+    number: usize,
+    name: &'s str,
+    look: Look,
+}
+
+#[derive(Default)]
+pub struct Names<'s>(Vec<Candidate<'s>>);
+
+impl<'s> Names<'s> {
+    /// Takes in a comment, without its `c`.
+    pub fn read(&mut self, comment: &'s str) {
+        let Some((number, rest)) = comment.trim_start().split_once(char::is_whitespace) else { return };
+        // Some writers mark a variable that they have added with `$`.
+        let Ok(number) = number.strip_suffix('$').unwrap_or(number).parse() else { return };
+        let mut words = rest.split_whitespace();
+        let (Some(first), second) = (words.next(), words.next()) else { return };
+        let name = if second.is_some_and(|word| TYPES.contains(&word)) { first } else { rest.trim() };
+        let noun = first.trim_end_matches([',', '.', ';', ':']);
+        let is_count = COUNTED.contains(&noun.strip_suffix('s').unwrap_or(noun));
+        let look = if is_count || rest.split_whitespace().all(|word| word.parse::<isize>().is_ok()) {
+            Look::Figures
+        } else if name != first && name.starts_with(char::is_lowercase) && number > 1 {
+            Look::Phrase
+        } else {
+            Look::Name
+        };
+        if !name.contains(char::REPLACEMENT_CHARACTER) {
+            self.0.push(Candidate { number, name, look });
+        }
+    }
+
+    pub fn footprint(&self) -> usize {
+        2 * size_of_val(&self.0[..])
+    }
+
+    /// The name of each number. A comment that is in doubt counts if it lies in a table of consecutive numbers.
+    pub fn by_number(&self) -> FxHashMap<usize, &'s str> {
+        let mut names = FxHashMap::default();
+        for mut table in self.0.chunk_by(|one, next| one.number.checked_add(1) == Some(next.number)) {
+            while let [Candidate { look: Look::Figures, .. }, rest @ ..]
+            | [rest @ .., Candidate { look: Look::Figures, .. }] = table
+            {
+                table = rest;
+            }
+            for Candidate { number, name, look } in table {
+                if *look == Look::Name || table.len() > 1 {
+                    names.insert(*number, *name);
+                }
+            }
+        }
+        names
+    }
+}
