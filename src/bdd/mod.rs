@@ -31,6 +31,7 @@ mod operator;
 mod quantify;
 mod reorder;
 mod roots;
+mod sample;
 mod store;
 
 pub use diagram::Bdd;
@@ -40,6 +41,7 @@ pub use formula::{Formula, Order};
 pub use inspect::{Cube, Cubes};
 pub use manager::{Manager, Memo};
 pub use operator::Operator;
+pub use sample::Samples;
 
 /// Why an operation gave no diagram. The manager and its diagrams stay usable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
