@@ -7,6 +7,7 @@ mod cnf;
 mod combine;
 mod dimacs;
 mod force;
+mod foreign;
 mod lexer;
 mod parse;
 
@@ -20,7 +21,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::budget::Limits;
-use crate::source::{Diagnostic, Input, Source};
+use crate::source::{Diagnostic, Input, Problem, Source};
 pub(crate) use build::Built;
 use circuit::{Circuit, Connective, Gate, GateId, Quantifier};
 use cnf::Cnf;
@@ -90,12 +91,18 @@ impl Formula {
     /// # Errors
     /// If it cannot be read, or reading meets the limits.
     pub fn read(input: Input, limits: &Limits) -> Result<Self, Diagnostic> {
+        if let Some(refusal) = foreign::refuse_binary(&input.name, &input.bytes) {
+            return Err(refusal);
+        }
         let extension = input.extension();
         let source: Source = input.decode()?;
         let is_dimacs =
             matches!(extension.as_deref(), Some("cnf" | "dimacs")) || dimacs::has_header(&source.text);
         let read = if is_dimacs { dimacs::parse } else { parse::parse };
-        read(&source, limits)
+        read(&source, limits).map_err(|error| match error.problem() {
+            Problem::Stopped(_) => error,
+            _ => foreign::refuse_text(&source, extension.as_deref()).unwrap_or(error),
+        })
     }
 
     /// What was wrong with the input and could be read past, such as a wrong count of clauses.
