@@ -1,5 +1,6 @@
 //! Boolean formulas, read from text or DIMACS, and turned into diagrams.
 
+mod advice;
 mod build;
 mod builder;
 mod circuit;

@@ -7,7 +7,7 @@ use logos::Logos;
 
 use super::builder::Builder;
 use super::lexer::Token;
-use super::{Formula, grammar};
+use super::{Formula, advice, grammar};
 use crate::budget::{Limits, Meter};
 use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, describe_character};
 
@@ -25,7 +25,10 @@ pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
         meter.tick(|| footprint.get() + 128 * open.len()).map(|()| (span.start, token, span.end))
     });
     let (token, span, expected) = match grammar::FormulaParser::new().parse(&mut builder, tokens) {
-        Ok(root) => return Ok(builder.finish(root)),
+        Ok(root) => {
+            let formula = builder.finish(root);
+            return Ok(Formula { warnings: advice::warnings(source, &formula.variables), ..formula });
+        }
         Err(ParseError::User { error }) => return Err(Diagnostic::stopped(error, source)),
         Err(ParseError::UnrecognizedToken { token: (start, token, end), expected }) => {
             (Some(token), Span::new(start, end), expected)
