@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::help::{self, Command};
 use super::{Failure, Repl, TYPED, refusal};
-use crate::bdd::Formula;
+use crate::bdd::{Formula, Manager};
 use crate::module::{Flattener, IT, check_rules, expand_home, identify, near_miss, prelude};
 use crate::options::{Form, Options};
 use crate::report::{BddFormat, Console};
@@ -59,7 +59,8 @@ impl Repl {
                 let (began, options) = (Instant::now(), &self.session.options);
                 let formula =
                     Formula::read(Input::new(TYPED, needed("a formula").map(|_| text)?), &options.limits)?;
-                Ok(decide(&formula, BddFormat::Default, options, began, console).map(drop)?)
+                Ok(decide(&formula, &Manager::new(), BddFormat::Default, options, began, console)
+                    .map(drop)?)
             }
             _ if !argument.is_empty() => Err(command.misuse("nothing after it")),
             Command::Continue => self.continue_stepping(console),

@@ -11,12 +11,17 @@ use crate::report::{
 };
 use crate::source::Input;
 
+/// The nodes at which an order is worth a note.
+const LARGE_DIAGRAM: usize = 1 << 18;
+
 /// The options of `lamnorm bdd`. Start from `BddOptions::default()` and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct BddOptions {
     /// The variable order, if not the formula's usual one.
     pub order: Option<Order>,
+    /// Variables for the top of the order, one name a line from the root down. They stay there unless `order` sifts.
+    pub order_file: Option<Input>,
     /// What to say.
     pub format: BddFormat,
     /// What the whole run may spend.
@@ -38,30 +43,60 @@ impl From<&Options> for BddOptions {
 /// Only if the console's output fails.
 pub fn run_formula(input: Input, options: &BddOptions, console: &mut dyn Console) -> io::Result<Outcome> {
     let (began, limits) = (Instant::now(), options.limits.started());
-    let general = Options { order: options.order, stats: options.stats, limits, ..Options::default() };
-    match Formula::read(input, &general.limits) {
-        Ok(formula) => decide(&formula, options.format, &general, began, console),
-        Err(diagnostic) => Ok(refuse(&diagnostic, console)),
+    let mut general = Options { order: options.order, stats: options.stats, limits, ..Options::default() };
+    let formula = match Formula::read(input, &general.limits) {
+        Ok(formula) => formula,
+        Err(diagnostic) => return Ok(refuse(&diagnostic, console)),
+    };
+    let manager = Manager::new();
+    if let Some(file) = options.order_file.clone() {
+        let (names, warning) = match formula.read_order(file) {
+            Ok(read) => read,
+            Err(diagnostic) => return Ok(refuse(&diagnostic, console)),
+        };
+        warning.iter().for_each(|warning| console.diagnostic(warning));
+        names.into_iter().for_each(|name| _ = manager.variable(name));
+        general.order.get_or_insert(Order::Input);
     }
+    decide(&formula, &manager, options.format, &general, began, console)
 }
 
-/// Builds the diagram of a formula, whose reading `began` then, and reports on it.
+/// Builds the diagram of a formula, whose reading `began` then, and reports on it. `manager` is new, but for any
+/// variables that the user has put in order.
 pub fn decide(
     formula: &Formula,
+    manager: &Manager,
     format: BddFormat,
     options: &Options,
     began: Instant,
     console: &mut dyn Console,
 ) -> io::Result<Outcome> {
     formula.warnings().iter().for_each(|warning| console.diagnostic(warning));
-    let (manager, limits) = (Manager::new(), options.limits.started());
+    let (order, limits) = (options.order.unwrap_or(formula.usual_order()), options.limits.started());
     manager.set_limits(limits.holding(formula.footprint()));
+    let mut advice = (order == Order::Input).then(|| {
+        format!(
+            "the diagram grows large in this order; {} looks for a better one",
+            options.advise("order sift")
+        )
+    });
+    // A diagram that is only as large as its formula has nothing wrong with its order.
+    let large = LARGE_DIAGRAM.max(formula.footprint());
     console.set_busy(true);
-    let built =
-        formula.build_with_variables(&manager, options.order.unwrap_or(formula.usual_order()), &mut || {});
+    let built = formula.build_with_variables(manager, order, &mut || {
+        if let Some(advice) = advice.take_if(|_| manager.stored_nodes() > large) {
+            console.set_busy(false);
+            console.note(&advice);
+            console.set_busy(true);
+        }
+    });
     let stats = manager.stats();
+    // One operation can reach a limit by itself.
+    let has_outgrown = matches!(built, Err(Error::Stopped(Stop::Memory | Stop::Time)))
+        && stats.memory > 16 * formula.footprint().max(1 << 12);
     let result = built.and_then(|built| describe_diagram(&built, format, limits.holding(stats.memory)));
     console.set_busy(false);
+    advice.iter().filter(|_| has_outgrown).for_each(|advice| console.note(advice));
 
     let (text, outcome) = match result {
         Ok(text) => (text, Outcome::Success),

@@ -10,6 +10,7 @@ mod dimacs;
 mod force;
 mod foreign;
 mod lexer;
+mod order_file;
 mod parse;
 
 lalrpop_util::lalrpop_mod!(

@@ -51,12 +51,17 @@ fn repl() -> Command {
 fn bdd() -> Command {
     let formats = PossibleValuesParser::new(BddFormat::VARIANTS).try_map(|name| name.parse::<BddFormat>());
     let format = Arg::new("report").long("format").value_name("FORMAT").value_parser(formats);
+    let order_file =
+        Arg::new("order-file").long("order-file").value_name("FILE").value_parser(value_parser!(PathBuf));
     Command::new("bdd")
         .about("Decide a Boolean formula or a DIMACS file, and count its models")
         .arg(file("A formula or DIMACS CNF [default: standard input]"))
         .arg(eval("FORMULA", "A formula, such as 'a & b -> a'").conflicts_with("file"))
         .arg(format.default_value("default").help("What to print"))
         .args(flags_and_limits(&["order", "stats"]))
+        .arg(
+            order_file.help("The variable order, one name a line from the root down; sifting starts from it"),
+        )
 }
 
 fn run() -> Command {

@@ -101,9 +101,13 @@ fn decide(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> i
         Some(text) => Ok(command_line(text)),
         None => open(only_file(matches)),
     };
-    match input {
-        Ok(input) => run_formula(input, &options, terminal),
-        Err(diagnostic) => Ok(terminal.refuse(&diagnostic)),
+    let order_file = matches.get_one::<PathBuf>("order-file").map(Input::open).transpose();
+    match (input, order_file) {
+        (Ok(input), Ok(order_file)) => {
+            options.order_file = order_file;
+            run_formula(input, &options, terminal)
+        }
+        (Err(diagnostic), _) | (_, Err(diagnostic)) => Ok(terminal.refuse(&diagnostic)),
     }
 }
 
