@@ -2,8 +2,9 @@
 
 mod common;
 
-use lamnorm::bdd::{Bdd, Error, Formula, Manager, Memo, Operator, Order};
-use lamnorm::session::{BddFormat, BddOptions, Outcome, Transcript, run_formula};
+use common::boolean::{badly_ordered, report, summary};
+use lamnorm::bdd::{Bdd, Cube, Error, Formula, Manager, Memo, Operator, Order};
+use lamnorm::session::BddFormat;
 use lamnorm::{Input, Limits, Monitor, Stop};
 use proptest::prelude::*;
 
@@ -63,10 +64,30 @@ impl Tables {
         // Adding the tables, rather than joining them, also shows that they are disjoint.
         assert_eq!(cubes.sum::<u64>(), table);
         assert_eq!(function.witness().is_some(), table != 0);
+        for set in 0..1 << self.variables {
+            let projection = self.exists(table, !set);
+            let models = projection.count_ones() >> (self.variables - names(set).count());
+            assert_eq!(function.model_count_over(names(set)), Ok(models.into()));
+            let mut samples = function.samples(names(set), random(table)).unwrap();
+            let row =
+                |sample: Cube| sample.iter().map(|(name, value)| usize::from(*value) << position(name)).sum();
+            assert_eq!(
+                samples.next().map(|sample| holds(projection, row(sample))),
+                (table != 0).then_some(true)
+            );
+        }
         assert_eq!(
             &Formula::parse(&function.to_string()).unwrap().build(&self.manager, Order::Input).unwrap(),
             function
         );
+    }
+}
+
+fn random(seed: u64) -> impl FnMut() -> u64 {
+    let mut state = seed;
+    move || {
+        state = state.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(1);
+        (state ^ state >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32)
     }
 }
 
@@ -183,34 +204,8 @@ proptest! {
     }
 }
 
-fn report(name: &str, text: &str, choose: impl FnOnce(&mut BddOptions)) -> String {
-    let (mut options, mut transcript) = (BddOptions::default(), Transcript::default());
-    choose(&mut options);
-    let outcome = run_formula(Input::new(name, text), &options, &mut transcript).unwrap();
-    format!(
-        "{}{}",
-        transcript.text(),
-        if outcome == Outcome::Success { String::new() } else { format!("{outcome:?}\n") }
-    )
-}
-
-/// The verdict, the models and the nodes.
-fn summary(text: &str) -> String {
-    report("test", text, |_| {})
-        .lines()
-        .filter(|line| !line.contains("fying:"))
-        .collect::<Vec<_>>()
-        .join("; ")
-}
-
 fn build(manager: &Manager, text: &str) -> Result<Bdd, Error> {
     Formula::parse(text).unwrap().build(manager, Order::Input)
-}
-
-/// `a0 & b0 | a1 & b1 | …` with all the a's first in the order, where it has 2ⁿ⁺¹ - 2 nodes and not 2n.
-fn badly_ordered(n: usize) -> String {
-    let each = |term: &dyn Fn(usize) -> String| (0..n).map(term).collect::<Vec<_>>().join(" | ");
-    format!("let order = {} in {}", each(&|i| format!("a{i}")), each(&|i| format!("a{i} & b{i}")))
 }
 
 #[test]
@@ -268,28 +263,6 @@ fn a_printed_formula_reads_back_as_the_same_diagram() {
     let text = include_str!("../examples/queens.bool");
     assert_eq!(print(&print(text)), print(text));
     assert_eq!(summary(&print(text)), summary(text));
-}
-
-#[test]
-fn dimacs_as_it_comes() {
-    assert_eq!(
-        summary("c x\np  cnf 3 2\n 1 -2\nc inside\n0 2 -2 0\n%\n0\n"),
-        "satisfiable; models: 6; nodes: 2"
-    );
-    assert_eq!(summary("p cnf 2 2\r\n1 0\r\n2"), "satisfiable; models: 1; nodes: 2");
-    assert_eq!(summary("p cnf 1 1\n0\n"), "unsatisfiable; models: 0; nodes: 0");
-    assert_eq!(
-        summary("p cnf 4000000000 1\n7 3999999999 0\n"),
-        "satisfiable; models: 3 * 2^3999999998; nodes: 2"
-    );
-    assert!(
-        report("test", "c 1 Red\nc 2 Red\np cnf 3 1\n1 2 3 0", |_| {})
-            .ends_with("falsifying: Red=0 Red_2=0 x3=0\n")
-    );
-    assert_eq!(
-        summary("p cnf 1 5\n1 0"),
-        "test:1:1: the header promises 5 clauses, and the file has 1; satisfiable; models: 1; nodes: 1"
-    );
 }
 
 #[test]
@@ -361,12 +334,112 @@ fn deep_formulas_need_no_deep_stack() {
 }
 
 #[test]
-fn dimacs_with_no_header_needs_a_clause() {
-    let directory = tempfile::tempdir().unwrap();
-    let read = |text: &str| {
-        std::fs::write(directory.path().join("bare.cnf"), text).unwrap();
-        Formula::read(Input::open(directory.path().join("bare.cnf")).unwrap(), &Limits::default())
+fn samples_are_uniform() {
+    let manager = Manager::new();
+    // One path has eight models and another one, and `hidden` gives some of them more ways to hold.
+    let function = build(&manager, "a | b & c & (d & hidden | d & !b) | hidden & !b & !c & !d").unwrap();
+    let chosen = ["d", "unknown", "a", "c", "b", "a"];
+    let mut tally = std::collections::BTreeMap::<Cube, u32>::new();
+    function
+        .samples(chosen, random(1))
+        .unwrap()
+        .take(20_000)
+        .for_each(|sample| *tally.entry(sample).or_default() += 1);
+    assert_eq!((function.model_count_over(chosen), tally.len()), (Ok(20_u8.into()), 20));
+    for (sample, times) in tally {
+        assert!(sample.iter().map(|(name, _)| &**name).eq(chosen[..5].iter().copied()));
+        // The mean is 1,000, and the deviation 31.
+        assert!((880..1120).contains(&times), "{sample:?}: {times}");
+    }
+    let wide: Vec<String> = (0..300).map(|i| format!("v{i}")).collect();
+    let sample =
+        build(&manager, &wide.join(" | ")).unwrap().samples(&wide, random(2)).unwrap().next().unwrap();
+    assert!(
+        sample.chunks(100).all(|third| (30..70).contains(&third.iter().filter(|(_, value)| *value).count()))
+    );
+}
+
+#[test]
+fn text_that_was_meant_otherwise_draws_a_warning() {
+    let warnings = |text| {
+        let formula = Formula::parse(text).unwrap();
+        formula.warnings().iter().map(|warning| warning.message().to_owned()).collect::<Vec<_>>().join("; ")
     };
-    assert!(read("1 -3 0").unwrap().warnings()[0].message().ends_with("taken to have 3 variables"));
-    assert!(read("c nothing").unwrap_err().message().ends_with("has no header and no clauses"));
+    for text in ["(a & b) --> a", "a\n  --> b", "a # a", "a # b", "on & off # !(on | x1)"] {
+        assert!(warnings(text).contains("starts a comment"), "{text}");
+    }
+    for text in ["a & FALSE", "a | True"] {
+        assert!(warnings(text).contains("is a variable, and not a constant"), "{text}");
+    }
+    for text in
+        ["a # first", "a # a is set", "# a\na", "a\n# & b", "a -- a", r#""TRUE""#, "let True = true in True"]
+    {
+        assert_eq!(warnings(text), "", "{text}");
+    }
+    assert_eq!(Manager::new().variable("True").to_string(), r#""True""#);
+}
+
+#[test]
+fn names_that_would_run_together_are_quoted() {
+    assert!(report("test", r#""a b" & "c=1" & d"#, |_| {}).contains(r#"satisfying: "a b"=1 "c=1"=1 d=1"#));
+}
+
+#[test]
+fn accents_make_one_variable_however_they_are_encoded() {
+    assert_eq!(summary("\"e\u{301}\" ^ é ^ e\u{301} ^ \"é\""), "unsatisfiable; models: 0; nodes: 0");
+    let manager = Manager::new();
+    let variable = manager.variable("e\u{301}");
+    assert_eq!(build(&manager, &variable.to_string()), Ok(manager.variable("é")));
+    assert_eq!(variable.model_count_over(["é", "e\u{301}"]), Ok(1_u8.into()));
+    assert_eq!(manager.order().concat(), "e\u{301}");
+}
+
+#[test]
+fn an_order_can_come_from_a_file() {
+    let ordered = |text: &str, file: &str, order| {
+        report("test", text, |options| {
+            (options.order_file, options.order) = (Some(Input::new("order", file)), order);
+            options.format = BddFormat::Formula;
+        })
+    };
+    assert!(
+        ordered(r#"a & "b c" & d & e"#, "d\r\n\n b c\n\"d\"\n", None)
+            .starts_with(r#"let n0 = d & "b c" & a & e in"#)
+    );
+    assert!(
+        ordered("c 1 one\np cnf 3 1\n1 2 3 0", "3\none\nx2", None).starts_with("let n0 = x3 & one & x2 in")
+    );
+    assert!(ordered("a", "a\nb\nc", None).starts_with("order:2:1: the formula does not use `b`"));
+    let (apart, nodes) = ("a0\na1\na2\nb0\nb1\nb2", |text: String| text.matches("ite(").count());
+    assert_eq!(nodes(ordered("a0 & b0 | a1 & b1 | a2 & b2", apart, None)), 11);
+    assert_eq!(nodes(ordered("a0 & b0 | a1 & b1 | a2 & b2", apart, Some(Order::Sift))), 5);
+}
+
+#[test]
+fn a_diagram_that_grows_large_draws_one_note() {
+    let notes = |n, order, memory| {
+        let text = report("test", &badly_ordered(n), |options| {
+            (options.order, options.format) = (order, BddFormat::Verdict);
+            options.limits = Limits::default().memory(memory);
+        });
+        text.matches("--order sift").count()
+    };
+    assert_eq!((notes(19, None, 1 << 30), notes(30, None, 1 << 20)), (1, 1));
+    assert_eq!((notes(10, None, 1 << 30), notes(19, Some(Order::Sift), 1 << 30)), (0, 0));
+}
+
+#[test]
+fn sifting_keeps_an_adder_linear() {
+    let manager = Manager::new();
+    manager.set_automatic_sifting(true);
+    let [a, b] =
+        ["a", "b"].map(|name| Vec::from_iter((0..64).map(|bit| manager.variable(&format!("{name}{bit}")))));
+    let (mut carry, mut sums) = (manager.constant(false), Vec::new());
+    for (a, b) in a.iter().zip(&b) {
+        sums.push(a.xor(b).unwrap().xor(&carry).unwrap());
+        carry = carry.ite(&a.or(b).unwrap(), &a.and(b).unwrap()).unwrap();
+    }
+    manager.sift().unwrap();
+    // With the lowest bits on top, the sums share nothing and have about 6,000 nodes.
+    assert!(manager.stored_nodes() < 2_000, "{}", manager.stored_nodes());
 }

@@ -1,6 +1,7 @@
 //! What the test files share. Each uses a part of it.
 #![allow(dead_code)]
 
+pub mod boolean;
 #[cfg(feature = "cli")]
 pub mod command;
 pub mod naive;
