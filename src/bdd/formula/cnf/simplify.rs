@@ -10,9 +10,10 @@ use super::propagate::{Conflict, Propagator};
 use super::{Clause, Cnf, Literal};
 use crate::budget::{Meter, Stop};
 
-/// What trial propagations may look at: for each literal of the file, and in all.
-const EFFORT_PER_LITERAL: u64 = 200;
+/// What trial propagations may look at in all, and with nothing gained: at least, and for each literal of the file.
 const MOST_EFFORT: u64 = 30_000_000;
+const LEAST_PATIENCE: u64 = 1_000_000;
+const PATIENCE_PER_LITERAL: u64 = 4;
 const MOST_ROUNDS: usize = 8;
 
 /// A formula as a conjunction of parts.
@@ -52,15 +53,16 @@ struct Simplifier<'a> {
     /// The bytes that the work takes, which hardly change.
     footprint: usize,
     effort_left: u64,
+    patience: u64,
     result: Simplified,
 }
 
 pub fn simplify(cnf: &Cnf, meter: &mut Meter) -> Result<Simplified, Stop> {
     let footprint = 4 * cnf.footprint();
     meter.check(footprint)?;
-    let effort_left = MOST_EFFORT.min(EFFORT_PER_LITERAL * cnf.literals() as u64);
+    let patience = LEAST_PATIENCE.max(PATIENCE_PER_LITERAL * cnf.literals() as u64);
     let result = Simplified { clauses: cnf.clauses.clone(), ..Simplified::default() };
-    let mut simplifier = Simplifier { cnf, meter, footprint, effort_left, result };
+    let mut simplifier = Simplifier { cnf, meter, footprint, effort_left: MOST_EFFORT, patience, result };
     match simplifier.run() {
         Ok(()) => Ok(simplifier.result),
         Err(Halt::Unsatisfiable) => Ok(Simplified { is_contradictory: true, ..Simplified::default() }),
@@ -123,16 +125,18 @@ impl Simplifier<'_> {
 
     /// A literal that leads to a conflict is false.
     fn refute_literals(&mut self, propagator: &mut Propagator) -> Result<(), Halt> {
+        let mut last_gain = propagator.effort;
         for literal in (0..2 * self.cnf.variables).map(Literal::from_index) {
-            if propagator.effort > self.effort_left / 2 {
+            if propagator.effort > (last_gain + self.patience).min(self.effort_left / 2) {
                 break;
             }
             self.tick()?;
             let known = propagator.trail.len();
             let is_refuted = propagator.assume(literal).is_err();
             propagator.cut_back(known);
-            if is_refuted {
+            if is_refuted && !propagator.holds(!literal) {
                 propagator.assume(!literal)?;
+                last_gain = propagator.effort;
             }
         }
         Ok(())
@@ -141,19 +145,23 @@ impl Simplifier<'_> {
     /// Assumes each clause false, one literal at a time. If that leads to a conflict, the other clauses imply it.
     /// If a literal is false before it is assumed so, the clause can do without it.
     fn shorten_clauses(&mut self, propagator: &mut Propagator) -> Result<(), Halt> {
+        let mut last_gain = propagator.effort;
         for number in 0..propagator.count() {
-            if propagator.effort > self.effort_left {
+            if propagator.effort > (last_gain + self.patience).min(self.effort_left) {
                 break;
             }
             self.tick()?;
             let Some(mut clause) = propagator.take(number) else { continue };
-            let (known, mut is_implied) = (propagator.trail.len(), false);
+            let (known, length, mut is_implied) = (propagator.trail.len(), clause.len(), false);
             clause.retain(|&literal| {
                 let is_needed = !is_implied && !propagator.holds(!literal);
                 is_implied = is_implied || propagator.assume(!literal).is_err();
                 is_needed
             });
             propagator.cut_back(known);
+            if is_implied || clause.len() < length {
+                last_gain = propagator.effort;
+            }
             if !is_implied {
                 propagator.add(clause)?;
             }
