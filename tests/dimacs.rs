@@ -93,6 +93,9 @@ fn comments_name_variables_and_prose_does_not() {
         let text = report("test", &format!("{comments}\np cnf 3 1\n1 2 3 0"), |_| {});
         assert_eq!(text.lines().last(), Some(&*format!("falsifying: {names}")), "{comments}");
     }
+    assert!(
+        report("test", "p cnf 2 2\n1 2 0\nc 2 Each row\nc 1 late\n1 2 0", |_| {}).ends_with("late=0 x2=0\n")
+    );
 }
 
 #[test]

@@ -92,7 +92,7 @@ impl<'s> Reader<'s> {
             [_, "w" | "weight" | "weights", first] if is_number(first) => {
                 _ = self.weights.get_or_insert(line)
             }
-            ["c", ..] => self.names.read(&line[1..]),
+            ["c", ..] => self.names.read(&line[1..], !self.literals.is_empty()),
             _ => {}
         }
     }

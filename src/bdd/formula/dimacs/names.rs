@@ -28,8 +28,8 @@ struct Candidate<'s> {
 pub struct Names<'s>(Vec<Candidate<'s>>);
 
 impl<'s> Names<'s> {
-    /// Takes in a comment, without its `c`.
-    pub fn read(&mut self, comment: &'s str) {
+    /// Takes in a comment, without its `c`. Among the clauses, one of several words is a heading and no name.
+    pub fn read(&mut self, comment: &'s str, is_among_clauses: bool) {
         let Some((number, rest)) = comment.trim_start().split_once(char::is_whitespace) else { return };
         // Some writers mark a variable that they have added with `$`.
         let Ok(number) = number.strip_suffix('$').unwrap_or(number).parse() else { return };
@@ -45,7 +45,7 @@ impl<'s> Names<'s> {
         } else {
             Look::Name
         };
-        if !name.contains(char::REPLACEMENT_CHARACTER) {
+        if !name.contains(char::REPLACEMENT_CHARACTER) && (name == first || !is_among_clauses) {
             self.0.push(Candidate { number, name, look });
         }
     }
