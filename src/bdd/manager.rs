@@ -7,7 +7,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use super::levels::Levels;
-use super::nodes::{Edge, Level, Node};
+use super::nodes::{Edge, Level};
 use super::roots::Roots;
 use super::store::Store;
 use super::{Bdd, Error};
@@ -207,27 +207,6 @@ impl Manager {
 
     pub(super) fn footprint(&self) -> usize {
         self.0.store.borrow().footprint() + self.0.roots.borrow().footprint()
-    }
-
-    /// The function of `foreign`, which is another manager's. Its variables must be declared here in the same order.
-    /// `names` are what they are called here, from the root down.
-    pub(super) fn copy(&self, foreign: &Bdd, names: &[&str]) -> Result<Bdd, Error> {
-        foreign.manager.collect();
-        let nodes = &foreign.manager.0.store.borrow().nodes.all;
-        self.operate(|store| {
-            let levels: Vec<Level> = names.iter().filter_map(|name| store.level_of(name)).collect();
-            let mut copies = Vec::from([Edge::TRUE]);
-            let copy = |copies: &[Edge], edge: Edge| copies[edge.index()].negated_if(edge.is_negated());
-            for &Node { level, low, high } in &nodes[1..] {
-                tick(store, || size_of_val(&nodes[..]) + size_of_val(&copies[..]))?;
-                copies.push(store.nodes.make(
-                    levels[level as usize],
-                    copy(&copies, low),
-                    copy(&copies, high),
-                ));
-            }
-            Ok(copy(&copies, foreign.edge()))
-        })
     }
 
     /// Runs `operations` with automatic sifting, and sifts once more at the end.

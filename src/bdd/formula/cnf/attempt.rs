@@ -1,14 +1,20 @@
 //! The building of one component from one order, in a manager of its own, which can be paused.
 
+use std::rc::Rc;
+
 use super::Cnf;
 use super::build::disjunctions;
 use crate::bdd::formula::combine::Combination;
 use crate::bdd::formula::{Connective, VariableId};
+use crate::bdd::nodes::{Edge, Node};
 use crate::bdd::{Bdd, Error, Manager};
 use crate::budget::{Meter, Stop};
+use crate::memo::tick;
 
 /// A diagram with fewer nodes than this is quicker to build on than to sift.
 const FIRST_SIFTING: usize = 1 << 17;
+/// With more than this, sifting takes minutes, and a limit cannot end it without seconds of copying.
+const LAST_SIFTING: usize = 1 << 20;
 /// What sifting may spend for each node without a clear gain. It is enough to try a few variables.
 const PATIENCE_PER_NODE: u64 = 16;
 
@@ -52,10 +58,12 @@ impl Attempt {
     }
 
     fn sift_if_grown(&mut self) -> Result<(), Stop> {
-        if self.manager.stored_nodes() > 2 * self.sift_at {
+        if self.sift_at < LAST_SIFTING && self.manager.stored_nodes() > 2 * self.sift_at {
             self.manager.collect();
             let before = self.manager.stored_nodes();
-            if before > self.sift_at {
+            if before > LAST_SIFTING {
+                self.sift_at = before;
+            } else if before > self.sift_at {
                 self.manager.rearrange(|levels| levels.sift(PATIENCE_PER_NODE * before as u64))?;
                 self.conjunction.sort();
                 // Where the order is as good as sifting can make it, that is not tried again soon.
@@ -67,10 +75,35 @@ impl Attempt {
         Ok(())
     }
 
-    /// Its diagram, and the variable at each level of that.
-    pub fn into_result(self) -> (Bdd, Vec<VariableId>) {
-        let order =
-            self.manager.order().into_iter().map(|name| name.parse().expect("it is named by its number"));
-        (self.conjunction.whole, order.collect())
+    pub fn finish(self) -> Finished {
+        let Self { manager, conjunction, .. } = self;
+        let number = |name: Rc<str>| name.parse().expect("a variable is named by its number");
+        Finished { order: manager.order().into_iter().map(number).collect(), diagram: conjunction.whole }
+    }
+}
+
+/// A component's diagram, still in the manager that built it.
+pub struct Finished {
+    diagram: Bdd,
+    /// The variable at each level.
+    pub order: Vec<VariableId>,
+}
+
+impl Finished {
+    /// The same diagram in `manager`, where its levels have these `names` and lie in the same order.
+    pub fn copy_into(&self, manager: &Manager, names: &[&str]) -> Result<Bdd, Error> {
+        self.diagram.manager.collect();
+        let nodes = &self.diagram.manager.0.store.borrow().nodes.all;
+        manager.operate(|store| {
+            let levels: Vec<_> = names.iter().filter_map(|name| store.level_of(name)).collect();
+            let mut copies = vec![Edge::TRUE];
+            let copy = |copies: &[Edge], edge: Edge| copies[edge.index()].negated_if(edge.is_negated());
+            for &Node { level, low, high } in &nodes[1..] {
+                tick(store, || size_of_val(&nodes[..]) + size_of_val(&copies[..]))?;
+                let (low, high) = (copy(&copies, low), copy(&copies, high));
+                copies.push(store.nodes.make(levels[level as usize], low, high));
+            }
+            Ok(copy(&copies, self.diagram.edge()))
+        })
     }
 }

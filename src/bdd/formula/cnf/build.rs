@@ -56,12 +56,14 @@ impl Cnf {
 
         let mut operands = Vec::new();
         for component in components {
-            let (diagram, order) = manager.lend_meter(|meter| contest(&component.cnf, meter))?;
-            let order = || order.iter().map(|&variable| component.originals[variable]);
+            let finished = manager.lend_meter(|meter| contest(&component.cnf, meter))?;
+            let order = || finished.order.iter().map(|&variable| component.originals[variable]);
             order().try_for_each(|variable| declarer.declare(variable))?;
-            operands
-                .push(manager.copy(&diagram, &Vec::from_iter(order().map(|variable| &*names[variable])))?);
-            if diagram.as_constant() == Some(false) {
+            let diagram =
+                finished.copy_into(manager, &Vec::from_iter(order().map(|variable| &*names[variable])))?;
+            let has_no_models = diagram.as_constant() == Some(false);
+            operands.push(diagram);
+            if has_no_models {
                 break;
             }
         }

@@ -5,11 +5,11 @@
 //! the search for a better order gets time in proportion. An easy component ends in the first turn, with no search.
 
 use super::Cnf;
-use super::attempt::Attempt;
+use super::attempt::{Attempt, Finished};
 use super::dissect::dissect;
 use super::graph::{Graph, Line};
+use crate::bdd::Error;
 use crate::bdd::formula::VariableId;
-use crate::bdd::{Bdd, Error};
 use crate::budget::{Meter, Stop};
 
 /// The steps of the first turn, besides a few for each literal.
@@ -17,7 +17,7 @@ const FIRST_TURN: u64 = 1 << 18;
 const STEPS_PER_LITERAL: u64 = 8;
 /// The attempt with the worse estimate gets turns that are this many times shorter.
 const UNDERDOG: u64 = 8;
-/// The points that the search may look at for each step of a turn. This many take about as long as the step.
+/// The points that the search may look at for each step of a turn. This many take about half as long as the step.
 const SEARCH_PER_STEP: u64 = 12;
 /// What a dissection costs in the same measure, for each point and edge.
 const DISSECTION_EFFORT: u64 = 100;
@@ -26,13 +26,13 @@ const LARGEST_GRAPH: usize = 1 << 21;
 /// An attempt is given up for a new order if that divides the estimate by this much.
 const WORTH_RESTARTING: f64 = 1.5;
 
-/// The diagram of the connected `cnf` in a manager of its own, and the variable at each of its levels.
-pub fn contest(cnf: &Cnf, meter: &mut Meter) -> Result<(Bdd, Vec<VariableId>), Error> {
+/// Builds `cnf`, which must be connected.
+pub fn contest(cnf: &Cnf, meter: &mut Meter) -> Result<Finished, Error> {
     let mut turn = FIRST_TURN + STEPS_PER_LITERAL * cnf.literals() as u64;
     let order = cnf.force_order(meter)?;
     let mut by_force = Attempt::new(cnf, &order, 0.0, meter)?;
     if take_turn(&mut by_force, turn, 0, meter)? == Turn::Finished {
-        return Ok(by_force.into_result());
+        return Ok(by_force.finish());
     }
     let graph = Graph::new(cnf, meter)?;
     by_force.estimate = Line::new(&graph, graph.line_of(&order)).estimate();
@@ -49,7 +49,7 @@ pub fn contest(cnf: &Cnf, meter: &mut Meter) -> Result<(Bdd, Vec<VariableId>), E
             let Some(mut attempt) = attempts[position].take() else { continue };
             let steps = if attempt.estimate > best { turn / UNDERDOG } else { turn };
             match take_turn(&mut attempt, steps, held(&attempts), meter)? {
-                Turn::Finished => return Ok(attempt.into_result()),
+                Turn::Finished => return Ok(attempt.finish()),
                 Turn::Paused => attempts[position] = Some(attempt),
                 // The memory goes to the likelier of the two.
                 Turn::OutOfMemory if attempt.estimate > best => {}
