@@ -110,7 +110,10 @@ fn tree() -> (Clauses, BigUint) {
 
 #[test]
 fn separators_order_what_force_cannot() {
-    let (clauses, models) = tree();
+    let (mut clauses, models) = tree();
+    // This long clause rules out one model: the one in which everything is on.
+    clauses.push((365..=1092).map(|leaf| -scrambled(leaf, 1093)).collect());
+    let models = models - 1_u8;
     assert_eq!(count_within(steps(1_000_000), 1092, &clauses, Order::Auto), Ok(models));
     // A manager that has one of the variables already leaves the order to FORCE.
     let manager = Manager::new();

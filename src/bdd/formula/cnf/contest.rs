@@ -17,7 +17,7 @@ const FIRST_TURN: u64 = 1 << 18;
 const STEPS_PER_LITERAL: u64 = 8;
 /// The attempt with the worse estimate gets turns that are this many times shorter.
 const UNDERDOG: u64 = 8;
-/// The points that the search may look at for each step of a turn. This many take about half as long as the step.
+/// The points that the search may look at for each step of a turn. This many take up to as long as the step.
 const SEARCH_PER_STEP: u64 = 12;
 /// What a dissection costs in the same measure, for each point and edge.
 const DISSECTION_EFFORT: u64 = 100;
