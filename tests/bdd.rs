@@ -443,3 +443,14 @@ fn sifting_keeps_an_adder_linear() {
     // With the lowest bits on top, the sums share nothing and have about 6,000 nodes.
     assert!(manager.stored_nodes() < 2_000, "{}", manager.stored_nodes());
 }
+
+#[test]
+fn operands_with_one_top_variable_are_joined_as_they_were_written() {
+    // The pairs are exponential together, and each is absorbed by `top`, which comes first.
+    let each = |term: &dyn Fn(usize) -> String| (0..64).map(term).collect::<Vec<_>>().join(" & ");
+    let (order, pairs) = (each(&|i| format!("a{i}")), each(&|i| format!("(top | (a{i} <-> b{i}))")));
+    let text = format!("let order = top & {order} in top & {pairs}");
+    let manager = Manager::new();
+    manager.set_limits(Limits::default().steps(10_000));
+    assert_eq!(build(&manager, &text), Ok(manager.variable("top")));
+}

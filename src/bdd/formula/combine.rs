@@ -11,9 +11,19 @@ pub type Progress<'a> = &'a mut dyn FnMut();
 /// Those with the same top variable are joined first, so that the rest is walked once for each level.
 pub struct Combination {
     operator: Operator,
+    grouping: Grouping,
     /// The operands that are left, each with the level of its top variable. The lowest are last.
     operands: Vec<(Level, Bdd)>,
     pub whole: Bdd,
+}
+
+/// How the operands with one top variable are joined.
+#[derive(Clone, Copy)]
+enum Grouping {
+    /// From the first to the last. A formula's writer chose that sequence, and each operand may prune the next.
+    InTurn,
+    /// Clauses are small and come by the thousand. This way a large part is not walked again for each.
+    ByHalves,
 }
 
 impl Combination {
@@ -25,9 +35,14 @@ impl Combination {
             Connective::Iff => (Operator::IFF, true),
         };
         let operands = operands.into_iter().map(|operand| (0, operand)).collect();
-        let mut combination = Self { operator, operands, whole: manager.constant(unit) };
+        let mut combination =
+            Self { operator, grouping: Grouping::InTurn, operands, whole: manager.constant(unit) };
         combination.sort();
         combination
+    }
+
+    pub fn of_clauses(manager: &Manager, clauses: Vec<Bdd>) -> Self {
+        Self { grouping: Grouping::ByHalves, ..Self::new(manager, Connective::And, clauses) }
     }
 
     /// Puts the operands in line with the order of the variables.
@@ -51,13 +66,12 @@ impl Combination {
         Ok(())
     }
 
-    /// Joins by halves, so that a large part is not walked again for each small one.
     fn join(&self, group: &[(Level, Bdd)]) -> Result<Bdd, Error> {
-        if let [(_, only)] = group {
-            return Ok(only.clone());
+        if let (Grouping::ByHalves, 3..) = (self.grouping, group.len()) {
+            let (first, second) = group.split_at(group.len() / 2);
+            return self.join(first)?.meld(self.operator, &self.join(second)?);
         }
-        let (first, second) = group.split_at(group.len() / 2);
-        self.join(first)?.meld(self.operator, &self.join(second)?)
+        group[1..].iter().try_fold(group[0].1.clone(), |part, (_, operand)| part.meld(self.operator, operand))
     }
 
     pub fn finish(mut self, progress: Progress<'_>) -> Result<Bdd, Error> {

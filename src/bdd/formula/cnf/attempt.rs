@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::Cnf;
 use super::build::disjunctions;
+use crate::bdd::formula::VariableId;
 use crate::bdd::formula::combine::Combination;
-use crate::bdd::formula::{Connective, VariableId};
 use crate::bdd::nodes::{Edge, Node};
 use crate::bdd::{Bdd, Error, Manager};
 use crate::budget::{Meter, Stop};
@@ -37,7 +37,7 @@ impl Attempt {
                 variables[variable] = manager.variable(&variable.to_string());
             }
             disjunctions(&manager, &variables, &cnf.clauses)
-                .map(|clauses| Combination::new(&manager, Connective::And, clauses))
+                .map(|clauses| Combination::of_clauses(&manager, clauses))
         })?;
         Ok(Self { manager, conjunction, estimate, sift_at: FIRST_SIFTING.max(2 * cnf.literals()) })
     }

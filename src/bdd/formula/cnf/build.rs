@@ -35,7 +35,7 @@ impl Cnf {
         let mut simplified = manager.lend_meter(|meter| simplify(self, meter))?;
         simplified.clauses.extend(simplified.removed());
         let clauses = disjunctions(manager, variables, &simplified.clauses)?;
-        Combination::new(manager, Connective::And, clauses).finish(progress)
+        Combination::of_clauses(manager, clauses).finish(progress)
     }
 
     /// Its diagram over variables with these `names`, which are new to `manager`. Each component finds its own order.
@@ -71,7 +71,7 @@ impl Cnf {
             .iter()
             .map(|name| manager.tick().map(|()| manager.variable(name)))
             .collect::<Result<_, _>>()?;
-        let rest = Combination::new(manager, Connective::And, disjunctions(manager, &variables, &removed)?)
+        let rest = Combination::of_clauses(manager, disjunctions(manager, &variables, &removed)?)
             .finish(&mut || {})?;
         Combination::new(manager, Connective::And, operands).finish(&mut || {})?.and(&rest)
     }
