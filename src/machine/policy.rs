@@ -8,7 +8,8 @@
 //!
 //! After a spell that shows promise, the cache gets at first a third of the time, in spells that double. It comes back
 //! sooner if the output slows down without it, which is a measure that needs no accounts. After a spell that shows
-//! no promise, it gets a share that dwindles from a few percent.
+//! no promise, it gets a share that dwindles from a few percent. A modest gain is no promise if a stream was written
+//! faster without the cache.
 
 const SHORTEST_SPELL: u64 = 1 << 16;
 /// A spell is extended by this many times its planned length for each step that it saves per step taken.
@@ -23,6 +24,8 @@ const LONG_SPELL: u64 = 1 << 18;
 const MOST_RESTS: u64 = 16;
 /// A rest is cut short if a piece of output takes this many times the steps that it took in the spell.
 const SLOWDOWN: f64 = 12.0;
+/// A rest that wrote this many characters of a stream has shown its pace.
+const STEADY_OUTPUT: u64 = 1 << 9;
 
 const FIRST_LINES: usize = 1 << 10;
 /// The most lines for a spell that saves under [`LARGE_GAIN`] steps for each, and for one that saves more.
@@ -64,6 +67,10 @@ pub struct Policy {
     /// The least that the present or the next spell lasts.
     planned: u64,
     rest: Option<Rest>,
+    /// Whether the output is a stream. The nodes of a term are no such measure, since sharing makes them fewer.
+    pub is_streaming: bool,
+    /// The output for each step in the last rest, if that was a steady stream, and otherwise 0.
+    pace_without: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +82,13 @@ struct Rest {
 
 impl Default for Policy {
     fn default() -> Self {
-        Self { began: Totals::default(), planned: SHORTEST_SPELL, rest: None }
+        Self {
+            began: Totals::default(),
+            planned: SHORTEST_SPELL,
+            rest: None,
+            is_streaming: false,
+            pace_without: 0.0,
+        }
     }
 }
 
@@ -95,10 +108,13 @@ impl Policy {
             if rested.steps < length && !has_slowed {
                 return 0;
             }
-            *self = Self { began: now, planned: self.planned * if has_slowed { 4 } else { 1 }, rest: None };
+            let is_steady = self.is_streaming && rested.output >= STEADY_OUTPUT;
+            let pace_without = if is_steady { rested.per_step(rested.output) } else { 0.0 };
+            let planned = self.planned * if has_slowed { 4 } else { 1 };
+            *self = Self { began: now, planned, rest: None, pace_without, ..*self };
         }
         let spell = now.since(self.began);
-        let gain = spell.per_step(spell.saved);
+        let gain = self.gain(spell);
         if spell.steps as f64 > self.planned as f64 * (1.0 + EXTENSION * gain) {
             self.begin_rest(now, spell);
             return 0;
@@ -108,14 +124,21 @@ impl Policy {
         lines.min(memory_limit / BYTES_PER_LINE).max(FIRST_LINES)
     }
 
+    /// The steps saved for each one taken, unless the output shows that they have not paid.
+    fn gain(&self, spell: Totals) -> f64 {
+        let gain = spell.per_step(spell.saved);
+        let is_slower = spell.per_step(spell.output) < SLOWDOWN * self.pace_without;
+        if is_slower && gain < LARGE_GAIN { 0.0 } else { gain }
+    }
+
     fn begin_rest(&mut self, now: Totals, spell: Totals) {
-        let (planned, rest) = if spell.per_step(spell.saved) >= PROMISE {
+        let (planned, rest) = if self.gain(spell) >= PROMISE {
             let length = REST * spell.steps * (spell.steps / LONG_SPELL).clamp(1, MOST_RESTS);
             (2 * self.planned, Rest { length, pace: spell.per_step(spell.output) })
         } else {
             let length = 3 * now.steps + 8 * SHORTEST_SPELL;
             ((32 * length.isqrt()).max(length / 1024).max(SHORTEST_SPELL), Rest { length, pace: 0.0 })
         };
-        *self = Self { began: now, planned, rest: Some(rest) };
+        *self = Self { began: now, planned, rest: Some(rest), ..*self };
     }
 }

@@ -90,6 +90,7 @@ impl<'p> Machine<'p> {
         // The constructor with two of its three arguments given.
         let pair = program.statics[PAIR] + 2;
         let mut runtime = Runtime::new(pool, program, Meter::new(limits));
+        runtime.policy.is_streaming = true;
         let mut ports = Ports { input: BufReader::new(input), output, unit, pair, failure: None };
         let result = runtime.stream(&mut ports);
         self.stats = runtime.stats();
