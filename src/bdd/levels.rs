@@ -72,15 +72,14 @@ impl Levels<'_> {
         let result = moves(&mut levels);
 
         let mut copies = vec![Edge::TRUE; levels.nodes.len()];
-        let copy = |copies: &[Edge], edge: Edge| copies[edge.index()].negated_if(edge.is_negated());
         for (level, &variable) in levels.order.iter().enumerate().rev() {
             for &index in &levels.rows[variable as usize] {
                 let Node { low, high, .. } = levels.nodes[index as usize].node;
                 copies[index as usize] =
-                    store.nodes.make(level as Level, copy(&copies, low), copy(&copies, high));
+                    store.nodes.make(level as Level, low.copied(&copies), high.copied(&copies));
             }
         }
-        roots.iter_mut().for_each(|root| *root = copy(&copies, *root));
+        roots.iter_mut().for_each(|root| *root = root.copied(&copies));
         store.variables =
             levels.order.iter().map(|&variable| store.variables[variable as usize].clone()).collect();
         result

@@ -173,6 +173,11 @@ impl Manager {
         tick(&mut *self.0.store.borrow_mut(), || self.0.roots.borrow().footprint())
     }
 
+    /// [`Self::variable`] within the limits, for a formula that may have millions.
+    pub(super) fn declare(&self, name: &str) -> Result<Bdd, Stop> {
+        self.tick().map(|()| self.variable(name))
+    }
+
     /// Runs `operations` on the budget of one.
     pub(super) fn batch<Output>(&self, operations: impl FnOnce() -> Output) -> Output {
         self.begin();

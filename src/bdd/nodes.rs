@@ -37,6 +37,12 @@ impl Edge {
         Self(self.0 ^ u32::from(negate))
     }
 
+    /// The same function among other nodes, where `copies` has an edge for the node at each index.
+    #[inline]
+    pub fn copied(self, copies: &[Self]) -> Self {
+        copies[self.index()].negated_if(self.is_negated())
+    }
+
     pub fn as_constant(self) -> Option<bool> {
         (self.index() == 0).then_some(self == Self::TRUE)
     }

@@ -64,7 +64,6 @@ impl Formula {
 
     /// Declares the variables that are new, and returns all of them in input order.
     fn declare(&self, manager: &Manager, order: Order) -> Result<Vec<Bdd>, Error> {
-        let declare = |name: &str| manager.tick().map(|()| manager.variable(name));
         if order == Order::Auto {
             let order = manager.lend_meter(|meter| match &self.body {
                 Body::Gates(circuit) => {
@@ -72,8 +71,10 @@ impl Formula {
                 }
                 Body::Clauses { cnf, .. } => cnf.force_order(meter),
             })?;
-            order.into_iter().try_for_each(|variable| declare(&self.variables[variable]).map(drop))?;
+            order
+                .into_iter()
+                .try_for_each(|variable| manager.declare(&self.variables[variable]).map(drop))?;
         }
-        Ok(self.variables.iter().map(|name| declare(name)).collect::<Result<_, _>>()?)
+        Ok(self.variables.iter().map(|name| manager.declare(name)).collect::<Result<_, _>>()?)
     }
 }

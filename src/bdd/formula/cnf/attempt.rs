@@ -33,8 +33,7 @@ impl Attempt {
         let mut variables = vec![manager.constant(true); cnf.variables];
         let conjunction = manager.metered_by(meter, || {
             for &variable in order {
-                manager.tick()?;
-                variables[variable] = manager.variable(&variable.to_string());
+                variables[variable] = manager.declare(&variable.to_string())?;
             }
             disjunctions(&manager, &variables, &cnf.clauses)
                 .map(|clauses| Combination::of_clauses(&manager, clauses))
@@ -97,13 +96,12 @@ impl Finished {
         manager.operate(|store| {
             let levels: Vec<_> = names.iter().filter_map(|name| store.level_of(name)).collect();
             let mut copies = vec![Edge::TRUE];
-            let copy = |copies: &[Edge], edge: Edge| copies[edge.index()].negated_if(edge.is_negated());
             for &Node { level, low, high } in &nodes[1..] {
                 tick(store, || size_of_val(&nodes[..]) + size_of_val(&copies[..]))?;
-                let (low, high) = (copy(&copies, low), copy(&copies, high));
+                let (low, high) = (low.copied(&copies), high.copied(&copies));
                 copies.push(store.nodes.make(levels[level as usize], low, high));
             }
-            Ok(copy(&copies, self.diagram.edge()))
+            Ok(self.diagram.edge().copied(&copies))
         })
     }
 }

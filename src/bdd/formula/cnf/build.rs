@@ -67,10 +67,7 @@ impl Cnf {
                 break;
             }
         }
-        let variables: Vec<Bdd> = names
-            .iter()
-            .map(|name| manager.tick().map(|()| manager.variable(name)))
-            .collect::<Result<_, _>>()?;
+        let variables: Vec<Bdd> = names.iter().map(|name| manager.declare(name)).collect::<Result<_, _>>()?;
         let rest = Combination::of_clauses(manager, disjunctions(manager, &variables, &removed)?)
             .finish(&mut || {})?;
         Combination::new(manager, Connective::And, operands).finish(&mut || {})?.and(&rest)
@@ -99,8 +96,7 @@ impl<'a> Declarer<'a> {
     fn declare(&self, variable: VariableId) -> Result<(), Stop> {
         let mut pending = vec![variable];
         while let Some(variable) = pending.pop() {
-            self.manager.tick()?;
-            self.manager.variable(&self.names[variable]);
+            self.manager.declare(&self.names[variable])?;
             pending.extend(&self.replaced[variable]);
         }
         Ok(())
