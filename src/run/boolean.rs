@@ -13,6 +13,9 @@ use crate::source::Input;
 
 /// The nodes at which an order is worth a note.
 const LARGE_DIAGRAM: usize = 1 << 18;
+/// A run that meets a limit gets the note too, if it holds this much, and this many times its formula.
+const LARGE_BYTES: usize = 1 << 16;
+const BYTES_PER_FORMULA_BYTE: usize = 16;
 
 /// The options of `lamnorm bdd`. Start from `BddOptions::default()` and set fields.
 #[derive(Clone, Debug, Default)]
@@ -91,9 +94,9 @@ pub fn decide(
         }
     });
     let stats = manager.stats();
-    // One operation can reach a limit by itself.
+    // One operation can reach a limit by itself, with no chance for a note on the way.
     let has_outgrown = matches!(built, Err(Error::Stopped(Stop::Memory | Stop::Time)))
-        && stats.memory > 16 * formula.footprint().max(1 << 12);
+        && stats.memory > LARGE_BYTES.max(BYTES_PER_FORMULA_BYTE * formula.footprint());
     let result = built.and_then(|built| describe_diagram(&built, format, limits.holding(stats.memory)));
     console.set_busy(false);
     advice.iter().filter(|_| has_outgrown).for_each(|advice| console.note(advice));

@@ -16,14 +16,15 @@ pub fn warnings(source: &Source, variables: &Variables) -> Vec<Diagnostic> {
     let (mut constant, mut comment) = (None, None);
     let mut tokens = Token::lexer(text);
     while let Some(token) = tokens.next() {
-        if let Ok(Token::Name(name)) = token
+        if constant.is_none()
+            && let Ok(Token::Name(name)) = token
             && is_miscased_constant(name)
             && variables.contains(name)
         {
             let help =
                 format!("write `{}` for the constant, or \"{name}\" for a variable", name.to_lowercase());
-            let message = || format!("`{name}` is a variable, and not a constant");
-            constant.get_or_insert_with(|| warning(source, Span::of(tokens.span()), message(), help));
+            let message = format!("`{name}` is a variable, and not a constant");
+            constant = Some(warning(source, Span::of(tokens.span()), message, help));
         }
         if comment.is_none() {
             comment = operator_taken_for_a_comment(source, tokens.remainder(), variables);

@@ -105,8 +105,9 @@ impl Search<'_> {
             line.polish(effort, meter)?;
             self.credit -= (DISSECTION_EFFORT * size as u64 + line.effort) as i64;
             self.seed += 1;
-            if line.estimate() < bar {
-                (bar, self.estimate) = (line.estimate(), line.estimate());
+            let estimate = line.estimate();
+            if estimate < bar {
+                (bar, self.estimate) = (estimate, estimate);
                 best = Some(self.graph.order_of(&line.points));
             }
         }
