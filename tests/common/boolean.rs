@@ -1,6 +1,7 @@
-//! What `lamnorm bdd` says.
+//! Formulas to their diagrams, and to what `lamnorm bdd` says of them.
 
 use lamnorm::Input;
+use lamnorm::bdd::{Bdd, Error, Formula, Manager, Order};
 use lamnorm::session::{BddOptions, Outcome, Transcript, run_formula};
 
 pub fn report(name: &str, text: &str, choose: impl FnOnce(&mut BddOptions)) -> String {
@@ -27,4 +28,8 @@ pub fn summary(text: &str) -> String {
 pub fn badly_ordered(n: usize) -> String {
     let each = |term: &dyn Fn(usize) -> String| (0..n).map(term).collect::<Vec<_>>().join(" | ");
     format!("let order = {} in {}", each(&|i| format!("a{i}")), each(&|i| format!("a{i} & b{i}")))
+}
+
+pub fn build(manager: &Manager, text: &str) -> Result<Bdd, Error> {
+    Formula::parse(text).unwrap().build(manager, Order::Input)
 }
