@@ -1,0 +1,33 @@
+//! What the test modules share.
+
+pub mod boolean;
+#[cfg(feature = "cli")]
+pub mod command;
+pub mod naive;
+pub mod repl;
+pub mod systems;
+
+use lamnorm::Input;
+use lamnorm::session::{Options, Outcome, Session, Transcript};
+use proptest::test_runner::{Config, RngSeed};
+
+/// A seeded run of `cases` cases, the same on every machine. To fuzz for longer, set `PROPTEST_CASES` and
+/// `PROPTEST_RNG_SEED`, which override both.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1936), failure_persistence: None, ..Config::default() }
+}
+
+/// What a session says to `source`, results and messages together, and how it ends.
+pub fn run_with(source: impl Into<Vec<u8>>, choose: impl FnOnce(&mut Options)) -> (String, Outcome) {
+    let (mut options, mut transcript) = (Options::default(), Transcript::default());
+    choose(&mut options);
+    let outcome = Session::new(options).run(Input::new("test.lam", source), &mut transcript).unwrap();
+    (transcript.text().trim_end().to_owned(), outcome)
+}
+
+/// The results of `source` as values. It must succeed.
+pub fn values(source: impl Into<Vec<u8>>) -> String {
+    let (text, outcome) = run_with(source, |options| options.format = lamnorm::Format::Value);
+    assert_eq!(outcome, Outcome::Success, "{text}");
+    text
+}

@@ -1,0 +1,235 @@
+//! Checked derivations, big steps and reduction graphs.
+
+use crate::common::naive::{Tree, closed_trees};
+use crate::common::repl::{repl, say};
+use crate::common::run_with;
+use lamnorm::session::{Options, Outcome, Prompt};
+use lamnorm::{Evaluation, Format, Limits, Pool, Reducer, Relation, Stepper, Term, TermSet, Verdict};
+use proptest::prelude::*;
+
+const FACTORIAL: &str = r"fact = \n. if (iszero n) 1 (mul n (fact (pred n)))";
+
+const EVALUATIONS: [Evaluation; 5] =
+    [Evaluation::Normal, Evaluation::Applicative, Evaluation::Name, Evaluation::Value, Evaluation::Head];
+
+fn with_prelude(source: &str, choose: impl FnOnce(&mut Options)) -> (String, Outcome) {
+    run_with(source, |options| {
+        options.prelude = true;
+        choose(options);
+    })
+}
+
+/// Programs over the prelude, with a recursive definition, a rule, binders and free names.
+fn programs() -> impl Strategy<Value = String> {
+    let words = "0 1 2 true false I K S succ pred add mul iszero if pair fst not omega twin down a x";
+    let word = prop::sample::select(words.split(' ').collect::<Vec<_>>()).prop_map(str::to_owned);
+    word.prop_recursive(4, 12, 2, |inner| {
+        prop_oneof![
+            3 => (inner.clone(), inner.clone()).prop_map(|(function, argument)| format!("{function} ({argument})")),
+            1 => (inner.clone(), inner.clone(), inner.clone()).prop_map(|(head, one, two)| format!("{head} ({one}) ({two})")),
+            1 => inner.prop_map(|body| format!(r"(\x. {body})")),
+        ]
+    })
+}
+
+const DECLARATIONS: &str = "down = \\n. iszero n a (down (pred n))\nrule twin: twin ?x => p ?x ?x\n";
+
+fn tree_text(tree: &Tree) -> String {
+    Pool::scope(|pool| tree.intern(pool).to_string())
+}
+
+/// The terms within three β-steps of `start`, found by trying every redex.
+fn near_reducts<'p>(pool: Pool<'p>, start: Term<'p>) -> TermSet<'p> {
+    let (mut stepper, mut found) = (Stepper::new(pool), TermSet::from_iter([start]));
+    for _ in 0..3 {
+        for term in found.clone().into_iter().filter(|term| term.size() < 60_u32.into()) {
+            for redex in stepper.redexes(term).unwrap() {
+                found.insert(pool.anonymous(stepper.contract(term, redex).unwrap().unwrap().term));
+            }
+        }
+    }
+    found
+}
+
+proptest! {
+    #![proptest_config(crate::common::seeded(150))]
+
+    #[test]
+    fn a_trace_as_a_proof_holds(term in prop_oneof![programs(), closed_trees().prop_map(|tree| tree_text(&tree))], big_steps: bool, eta: bool) {
+        for evaluation in EVALUATIONS {
+            let (proof, _) = with_prelude(&format!("{DECLARATIONS}{term}"), |options| {
+                (options.format, options.strategy, options.big_steps, options.eta) = (Format::Proof, Some(evaluation), big_steps, eta);
+                options.limits = Limits::default().steps(12);
+            });
+            // Warnings about the random term come before the proof.
+            let proof = &proof[proof.find("eval line-3 :").or(proof.find("conf line-3 :")).expect(&proof)..];
+            let (verdict, outcome) = with_prelude(&format!("{DECLARATIONS}{proof}"), |_| {});
+            prop_assert!(outcome == Outcome::Success && verdict.ends_with("-- line-3: ok"), "{proof}\n{verdict}");
+        }
+    }
+
+    /// The checker is not trusted here: the reducer has to agree too.
+    #[test]
+    fn a_big_step_is_a_reduction(definition in closed_trees(), arguments in prop::collection::vec(closed_trees(), 0..3)) {
+        Pool::scope(|pool| {
+            let value = definition.intern(pool);
+            let mut stepper = Stepper::new(pool).with_big_steps(true).define("d", value);
+            let mut before = pool.apply(pool.free("d"), arguments.iter().map(|tree| tree.intern(pool)));
+            let mut checker = Stepper::new(pool).define("d", value).with_limits(Limits::default().steps(100_000));
+            let normal_form = |term| {
+                let text = lamnorm::Printer::default().as_written(term).unwrap();
+                let term = pool.substitute(pool.parse(&text).unwrap(), "d", value);
+                Reducer::new(pool).with_limits(Limits::default().steps(2_000)).nf(term).ok()
+            };
+            let expected = normal_form(before);
+            for step in stepper.steps(before).take(6).map(Result::unwrap).take_while(|step| step.term.size() < 500_u32.into()) {
+                assert_eq!(checker.check(before, Relation::Reduction, step.term), Ok(Verdict::Holds));
+                assert!(expected.is_none() || normal_form(step.term) == expected);
+                before = step.term;
+            }
+        });
+    }
+
+    #[test]
+    fn the_search_agrees_with_trying_every_redex(tree in closed_trees()) {
+        Pool::scope(|pool| {
+            let start = tree.intern(pool);
+            let mut stepper = Stepper::new(pool).with_limits(Limits::default().steps(2_000));
+            for reduct in near_reducts(pool, start) {
+                assert_eq!(stepper.check(start, Relation::Reduction, reduct), Ok(Verdict::Holds));
+                // The way back exists only if the reduct's whole graph has it.
+                let Ok(graph) = stepper.graph(reduct, 20) else { continue };
+                if graph.cut.is_empty() {
+                    let comes_back = graph.terms.iter().any(|&term| {
+                        stepper.check(term, Relation::Definitions, start) == Ok(Verdict::Holds)
+                    });
+                    assert_eq!(stepper.check(reduct, Relation::Reduction, start).unwrap() == Verdict::Holds, comes_back);
+                }
+            }
+        });
+    }
+}
+
+#[test]
+fn each_operator_takes_what_it_should_and_no_more() {
+    let declarations = "loop = \\x. f (loop x)\nalias = alias\nrule one: g ?x => h ?x\nrule two: g a => b\n";
+    let cases = [
+        (r"\x. x =a> \y. y", r"I =a> \y. y"),
+        (r"(\x. x) ((\y. y y) a) =b> (\x. x) (a a)", r"I a =b> a"),
+        (r"(\x y. x) y =b> \z. y", r"(\x y. x) y =b> \y. y"),
+        (r"K 1 =d> (\x y. x) (\f x. f x)", r"I a =d> a"),
+        (r"loop =d> \y. f ((\x. f (loop x)) y)", r"alias =d> a"),
+        (r"1 =e> I", r"\x. x x =e> x"),
+        (r"g a =r> b", r"g (g c) =r> h (h c)"),
+        (r"K (I a) =n> \y. I a", r"K (I a) =n> K a"),
+        (r"K (I a) =p> K a", r"K (I a) =p> \y. I a"),
+        (r"K a omega =n*> a", r"K a omega =p*> a"),
+        (r"I (I a) =p*> I (I a)", r"p (I a) (I b) =n*> p (I a) b"),
+        (r"p omega (add 2 3) =*> p omega 5", r"p omega (add 2 3) =*> p omega 6"),
+        (r"p (Y f) (I a) =*> p (Y f) a", r"a =*> I a"),
+        (r"loop a =*> f (f (loop a))", r"omega =*> a"),
+        (r"g (I a) =*> h a", r"g c =*> b"),
+        (r"mul 2 3 =~> 6", r"mul 2 3 =~> add 3 3"),
+        (r"a <b= (\x. x) a", r"(\x. x) a <b= a"),
+        (r"a <n*= K a b", r"a <p= K a b"),
+        (r"K omega =n:w> \y. omega", r"K omega =n:h> \y. omega"),
+        (r"I (a omega) =n:h> a omega", r"I (a omega) =n:w> a omega"),
+        (r"I a =n:s> a", r"I (\x. I x) =n:s> \x. I x"),
+    ];
+    for (right, wrong) in cases {
+        let (text, outcome) =
+            with_prelude(&format!("{declarations}conf no: {wrong}\nconf yes: {right}"), |_| {});
+        assert!(text.ends_with("-- no: wrong\n-- yes: ok"), "{text}");
+        assert_eq!(outcome, Outcome::AssertionFailed);
+    }
+}
+
+#[test]
+fn a_search_with_no_end_is_undecided() {
+    let (text, outcome) = with_prelude("conf grows: (\\x. x x x) (\\x. x x x) =*> I a", |options| {
+        options.limits = Limits::default().steps(300)
+    });
+    assert!(text.contains("could not be checked") && text.ends_with("-- grows: undecided"), "{text}");
+    assert_eq!(outcome, Outcome::NoResult);
+}
+
+#[test]
+fn only_eval_has_to_end_in_a_normal_form() {
+    let (text, _) = with_prelude("eval early: I (I a) =n> I a\nconf fine: I (I a) =n> I a", |_| {});
+    assert!(text.contains("does not end in a normal form") && text.ends_with("-- fine: ok"), "{text}");
+}
+
+#[test]
+fn layout_is_free_and_the_keywords_are_still_names() {
+    let source = "let i = \\x -> x\neval one :\ni a\n=d>\n(\\x -> x) a\n=b> a\n  let j = i\n  conf two : j\neval x\nconf";
+    assert_eq!(run_with(source, |_| {}).0, "-- one: ok\n-- two: ok\neval x\nconf");
+    assert_eq!(run_with("eval a: x\nconf a: x", |_| {}).1, Outcome::BadInput);
+}
+
+#[test]
+fn slips_in_a_derivation_are_explained() {
+    for (source, advice) in [
+        ("eval x: a =q> b", "a step is one of"),
+        ("eval: a", "needs a name"),
+        ("a =b> b", "starts with `eval"),
+    ] {
+        assert!(run_with(source, |_| {}).0.contains(advice), "{source}");
+    }
+}
+
+#[test]
+fn a_typed_derivation_ends_at_an_empty_line() {
+    let mut repl = repl();
+    for line in ["eval mine :", "I a", "=d> (\\x. x) a", "  =b> a"] {
+        assert_eq!((say(&mut repl, line).as_str(), repl.prompt()), ("", Prompt::Continuation));
+    }
+    assert_eq!(say(&mut repl, ""), "-- mine: ok\n");
+}
+
+#[test]
+fn big_steps_of_factorial_fit_a_screen() {
+    let (text, _) = with_prelude(&format!("{FACTORIAL}\nfact 3"), |options| {
+        (options.trace, options.big_steps) = (true, true)
+    });
+    let terms: Vec<&str> = text.lines().filter_map(|line| line.split("  --").next()).collect();
+    assert!(terms.len() <= 25 && terms.iter().all(|term| term.chars().count() <= 80), "{text}");
+    assert_eq!((terms[4], terms[terms.len() - 1]), ("mul 3 (fact 2)", "6"));
+}
+
+#[test]
+fn big_steps_tell_zero_from_false_and_stay_lazy() {
+    for (term, last) in
+        [("pred 1", "0"), ("eq 0 1", "false"), ("tail [1]", "nil"), ("fst (pair a omega)", "a")]
+    {
+        let (text, _) = with_prelude(term, |options| (options.trace, options.big_steps) = (true, true));
+        assert!(text.lines().last().unwrap().starts_with(&format!("{last}  --")), "{text}");
+    }
+}
+
+#[test]
+fn a_big_step_does_not_pick_an_argument_that_is_only_equal_to_the_result() {
+    let (definition, call) = (r"d = \a b x. a b", r"d (\x y. K (y y) x) (I 0)");
+    let (proof, _) = with_prelude(&format!("{definition}\n{call}"), |options| {
+        (options.format, options.big_steps) = (Format::Proof, true)
+    });
+    assert_eq!(with_prelude(&format!("{definition}\n{proof}"), |_| {}).0, "-- line-2: ok");
+}
+
+#[test]
+fn a_graph_has_a_node_for_each_term_and_an_edge_for_each_redex() {
+    for (term, nodes, edges, bold) in
+        [("f (I a) (I b) (I c)", 8, 12, 3), ("omega", 1, 1, 1), ("I (I a)", 3, 3, 2)]
+    {
+        let (dot, _) = with_prelude(term, |options| options.graph = true);
+        let counts = ["[label=", " -> ", "bold"].map(|mark| dot.matches(mark).count());
+        assert_eq!(counts, [nodes, edges, bold], "{dot}");
+        assert_eq!(dot.contains("peripheries"), term != "omega");
+    }
+    let (dot, outcome) =
+        with_prelude("Y f", |options| (options.graph, options.limits) = (true, Limits::default().steps(4)));
+    assert!(
+        dot.contains("style=dashed") && !dot.contains("peripheries") && dot.contains("\n// stopped"),
+        "{dot}"
+    );
+    assert_eq!(outcome, Outcome::NoResult);
+}

@@ -1,0 +1,29 @@
+//! The integration tests. They are one binary, because each binary is compiled and linked with the whole library.
+
+mod common;
+
+mod bdd;
+mod cnf;
+mod command;
+mod derivations;
+mod dimacs;
+mod divergence;
+mod engines;
+mod extremes;
+mod formulas;
+mod language;
+mod layers;
+mod manual;
+mod memo;
+mod pictures;
+mod properties;
+mod reading;
+mod repl;
+mod repl_files;
+mod rewrite;
+mod rules;
+mod scopes;
+mod sharing;
+mod stepping;
+mod stored_files;
+mod streams;

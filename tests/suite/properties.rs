@@ -1,0 +1,122 @@
+//! Laws that hold of all terms, checked on random ones.
+
+use crate::common::naive::{closed_trees, open_trees};
+use lamnorm::{Format, Limits, Machine, Pool, Printer, Reducer, Stop};
+use proptest::prelude::*;
+
+proptest! {
+    #![proptest_config(crate::common::seeded(1500))]
+
+    #[test]
+    fn engines_agree_with_the_naive_reducer(tree in open_trees()) {
+        Pool::scope(|pool| {
+            let term = tree.intern(pool);
+            for mut reducer in [Reducer::new(pool), Reducer::plain(pool)] {
+                if let Some(expected) = tree.whnf() {
+                    assert_eq!(reducer.whnf(term), Ok(expected.intern(pool)));
+                }
+                if let Some(expected) = tree.hnf() {
+                    assert_eq!(reducer.hnf(term), Ok(expected.intern(pool)));
+                }
+                if let Some(expected) = tree.nf() {
+                    assert_eq!(reducer.nf(term), Ok(expected.intern(pool)));
+                    assert_eq!(Machine::new(pool).nf(term), Ok(expected.intern(pool)));
+                }
+                assert_eq!(reducer.eta(term), Ok(tree.eta().intern(pool)));
+            }
+            assert_eq!(pool.check_invariants(), Ok(()));
+        });
+    }
+
+    /// Iterating makes runs that are long enough to collect, to switch the cache off and to be watched.
+    #[test]
+    fn the_machine_agrees_with_subst_on_long_runs(function in closed_trees(), start in open_trees(), times in 1..300_u32) {
+        Pool::scope(|pool| {
+            let term = pool.apply(pool.numeral(times), [function.intern(pool), start.intern(pool)]);
+            let subst = Reducer::new(pool).with_limits(Limits::default().steps(2000).memory(2 << 20)).nf(term);
+            let cramped = Limits::default().steps(100_000).memory(pool.footprint() + (256 << 10));
+            match (subst, Machine::new(pool).with_limits(cramped).nf(term)) {
+                (Err(Stop::Steps | Stop::Memory), _) | (_, Err(Stop::Steps | Stop::Memory)) => {}
+                (subst, machine) => assert_eq!(subst, machine),
+            }
+        });
+    }
+
+    #[test]
+    fn printing_then_parsing_is_the_identity(tree in closed_trees(), ascii: bool) {
+        Pool::scope(|pool| {
+            let term = tree.intern(pool);
+            for format in [Format::Default, Format::Named, Format::Shared] {
+                let text = Printer::new(format).ascii(ascii).print(term).unwrap();
+                assert_eq!(pool.parse(&text), Ok(term), "{text}");
+            }
+            assert_eq!(term.size(), tree.size().into());
+        });
+    }
+
+    #[test]
+    fn binary_lambda_calculus_reads_back(tree in closed_trees()) {
+        Pool::scope(|pool| {
+            let Some(term) = tree.nf().map(|normal| normal.intern(pool)) else { return };
+            let Ok(bits) = Printer::new(Format::Blc).print(term) else {
+                return assert!(!term.free_names().is_empty());
+            };
+            let (text, _) = crate::common::run_with(bits, |options| {
+                (options.notation, options.format) = (Some(lamnorm::session::Notation::Blc), Format::Named);
+            });
+            assert_eq!(pool.parse(&text), Ok(term));
+        });
+    }
+
+    #[test]
+    fn de_bruijn_indices_read_back(trees in prop::collection::vec(closed_trees(), 1..3), ascii: bool) {
+        Pool::scope(|pool| {
+            let terms = || trees.iter().filter_map(|tree| tree.nf()).map(|normal| normal.intern(pool));
+            let print = |format| terms().map(|term| Printer::new(format).ascii(ascii).print(term).unwrap()).collect::<Vec<_>>().join("\n");
+            let (text, _) = crate::common::run_with(print(Format::DeBruijn), |options| {
+                (options.notation, options.format, options.ascii) = (Some(lamnorm::session::Notation::DeBruijn), Format::Named, ascii);
+            });
+            assert_eq!(text, print(Format::Named));
+        });
+    }
+
+    #[test]
+    fn lift_and_subst_obey_their_laws(t in open_trees(), u in open_trees(), v in open_trees(), m in 0..3_u32, n in 0..3_u32, k in 0..3_u32) {
+        Pool::scope(|pool| {
+            let mut reducer = Reducer::new(pool);
+            let (term, value, other) = (t.intern(pool), u.intern(pool), v.intern(pool));
+            assert_eq!(term.loose_bound(), t.loose_bound());
+            assert_eq!(reducer.lift(term, m, k)?, t.lift(m, k).intern(pool));
+            assert_eq!(reducer.subst(term, k, value)?, t.subst(k, &u).intern(pool));
+
+            // Lifts add up, and a substitution undoes one.
+            let lifted = reducer.lift(term, m + 1, k)?;
+            assert_eq!(reducer.lift(lifted, n, k)?, reducer.lift(term, m + 1 + n, k)?);
+            assert_eq!(reducer.subst(lifted, k, value)?, reducer.lift(term, m, k)?);
+
+            // Lifting and substitution both distribute over a substitution.
+            let reduct = reducer.subst(term, 0, value)?;
+            let (body, argument) = (reducer.lift(term, m, k + 1)?, reducer.lift(value, m, k)?);
+            assert_eq!(reducer.lift(reduct, m, k)?, reducer.subst(body, 0, argument)?);
+            let (body, argument) = (reducer.subst(term, k + 1, other)?, reducer.subst(value, k, other)?);
+            assert_eq!(reducer.subst(reduct, k, other)?, reducer.subst(body, 0, argument)?);
+            Ok::<(), Stop>(())
+        })?;
+    }
+
+    #[test]
+    fn a_stopped_call_leaves_later_calls_correct(tree in open_trees(), steps in 0..4_u64) {
+        let Some(expected) = tree.nf() else { return Ok(()) };
+        Pool::scope(|pool| {
+            let (term, expected) = (tree.intern(pool), Ok(expected.intern(pool)));
+            let mut reducer = Reducer::new(pool).with_limits(Limits::default().steps(steps));
+            let mut machine = Machine::new(pool).with_limits(Limits::default().steps(steps));
+            for first in [reducer.nf(term), reducer.nf(term), machine.nf(term)] {
+                assert!(first == expected || first == Err(Stop::Steps), "{first:?}");
+            }
+            assert_eq!(reducer.with_limits(Limits::default()).nf(term), expected);
+            assert_eq!(machine.with_limits(Limits::default()).nf(term), expected);
+            assert_eq!(pool.check_invariants(), Ok(()));
+        });
+    }
+}
