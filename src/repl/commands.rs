@@ -6,10 +6,11 @@ use std::time::Instant;
 use super::help::{self, Command};
 use super::{Failure, Repl, TYPED, refusal};
 use crate::bdd::{Formula, Manager};
-use crate::module::{Flattener, IT, check_rules, expand_home, identify, near_miss, prelude};
+use crate::driver::decide;
+use crate::lint::near_miss;
 use crate::options::{Form, Options};
 use crate::report::{BddFormat, Console};
-use crate::run::decide;
+use crate::scope::{Flattener, IT, check_rules, expand_home, identify, prelude};
 use crate::source::{Input, abbreviate};
 use crate::syntax::without_comments;
 

@@ -5,8 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Failure, Repl, refusal, report};
-use crate::module::{Module, Scope, Spelling};
 use crate::report::Console;
+use crate::scope::{Module, Scope, Spelling};
 use crate::source::{Diagnostic, Input, abbreviate};
 
 /// A message lists at most this many of the names that a file replaces.

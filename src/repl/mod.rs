@@ -13,10 +13,10 @@ mod stepping;
 use std::io;
 use std::sync::Arc;
 
+use crate::driver::Session;
 use crate::options::Options;
 use crate::print::PrintError;
 use crate::report::{Console, Cost};
-use crate::run::Session;
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{ends_in_comment, ends_in_derivation};
 use crate::term::Stored;

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use crate::module::{Module, Undo};
+use crate::scope::{Module, Undo};
 use crate::syntax::{Dialect, extents, unmatched};
 use crate::term::Stored;
 

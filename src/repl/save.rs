@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::files::definitions;
 use super::{Failure, Repl, refusal};
-use crate::module::{Flattener, identify};
 use crate::report::Console;
+use crate::scope::{Flattener, identify};
 use crate::source::{Diagnostic, Problem, abbreviate};
 
 /// More symbolic links in a row than this are taken for a cycle.

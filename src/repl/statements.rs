@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::recent::Effect;
 use super::{Failure, Repl, TYPED};
-use crate::module::{IT, Module, Spelling, Typed, Undo, check_rules, hints};
+use crate::lint::hints;
 use crate::options::{Notation, Options};
 use crate::report::{Console, Outcome};
+use crate::scope::{IT, Module, Spelling, Typed, Undo, check_rules};
 use crate::source::{Diagnostic, Input, Problem, abbreviate};
 use crate::syntax::{Mention, Statement};
 

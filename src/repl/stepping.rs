@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::{Failure, Repl, refusal};
 use crate::budget::{Meter, Stop};
-use crate::module::{Scope, Typed};
+use crate::driver::Tracer;
 use crate::print::PrintError;
 use crate::report::{Console, Report};
-use crate::run::Tracer;
+use crate::scope::{Scope, Typed};
 use crate::source::abbreviate;
 use crate::step::{Reason, Redex, StoredDerivation, whole_call};
 use crate::term::{Pool, Stored, numeral};

@@ -12,8 +12,9 @@ const LAYERS: &[&[&str]] = &[
     &["step"],
     &["syntax", "print"],
     &["options"],
-    &["module", "report"],
-    &["run"],
+    &["scope", "report"],
+    &["lint"],
+    &["driver"],
     &["repl"],
     &["session"],
 ];

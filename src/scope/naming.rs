@@ -4,9 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::context::{Declaration, Place};
+use super::history::Time;
 use super::link::Linker;
-use super::place::{Declaration, Place};
-use super::scope::Time;
 use crate::budget::{Limits, Meter};
 use crate::reduce::Reducer;
 use crate::syntax::Style;

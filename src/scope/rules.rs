@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use super::context::{Declaration, Outlook, Place};
 use super::link::Linker;
-use super::place::{Declaration, Outlook, Place};
 use crate::budget::{Limits, Stop};
 use crate::rewrite::{PatternError, Rule, Rules};
 use crate::source::Diagnostic;

@@ -5,8 +5,8 @@ use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 
+use super::context::Place;
 use super::file::Module;
-use super::place::Place;
 use crate::budget::Limits;
 use crate::options::{Notation, Options};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, abbreviate};

@@ -7,8 +7,8 @@ mod spelling;
 
 use rustc_hash::FxHashSet;
 
-use super::place::{Declaration, Place};
 use crate::options::Options;
+use crate::scope::{Declaration, Place};
 use crate::source::{Diagnostic, Problem, Source, Span};
 use crate::syntax::{Mention, Script, Symbol};
 use crate::term::numeral;

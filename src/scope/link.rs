@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::place::{Declaration, Meaning, Place};
+use super::context::{Declaration, Meaning, Place};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::Metered;
 use crate::reduce::Calculus;

@@ -4,10 +4,10 @@ use std::io;
 
 use crate::budget::{Limits, Meter, Stop};
 use crate::diverge::Prover;
-use crate::module::{Folding, Place};
 use crate::options::{Form, Options};
 use crate::print::{Format, PrintError};
 use crate::report::{Answer, Console, Outcome, Report, StepWriter};
+use crate::scope::{Folding, Place};
 use crate::step::{Derivation, Evaluation, Reason, Redex, Stepper};
 use crate::syntax::Expression;
 use crate::term::{Pool, Position, Term};

@@ -10,8 +10,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::Module;
-use super::place::{Declaration, Meaning, Outlook, Place};
-use super::scope::{IT, Scope};
+use super::context::{Declaration, Meaning, Outlook, Place};
+use super::history::{IT, Scope};
 use crate::budget::{Limits, Meter};
 use crate::print::{Format, PrintError, Printer};
 use crate::reduce::Calculus;

@@ -8,9 +8,9 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 
 use super::batch;
-use crate::module::Place;
 use crate::options::Options;
 use crate::report::{Console, Outcome};
+use crate::scope::Place;
 use crate::source::Diagnostic;
 
 /// How far threads may get ahead of the output: in statements, and in pieces of one statement's text.

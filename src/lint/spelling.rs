@@ -1,7 +1,7 @@
 //! Free variables that look like defined names with a slip.
 
 use super::Reader;
-use crate::module::load::prelude;
+use crate::scope::prelude;
 use crate::source::{Diagnostic, abbreviate};
 use crate::syntax::Mention;
 

@@ -9,10 +9,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::context::Place;
 use super::file::Module;
 use super::load::{Spelling, prelude};
 use super::naming::NormalForms;
-use super::place::Place;
 use crate::syntax::Statement;
 use crate::term::Stored;
 

@@ -4,9 +4,9 @@ use std::io;
 use std::time::Duration;
 
 use crate::budget::{Limits, Stop};
-use crate::module::{Folding, Place};
 use crate::options::Options;
 use crate::report::{Console, Mistakes, Outcome, Report, explain};
+use crate::scope::{Folding, Place};
 use crate::source::{Diagnostic, Problem, Span};
 use crate::step::{Evaluation, Relation, Stepper, Verdict};
 use crate::syntax::{Claim, Mention, Statement};

@@ -9,7 +9,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, LazyLock};
 
 use super::file::{Declared, Module};
-use super::scope::{IT, Layer, Scope, Time, Typed};
+use super::history::{IT, Layer, Scope, Time, Typed};
 use crate::source::Diagnostic;
 use crate::syntax::{Expression, Mention, Statement, check_numeral};
 use crate::term::{Stored, numeral};

@@ -12,9 +12,10 @@ mod trace;
 use std::io;
 use std::sync::Arc;
 
-use crate::module::{IT, Loader, Module, Scope, Spelling, Typed, hints};
+use crate::lint::hints;
 use crate::options::Options;
 use crate::report::{Console, Outcome, refuse};
+use crate::scope::{IT, Loader, Module, Scope, Spelling, Typed};
 use crate::source::{Diagnostic, Input};
 use crate::term::{Pool, Stored};
 pub use boolean::{BddOptions, decide, run_formula};

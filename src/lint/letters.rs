@@ -1,7 +1,7 @@
 //! Terms written as textbooks write them, one letter to a variable and with no spaces.
 
 use super::Reader;
-use crate::module::load::prelude;
+use crate::scope::prelude;
 use crate::source::{Diagnostic, Span, abbreviate};
 use crate::syntax::{LongBinder, Mention, Symbol, is_letter, letters};
 

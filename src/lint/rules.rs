@@ -2,9 +2,9 @@
 
 use super::Reader;
 use crate::budget::{Limits, Meter};
-use crate::module::link::Linker;
-use crate::module::place::{Declaration, Place};
-use crate::module::rules::link_rules;
+use crate::scope::Linker;
+use crate::scope::link_rules;
+use crate::scope::{Declaration, Place};
 use crate::source::{Diagnostic, abbreviate};
 use crate::syntax::{Statement, Style, is_letter};
 use crate::term::Pool;

@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
+use super::context::{Declaration, Meaning, Place};
 use super::link::Linker;
-use super::place::{Declaration, Meaning, Place};
 use super::rules::{Side, link_rules};
 use crate::budget::{Limits, Meter, Stop};
 use crate::options::Options;

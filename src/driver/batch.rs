@@ -4,9 +4,9 @@ use std::io;
 
 use super::evaluate::Evaluator;
 use super::parallel;
-use crate::module::Place;
 use crate::options::Options;
 use crate::report::{Console, Outcome};
+use crate::scope::Place;
 use crate::syntax::Statement;
 use crate::term::Pool;
 

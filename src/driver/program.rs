@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use crate::budget::Stop;
+use crate::lint::hints;
 use crate::machine::{Machine, StreamError, Unit};
-use crate::module::{Linker, Loader, Module, Place, Scope, Spelling, hints};
 use crate::options::{Notation, Options};
 use crate::report::{Console, Cost, Outcome, explain, refuse};
+use crate::scope::{Linker, Loader, Module, Place, Scope, Spelling};
 use crate::source::{Diagnostic, Input, Problem, Source};
 use crate::syntax::{Expression, Statement, Style, blc};
 use crate::term::Pool;
