@@ -98,9 +98,12 @@ pub struct Limits {
     held: usize,
 }
 
+/// Enough for fifty million nodes, and little enough that a runaway term leaves a laptop usable.
+const DEFAULT_MEMORY: usize = 2 << 30;
+
 impl Default for Limits {
     fn default() -> Self {
-        Self { steps: None, time: None, memory: 2 << 30, monitor: None, started: None, held: 0 }
+        Self { steps: None, time: None, memory: DEFAULT_MEMORY, monitor: None, started: None, held: 0 }
     }
 }
 
@@ -176,14 +179,38 @@ pub struct Meter {
     max_steps: u64,
     pub(crate) stats: Stats,
     ticks: u32,
-    /// The nested calls of the combinator that the stack is known to have room for, and the bytes allocated for it.
-    pub(crate) safe_levels: usize,
+    pub(crate) stack_room: StackRoom,
+    /// The bytes of stack that a deep recursion has allocated on the heap.
     pub(crate) stack_bytes: usize,
+}
+
+/// The addresses in the stack at which another level of a recursion is known to fit.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct StackRoom {
+    lowest: usize,
+    bytes: usize,
+}
+
+impl StackRoom {
+    /// Stacks grow downward.
+    pub fn below(address: usize, bytes: usize) -> Self {
+        Self { lowest: address.saturating_sub(bytes), bytes: bytes + 1 }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.bytes == 0
+    }
+
+    #[inline(always)]
+    pub fn contains(self, address: usize) -> bool {
+        address.wrapping_sub(self.lowest) < self.bytes
+    }
 }
 
 /// Ticks between looks at the clock: rare enough to be free, and still far under a millisecond apart.
 const TICKS_PER_CHECK: u32 = 1024;
 
+/// How fast a recursion returns, as measured on deep substitutions.
 const STACK_BYTES_PER_NANOSECOND: u64 = 3;
 
 /// Below this many bytes, no structure can hold more nodes than 32 bits can number.
@@ -207,7 +234,7 @@ impl Meter {
             max_steps,
             stats: Stats::default(),
             ticks: 0,
-            safe_levels: 0,
+            stack_room: StackRoom::default(),
             stack_bytes: 0,
         }
     }

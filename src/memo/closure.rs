@@ -24,38 +24,94 @@ pub fn memoize<Call: Copy, Value: Clone>(
     call: Call,
     body: impl Fn(&mut dyn FnMut(Call) -> Result<Value, Stop>, Call) -> Result<Value, Stop>,
 ) -> Result<Value, Stop> {
-    fix(&mut Closure { table, body: &body, meter: Meter::new(limits) }, call)
+    Recursion::new(
+        &mut BorrowedMeter::new(&mut Meter::new(limits), || 0),
+        table,
+        &mut |_| None,
+        &|recursion, call| {
+            recursion.state.meter().spend(1)?;
+            body(&mut |inner| recursion.call(inner), call)
+        },
+    )
+    .call(call)
 }
 
-type Body<'a, Call, Value> =
-    dyn Fn(&mut dyn FnMut(Call) -> Result<Value, Stop>, Call) -> Result<Value, Stop> + 'a;
-
-struct Closure<'a, Call, Value, Storage> {
+/// A memoized closure that is part of a larger computation, and so borrows that computation's `state` and its
+/// meter. Its calls are not steps.
+pub(crate) struct Recursion<'a, State, Storage, Call, Value> {
+    pub state: &'a mut State,
     table: &'a mut Storage,
-    body: &'a Body<'a, Call, Value>,
-    meter: Meter,
+    shortcut: &'a mut dyn FnMut(Call) -> Option<Value>,
+    body: &'a dyn Fn(&mut Self, Call) -> Result<Value, Stop>,
 }
 
-impl<Call, Value, Storage: Table<Call, Value>> Metered for Closure<'_, Call, Value, Storage> {
+impl<'a, State: Metered, Storage: Table<Call, Value>, Call: Copy, Value: Clone>
+    Recursion<'a, State, Storage, Call, Value>
+{
+    /// `shortcut` and `body` have the jobs that they have in [`Memoized`].
+    pub fn new(
+        state: &'a mut State,
+        table: &'a mut Storage,
+        shortcut: &'a mut dyn FnMut(Call) -> Option<Value>,
+        body: &'a dyn Fn(&mut Self, Call) -> Result<Value, Stop>,
+    ) -> Self {
+        Self { state, table, shortcut, body }
+    }
+
+    pub fn call(&mut self, call: Call) -> Result<Value, Stop> {
+        fix(self, call)
+    }
+}
+
+impl<State: Metered, Storage: Table<Call, Value>, Call, Value> Metered
+    for Recursion<'_, State, Storage, Call, Value>
+{
     fn meter(&mut self) -> &mut Meter {
-        &mut self.meter
+        self.state.meter()
     }
 
     fn footprint(&self) -> usize {
-        self.table.footprint()
+        self.state.footprint() + self.table.footprint()
     }
 }
 
-impl<Call: Copy, Value: Clone, Storage: Table<Call, Value>> Memoized<Call>
-    for Closure<'_, Call, Value, Storage>
+impl<State: Metered, Storage: Table<Call, Value>, Call: Copy, Value: Clone> Memoized<Call>
+    for Recursion<'_, State, Storage, Call, Value>
 {
     type Value = Value;
+    const IS_STEP: bool = false;
 
     fn table(&mut self) -> &mut impl Table<Call, Value> {
         self.table
     }
 
-    fn body(&mut self, call: Call, recur: impl Recur<Self, Call>) -> Result<Value, Stop> {
-        (self.body)(&mut |inner| recur(self, inner), call)
+    fn shortcut(&mut self, call: Call) -> Option<Value> {
+        (self.shortcut)(call)
+    }
+
+    fn body(&mut self, call: Call, _: impl Recur<Self, Call>) -> Result<Value, Stop> {
+        (self.body)(self, call)
+    }
+}
+
+/// The state of a computation that needs only its caller's meter, and a way to count the bytes in use.
+pub(crate) struct BorrowedMeter<'a, Footprint> {
+    meter: &'a mut Meter,
+    footprint: Footprint,
+}
+
+impl<'a, Footprint: Fn() -> usize> BorrowedMeter<'a, Footprint> {
+    pub fn new(meter: &'a mut Meter, footprint: Footprint) -> Self {
+        Self { meter, footprint }
+    }
+}
+
+impl<Footprint: Fn() -> usize> Metered for BorrowedMeter<'_, Footprint> {
+    fn meter(&mut self) -> &mut Meter {
+        self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        (self.footprint)()
     }
 }

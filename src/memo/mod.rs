@@ -1,19 +1,22 @@
 //! The memoizing fixpoint combinator, and the tables that it can use.
 //!
 //! A recursive function is written once, with its recursive calls left open, and [`fix`] ties the knot.
-//! That is the one place that looks results up, notices a call that needs itself, spends the budget and
-//! grows the stack. Substitution, reduction, rewriting and BDD melding all go through it.
+//! It looks results up, notices a call that needs itself, spends the budget and grows the stack.
+//! Substitution, reduction, rewriting and BDD melding all go through it.
 //!
 //! [`memoize`] is the short way in, for one function written as a closure. Several functions that share
-//! state implement [`Memoized`], once for each type of call.
+//! state implement [`Memoized`], once for each type of call, as `examples/memoize.rs` does.
 
 mod closure;
 mod sharded;
+mod stack;
 mod tables;
 
 pub use crate::budget::Meter;
 pub use closure::memoize;
+pub(crate) use closure::{BorrowedMeter, Recursion};
 pub(crate) use sharded::ShardedMap;
+pub(crate) use stack::deeper;
 pub use tables::{Dense, DenseKey, Exact, Lookup, Lossy, Table};
 
 use crate::budget::Stop;
@@ -63,6 +66,9 @@ impl<State: Memoized<Call> + ?Sized, Call: Copy, Function> Recur<State, Call> fo
 }
 
 /// Answers `call`, from the table if it can and by running the body if not.
+///
+/// No depth of recursion overflows the stack, provided that one run of the body, without its recursive calls,
+/// takes under 256 KiB of it. On a thread with less than 2 MiB of stack left, the margin is an eighth of what is left.
 ///
 /// # Errors
 /// [`Stop::Loop`] if the call is already in progress, or the limit that was met. Either way the table
@@ -115,44 +121,4 @@ pub(crate) fn tick<State: Metered + ?Sized>(
     }
     let footprint = state.footprint().saturating_add(more_bytes());
     state.meter().check(footprint)
-}
-
-/// The most stack that one level takes, and what is left free under the last for the work that it calls.
-const LEVEL_BYTES: usize = 16 << 10;
-const STACK_RESERVE: usize = 128 << 10;
-const STACK_SEGMENT: usize = 4 << 20;
-
-/// Runs one level of a recursion, within the limits and on a stack that has room for it.
-#[inline(always)]
-pub(crate) fn deeper<State: Metered + ?Sized, Value>(
-    state: &mut State,
-    level: impl FnOnce(&mut State) -> Result<Value, Stop>,
-) -> Result<Value, Stop> {
-    tick(state, || 0)?;
-    // Asking how much stack is left costs more than a small call, so one answer serves as many levels as it can.
-    let known = state.meter().safe_levels;
-    let levels = if known > 0 { known } else { levels_that_fit() };
-    state.meter().safe_levels = levels.saturating_sub(1);
-    let result = if levels == 0 { on_new_segment(state, level) } else { level(state) };
-    state.meter().safe_levels = known;
-    result
-}
-
-#[cold]
-fn levels_that_fit() -> usize {
-    stacker::remaining_stack().unwrap_or(0).saturating_sub(STACK_RESERVE) / LEVEL_BYTES
-}
-
-#[cold]
-#[inline(never)]
-fn on_new_segment<State: Metered + ?Sized, Value>(
-    state: &mut State,
-    level: impl FnOnce(&mut State) -> Result<Value, Stop>,
-) -> Result<Value, Stop> {
-    state.meter().stack_bytes += STACK_SEGMENT - STACK_RESERVE;
-    let result = stacker::grow(STACK_SEGMENT, || level(state));
-    state.meter().stack_bytes -= STACK_SEGMENT - STACK_RESERVE;
-    // A deep recursion may do most of its work on the way back, where it makes no call that would check.
-    let (value, footprint) = (result?, state.footprint());
-    state.meter().check(footprint).map(|()| value)
 }

@@ -1,8 +1,10 @@
 //! Böhm trees: a term's head form, with the Böhm tree of each argument in its place.
 
+use std::cell::RefCell;
+
 use super::{LAST_TURN, Normalizer, head_form};
 use crate::budget::{Meter, Stop};
-use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
+use crate::memo::{BorrowedMeter, Exact, Recursion};
 use crate::reduce::{Calculus, Reducer};
 use crate::term::{Pool, Term, spine};
 
@@ -54,50 +56,21 @@ pub fn boehm_tree<'p>(
     meter: &mut Meter,
     head: HeadForms<'_, 'p>,
 ) -> Result<Term<'p>, Stop> {
-    fix(&mut Unfolding { pool, meter, head, trees: Exact::default() }, (term, depth))
-}
-
-struct Unfolding<'a, 'p> {
-    pool: Pool<'p>,
-    meter: &'a mut Meter,
-    head: HeadForms<'a, 'p>,
-    trees: Exact<Call<'p>, Term<'p>>,
-}
-
-/// A term, and the depth that is left.
-type Call<'p> = (Term<'p>, u32);
-
-impl Metered for Unfolding<'_, '_> {
-    fn meter(&mut self) -> &mut Meter {
-        self.meter
-    }
-
-    fn footprint(&self) -> usize {
-        self.pool.footprint() + self.trees.footprint()
-    }
-}
-
-impl<'p> Memoized<Call<'p>> for Unfolding<'_, 'p> {
-    type Value = Term<'p>;
-    const MAY_LOOP: bool = false;
-    const IS_STEP: bool = false;
-
-    fn table(&mut self) -> &mut impl Table<Call<'p>, Term<'p>> {
-        &mut self.trees
-    }
-
-    fn shortcut(&mut self, (_, depth): Call<'p>) -> Option<Term<'p>> {
-        (depth == 0).then(|| self.pool.free(ELLIPSIS))
-    }
-
-    fn body(&mut self, (term, depth): Call<'p>, tree: impl Recur<Self, Call<'p>>) -> Result<Term<'p>, Stop> {
-        let Some(head) = (self.head)(term)? else { return Ok(self.pool.free(BOTTOM)) };
-        let mut node = HeadForm::of(head);
-        for argument in &mut node.arguments {
-            *argument = tree(self, (*argument, depth - 1))?;
-        }
-        Ok(node.term(self.pool))
-    }
+    let head = RefCell::new(head);
+    Recursion::new(
+        &mut BorrowedMeter::new(meter, || pool.footprint()),
+        &mut Exact::default(),
+        &mut |(_, depth)| (depth == 0).then(|| pool.free(ELLIPSIS)),
+        &|tree, (term, depth)| {
+            let Some(head) = head.borrow_mut()(term)? else { return Ok(pool.free(BOTTOM)) };
+            let mut node = HeadForm::of(head);
+            for argument in &mut node.arguments {
+                *argument = tree.call((*argument, depth - 1))?;
+            }
+            Ok(node.term(pool))
+        },
+    )
+    .call((term, depth))
 }
 
 /// Binders around a head that is applied to arguments.
