@@ -9,9 +9,9 @@ use super::hole::Hole;
 use super::template::{Part, Template};
 use super::tree::{Alternative, Signature, Terms, Tree, Verdict};
 use crate::budget::{Limits, Stop};
-use crate::memo::{Exact, Memoized, Meter, Metered, Recur, Table, fix};
+use crate::memo::{Metered, tick};
 use crate::reduce::Calculus;
-use crate::term::{Pool, Position, Term, TermSet, View, Walk, spine};
+use crate::term::{Pool, Position, Term, TermSet, View, Walk, post_order, spine};
 
 /// Why a pattern or a rule is refused. Each name is a pattern variable's, without its `?`.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -173,23 +173,31 @@ impl<'p> Pattern<'p> {
     /// # Errors
     /// As for [`Self::matches`].
     pub fn search(&self, term: Term<'p>) -> Result<Vec<(Position, Match<'p>)>, Stop> {
-        let mut search = Search {
-            pattern: self,
-            calculus: self.calculus(),
-            holds_match: Exact::default(),
-            found_bytes: 0,
-        };
-        let (mut walk, mut found) = (Walk::new(term), Vec::new());
-        while let Some(subterm) = walk.next() {
-            if fix(&mut search, subterm)? {
-                if let Some(values) = self.against(&mut search.calculus, subterm)? {
-                    let position = walk.position();
-                    search.found_bytes += position.directions().len() + size_of_val(&values.0[..]) + 96;
-                    search.calculus.meter.check(search.footprint())?;
-                    found.push((position, values));
-                }
-                walk.enter(subterm);
+        let (mut calculus, mut holders) = (self.calculus(), TermSet::default());
+        // The subterms that have a match somewhere in them are found first, so that the others are passed over.
+        for subterm in post_order(&[term], |_| true) {
+            tick(&mut calculus, || holders.capacity() * size_of::<Term<'_>>())?;
+            if subterm.children().any(|child| holders.contains(&child))
+                || self.against(&mut calculus, subterm)?.is_some()
+            {
+                holders.insert(subterm);
             }
+        }
+        let (mut walk, mut found, mut found_bytes) = (Walk::new(term), Vec::new(), 0);
+        while let Some(subterm) = walk.next() {
+            if !holders.contains(&subterm) {
+                continue;
+            }
+            if let Some(values) = self.against(&mut calculus, subterm)? {
+                let position = walk.position();
+                // A vector that grows holds up to twice its length.
+                found_bytes += position.directions().len()
+                    + size_of_val(&values.0[..])
+                    + 2 * size_of::<(Position, Match<'_>)>();
+                calculus.meter.check(calculus.footprint() + found_bytes)?;
+                found.push((position, values));
+            }
+            walk.enter(subterm);
         }
         Ok(found)
     }
@@ -203,38 +211,5 @@ impl<'p> Pattern<'p> {
             Some(hole) => Err(PatternError::UnknownVariable(hole.name.to_owned())),
             None => Ok(self.template.fill(&mut self.calculus(), found)?),
         }
-    }
-}
-
-/// Which subterms have a match somewhere in them, so that a search passes over the others at once.
-struct Search<'a, 'p> {
-    pattern: &'a Pattern<'p>,
-    calculus: Calculus<'p>,
-    holds_match: Exact<Term<'p>, bool>,
-    found_bytes: usize,
-}
-
-impl Metered for Search<'_, '_> {
-    fn meter(&mut self) -> &mut Meter {
-        &mut self.calculus.meter
-    }
-
-    fn footprint(&self) -> usize {
-        self.calculus.footprint() + self.holds_match.footprint() + self.found_bytes
-    }
-}
-
-impl<'p> Memoized<Term<'p>> for Search<'_, 'p> {
-    type Value = bool;
-    const MAY_LOOP: bool = false;
-    const IS_STEP: bool = false;
-
-    fn table(&mut self) -> &mut impl Table<Term<'p>, bool> {
-        &mut self.holds_match
-    }
-
-    fn body(&mut self, term: Term<'p>, holds_match: impl Recur<Self, Term<'p>>) -> Result<bool, Stop> {
-        let is_match = self.pattern.against(&mut self.calculus, term)?.is_some();
-        term.children().try_fold(is_match, |holds, child| Ok(holds || holds_match(self, child)?))
     }
 }

@@ -8,9 +8,9 @@ use rustc_hash::FxBuildHasher;
 use super::hole::Hole;
 use super::pattern::{Match, PatternError};
 use crate::budget::Stop;
-use crate::memo::deeper;
+use crate::memo::{Exact, Recursion};
 use crate::reduce::Calculus;
-use crate::term::{Term, TermMap, View, spine};
+use crate::term::{Term, TermMap, View, post_order, spine};
 
 #[derive(Clone, Debug)]
 pub struct Template<'p> {
@@ -34,10 +34,9 @@ impl<'p> Template<'p> {
         if !term.is_closed() {
             return Err(PatternError::LooseIndex);
         }
-        let mut subterms: Vec<Term<'p>> = term.distinct(Term::has_free_names).collect();
+        let subterms: Vec<Term<'p>> = post_order(&[term], Term::has_free_names).collect();
         let holes = subterms.iter().filter_map(|subterm| Hole::named(subterm.as_free()?.as_str()));
         let variables = Rc::new(holes.filter(|hole| !hole.is_wildcard()).map(|hole| hole.name).collect());
-        subterms.sort_unstable_by_key(|subterm| subterm.id());
         let mut parts = TermMap::default();
         for subterm in subterms {
             let function =
@@ -67,38 +66,32 @@ impl<'p> Template<'p> {
 
     /// The term with the values of `found` for its variables. One that has no value stays as it is.
     pub fn fill(&self, calculus: &mut Calculus<'p>, found: &Match<'p>) -> Result<Term<'p>, Stop> {
-        self.fill_part(calculus, found, self.term, 0)
-    }
-
-    fn fill_part(
-        &self,
-        calculus: &mut Calculus<'p>,
-        found: &Match<'p>,
-        part: Term<'p>,
-        depth: u32,
-    ) -> Result<Term<'p>, Stop> {
-        if !self.parts.contains_key(&part) {
-            return Ok(part);
-        }
-        deeper(calculus, |calculus| {
-            let pool = calculus.pool;
-            if let Some(value) = self.hole_at(part).and_then(|hole| found.get(hole.name)) {
-                let mut value = calculus.lift(value, depth)?;
-                for argument in spine(part).1 {
-                    let argument = self.fill_part(calculus, found, argument, depth)?;
-                    value = match value.body() {
-                        Some(body) => calculus.instantiate(body, argument)?,
-                        None => pool.app(value, argument),
-                    };
+        let pool = calculus.pool;
+        Recursion::new(
+            calculus,
+            &mut Exact::default(),
+            &mut |(part, _)| (!self.parts.contains_key(&part)).then_some(part),
+            &|fill, (part, depth)| {
+                if let Some(value) = self.hole_at(part).and_then(|hole| found.get(hole.name)) {
+                    let mut value = fill.state.lift(value, depth)?;
+                    for argument in spine(part).1 {
+                        let argument = fill.call((argument, depth))?;
+                        value = match value.body() {
+                            Some(body) => fill.state.instantiate(body, argument)?,
+                            None => pool.app(value, argument),
+                        };
+                    }
+                    return Ok(value);
                 }
-                return Ok(value);
-            }
-            let mut fill = |part, depth| self.fill_part(calculus, found, part, depth);
-            Ok(match part.view() {
-                View::Abs(body) => pool.abs_like(part, fill(body, depth + 1)?),
-                View::App(function, argument) => pool.app(fill(function, depth)?, fill(argument, depth)?),
-                View::Var(_) | View::Free(_) => part,
-            })
-        })
+                Ok(match part.view() {
+                    View::Abs(body) => pool.abs_like(part, fill.call((body, depth + 1))?),
+                    View::App(function, argument) => {
+                        pool.app(fill.call((function, depth))?, fill.call((argument, depth))?)
+                    }
+                    View::Var(_) | View::Free(_) => part,
+                })
+            },
+        )
+        .call((self.term, 0))
     }
 }

@@ -1,8 +1,6 @@
 //! A memoized fold, for analyses of a term.
 
-use super::{Index, Name, Term, View};
-use crate::budget::Meter;
-use crate::memo::{Exact, memoize};
+use super::{Index, Name, Term, TermMap, View, post_order};
 
 /// The top of a term, with the results for its parts in their place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +17,7 @@ pub enum Folded<'p, Value> {
 
 impl<'p> Term<'p> {
     /// Computes a value from the leaves up. `combine` runs once for each distinct subterm, so the time is
-    /// linear in the graph, and no depth overflows the stack.
+    /// linear in the graph, and nothing recurses, so no depth overflows the stack.
     ///
     /// ```
     /// use lamnorm::{Folded, Pool};
@@ -34,17 +32,19 @@ impl<'p> Term<'p> {
     ///     assert_eq!(leaves, 1 << 60);
     /// });
     /// ```
-    pub fn fold<Value: Clone>(self, combine: impl FnMut(Folded<'p, Value>) -> Value) -> Value {
-        let combine = std::cell::RefCell::new(combine);
-        let body = |fold: &mut dyn FnMut(Self) -> _, term: Self| {
-            let top = match term.view() {
+    pub fn fold<Value: Clone>(self, mut combine: impl FnMut(Folded<'p, Value>) -> Value) -> Value {
+        let mut values = TermMap::<Value>::default();
+        for term in post_order(&[self], |_| true) {
+            let value = combine(match term.view() {
                 View::Var(index) => Folded::Var(index),
                 View::Free(name) => Folded::Free(name),
-                View::Abs(body) => Folded::Abs(fold(body)?),
-                View::App(function, argument) => Folded::App(fold(function)?, fold(argument)?),
-            };
-            Ok(combine.borrow_mut()(top))
-        };
-        Meter::unlimited(|meter| memoize(&mut Exact::default(), meter.limits().clone(), self, body))
+                View::Abs(body) => Folded::Abs(values[&body].clone()),
+                View::App(function, argument) => {
+                    Folded::App(values[&function].clone(), values[&argument].clone())
+                }
+            });
+            values.insert(term, value);
+        }
+        values.remove(&self).expect("the walk ends at the root")
     }
 }

@@ -18,9 +18,9 @@ impl<'p> Term<'p> {
     }
 
     /// Each distinct subterm once, in order of first appearance, leaving out those that `enter` refuses
-    /// and whatever is reached only through them.
+    /// and whatever is reached only through them. Unlike [`post_order`], it holds no memory for a long chain.
     pub(crate) fn distinct(self, enter: impl Fn(Self) -> bool) -> impl Iterator<Item = Self> {
-        let mut seen = Seen::below(self);
+        let mut seen = Seen::below(&[self]);
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             loop {
@@ -49,12 +49,13 @@ impl<'p> Term<'p> {
     }
 
     pub(crate) fn size_within(self, meter: &mut Meter) -> Result<BigUint, Stop> {
-        let mut large: Vec<Self> = self.distinct(|term| term.capped_size() == u32::MAX).collect();
-        large.sort_unstable_by_key(|term| term.id());
+        /// A subterm's place in the list, and its entry in a map that may be half empty.
+        const BYTES_PER_SUBTERM: usize = 48;
+        let large: Vec<Self> = post_order(&[self], |term| term.capped_size() == u32::MAX).collect();
         // Sizes can have as many digits as the graph has nodes, so each is dropped after its last use.
         let mut last_parent = TermMap::default();
         for &parent in &large {
-            meter.tick(|| 48 * large.len())?;
+            meter.tick(|| BYTES_PER_SUBTERM * large.len())?;
             last_parent.extend(parent.children().map(|child| (child, parent)));
         }
         let mut sizes = TermMap::<BigUint>::default();
@@ -69,23 +70,51 @@ impl<'p> Term<'p> {
             for child in term.children().filter(|child| last_parent[child] == term) {
                 sizes.remove(&child);
             }
-            meter.tick(|| 48 * last_parent.len() + sizes.len() * (size.bits() as usize / 8 + 64))?;
+            meter.tick(|| {
+                BYTES_PER_SUBTERM * last_parent.len()
+                    + sizes.len() * (size.bits() as usize / 8 + BYTES_PER_SUBTERM)
+            })?;
             sizes.insert(term, size);
         }
         Ok(sizes.remove(&self).unwrap_or_else(|| self.capped_size().into()))
     }
 }
 
-/// A set of subterms of one term, in whichever form is cheaper to set up.
+/// The walk that computes from the leaves up: each distinct subterm once, after its own subterms, and otherwise left
+/// to right. It leaves out those that `enter` refuses, and whatever is reached only through them.
+pub(crate) fn post_order<'p, Enter: Fn(Term<'p>) -> bool>(
+    roots: &[Term<'p>],
+    enter: Enter,
+) -> impl Iterator<Item = Term<'p>> + use<'p, Enter> {
+    let mut seen = Seen::below(roots);
+    // Each with whether its children are finished.
+    let mut pending: Vec<_> = roots.iter().rev().map(|&root| (root, false)).collect();
+    std::iter::from_fn(move || {
+        loop {
+            let (term, is_ready) = pending.pop()?;
+            if is_ready {
+                return Some(term);
+            }
+            if enter(term) && seen.insert(term) {
+                pending.push((term, true));
+                pending.extend(term.children().rev().map(|child| (child, false)));
+            }
+        }
+    })
+}
+
+/// A set of subterms of some terms, in whichever form is cheaper to set up.
 pub(crate) enum Seen<'p> {
     Few(TermSet<'p>),
     ById(Vec<u64>),
 }
 
 impl<'p> Seen<'p> {
-    pub fn below(root: Term<'p>) -> Self {
-        let words = root.id().get() / 64 + 1;
-        if (root.capped_size() as usize) < words / 64 {
+    pub fn below(roots: &[Term<'p>]) -> Self {
+        /// Inserting in a hash set takes about as long as clearing this many words.
+        const WORDS_PER_INSERT: usize = 64;
+        let words = roots.iter().map(|root| root.id().get() / 64 + 1).max().unwrap_or(0);
+        if roots.iter().map(|root| root.capped_size() as usize).sum::<usize>() < words / WORDS_PER_INSERT {
             Self::Few(<_>::default())
         } else {
             Self::ById(vec![0; words])

@@ -16,8 +16,7 @@ mod stored;
 
 pub(crate) use encoding::numeral;
 pub use fold::Folded;
-pub(crate) use graph::Seen;
-pub(crate) use graph::spine;
+pub(crate) use graph::{Seen, post_order, spine};
 pub use node::{Id, Index, Name, Term, View};
 pub use pool::Pool;
 pub(crate) use position::Walk;

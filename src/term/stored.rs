@@ -1,6 +1,6 @@
 //! Terms outside any pool, for results that have to outlive theirs.
 
-use super::{Index, Pool, Term, View};
+use super::{Index, Pool, Term, View, post_order};
 use crate::budget::{Meter, Stop};
 
 /// Some terms, as one graph with its sharing and its binder names. A free name stays a free name, whatever
@@ -25,35 +25,26 @@ enum Node {
 impl Stored {
     pub fn new(roots: &[Term<'_>]) -> Self {
         let mut stored = Self::default();
-        // For each id, one more than its position in `nodes`, or 0 if it is not there yet.
-        let mut places = vec![0_u32; roots.iter().map(|root| root.id().get() + 1).max().unwrap_or(0)];
-        let mut pending = roots.to_vec();
-        while let Some(&term) = pending.last() {
-            let place = |term: Term<'_>| places[term.id().get()].checked_sub(1);
-            if let Some(missing) = term.children().find(|&child| place(child).is_none()) {
-                pending.push(missing);
-                continue;
-            }
-            if place(term).is_none() {
-                stored.push(term, |part| places[part.id().get()] - 1);
-                places[term.id().get()] = stored.nodes.len() as u32;
-            }
-            pending.pop();
+        // The position in `nodes` of the term with each id.
+        let mut positions = vec![0_u32; roots.iter().map(|root| root.id().get() + 1).max().unwrap_or(0)];
+        for term in post_order(roots, |_| true) {
+            positions[term.id().get()] = stored.nodes.len() as u32;
+            stored.push(term, |part| positions[part.id().get()]);
         }
-        stored.roots = roots.iter().map(|root| places[root.id().get()] - 1).collect();
+        stored.roots = roots.iter().map(|root| positions[root.id().get()]).collect();
         stored
     }
 
-    fn push<'p>(&mut self, term: Term<'p>, place: impl Fn(Term<'p>) -> u32) {
+    fn push<'p>(&mut self, term: Term<'p>, position: impl Fn(Term<'p>) -> u32) {
         let (name, text) = (self.names.len() as u32, term.as_free().or(term.binder_name()));
         self.names.extend(text.map(|text| text.as_str().into()));
         self.nodes.push(match term.view() {
             View::Var(index) => Node::Var(index),
             View::Free(_) => Node::Free { name },
-            View::Abs(body) if text.is_some() => Node::NamedAbs { name, body: place(body) },
-            View::Abs(body) => Node::Abs { body: place(body) },
+            View::Abs(body) if text.is_some() => Node::NamedAbs { name, body: position(body) },
+            View::Abs(body) => Node::Abs { body: position(body) },
             View::App(function, argument) => {
-                Node::App { function: place(function), argument: place(argument) }
+                Node::App { function: position(function), argument: position(argument) }
             }
         });
     }
@@ -68,7 +59,7 @@ impl Stored {
         let mut terms = Vec::<Term<'p>>::with_capacity(self.nodes.len());
         for &node in &self.nodes {
             meter.tick(|| pool.footprint() + size_of_val(&terms[..]))?;
-            let part = |place: u32| terms[place as usize];
+            let part = |position: u32| terms[position as usize];
             terms.push(match node {
                 Node::Var(index) => pool.var(index),
                 Node::Free { name } => pool.free(&self.names[name as usize]),
