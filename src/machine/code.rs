@@ -15,9 +15,9 @@
 //! than its work, so a code also has their beginnings inline, padded to a fixed length.
 
 use super::body::Operand;
-use super::demand::Demands;
 use super::evaluate::Step;
 use super::heap::{HEADER_WORDS, Ref};
+use super::strictness::Demands;
 
 /// A position in [`Program::codes`](super::program::Program::codes).
 pub type CodeId = u32;
@@ -60,7 +60,7 @@ pub const fn static_object(number: usize) -> Ref {
 /// A variable applied to an argument, or such an application applied to one more. It captures the two.
 pub const STUCK: CodeId = 0;
 /// A thunk under evaluation whose captures have been let go.
-pub const HOLLOW: CodeId = 1;
+pub const BLACKHOLE: CodeId = 1;
 /// The part of a program's input that has not been read yet.
 pub const INPUT: CodeId = 2;
 /// The thunk `t = f t`, for the `f` that it captures.

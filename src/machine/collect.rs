@@ -4,20 +4,20 @@
 //! The boundary is the start of the nursery for a minor collection, and the end of the static objects for a
 //! major one. References to evaluated thunks are replaced by their values on the way.
 
-use super::code::{CHUNK, CodeId, FIRST_STATIC, HOLLOW};
-use super::control::Runtime;
+use super::cache::Line;
+use super::code::{BLACKHOLE, CHUNK, CodeId, FIRST_STATIC};
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED};
 use super::pacing::NURSERY;
 use super::program::Program;
-use super::sharing::Line;
+use super::runtime::Runtime;
 use crate::budget::{Meter, Stop};
 use crate::memo::Metered;
 
 impl Runtime<'_> {
     /// Makes room in the nursery, and returns where `object` is afterwards.
     pub(super) fn make_room(&mut self, mut object: Ref) -> Result<Ref, Stop> {
-        self.settle()?;
-        self.review_sharing();
+        self.charge_fuel()?;
+        self.review_cache();
         let used = self.heap.top - self.heap.young as usize;
         // The nursery grows in place, so that a small term touches little memory, and a short trial of the
         // cache is reviewed in time.
@@ -25,7 +25,7 @@ impl Runtime<'_> {
             self.nursery().min(used + used.min(NURSERY) + 1024)
         } else {
             self.collect(&mut object)?;
-            if self.sharing.is_on() { self.nursery().min(NURSERY / 4) } else { self.nursery() }
+            if self.cache.is_on() { self.nursery().min(NURSERY / 4) } else { self.nursery() }
         };
         self.move_limit(self.heap.young as usize + size)?;
         Ok(object)
@@ -45,13 +45,13 @@ impl Runtime<'_> {
     }
 
     fn nursery(&self) -> usize {
-        self.pacing.nursery(self.sharing.lines.len(), self.meter.limits().memory)
+        self.pacing.nursery(self.cache.lines.len(), self.meter.limits().memory)
     }
 
     #[inline(never)]
     fn collect(&mut self, object: &mut Ref) -> Result<(), Stop> {
         let footprint = self.footprint();
-        let Self { program, heap, stack, sharing, pacing, buffer, held, readings, meter, .. } = self;
+        let Self { program, heap, stack, cache, pacing, buffer, held, readback, meter, .. } = self;
         let (used, is_major) =
             (heap.top - heap.young as usize, pacing.wants_major((heap.young - heap.statics_end) as usize));
         let boundary = if is_major { heap.statics_end } else { heap.young };
@@ -61,7 +61,7 @@ impl Runtime<'_> {
             boundary,
             copies: std::mem::take(buffer),
             statics: is_major.then(|| Statics::new(program)),
-            keeps_keys: sharing.is_on(),
+            keeps_keys: cache.is_on(),
         };
 
         let floor = if is_major { 0 } else { stack.old };
@@ -77,12 +77,12 @@ impl Runtime<'_> {
         }
         let mut cached = Vec::new();
         // Backwards, so that the first line of each pair is filed last and is first again.
-        for line in sharing.lines.iter_mut().rev().filter(|line| line.object >= boundary) {
+        for line in cache.lines.iter_mut().rev().filter(|line| line.object >= boundary) {
             meter.tick(|| footprint + copier.footprint())?;
             cached.extend(copier.keep_cached(std::mem::take::<Line>(line).object));
         }
         copier.scan(meter, footprint)?;
-        readings.relocate(|value| copier.relocated(value));
+        readback.relocate(|value| copier.relocated(value));
 
         let Copier { mut copies, statics, .. } = copier;
         heap.top = boundary as usize + copies.len();
@@ -92,16 +92,16 @@ impl Runtime<'_> {
         heap.young = heap.top as Ref;
         stack.old = stack.base;
         // A key is made of addresses, and they have changed.
-        cached.into_iter().for_each(|object| sharing.file(&heap.words, &program.codes, object));
+        cached.into_iter().for_each(|object| cache.insert(&heap.words, &program.codes, object));
 
         if let Some(statics) = statics {
             statics.reset_unreached(program, &mut heap.words);
             pacing.note_major(copies.len(), roots + 4 * program.codes.len(), meter.limits().memory);
         }
-        if !sharing.is_on() {
+        if !cache.is_on() {
             pacing.note_survival(used, copies.len(), is_major);
         }
-        pacing.roots = readings.entries() + held.len() + stack.height - stack.old;
+        pacing.roots = readback.entries() + held.len() + stack.height - stack.old;
         copies.clear();
         copies.shrink_to(4 * NURSERY);
         *buffer = copies;
@@ -146,7 +146,7 @@ impl Copier<'_, '_> {
     fn copy(&mut self, at: usize) -> Ref {
         let copy = self.boundary + self.copies.len() as Ref;
         if self.words[at + 1] == IN_PROGRESS && !self.keeps_keys {
-            self.copies.extend([HOLLOW, IN_PROGRESS]);
+            self.copies.extend([BLACKHOLE, IN_PROGRESS]);
         } else {
             // A whole chunk is quicker to copy than a slice of any length, so the excess is copied and cut off.
             let size = HEADER_WORDS

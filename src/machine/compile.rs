@@ -69,7 +69,7 @@ struct Compiled {
 
 /// A body being compiled.
 #[derive(Default)]
-struct Frame {
+struct OpenBody {
     body: Body,
     /// What the redexes contracted inside the body have bound, innermost last.
     lets: Vec<Operand>,
@@ -149,52 +149,52 @@ impl<'a, 'p> Compiler<'a, 'p> {
 
     /// Fails with [`Stop::Capacity`] if some closure in `term` has too many captures.
     fn code(&mut self, mut term: Term<'p>) -> Result<Compiled, Stop> {
-        let mut frame = Frame::default();
-        while let Some(body) = term.body().filter(|_| frame.body.arity < MAX_ARITY) {
-            frame.body.arity += 1;
+        let mut open = OpenBody::default();
+        while let Some(body) = term.body().filter(|_| open.body.arity < MAX_ARITY) {
+            open.body.arity += 1;
             term = body;
         }
-        frame.body.steps = frame.body.arity;
-        frame.body.head = self.spine(&mut frame, term)?;
-        frame.body.captures = frame.captures.len() as u32;
+        open.body.steps = open.body.arity;
+        open.body.head = self.spine(&mut open, term)?;
+        open.body.captures = open.captures.len() as u32;
         let captures = self.captured.len();
-        self.captured.extend(frame.captures);
-        let code = *self.bodies.entry(frame.body).or_insert_with_key(|body| self.program.add(body));
+        self.captured.extend(open.captures);
+        let code = *self.bodies.entry(open.body).or_insert_with_key(|body| self.program.add(body));
         Ok(Compiled { code, captures })
     }
 
     /// Pushes the arguments of `term` and returns its head. A redex at the head binds a register and needs
     /// no closure, which keeps a long `let` linear.
-    fn spine(&mut self, frame: &mut Frame, mut term: Term<'p>) -> Result<Operand, Stop> {
-        let own = (frame.body.arity == 0).then_some(term);
-        while frame.operands < MAX_OPERANDS {
-            let pushed = frame.body.pushes.len();
+    fn spine(&mut self, open: &mut OpenBody, mut term: Term<'p>) -> Result<Operand, Stop> {
+        let own = (open.body.arity == 0).then_some(term);
+        while open.operands < MAX_OPERANDS {
+            let pushed = open.body.pushes.len();
             // A closed application is left whole, so that every body that has it shares its value.
             let is_shared = term.is_closed() && Some(term) != own;
             match term.view() {
                 View::App(function, argument) if !is_shared && pushed < MAX_PUSHES => {
-                    frame.operands += 1;
-                    let argument = self.operand(frame, argument)?;
-                    frame.body.pushes.push(argument);
+                    open.operands += 1;
+                    let argument = self.operand(open, argument)?;
+                    open.body.pushes.push(argument);
                     term = function;
                 }
                 View::Abs(body) if pushed > 0 && (!is_shared || self.is_inlined(term, pushed)) => {
-                    frame.lets.extend(frame.body.pushes.pop());
-                    frame.body.steps += 1;
+                    open.lets.extend(open.body.pushes.pop());
+                    open.body.steps += 1;
                     term = body;
                 }
                 _ => break,
             }
         }
         // The thunks of the arguments are made already, so a partial application costs nothing more here.
-        let given = frame.body.pushes.len();
+        let given = open.body.pushes.len();
         match self.partially_applied(term, given)? {
             Some(code) => {
-                frame.body.steps += given as u32;
-                let arguments = std::mem::take(&mut frame.body.pushes);
-                Ok(frame.body.make(code, &arguments))
+                open.body.steps += given as u32;
+                let arguments = std::mem::take(&mut open.body.pushes);
+                Ok(open.body.make(code, &arguments))
             }
-            None => self.operand(frame, term),
+            None => self.operand(open, term),
         }
     }
 
@@ -211,19 +211,19 @@ impl<'a, 'p> Compiler<'a, 'p> {
         function.capped_size() <= INLINE_SIZE && function != self.fixed_point && arity(function) <= arguments
     }
 
-    fn operand(&mut self, frame: &mut Frame, term: Term<'p>) -> Result<Operand, Stop> {
+    fn operand(&mut self, open: &mut OpenBody, term: Term<'p>) -> Result<Operand, Stop> {
         match term.view() {
-            View::Var(index) => frame.variable(index),
+            View::Var(index) => open.variable(index),
             View::Free(_) => self.free_variable(term),
             _ if term.is_closed() => Ok(self.static_object(term)),
-            _ => match self.partial_application(frame, term)? {
+            _ => match self.partial_application(open, term)? {
                 Some(closure) => Ok(closure),
                 None => {
                     let Compiled { code, captures } = fix(self, term)?;
                     let count = self.program.codes[code as usize].captures as usize;
                     let indices = self.captured[captures..captures + count].iter();
-                    let operands: Result<Vec<_>, _> = indices.map(|&index| frame.variable(index)).collect();
-                    Ok(frame.body.make(code, &operands?))
+                    let operands: Result<Vec<_>, _> = indices.map(|&index| open.variable(index)).collect();
+                    Ok(open.body.make(code, &operands?))
                 }
             },
         }
@@ -241,7 +241,7 @@ impl<'a, 'p> Compiler<'a, 'p> {
     ///
     /// Only if the arguments need none either. Making their thunks early would hide them from the cache,
     /// which finds more when more of the captures have values: Huet's quicksort turns exponential.
-    fn partial_application(&mut self, frame: &mut Frame, term: Term<'p>) -> Result<Option<Operand>, Stop> {
+    fn partial_application(&mut self, open: &mut OpenBody, term: Term<'p>) -> Result<Option<Operand>, Stop> {
         let (mut function, mut arguments) = (term, Vec::new());
         while let View::App(inner, argument) = function.view()
             && (argument.is_closed() || matches!(argument.view(), View::Var(_)))
@@ -251,17 +251,17 @@ impl<'a, 'p> Compiler<'a, 'p> {
             function = inner;
         }
         let given = arguments.len();
-        let code = if frame.operands + given <= MAX_OPERANDS {
+        let code = if open.operands + given <= MAX_OPERANDS {
             self.partially_applied(function, given)?
         } else {
             None
         };
         let Some(code) = code else { return Ok(None) };
-        frame.operands += given;
-        frame.body.steps += given as u32;
+        open.operands += given;
+        open.body.steps += given as u32;
         let operands: Result<Vec<_>, _> =
-            arguments.into_iter().map(|argument| self.operand(frame, argument)).collect();
-        Ok(Some(frame.body.make(code, &operands?)))
+            arguments.into_iter().map(|argument| self.operand(open, argument)).collect();
+        Ok(Some(open.body.make(code, &operands?)))
     }
 }
 
@@ -269,7 +269,7 @@ fn arity(function: Term<'_>) -> usize {
     std::iter::successors(function.body(), |body| body.body()).take(MAX_ARITY as usize).count()
 }
 
-impl Frame {
+impl OpenBody {
     fn variable(&mut self, Index(index): Index) -> Result<Operand, Stop> {
         let Some(index) = index.checked_sub(self.lets.len() as u32) else {
             return Ok(self.lets[self.lets.len() - 1 - index as usize]);

@@ -56,7 +56,7 @@ impl Atom {
     }
 }
 
-/// An object's code, and in the top bits what [sharing](super::sharing) has noted about it.
+/// An object's code, and in the top bits what [sharing](super::cache) has noted about it.
 #[derive(Clone, Copy)]
 pub struct Header(pub u32);
 

@@ -2,33 +2,33 @@
 //!
 //! A term is [compiled](compile) to [code] over flat closures, [evaluated](evaluate) on a [heap] with a
 //! [collector](collect), and [read back](readback) into the pool. Objects are allocated through a
-//! [cache](sharing) for as long as that pays, which memoizes reduction with no `lift` and no `subst`.
+//! [cache](cache) for as long as that pays, which memoizes reduction with no `lift` and no `subst`.
 //! Meanwhile a function that is called again is [simplified](simplify), which shares the work in its body.
 
 mod body;
+mod cache;
 mod code;
 mod collect;
 mod compile;
-mod control;
-mod demand;
 mod evaluate;
 mod heap;
 mod inline;
 mod linked;
+mod loops;
 mod pacing;
 mod policy;
 mod program;
 mod readback;
-mod sharing;
+mod runtime;
 mod simplify;
 mod stack;
 mod stream;
-mod watch;
+mod strictness;
 
 use crate::budget::{Limits, Meter, Rival, Stats, Stop};
 use crate::reduce::Calculus;
 use crate::term::{Pool, Term};
-use control::Runtime;
+use runtime::Runtime;
 pub use stream::{StreamError, Unit};
 
 /// Finds normal forms by lazy evaluation. It gives what [`Reducer::nf`](crate::Reducer::nf) gives, and on

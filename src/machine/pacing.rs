@@ -1,15 +1,35 @@
-//! When to collect, and how much.
+//! When to collect garbage, and whether to collect the old objects too.
 
 /// Words in the usual nursery, which is meant to stay in the processor's second-level cache.
 pub const NURSERY: usize = 1 << 17;
-/// It doubles up to this many times while much of it survives, as the stages of a long pipeline do.
-const MOST_DOUBLINGS: u32 = 4;
+/// Under a tight memory limit the nursery takes only this share of it, but still has room for a few steps.
+const MEMORY_PER_NURSERY_WORD: usize = 64;
+pub const SMALLEST_NURSERY: usize = 1 << 10;
 /// With the cache on, the nursery holds about as many objects as the cache has lines.
 const NURSERY_PER_LINE: usize = 4;
+/// Each collection visits all roots, so the nursery grows with them, and a deep stack is not quadratic.
+const NURSERY_PER_ROOT: usize = 2;
+
+/// The nursery doubles while over one word in this many survives it, as the stages of a long lazy pipeline do. It
+/// halves at a much lower rate of survival, so that it does not swing between two sizes.
+const GROW_IF_ONE_SURVIVES_IN: usize = 8;
+const SHRINK_IF_ONE_SURVIVES_IN: usize = 64;
+/// Past this, misses in the processor's cache cost more than the copying that is saved.
+const MOST_DOUBLINGS: u32 = 4;
+
+/// The old objects may grow by this many times the work of a major collection before the next, which keeps those
+/// collections a small part of the run. Once the live words pass a sixteenth of the memory limit, they may grow
+/// only by half of that work.
+const ROOMY_GROWTH: usize = 3;
+const ROOMY_SHARE: usize = 16;
+/// A run with almost no live objects still needs a gap between major collections.
+const LEAST_GROWTH: usize = NURSERY / 8;
+/// Each major collection forgets one part in this many of a minor one's cost, so that a minor one is tried again.
+const FORGETTING: usize = 4;
 
 #[derive(Debug, Default)]
 pub struct Pacing {
-    /// The roots that every collection must visit. The nursery grows with them, which keeps them cheap.
+    /// The roots that every collection must visit.
     pub roots: usize,
     doublings: u32,
     /// The old objects are collected too once they take more words than this.
@@ -22,8 +42,9 @@ pub struct Pacing {
 impl Pacing {
     /// The words to allocate between two collections.
     pub fn nursery(&self, cache_lines: usize, memory_limit: usize) -> usize {
-        let usual = (NURSERY << self.doublings).min(memory_limit / 64).max(1024);
-        usual.max(NURSERY_PER_LINE * cache_lines).max(2 * self.roots)
+        let usual =
+            (NURSERY << self.doublings).min(memory_limit / MEMORY_PER_NURSERY_WORD).max(SMALLEST_NURSERY);
+        usual.max(NURSERY_PER_LINE * cache_lines).max(NURSERY_PER_ROOT * self.roots)
     }
 
     /// A minor collection can cost more than a major one: a dead old cell of a lazy list keeps all the young
@@ -35,11 +56,10 @@ impl Pacing {
     /// Notes a major collection that kept `live` words, and visited `others` in roots and code.
     pub fn note_major(&mut self, live: usize, others: usize, memory_limit: usize) {
         self.major_work = live + others;
-        let is_roomy = 16 * size_of::<u32>() * self.major_work < memory_limit;
-        self.old_allowance =
-            live + if is_roomy { 3 * self.major_work } else { self.major_work / 2 } + NURSERY / 8;
-        // This fades, so that a minor collection is tried again.
-        self.minor_work -= self.minor_work / 4;
+        let is_roomy = ROOMY_SHARE * size_of::<u32>() * self.major_work < memory_limit;
+        let growth = if is_roomy { ROOMY_GROWTH * self.major_work } else { self.major_work / 2 };
+        self.old_allowance = live + growth + LEAST_GROWTH;
+        self.minor_work -= self.minor_work / FORGETTING;
     }
 
     /// Notes that a collection copied `kept` words after `used` were allocated.
@@ -47,9 +67,9 @@ impl Pacing {
         if !is_major {
             self.minor_work = kept;
         }
-        if self.minor_work.min(self.major_work) > used / 8 {
+        if self.minor_work.min(self.major_work) > used / GROW_IF_ONE_SURVIVES_IN {
             self.doublings = MOST_DOUBLINGS.min(self.doublings + 1);
-        } else if kept < used / 64 {
+        } else if kept < used / SHRINK_IF_ONE_SURVIVES_IN {
             self.doublings = self.doublings.saturating_sub(1);
         }
     }

@@ -5,9 +5,9 @@ use super::code::{
     CHUNK, Chunk, Code, CodeId, FIRST_LOCAL, INERT, INLINE_MAKES, KNOT, Listing, MAX_ARITY, Make, Register,
     SELF_REGISTER, constant_register,
 };
-use super::demand::Demands;
 use super::evaluate::{SPARE_WORDS, input, step_for, stuck};
 use super::heap::{HEADER_WORDS, Ref};
+use super::strictness::Demands;
 use crate::term::Term;
 
 #[derive(Debug)]
@@ -97,7 +97,7 @@ impl Program<'_> {
             self.listings.extend(captures.chunks(CHUNK).map(pack));
         }
         self.listings.extend(body.pushes.chunks(CHUNK).map(pack));
-        // An object is as long as its description. Sharing may make each one again, and also the thunk that
+        // An object is as long as its description. Cache may make each one again, and also the thunk that
         // a step enters or updates.
         self.headroom = self.headroom.max(2 * body.makes.len() + SPARE_WORDS);
 

@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::STUCK;
-use super::control::Runtime;
 use super::heap::{Atom, HEADER_WORDS, Header, Ref};
+use super::runtime::Runtime;
 use crate::budget::Stop;
 use crate::term::{Index, Term};
 
@@ -20,25 +20,25 @@ enum Task {
 }
 
 /// A value at a depth. The depth matters because levels become indices.
-type Place = (Ref, u32);
+type ValueAtDepth = (Ref, u32);
 
 /// The work of reading back, and its memo, which keeps a shared value's term shared.
 ///
 /// The memo does not keep values alive: one that nothing else refers to cannot be met again. So it is
 /// exact, and yet stays small while a large term with no sharing goes by.
 #[derive(Default)]
-pub struct Readings<'p> {
+pub struct Readback<'p> {
     tasks: Vec<Task>,
     /// The terms kept, each with the times that it is kept in a row. A numeral has only one.
     functions: Vec<(Term<'p>, u32)>,
-    finished: FxHashMap<Place, Term<'p>>,
+    finished: FxHashMap<ValueAtDepth, Term<'p>>,
     /// The values being read, outermost first, each with the number of tasks that wait for it.
-    unfinished: Vec<(Place, usize)>,
+    unfinished: Vec<(ValueAtDepth, usize)>,
     /// How long `unfinished` may get before it is searched for a cycle.
     search_at: usize,
 }
 
-impl Readings<'_> {
+impl Readback<'_> {
     /// Follows a collection, in which each value has moved or died.
     pub fn relocate(&mut self, relocated: impl Fn(Ref) -> Option<Ref>) {
         self.unfinished.retain_mut(|((value, _), _)| relocated(*value).map(|moved| *value = moved).is_some());
@@ -61,14 +61,14 @@ impl Readings<'_> {
             + size_of_val(&self.functions[..])
             + size_of_val(&self.unfinished[..])
             // The map is copied at each collection, and for a moment is held twice over when it doubles.
-            + 4 * self.finished.capacity() * size_of::<(Place, Term<'_>)>()
+            + 4 * self.finished.capacity() * size_of::<(ValueAtDepth, Term<'_>)>()
     }
 
     /// A value that is met again inside itself has an infinite term. It then recurs for ever, so it is
     /// enough to compare a few of the innermost values now and then.
     #[inline]
-    fn begin(&mut self, place: Place) -> Result<(), Stop> {
-        self.unfinished.push((place, self.tasks.len()));
+    fn begin(&mut self, key: ValueAtDepth) -> Result<(), Stop> {
+        self.unfinished.push((key, self.tasks.len()));
         if self.unfinished.len() > self.search_at {
             self.search_at = 2 * self.unfinished.len() + 256;
             let mut seen = FxHashSet::default();
@@ -88,12 +88,12 @@ impl<'p> Runtime<'p> {
             let mut term = self.descend(object, &mut depth)?;
             object = loop {
                 self.tick()?;
-                let Readings { tasks, functions, finished, unfinished, .. } = &mut self.readings;
-                if let Some((place, _)) = unfinished.pop_if(|(_, waiting)| *waiting == tasks.len()) {
-                    finished.insert(place, term);
+                let Readback { tasks, functions, finished, unfinished, .. } = &mut self.readback;
+                if let Some((key, _)) = unfinished.pop_if(|(_, waiting)| *waiting == tasks.len()) {
+                    finished.insert(key, term);
                 }
                 match tasks.pop() {
-                    None => return self.settle().map(|()| term),
+                    None => return self.charge_fuel().map(|()| term),
                     Some(Task::Abstract) => (term, depth) = (self.pool.abs(term), depth - 1),
                     Some(Task::Apply) => {
                         let (function, times) = functions.last_mut().expect("kept for the task");
@@ -125,25 +125,25 @@ impl<'p> Runtime<'p> {
                 Some(Atom::Probe(_)) => unreachable!("a probe does not outlive its attempt"),
                 None => self.tick()?,
             }
-            if let Some(&term) = self.readings.finished.get(&(value, *depth)) {
+            if let Some(&term) = self.readback.finished.get(&(value, *depth)) {
                 self.meter.stats.hits += 1;
                 return Ok(term);
             }
-            self.readings.begin((value, *depth))?;
+            self.readback.begin((value, *depth))?;
             let at = value as usize;
             let code = Header(self.heap.words[at]).code();
             if code == STUCK {
                 self.held.push(self.heap.words[at + HEADER_WORDS + 1]);
-                self.readings.tasks.push(Task::ReadArgument);
+                self.readback.tasks.push(Task::ReadArgument);
                 value = self.heap.words[at + HEADER_WORDS];
             } else {
                 let arity = u32::from(self.program.codes[code as usize].arity);
                 for level in (*depth..*depth + arity).rev() {
                     self.push(Atom::Level(level).encode()?);
-                    self.readings.tasks.push(Task::Abstract);
+                    self.readback.tasks.push(Task::Abstract);
                 }
                 *depth += arity;
-                self.refund(arity);
+                self.credit_binders(arity);
                 value = self.whnf(value, &mut ())?;
             }
         }

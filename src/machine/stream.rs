@@ -8,8 +8,8 @@ use std::io::{self, BufReader, Read, Write};
 use super::Machine;
 use super::code::{CodeId, INPUT, STUCK, static_object};
 use super::compile::compile;
-use super::control::{Host, Runtime};
 use super::heap::{Atom, HEADER_WORDS, Header, Heap, Ref, UNEVALUATED};
+use super::runtime::{Host, Runtime};
 use crate::budget::{Meter, Stop};
 use crate::reduce::Calculus;
 use crate::term::{Index, Pool, Term};
@@ -141,7 +141,7 @@ impl<Input, Output> Ports<Input, Output> {
 impl<Input: Read, Output: Write> Host for Ports<Input, Output> {
     fn read(&mut self, object: Ref, heap: &mut Heap) -> Result<(), Stop> {
         if self.input.buffer().is_empty() {
-            self.breathe()?;
+            self.flush()?;
         }
         let next = self
             .input
@@ -160,7 +160,7 @@ impl<Input: Read, Output: Write> Host for Ports<Input, Output> {
         Ok(())
     }
 
-    fn breathe(&mut self) -> Result<(), Stop> {
+    fn flush(&mut self) -> Result<(), Stop> {
         self.output.flush().map_err(|error| self.fail(StreamError::Write(error)))
     }
 }
@@ -200,7 +200,7 @@ impl Runtime<'_> {
             self.tick()?;
             list = self.choose_held(ports)?;
         }
-        Ok(self.settle()?)
+        Ok(self.charge_fuel()?)
     }
 
     fn bit(&mut self, object: Ref, host: &mut impl Host) -> Result<Option<u8>, Stop> {
@@ -232,7 +232,7 @@ impl Runtime<'_> {
     fn choose(&mut self, object: Ref, argument: Option<Ref>, host: &mut impl Host) -> Result<Choice, Stop> {
         let (first, second) = (Atom::Level(0).encode()?, Atom::Level(1).encode()?);
         [second, first].into_iter().chain(argument).for_each(|argument| self.push(argument));
-        self.refund(2);
+        self.credit_binders(2);
         let value = self.whnf(object, host)?;
         let parts =
             |object: Ref| match self.heap.words.get(object as usize..object as usize + HEADER_WORDS + 2)? {

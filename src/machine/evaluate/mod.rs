@@ -3,7 +3,7 @@
 //! This is threaded code. Each [`Code`] names the function that runs it, and each such function ends by calling
 //! the next, which an optimized build turns into a jump. One loop with every case in it is much slower,
 //! because its variables do not fit the processor's registers. Nothing depends on the jumps: a chain of calls
-//! returns after a few hops, and [`Runtime::run`] starts another.
+//! returns after a few calls_left, and [`Runtime::run`] starts another.
 
 mod choice;
 mod registers;
@@ -11,13 +11,13 @@ mod shapes;
 
 use std::hint::cold_path;
 
+use super::cache::Cache;
 use super::code::{CHUNK, Code, FIRST_CAPTURE, INPUT, Listing, REGISTERS, STUCK};
-use super::control::Runtime;
-use super::demand::needed_first;
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
-use super::sharing::Sharing;
+use super::runtime::Runtime;
 use super::simplify::Advice;
 use super::stack::{FRAME_WORDS, Frame};
+use super::strictness::needed_first;
 pub use choice::step_for;
 use registers::Registers;
 pub use shapes::SPARE_WORDS;
@@ -39,13 +39,13 @@ pub enum Pause {
 }
 
 /// The longest chain of calls. An unoptimized build keeps a stack frame for each.
-const MAX_HOPS: i64 = if cfg!(debug_assertions) { 8 } else { 256 };
+const LONGEST_CHAIN: i64 = if cfg!(debug_assertions) { 8 } else { 256 };
 
 /// With sharing on, tail calls keep their frames up to this height, so that each has its cost recorded.
 const UNSQUEEZED_HEIGHT: usize = 1 << 18;
 
 /// A function that enters an object of some code.
-pub type Step = for<'a> fn(&mut Run<'a>, &'a Code, Ref, Tops) -> Pause;
+pub type Step = for<'a> fn(&mut Evaluator<'a>, &'a Code, Ref, Tops) -> Pause;
 
 /// Where the stack and the heap end. They change at every step, so they are passed along and not stored.
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ pub struct Tops {
 }
 
 /// The parts of a [`Runtime`] that steps use.
-pub struct Run<'a> {
+pub struct Evaluator<'a> {
     codes: &'a [Code],
     listings: &'a [u32],
     heap: &'a mut [u32],
@@ -65,10 +65,10 @@ pub struct Run<'a> {
     stack: &'a mut [u32],
     base: usize,
     old_stack: usize,
-    sharing: &'a mut Sharing,
+    cache: &'a mut Cache,
     fuel: i64,
     /// The calls that the chain may still make.
-    hops: i32,
+    calls_left: i32,
     /// Where the last chain stopped.
     object: Ref,
     tops: Tops,
@@ -78,8 +78,8 @@ impl Runtime<'_> {
     /// Evaluates `object` applied to the stack.
     #[inline]
     pub(super) fn run(&mut self, object: Ref) -> (Ref, Pause) {
-        let Self { program, heap, stack, sharing, .. } = self;
-        let mut run = Run {
+        let Self { program, heap, stack, cache, .. } = self;
+        let mut run = Evaluator {
             codes: &program.codes,
             listings: &program.listings,
             heap: &mut heap.words[..heap.limit + program.headroom],
@@ -89,17 +89,17 @@ impl Runtime<'_> {
             stack: &mut stack.words,
             base: stack.base,
             old_stack: stack.old,
-            sharing,
+            cache,
             fuel: self.fuel,
-            hops: 0,
+            calls_left: 0,
             object,
             tops: Tops { stack: stack.height, heap: heap.top },
         };
         let mut pause = Pause::OutOfFuel;
         while pause == Pause::OutOfFuel && run.fuel > 0 {
             let (object, tops) = (run.object, run.tops);
-            run.hops = run.fuel.min(MAX_HOPS) as i32;
-            pause = if run.sharing.is_on() {
+            run.calls_left = run.fuel.min(LONGEST_CHAIN) as i32;
+            pause = if run.cache.is_on() {
                 run.enter::<true>(object, tops)
             } else {
                 run.enter::<false>(object, tops)
@@ -111,13 +111,13 @@ impl Runtime<'_> {
     }
 }
 
-impl<'a> Run<'a> {
+impl<'a> Evaluator<'a> {
     /// Goes on with `object`. There is a copy for each setting of the cache, so that the one without it pays
     /// nothing for it.
     #[inline(always)]
-    fn enter<const SHARE: bool>(&mut self, mut object: Ref, tops: Tops) -> Pause {
-        self.hops -= 1;
-        if self.hops < 0 {
+    fn enter<const CACHED: bool>(&mut self, mut object: Ref, tops: Tops) -> Pause {
+        self.calls_left -= 1;
+        if self.calls_left < 0 {
             return self.pause(Pause::OutOfFuel, object, tops);
         }
         loop {
@@ -129,9 +129,9 @@ impl<'a> Run<'a> {
                     continue;
                 }
                 // An atom is past the end of the heap.
-                _ => return stuck::<SHARE>(self, &self.codes[STUCK as usize], object, tops),
+                _ => return stuck::<CACHED>(self, &self.codes[STUCK as usize], object, tops),
             };
-            return if SHARE { shared } else { code.step }(self, code, object, tops);
+            return if CACHED { shared } else { code.step }(self, code, object, tops);
         }
     }
 
@@ -144,9 +144,9 @@ impl<'a> Run<'a> {
 
     /// Begins the evaluation of `thunk`, and returns the new height of the stack.
     #[inline(always)]
-    fn begin<const SHARE: bool>(&mut self, thunk: Ref, height: usize) -> usize {
+    fn begin<const CACHED: bool>(&mut self, thunk: Ref, height: usize) -> usize {
         // An attempt may be abandoned, and then needs the frame of every thunk that it has begun.
-        let may_squeeze = !SHARE || (height > UNSQUEEZED_HEIGHT && self.sharing.heat.open_attempts == 0);
+        let may_squeeze = !CACHED || (height > UNSQUEEZED_HEIGHT && self.cache.heat.open_attempts == 0);
         if height == self.base && may_squeeze {
             // A tail call has the value of the thunk that waits, so one frame serves both.
             let waiting = Frame::under(self.stack, height);
@@ -159,7 +159,7 @@ impl<'a> Run<'a> {
             }
         }
         self.heap[thunk as usize + 1] = IN_PROGRESS;
-        let began = if SHARE { self.sharing.clock(self.fuel) } else { Frame::UNTIMED };
+        let began = if CACHED { self.cache.clock(self.fuel) } else { Frame::UNTIMED };
         self.push_frame(Frame::evaluating(thunk, self.base, began), height)
     }
 
@@ -173,7 +173,7 @@ impl<'a> Run<'a> {
 
     /// Makes the closure of `function` whose first captures are `given` arguments, which it pops.
     #[inline(always)]
-    fn partial_application<const SHARE: bool>(
+    fn partial_application<const CACHED: bool>(
         &mut self,
         code: &Code,
         function: Ref,
@@ -193,7 +193,7 @@ impl<'a> Run<'a> {
             tops.heap += 1;
         }
         (tops.stack, self.fuel) = (tops.stack - given, self.fuel - given as i64);
-        if SHARE { self.sharing.intern_value(self.heap, new, &mut tops.heap) } else { new as Ref }
+        if CACHED { self.cache.intern_value(self.heap, new, &mut tops.heap) } else { new as Ref }
     }
 
     #[cold]
@@ -214,7 +214,7 @@ impl<'a> Run<'a> {
 
 /// Gives `value` to the frame that waits for it.
 #[inline(never)]
-fn finish<const SHARE: bool>(run: &mut Run<'_>, value: Ref, mut tops: Tops) -> Pause {
+fn finish<const CACHED: bool>(run: &mut Evaluator<'_>, value: Ref, mut tops: Tops) -> Pause {
     let frame = Frame::under(run.stack, tops.stack);
     if frame.is_caller() {
         (run.object, run.tops) = (resolve(run.heap, value), tops);
@@ -223,22 +223,22 @@ fn finish<const SHARE: bool>(run: &mut Run<'_>, value: Ref, mut tops: Tops) -> P
     (tops.stack, run.base) = (tops.stack - FRAME_WORDS, frame.base());
     run.old_stack = run.old_stack.min(run.base);
     if !frame.is_update() {
-        return run.enter::<SHARE>(frame.thunk, tops);
+        return run.enter::<CACHED>(frame.thunk, tops);
     }
     run.heap[frame.thunk as usize + 1] = value;
     if frame.thunk < run.young && (run.young..FIRST_ATOM).contains(&value) {
         run.remember(frame.thunk);
     }
-    if SHARE {
-        run.sharing.note_evaluated(run.heap, run.codes, frame, run.fuel, &mut tops.heap);
+    if CACHED {
+        run.cache.note_evaluated(run.heap, run.codes, frame, run.fuel, &mut tops.heap);
     }
-    run.enter::<SHARE>(value, tops)
+    run.enter::<CACHED>(value, tops)
 }
 
 /// Enters a variable or its application, which takes in whatever arguments there are.
 #[inline(never)]
-pub fn stuck<'a, const SHARE: bool>(
-    run: &mut Run<'a>,
+pub fn stuck<'a, const CACHED: bool>(
+    run: &mut Evaluator<'a>,
     _: &'a Code,
     mut object: Ref,
     mut tops: Tops,
@@ -248,8 +248,8 @@ pub fn stuck<'a, const SHARE: bool>(
             return run.pause(Pause::HeapFull, object, tops);
         }
         if tops.stack == run.base {
-            if SHARE || !shapes::update_young(run, object, &mut tops) {
-                return finish::<SHARE>(run, object, tops);
+            if CACHED || !shapes::update_young(run, object, &mut tops) {
+                return finish::<CACHED>(run, object, tops);
             }
             continue;
         }
@@ -258,21 +258,21 @@ pub fn stuck<'a, const SHARE: bool>(
         run.heap[new..tops.heap].copy_from_slice(&[STUCK, UNEVALUATED, object, run.stack[tops.stack]]);
         object = new as Ref;
         // An attempt to simplify must be able to tell one shared application from two equal ones.
-        if SHARE && run.sharing.heat.open_attempts == 0 {
-            let shared = run.sharing.intern_value(run.heap, new, &mut tops.heap);
+        if CACHED && run.cache.heat.open_attempts == 0 {
+            let shared = run.cache.intern_value(run.heap, new, &mut tops.heap);
             object = resolve(run.heap, shared);
         }
     }
 }
 
-pub fn input<'a>(run: &mut Run<'a>, _: &'a Code, object: Ref, tops: Tops) -> Pause {
+pub fn input<'a>(run: &mut Evaluator<'a>, _: &'a Code, object: Ref, tops: Tops) -> Pause {
     run.pause(Pause::Input, object, tops)
 }
 
 /// Enters a function that has too few arguments.
 #[inline(never)]
-fn apply_partially<'a, const SHARE: bool>(
-    run: &mut Run<'a>,
+fn apply_partially<'a, const CACHED: bool>(
+    run: &mut Evaluator<'a>,
     code: &'a Code,
     function: Ref,
     mut tops: Tops,
@@ -284,17 +284,17 @@ fn apply_partially<'a, const SHARE: bool>(
         0 => function,
         given => {
             // A normal form may take more arguments than the function that it has replaced.
-            if SHARE {
-                run.sharing.heat.earn(Header(run.heap[function as usize]));
+            if CACHED {
+                run.cache.heat.earn(Header(run.heap[function as usize]));
             }
-            run.partial_application::<SHARE>(code, function, given, &mut tops)
+            run.partial_application::<CACHED>(code, function, given, &mut tops)
         }
     };
-    finish::<SHARE>(run, value, tops)
+    finish::<CACHED>(run, value, tops)
 }
 
 /// Runs any code while the cache is off.
-fn large<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, tops: Tops) -> Pause {
+fn large<'a>(run: &mut Evaluator<'a>, code: &'a Code, object: Ref, tops: Tops) -> Pause {
     if run.base + usize::from(code.arity) > tops.stack {
         return apply_partially::<false>(run, code, object, tops);
     }
@@ -306,7 +306,7 @@ fn large<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, tops: Tops) -> Paus
 
 /// Enters any object while the cache is on.
 #[inline(never)]
-fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops) -> Pause {
+fn shared<'a>(run: &mut Evaluator<'a>, code: &'a Code, object: Ref, mut tops: Tops) -> Pause {
     let at = object as usize;
     match Header(run.heap[at]).code() {
         STUCK => return stuck::<true>(run, code, object, tops),
@@ -321,7 +321,7 @@ fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops) ->
     }
     if code.arity == 0 {
         let end = at + HEADER_WORDS + usize::from(code.captures);
-        if run.sharing.redirect(run.heap, run.codes, at..end, &mut tops.heap) {
+        if run.cache.redirect(run.heap, run.codes, at..end, &mut tops.heap) {
             if object < run.young {
                 run.remember(object);
             }
@@ -332,7 +332,7 @@ fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops) ->
             return run.enter::<true>(needed, tops);
         }
     } else {
-        match run.sharing.heat.note_call(&mut run.heap[at], code) {
+        match run.cache.heat.note_call(&mut run.heap[at], code) {
             Advice::Run => {}
             Advice::Simplify => return run.pause(Pause::Hot, object, tops),
             Advice::Split => {
@@ -345,15 +345,15 @@ fn shared<'a>(run: &mut Run<'a>, code: &'a Code, object: Ref, mut tops: Tops) ->
 }
 
 #[inline(always)]
-fn from_listing<'a, const SHARE: bool>(
-    run: &mut Run<'a>,
+fn from_listing<'a, const CACHED: bool>(
+    run: &mut Evaluator<'a>,
     code: &'a Code,
     object: Ref,
     mut tops: Tops,
 ) -> Pause {
     let arity = usize::from(code.arity);
     if arity == 0 {
-        tops.stack = run.begin::<SHARE>(object, tops.stack);
+        tops.stack = run.begin::<CACHED>(object, tops.stack);
     }
     run.fuel -= i64::from(code.steps);
 
@@ -366,10 +366,10 @@ fn from_listing<'a, const SHARE: bool>(
         let new = tops.heap;
         registers.make_any(made, captures, &mut run.heap[new..]);
         tops.heap += HEADER_WORDS + count;
-        let object = match SHARE.then(|| run.codes[made as usize].arity) {
+        let object = match CACHED.then(|| run.codes[made as usize].arity) {
             None => new as Ref,
-            Some(0) => run.sharing.intern_thunk(run.heap, run.codes, new, &mut tops.heap),
-            Some(_) => run.sharing.intern_value(run.heap, new, &mut tops.heap),
+            Some(0) => run.cache.intern_thunk(run.heap, run.codes, new, &mut tops.heap),
+            Some(_) => run.cache.intern_value(run.heap, new, &mut tops.heap),
         };
         registers.set_local(number, object);
     }
@@ -379,5 +379,5 @@ fn from_listing<'a, const SHARE: bool>(
         count => registers.copy_packed(FIRST_CAPTURE - arity, listing.registers(count)),
     }
     tops.stack = tops.stack - arity + usize::from(code.push_count);
-    run.enter::<SHARE>(head, tops)
+    run.enter::<CACHED>(head, tops)
 }

@@ -3,7 +3,7 @@
 //! Each does what [`large`] does, but knows the lengths of its lists, or more, and so has less to look up.
 
 use super::registers::Registers;
-use super::{Pause, Run, Tops, apply_partially, large};
+use super::{Evaluator, Pause, Tops, apply_partially, large};
 use crate::machine::code::{CHUNK, Code, FIRST_CAPTURE, REGISTERS, Register};
 use crate::machine::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
 use crate::machine::stack::{FRAME_WORDS, Frame};
@@ -14,7 +14,7 @@ pub const SPARE_WORDS: usize = 4 * REGISTERS;
 /// Runs a code whose lists are all inline and have at most these lengths. The padding is copied too.
 #[inline(never)]
 pub fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, const PUSHES: usize>(
-    run: &mut Run<'a>,
+    run: &mut Evaluator<'a>,
     code: &'a Code,
     object: Ref,
     mut tops: Tops,
@@ -60,7 +60,7 @@ pub fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, c
 /// Enters a thunk `f (…)` whose argument has at most `WIDTH` captures. It reads only its own captures, so it needs
 /// no registers.
 pub fn nested<'a, const WIDTH: usize>(
-    run: &mut Run<'a>,
+    run: &mut Evaluator<'a>,
     code: &'a Code,
     thunk: Ref,
     mut tops: Tops,
@@ -92,7 +92,7 @@ pub fn nested<'a, const WIDTH: usize>(
 
 /// Enters a function that makes an object and returns a constructor of two fields, as most functions on lists do.
 pub fn cell<'a, const WIDTH: usize>(
-    run: &mut Run<'a>,
+    run: &mut Evaluator<'a>,
     code: &'a Code,
     function: Ref,
     mut tops: Tops,
@@ -126,7 +126,7 @@ pub fn cell<'a, const WIDTH: usize>(
 
 /// Enters a function that applies one of its arguments to its captures.
 pub fn constructor<'a, const FIELDS: usize>(
-    run: &mut Run<'a>,
+    run: &mut Evaluator<'a>,
     code: &'a Code,
     object: Ref,
     tops: Tops,
@@ -137,7 +137,7 @@ pub fn constructor<'a, const FIELDS: usize>(
 /// Runs the constructor `object`, whose captures are `fields`.
 #[inline(always)]
 fn select<'a, const FIELDS: usize>(
-    run: &mut Run<'a>,
+    run: &mut Evaluator<'a>,
     code: &'a Code,
     object: Ref,
     fields: [Ref; FIELDS],
@@ -160,7 +160,7 @@ fn select<'a, const FIELDS: usize>(
 
 /// Enters `λx y. f y x`, which negates the Boolean `f`. Laziness leaves long chains of those, so it goes on for as
 /// long as `f` is another, and swaps the arguments once at most.
-pub fn flip<'a>(run: &mut Run<'a>, code: &'a Code, mut function: Ref, tops: Tops) -> Pause {
+pub fn flip<'a>(run: &mut Evaluator<'a>, code: &'a Code, mut function: Ref, tops: Tops) -> Pause {
     if run.base + 2 > tops.stack {
         return unsaturated(run, code, function, tops);
     }
@@ -168,7 +168,7 @@ pub fn flip<'a>(run: &mut Run<'a>, code: &'a Code, mut function: Ref, tops: Tops
     let (own_code, mut further) = (code_of(function), 0);
     loop {
         function = resolve(run.heap, run.heap[function as usize + HEADER_WORDS]);
-        if further == run.hops || code_of(function) != own_code {
+        if further == run.calls_left || code_of(function) != own_code {
             break;
         }
         further += 1;
@@ -176,7 +176,7 @@ pub fn flip<'a>(run: &mut Run<'a>, code: &'a Code, mut function: Ref, tops: Tops
     if further % 2 == 0 {
         run.stack.swap(tops.stack - 1, tops.stack - 2);
     }
-    run.hops -= further;
+    run.calls_left -= further;
     run.fuel -= i64::from(further + 1) * i64::from(code.steps);
     run.enter::<false>(function, tops)
 }
@@ -184,7 +184,7 @@ pub fn flip<'a>(run: &mut Run<'a>, code: &'a Code, mut function: Ref, tops: Tops
 /// Enters a thunk `f x…` whose `WIDTH` captures are `GIVEN` arguments and then `f`. If `f` turns out to need more
 /// than those, the thunk has no work to share. So when the stack has the rest, `f` is called and nothing is stored.
 pub fn application<'a, const GIVEN: usize, const WIDTH: usize>(
-    run: &mut Run<'a>,
+    run: &mut Evaluator<'a>,
     code: &'a Code,
     thunk: Ref,
     mut tops: Tops,
@@ -207,7 +207,7 @@ pub fn application<'a, const GIVEN: usize, const WIDTH: usize>(
 
 /// Enters a function that has too few arguments.
 #[inline(never)]
-fn unsaturated<'a>(run: &mut Run<'a>, code: &'a Code, function: Ref, mut tops: Tops) -> Pause {
+fn unsaturated<'a>(run: &mut Evaluator<'a>, code: &'a Code, function: Ref, mut tops: Tops) -> Pause {
     while run.base + usize::from(code.arity) > tops.stack {
         if !update_young(run, function, &mut tops) {
             return apply_partially::<false>(run, code, function, tops);
@@ -216,7 +216,7 @@ fn unsaturated<'a>(run: &mut Run<'a>, code: &'a Code, function: Ref, mut tops: T
     (code.step)(run, code, function, tops)
 }
 
-/// Does what [`Run::begin`] does, for a young thunk. Returns the words that it has pushed.
+/// Does what [`Evaluator::begin`] does, for a young thunk. Returns the words that it has pushed.
 #[inline(always)]
 fn begin_young(
     thunk: Ref,
@@ -239,7 +239,7 @@ fn begin_young(
 
 /// The usual way to finish: if `value` has no arguments and a young thunk waits for it, this updates the thunk.
 #[inline(always)]
-pub fn update_young(run: &mut Run<'_>, value: Ref, tops: &mut Tops) -> bool {
+pub fn update_young(run: &mut Evaluator<'_>, value: Ref, tops: &mut Tops) -> bool {
     let frame = Frame::under(run.stack, run.base);
     let is_usual = tops.stack == run.base && frame.thunk >= run.young && frame.is_update();
     if is_usual {

@@ -10,8 +10,8 @@ use super::Failure;
 use super::read::{Head, Node, Normal, Variables};
 use crate::machine::code::CodeId;
 use crate::machine::compile::compile_open;
-use crate::machine::control::Runtime;
 use crate::machine::heap::{Ref, UNEVALUATED, resolve};
+use crate::machine::runtime::Runtime;
 use crate::memo::Metered;
 use crate::reduce::Calculus;
 use crate::term::{Index, Term};
@@ -76,7 +76,7 @@ impl<'p> Runtime<'p> {
         let closure = self.heap.allocate(&[*code, UNEVALUATED]);
         indices.iter().for_each(|index| _ = self.heap.allocate(&[captured[index.get() as usize]]));
         // Equal normal forms are then one object, so calls on them can be found in the cache.
-        let closure = self.sharing.intern_value(&mut self.heap.words, closure as usize, &mut self.heap.top);
+        let closure = self.cache.intern_value(&mut self.heap.words, closure as usize, &mut self.heap.top);
         Ok(resolve(&self.heap.words, closure))
     }
 }

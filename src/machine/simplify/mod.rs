@@ -1,4 +1,4 @@
-//! Sharing under binders: a function that is called again is replaced by its normal form.
+//! Cache under binders: a function that is called again is replaced by its normal form.
 //!
 //! Call by need shares the value of a thunk, but does the work inside a function's body again at each call. So
 //! the identity composed with itself n times over takes 2ⁿ steps to call, though it is only the identity.
@@ -13,11 +13,11 @@ mod dependence;
 mod heat;
 mod read;
 
-use super::control::Runtime;
+use super::cache::MAX_CREDIT;
 use super::evaluate::Pause;
 use super::heap::{Header, Ref, UNEVALUATED, resolve};
 use super::pacing::NURSERY;
-use super::sharing::MAX_CREDIT;
+use super::runtime::Runtime;
 use super::stack::{FRAME_WORDS, Frame};
 use crate::budget::Stop;
 use crate::memo::deeper;
@@ -54,14 +54,14 @@ impl Runtime<'_> {
     /// Tries to replace the hot `function` by its normal form in at most `most_steps`, and returns the steps that it
     /// took. No object moves meanwhile.
     pub(super) fn simplify(&mut self, function: Ref, most_steps: u64) -> Result<u64, Stop> {
-        self.settle()?;
-        if self.sharing.heat.open_attempts == 0 {
+        self.charge_fuel()?;
+        if self.cache.heat.open_attempts == 0 {
             self.dependence.restart(&self.heap);
         }
         let header = Header(self.heap.words[function as usize]);
-        let (budget, accounts) = self.sharing.heat.open(header);
+        let (budget, accounts) = self.cache.heat.open(header);
         let budget = budget.min(most_steps).min(self.meter.steps_left() / 8) as i64;
-        let (began, saved) = (self.sharing.clock(self.fuel), self.sharing.saved);
+        let (began, saved) = (self.cache.clock(self.fuel), self.cache.saved);
         let (fuel, granted) = (self.fuel, self.granted);
         let (base, height, limit) = (self.stack.base, self.stack.height, self.heap.limit);
 
@@ -74,10 +74,10 @@ impl Runtime<'_> {
 
         // The run has not advanced, and a nursery that the attempt has overfilled is due to be collected.
         (self.stack.base, self.stack.height, self.fuel, self.granted) = (base, height, fuel, granted);
-        self.sharing.rewind(began, saved, self.fuel);
+        self.cache.rewind(began, saved, self.fuel);
         self.heap.set_limit(limit.max(self.heap.top - 1), self.program.headroom);
         let spent = (budget - left) as u64;
-        self.sharing.heat.close(header, accounts, spent, outcome.is_ok());
+        self.cache.heat.close(header, accounts, spent, outcome.is_ok());
         match outcome {
             Ok(simpler) => self.heap.update(function, simpler),
             Err(Failure::QuickAlready) => {}
@@ -115,7 +115,7 @@ impl Runtime<'_> {
             let pause;
             (object, pause) = self.run(object);
             *left -= fuel - self.fuel;
-            self.settle()?;
+            self.charge_fuel()?;
             self.tick()?;
             match pause {
                 Pause::Done => return Ok(object),
@@ -144,7 +144,7 @@ impl Runtime<'_> {
         let spent = deeper(self, |runtime| runtime.simplify(function, most_steps))?;
         *left -= if is_new { spent as i64 } else { 0 };
         let has_failed = resolve(&self.heap.words, function) == function;
-        if has_failed && self.sharing.heat.is_overdrawn() { Err(Failure::GaveUp) } else { Ok(()) }
+        if has_failed && self.cache.heat.is_overdrawn() { Err(Failure::GaveUp) } else { Ok(()) }
     }
 
     fn extend_nursery(&mut self) -> Result<(), Failure> {

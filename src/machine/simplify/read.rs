@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::Failure;
 use crate::machine::code::STUCK;
-use crate::machine::control::Runtime;
 use crate::machine::heap::{Atom, Header, Ref, resolve};
+use crate::machine::runtime::Runtime;
 use crate::memo::tick;
 
 /// Bound variables, as a bit for the level of each.
@@ -114,9 +114,9 @@ pub fn read(runtime: &mut Runtime<'_>, function: Ref, left: &mut i64) -> Result<
         around_invariants: Vec::new(),
     };
     reader.runtime.dependence.catch_up(&reader.runtime.heap, &reader.runtime.program.codes);
-    let (budget, saved) = (*reader.left, reader.runtime.sharing.heat.saved());
+    let (budget, saved) = (*reader.left, reader.runtime.cache.heat.saved());
     let root = reader.node(reader.places[0])?;
-    let head_cost = (budget - *reader.left) as u64 + reader.runtime.sharing.heat.saved() - saved;
+    let head_cost = (budget - *reader.left) as u64 + reader.runtime.cache.heat.saved() - saved;
     let mut normal = Normal { nodes: vec![root], head_cost };
     while let Some(&place) = reader.places.get(normal.nodes.len()) {
         normal.nodes.push(reader.node(place)?);

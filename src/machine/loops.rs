@@ -12,7 +12,7 @@ use crate::budget::Stop;
 const MAX_ARGUMENTS: usize = 64;
 
 #[derive(Default)]
-pub struct Watch {
+pub struct LoopDetector {
     steps_left: u64,
     /// The base of the stack, and the thunk of the innermost frame, when the call was seen. A thunk is evaluated
     /// only once, so this names the evaluation.
@@ -21,7 +21,7 @@ pub struct Watch {
     arguments: Vec<Ref>,
 }
 
-impl Watch {
+impl LoopDetector {
     /// Begins a watch that is short beside the `slice` of steps that follows it.
     pub fn begin(&mut self, slice: u64) {
         self.steps_left = 16 + slice / 512;

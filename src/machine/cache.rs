@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use super::code::{Code, HOLLOW};
+use super::code::{BLACKHOLE, Code};
 use super::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
 use super::simplify::Heat;
 use super::stack::Frame;
@@ -18,7 +18,7 @@ use super::stack::Frame;
 /// Savings compound exponentially. Capping each keeps the 32-bit clock meaningful.
 pub const MAX_CREDIT: u32 = 1 << 20;
 /// A thunk that took this many steps is filed again, since the cache may have lost it meanwhile.
-const WORTH_FILING: u32 = 8;
+const WORTH_REINSERTING: u32 = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Line {
@@ -28,7 +28,7 @@ pub struct Line {
 }
 
 #[derive(Debug, Default)]
-pub struct Sharing {
+pub struct Cache {
     /// Empty while the cache is off.
     pub lines: Vec<Line>,
     pub hits: u64,
@@ -39,7 +39,7 @@ pub struct Sharing {
     clock: u32,
 }
 
-impl Sharing {
+impl Cache {
     #[inline]
     pub fn is_on(&self) -> bool {
         !self.lines.is_empty()
@@ -60,23 +60,23 @@ impl Sharing {
         self.clock = self.clock.wrapping_add(added as u32);
     }
 
-    /// Returns an earlier twin of the thunk at `new..*top` and frees the thunk, or else files it.
+    /// Returns an earlier duplicate of the thunk at `new..*top` and frees the thunk, or else files it.
     #[inline(always)]
     pub fn intern_thunk(&mut self, words: &mut [u32], codes: &[Code], new: usize, top: &mut usize) -> Ref {
-        let Some(twin) = self.find_or_file(words, new, top) else { return new as Ref };
-        self.note_hit(words, codes, twin as usize);
-        twin
+        let Some(duplicate) = self.find_or_insert(words, new, top) else { return new as Ref };
+        self.note_hit(words, codes, duplicate as usize);
+        duplicate
     }
 
     /// The same for a value, which also points to the same code over its captures' values.
     #[inline(always)]
     pub fn intern_value(&mut self, words: &mut [u32], new: usize, top: &mut usize) -> Ref {
-        if let Some(twin) = self.find_or_file(words, new, top) {
-            return twin;
+        if let Some(duplicate) = self.find_or_insert(words, new, top) {
+            return duplicate;
         }
         let copy = *top;
         if copy_resolved(words, new..copy, top) {
-            words[new + 1] = self.find_or_file(words, copy, top).unwrap_or(copy as Ref);
+            words[new + 1] = self.find_or_insert(words, copy, top).unwrap_or(copy as Ref);
         }
         new as Ref
     }
@@ -98,12 +98,12 @@ impl Sharing {
         true
     }
 
-    /// Frees the object at `new..*top` and returns its twin, if the cache has one. Otherwise it files the object.
+    /// Frees the object at `new..*top` and returns its duplicate, if the cache has one. Otherwise it files the object.
     #[inline(always)]
-    fn find_or_file(&mut self, words: &[u32], new: usize, top: &mut usize) -> Option<Ref> {
+    fn find_or_insert(&mut self, words: &[u32], new: usize, top: &mut usize) -> Option<Ref> {
         let (code, captures) = (words[new], &words[new + HEADER_WORDS..*top]);
         let hash = hash(code, captures);
-        let is_twin = |line: &Line| {
+        let is_equal = |line: &Line| {
             let old = line.object as usize;
             line.hash == hash
                 && old != 0
@@ -111,17 +111,17 @@ impl Sharing {
                 && captures.iter().zip(&words[old + HEADER_WORDS..]).all(|(new, old)| new == old)
         };
         let [proven, recent] = self.pair_mut(hash);
-        if !is_twin(proven) {
-            if !is_twin(recent) {
+        if !is_equal(proven) {
+            if !is_equal(recent) {
                 *if proven.object == 0 { proven } else { recent } = Line { hash, object: new as Ref };
                 return None;
             }
             std::mem::swap(proven, recent);
         }
-        let twin = proven.object;
+        let duplicate = proven.object;
         self.hits += 1;
         *top = new;
-        Some(twin)
+        Some(duplicate)
     }
 
     /// The two lines for `hash`. A new object takes the second, and moves to the first when it is found again.
@@ -144,9 +144,9 @@ impl Sharing {
 
     /// Files an object that is already on the heap.
     #[inline]
-    pub fn file(&mut self, words: &[u32], codes: &[Code], object: Ref) {
+    pub fn insert(&mut self, words: &[u32], codes: &[Code], object: Ref) {
         let code = Header(words[object as usize]).code();
-        if code != HOLLOW {
+        if code != BLACKHOLE {
             let captures = &words[object as usize + HEADER_WORDS..][..codes[code as usize].captures as usize];
             let hash = hash(code, captures);
             self.put(Line { hash, object });
@@ -191,12 +191,12 @@ impl Sharing {
         if header.0 & Header::MERGED != 0 {
             self.credit(cost);
         }
-        if cost >= WORTH_FILING {
-            self.file(words, codes, frame.thunk);
+        if cost >= WORTH_REINSERTING {
+            self.insert(words, codes, frame.thunk);
             let (end, copy) = (at + HEADER_WORDS + usize::from(codes[header.code() as usize].captures), *top);
             if copy_resolved(words, at..end, top) {
                 (words[copy], words[copy + 1]) = (words[at], words[at + 1]);
-                self.file(words, codes, copy as Ref);
+                self.insert(words, codes, copy as Ref);
             }
         }
     }

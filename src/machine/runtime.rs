@@ -1,16 +1,16 @@
 //! The state of one run, and what is done when evaluation pauses.
 
+use super::cache::Cache;
 use super::code::REGISTERS;
 use super::evaluate::Pause;
 use super::heap::{Heap, Ref};
+use super::loops::LoopDetector;
 use super::pacing::Pacing;
 use super::policy::{Policy, Totals};
 use super::program::Program;
-use super::readback::Readings;
-use super::sharing::Sharing;
+use super::readback::Readback;
 use super::simplify::{Dependence, Pieces};
 use super::stack::{MAX_HEIGHT, Stack};
-use super::watch::Watch;
 use crate::budget::{Meter, Rival, Stats, Stop};
 use crate::memo::Metered;
 use crate::term::Pool;
@@ -27,7 +27,7 @@ pub(super) trait Host {
     }
 
     /// Called often during a long evaluation.
-    fn breathe(&mut self) -> Result<(), Stop> {
+    fn flush(&mut self) -> Result<(), Stop> {
         Ok(())
     }
 }
@@ -40,14 +40,14 @@ pub(super) struct Runtime<'p> {
     pub program: Program<'p>,
     pub heap: Heap,
     pub stack: Stack,
-    pub sharing: Sharing,
+    pub cache: Cache,
     pub policy: Policy,
     pub pacing: Pacing,
     /// Where the collector copies to, kept to save allocating it each time.
     pub buffer: Vec<u32>,
     /// Objects that the caller of [`Self::whnf`] will want afterwards. The collector keeps them current.
     pub held: Vec<Ref>,
-    pub readings: Readings<'p>,
+    pub readback: Readback<'p>,
     pub dependence: Dependence,
     pub pieces: Pieces<'p>,
     pub meter: Meter,
@@ -56,8 +56,8 @@ pub(super) struct Runtime<'p> {
     pub fuel: i64,
     pub granted: i64,
     pub slice: u64,
-    /// The binders gone under by [`Self::refund`]. They are no steps, but they are work.
-    refunded: u64,
+    /// The binders gone under by [`Self::credit_binders`]. They are no steps, but they are work.
+    binders_entered: u64,
     /// The nodes read back, or the characters written.
     pub output: u64,
     /// The size of the pool when the run began.
@@ -72,12 +72,12 @@ impl<'p> Runtime<'p> {
             program,
             stack: Stack::new(),
 
-            sharing: Sharing::default(),
+            cache: Cache::default(),
             policy: Policy::default(),
             pacing: Pacing::default(),
             buffer: Vec::new(),
             held: Vec::new(),
-            readings: Readings::default(),
+            readback: Readback::default(),
             dependence: Dependence::default(),
             pieces: Pieces::default(),
             meter,
@@ -85,12 +85,12 @@ impl<'p> Runtime<'p> {
             fuel: 0,
             granted: 0,
             slice: FIRST_SLICE,
-            refunded: 0,
+            binders_entered: 0,
             output: 0,
             first_node: pool.node_count() as u64,
         };
         runtime.heap.set_limit(runtime.heap.top, runtime.program.headroom);
-        runtime.review_sharing();
+        runtime.review_cache();
         runtime.grant(FIRST_SLICE);
         runtime
     }
@@ -112,11 +112,11 @@ impl<'p> Runtime<'p> {
 
     #[cold]
     fn serve(&mut self, mut object: Ref, mut pause: Pause, host: &mut dyn Host) -> Result<Ref, Stop> {
-        let mut watch = Watch::default();
+        let mut detector = LoopDetector::default();
         loop {
             match pause {
-                Pause::Done if watch.is_watching() => {
-                    self.settle()?;
+                Pause::Done if detector.is_watching() => {
+                    self.charge_fuel()?;
                     self.grant(self.slice);
                     return Ok(object);
                 }
@@ -126,23 +126,23 @@ impl<'p> Runtime<'p> {
                 Pause::Hot => _ = self.simplify(object, u64::MAX)?,
                 Pause::StackFull => self.grow_stack()?,
                 Pause::HeapFull => {
-                    watch.forget();
+                    detector.forget();
                     object = self.make_room(object)?;
                 }
                 Pause::OutOfFuel => {
-                    self.settle()?;
-                    if !watch.is_watching() {
+                    self.charge_fuel()?;
+                    if !detector.is_watching() {
                         self.check(0)?;
-                        host.breathe()?;
+                        host.flush()?;
                         // A loop that allocates little may never fill the nursery, where the other reviews are.
                         if self.slice == LONGEST_SLICE {
-                            self.review_sharing();
+                            self.review_cache();
                         }
                         self.slice = LONGEST_SLICE.min(2 * self.slice);
-                        watch.begin(self.slice);
+                        detector.begin(self.slice);
                     }
-                    watch.observe(object, &self.program.codes, &self.heap, &self.stack)?;
-                    self.grant(if watch.is_watching() { 1 } else { self.slice });
+                    detector.observe(object, &self.program.codes, &self.heap, &self.stack)?;
+                    self.grant(if detector.is_watching() { 1 } else { self.slice });
                 }
             }
             (object, pause) = self.run(object);
@@ -152,38 +152,37 @@ impl<'p> Runtime<'p> {
     /// Gives the evaluator `steps` of fuel, or just enough to pass the step limit, and returns how much.
     pub fn grant(&mut self, steps: u64) -> i64 {
         let steps = steps.min(self.meter.steps_left().saturating_add(1)) as i64;
-        self.sharing.refuel(steps - self.fuel);
+        self.cache.refuel(steps - self.fuel);
         (self.fuel, self.granted) = (steps, steps);
         steps
     }
 
     /// Pays in advance for going under `binders`, which the evaluator will count as β-steps.
-    pub fn refund(&mut self, binders: u32) {
+    pub fn credit_binders(&mut self, binders: u32) {
         self.fuel += i64::from(binders);
-        self.refunded += u64::from(binders);
+        self.binders_entered += u64::from(binders);
     }
 
-    fn burnt(&self) -> u64 {
+    fn fuel_used(&self) -> u64 {
         (self.granted - self.fuel).max(0) as u64
     }
 
-    /// Charges the meter for the fuel burnt.
-    pub fn settle(&mut self) -> Result<(), Stop> {
-        let burnt = self.burnt();
-        self.granted -= burnt as i64;
-        self.meter.spend(burnt)
+    /// Charges the meter for the fuel fuel_used.
+    pub fn charge_fuel(&mut self) -> Result<(), Stop> {
+        let fuel_used = self.fuel_used();
+        self.granted -= fuel_used as i64;
+        self.meter.spend(fuel_used)
     }
 
-    pub fn review_sharing(&mut self) {
-        let steps = self.meter.stats().steps + self.refunded + self.output;
-        let totals =
-            Totals { steps, saved: self.sharing.saved + self.sharing.heat.saved(), output: self.output };
+    pub fn review_cache(&mut self) {
+        let steps = self.meter.stats().steps + self.binders_entered + self.output;
+        let totals = Totals { steps, saved: self.cache.saved + self.cache.heat.saved(), output: self.output };
         let lines = self.policy.review(totals, self.meter.limits().memory);
         // The first spell is all that a short run has, so it keeps its small opening balance.
-        if lines > 0 && !self.sharing.is_on() && self.meter.stats.steps > 0 {
-            self.sharing.heat.reopen(self.policy.planned() / 2);
+        if lines > 0 && !self.cache.is_on() && self.meter.stats.steps > 0 {
+            self.cache.heat.reopen(self.policy.planned() / 2);
         }
-        self.sharing.resize(lines);
+        self.cache.resize(lines);
     }
 
     pub fn grow_stack(&mut self) -> Result<(), Stop> {
@@ -207,7 +206,7 @@ impl<'p> Runtime<'p> {
     pub fn check(&mut self, more: usize) -> Result<(), Stop> {
         // Reading back an endless term can be all the work that a run does, so its binders and nodes count too.
         let (work, footprint) = (
-            self.meter.stats.steps + self.refunded + self.pool.node_count() as u64 - self.first_node,
+            self.meter.stats.steps + self.binders_entered + self.pool.node_count() as u64 - self.first_node,
             self.footprint(),
         );
         if self.rival.is_due(work) {
@@ -219,8 +218,8 @@ impl<'p> Runtime<'p> {
     pub fn stats(&self) -> Stats {
         let stats = self.meter.stats();
         Stats {
-            steps: stats.steps + self.burnt(),
-            hits: stats.hits + self.sharing.hits,
+            steps: stats.steps + self.fuel_used(),
+            hits: stats.hits + self.cache.hits,
             memory: stats.memory.max(self.footprint()),
         }
     }
@@ -236,9 +235,9 @@ impl Metered for Runtime<'_> {
             + self.program.footprint()
             + self.heap.footprint()
             + self.stack.footprint()
-            + self.sharing.footprint()
+            + self.cache.footprint()
             + self.buffer.capacity() * size_of::<u32>()
-            + self.readings.footprint()
+            + self.readback.footprint()
             + self.dependence.footprint()
             + size_of_val(&self.held[..])
     }
