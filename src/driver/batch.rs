@@ -2,26 +2,26 @@
 
 use std::io;
 
-use super::evaluate::Evaluator;
+use super::evaluate::StatementRunner;
 use super::parallel;
 use crate::options::Options;
 use crate::report::{Console, Outcome};
-use crate::scope::Place;
+use crate::scope::Context;
 use crate::syntax::Statement;
 use crate::term::Pool;
 
-pub fn run(place: Place<'_>, options: &Options, console: &mut dyn Console) -> io::Result<Outcome> {
-    let mut queries = place.module.queries();
+pub fn run(context: Context<'_>, options: &Options, console: &mut dyn Console) -> io::Result<Outcome> {
+    let mut queries = context.module.queries();
     let threads = queries.clone().take(options.jobs.map_or(1, usize::from)).count();
     if threads > 1 {
-        return parallel::run(place, options, threads, console);
+        return parallel::run(context, options, threads, console);
     }
-    work(place, options, console, |_| queries.next())
+    work(context, options, console, |_| queries.next())
 }
 
 /// Runs the statements that `next` gives, one after another.
 pub fn work<Output: Console + ?Sized>(
-    place: Place<'_>,
+    context: Context<'_>,
     options: &Options,
     mut console: &mut Output,
     mut next: impl FnMut(&mut Output) -> Option<Statement>,
@@ -32,11 +32,11 @@ pub fn work<Output: Console + ?Sized>(
     // that later ones need are linked again in a new one.
     while upcoming.is_some() {
         Pool::scope(|pool| {
-            let mut evaluator = Evaluator::new(pool, place, options);
+            let mut runner = StatementRunner::new(pool, context, options);
             while let Some(statement) = upcoming {
-                outcome = outcome.max(evaluator.run(statement, &mut console)?.outcome);
+                outcome = outcome.max(runner.run(statement, &mut console)?.outcome);
                 upcoming = if outcome == Outcome::Interrupted { None } else { next(console) };
-                if evaluator.is_cluttered() {
+                if runner.needs_new_pool() {
                     break;
                 }
             }

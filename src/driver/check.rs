@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::budget::{Limits, Stop};
 use crate::options::Options;
 use crate::report::{Console, Mistakes, Outcome, Report, explain};
-use crate::scope::{Folding, Place};
+use crate::scope::{Context, StepLinker};
 use crate::source::{Diagnostic, Problem, Span};
 use crate::step::{Evaluation, Relation, Stepper, Verdict};
 use crate::syntax::{Claim, Mention, Statement};
@@ -23,7 +23,7 @@ const ADVICE_STEPS: u64 = 10_000;
 /// Checks the derivation `statement`, and reports that it holds or else its first mistake.
 pub fn check<'p>(
     pool: Pool<'p>,
-    place: Place<'_>,
+    context: Context<'_>,
     (name, statement): (Mention, Statement),
     options: &Options,
     limits: &Limits,
@@ -32,11 +32,11 @@ pub fn check<'p>(
     let mut options = options.clone();
     let limits = limits.clone().steps(*options.limits.steps.get_or_insert(USUAL_STEP_LIMIT));
     let limits = limits.time(*options.limits.time.get_or_insert(USUAL_TIME_LIMIT)).started();
-    let (source, title) = (&place.module.source, place.module.script.name(name.symbol));
+    let (source, title) = (&context.module.source, context.module.script.name(name.symbol));
     let mut checker =
         Checker { mistakes: Mistakes { source, title, options: &options }, limits, at: name.span };
     console.set_busy(true);
-    let result = checker.first_mistake(pool, place, statement);
+    let result = checker.first_mistake(pool, context, statement);
     console.set_busy(false);
     let (status, outcome) = match result {
         Ok(None) => ("ok", Outcome::Success),
@@ -65,13 +65,13 @@ impl Checker<'_> {
     fn first_mistake(
         &mut self,
         pool: Pool<'_>,
-        place: Place<'_>,
+        context: Context<'_>,
         statement: Statement,
     ) -> Result<Option<Diagnostic>, Stop> {
-        let script = &place.module.script;
+        let script = &context.module.script;
         let expressions: Vec<_> = script.expressions(statement).collect();
         let (terms, stepper) =
-            Folding::new(pool, place, &self.limits).start(&expressions, self.mistakes.options)?;
+            StepLinker::new(pool, context, &self.limits).start(&expressions, self.mistakes.options)?;
         let mut stepper = stepper.with_limits(self.limits.clone());
         for (claim, pair) in script.claims(statement).iter().zip(terms.windows(2)) {
             self.at = claim.operator.to(claim.term.span);

@@ -11,7 +11,7 @@ use crate::normalize::Comparison;
 use crate::options::{Engine, Form, Options};
 use crate::print::Format;
 use crate::report::{Answer, Console, Cost, Outcome, Report, failed_assertion};
-use crate::scope::{Linker, Names, Place, Side, link_rules};
+use crate::scope::{Context, Linker, ResultNames, Side, link_rules};
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
 use crate::term::{Index, Pool, Term};
@@ -25,14 +25,14 @@ pub struct Evaluated<Result> {
     pub cost: Option<Cost>,
 }
 
-pub struct Evaluator<'p, 'm> {
+pub struct StatementRunner<'p, 'm> {
     pool: Pool<'p>,
-    place: Place<'m>,
+    context: Context<'m>,
     options: &'m Options,
     linker: Linker<'p, 'm>,
     /// Made when the first statement needs it, since that links the rules.
     reduction: Option<Box<Reduction<'p>>>,
-    names: Option<Names<'p, 'm>>,
+    names: Option<ResultNames<'p, 'm>>,
     source_bytes: usize,
     /// The nodes that only past statements needed.
     garbage: usize,
@@ -42,18 +42,18 @@ pub struct Evaluator<'p, 'm> {
     uses_rules: bool,
 }
 
-impl<'p, 'm> Evaluator<'p, 'm> {
-    pub fn new(pool: Pool<'p>, place: Place<'m>, options: &'m Options) -> Self {
+impl<'p, 'm> StatementRunner<'p, 'm> {
+    pub fn new(pool: Pool<'p>, context: Context<'m>, options: &'m Options) -> Self {
         let is_lazy =
             options.engine == Engine::Machine && options.form == Form::Nf && options.depth.is_none();
         Self {
             pool,
-            place,
+            context,
             options,
             linker: Linker::new(pool, if is_lazy { Style::Lazy } else { Style::Substituted }),
             reduction: None,
             names: None,
-            source_bytes: place.footprint(),
+            source_bytes: context.footprint(),
             garbage: 0,
             limits: Limits::default(),
             stats: Stats::default(),
@@ -62,7 +62,7 @@ impl<'p, 'm> Evaluator<'p, 'm> {
     }
 
     /// Whether a new pool would be worth linking the definitions again.
-    pub fn is_cluttered(&self) -> bool {
+    pub fn needs_new_pool(&self) -> bool {
         let nodes = self.pool.node_count();
         // A pool with rules has their memo beside it, which is worth more than a small pool's speed.
         let most = if self.uses_rules { 1 << 20 } else { 1 << 14 };
@@ -84,7 +84,7 @@ impl<'p, 'm> Evaluator<'p, 'm> {
             Statement::Derivation { name, .. } => {
                 let nodes = self.pool.node_count();
                 let outcome =
-                    check(self.pool, self.place, (name, statement), self.options, &self.limits, console)?;
+                    check(self.pool, self.context, (name, statement), self.options, &self.limits, console)?;
                 self.garbage += self.pool.node_count() - nodes;
                 (outcome, None)
             }
@@ -150,16 +150,16 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         if self.reduction.is_none() {
             let mut patterns = Linker::new(self.pool, Style::Substituted);
             let rules =
-                link_rules(self.pool, &self.place.rules(), &mut |place, expression, side| match side {
-                    Side::Left => patterns.link(place, expression, limits.clone()),
-                    Side::Right => self.linker.link(place, expression, limits.clone()),
+                link_rules(self.pool, &self.context.rules(), &mut |context, expression, side| match side {
+                    Side::Left => patterns.link(context, expression, limits.clone()),
+                    Side::Right => self.linker.link(context, expression, limits.clone()),
                 })?;
             self.linker.take_own_nodes();
             self.reduction = Some(Box::new(Reduction::new(self.pool, rules, self.options)));
         }
         let mut terms = [self.pool.var(Index(0)); COUNT];
         for (term, expression) in terms.iter_mut().zip(expressions) {
-            *term = self.linker.link(self.place, expression, limits.clone())?;
+            *term = self.linker.link(self.context, expression, limits.clone())?;
         }
         Ok((terms, self.reduction.take().expect("it has just been made")))
     }
@@ -185,10 +185,10 @@ impl<'p, 'm> Evaluator<'p, 'm> {
             }
         };
         let mut names = Default::default();
-        if self.options.format == Format::Default && Names::may_name(term) {
+        if self.options.format == Format::Default && ResultNames::may_name(term) {
             names = self
                 .names
-                .get_or_insert_with(|| Names::new(self.pool, self.place, self.options.eta))
+                .get_or_insert_with(|| ResultNames::new(self.pool, self.context, self.options.eta))
                 .of(term);
         }
         let answer = Answer::Term { term, own_names: &names.own, prelude_names: &names.prelude };
@@ -214,7 +214,7 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         console: &mut dyn Console,
     ) -> io::Result<(Outcome, Option<Term<'p>>)> {
         let (nodes, options) = (self.pool.node_count(), self.options);
-        let traced = match Tracer::new(self.pool, self.place, expression, options, self.limits.clone()) {
+        let traced = match Tracer::new(self.pool, self.context, expression, options, self.limits.clone()) {
             Ok(mut tracer) => {
                 let shown = if options.graph {
                     tracer.show_graph(console)
@@ -240,7 +240,7 @@ impl<'p, 'm> Evaluator<'p, 'm> {
         is_assertion: bool,
         console: &mut dyn Console,
     ) -> io::Result<Outcome> {
-        let source = &self.place.module.source;
+        let source = &self.context.module.source;
         match self.evaluate(sides, console, Reduction::compare) {
             Ok((_, Ok(comparison))) if !is_assertion => {
                 self.report(Answer::Comparison(comparison.is_equal), console)

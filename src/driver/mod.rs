@@ -12,14 +12,14 @@ mod trace;
 use std::io;
 use std::sync::Arc;
 
-use crate::lint::hints;
+use crate::lint::warnings;
 use crate::options::Options;
 use crate::report::{Console, Outcome, refuse};
-use crate::scope::{IT, Loader, Module, Scope, Spelling, Typed};
+use crate::scope::{IT, Loader, Module, ReadOptions, Scope, Typed};
 use crate::source::{Diagnostic, Input};
 use crate::term::{Pool, Stored};
 pub use boolean::{BddOptions, decide, run_formula};
-use evaluate::{Evaluated, Evaluator};
+use evaluate::{Evaluated, StatementRunner};
 pub use program::run_program;
 pub use trace::Tracer;
 
@@ -42,10 +42,10 @@ impl Session {
     /// # Errors
     /// Only if the console's output fails. Everything else goes to the console, and into the outcome.
     pub fn run(&mut self, input: Input, console: &mut dyn Console) -> io::Result<Outcome> {
-        let spelling = Spelling::from(&self.options);
+        let read_options = ReadOptions::from(&self.options);
         let added = self
-            .read(input, spelling)
-            .and_then(|module| self.change(|scope| scope.add(module, true, spelling)));
+            .read(input, read_options)
+            .and_then(|module| self.change(|scope| scope.add(module, true, read_options)));
         match added {
             Ok(layer) => self.run_layer(layer, console),
             Err(diagnostic) => Ok(refuse(&diagnostic, console)),
@@ -53,14 +53,18 @@ impl Session {
     }
 
     /// Reads `input` with its imports, and changes no definition.
-    pub(crate) fn read(&mut self, input: Input, spelling: Spelling) -> Result<Arc<Module>, Diagnostic> {
+    pub(crate) fn read(
+        &mut self,
+        input: Input,
+        read_options: ReadOptions,
+    ) -> Result<Arc<Module>, Diagnostic> {
         // A REPL's user edits files while it runs, so it reads them afresh each time.
         if self.options.is_repl {
             self.loader = Loader::default();
         }
         let is_defined =
             |name: &str| !self.scope.prompt().is_free(name) || (self.options.is_repl && name == IT);
-        self.loader.load(input, spelling, &is_defined, &self.options.limits).map(Arc::new)
+        self.loader.load(input, read_options, &is_defined, &self.options.limits).map(Arc::new)
     }
 
     /// Puts a file in the scope by `change`, which returns its layer. If the file is refused there, the scope
@@ -68,16 +72,16 @@ impl Session {
     pub(crate) fn change(&mut self, change: impl FnOnce(&mut Scope) -> usize) -> Result<usize, Diagnostic> {
         let mut scope = self.scope.clone();
         let layer = change(&mut scope);
-        scope.layer_place(&scope.layers()[layer]).check(&self.options.limits)?;
+        scope.layer_context(&scope.layers()[layer]).check(&self.options.limits)?;
         self.scope = scope;
         Ok(layer)
     }
 
     /// Gives the warnings for a loaded file, and runs its statements.
     pub(crate) fn run_layer(&self, layer: usize, console: &mut dyn Console) -> io::Result<Outcome> {
-        let place = self.scope.layer_place(&self.scope.layers()[layer]);
-        hints(place, &self.options).iter().for_each(|hint| console.diagnostic(hint));
-        batch::run(place, &self.options, console)
+        let context = self.scope.layer_context(&self.scope.layers()[layer]);
+        warnings(context, &self.options).iter().for_each(|warning| console.diagnostic(warning));
+        batch::run(context, &self.options, console)
     }
 
     /// Runs one typed statement under `options`, and keeps its result.
@@ -88,8 +92,8 @@ impl Session {
         console: &mut dyn Console,
     ) -> io::Result<Evaluated<Stored>> {
         Pool::scope(|pool| {
-            let mut evaluator = Evaluator::new(pool, self.scope.typed_place(typed), options);
-            let Evaluated { outcome, result, cost } = evaluator.run(typed.parsed(), console)?;
+            let mut runner = StatementRunner::new(pool, self.scope.typed_context(typed), options);
+            let Evaluated { outcome, result, cost } = runner.run(typed.parsed(), console)?;
             Ok(Evaluated { outcome, result: result.map(|term| Stored::new(&[term])), cost })
         })
     }

@@ -10,7 +10,7 @@ use std::sync::{Mutex, PoisonError};
 use super::batch;
 use crate::options::Options;
 use crate::report::{Console, Outcome};
-use crate::scope::Place;
+use crate::scope::Context;
 use crate::source::Diagnostic;
 
 /// How far threads may get ahead of the output: in statements, and in pieces of one statement's text.
@@ -25,12 +25,12 @@ enum Message {
 }
 
 pub fn run(
-    place: Place<'_>,
+    context: Context<'_>,
     options: &Options,
     threads: usize,
     console: &mut dyn Console,
 ) -> io::Result<Outcome> {
-    let queries = Mutex::new(place.module.queries());
+    let queries = Mutex::new(context.module.queries());
     std::thread::scope(|scope| {
         let (queue, channels) = sync_channel(STATEMENTS_AHEAD);
         let spawn = |queue: SyncSender<_>| {
@@ -42,7 +42,7 @@ pub fn run(
                 queue.send(receiver).ok().map(|()| statement)
             };
             let work =
-                move || batch::work(place, options, &mut Relay::default(), |relay| claim(relay, &queue));
+                move || batch::work(context, options, &mut Relay::default(), |relay| claim(relay, &queue));
             std::thread::Builder::new().spawn_scoped(scope, work)
         };
         // As many threads as the system gives will do, so long as it gives one.

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use crate::budget::Stop;
-use crate::lint::hints;
+use crate::lint::warnings;
 use crate::machine::{Machine, StreamError, Unit};
 use crate::options::{Notation, Options};
 use crate::report::{Console, Cost, Outcome, explain, refuse};
-use crate::scope::{Linker, Loader, Module, Place, Scope, Spelling};
+use crate::scope::{Context, Linker, Loader, Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input, Problem, Source};
 use crate::syntax::{Expression, Statement, Style, blc};
 use crate::term::Pool;
@@ -32,15 +32,15 @@ pub fn run_program(
         Ok((module, first_input)) => (scope.add(Arc::new(module), true, options.into()), first_input),
         Err(diagnostic) => return Ok(refuse(&diagnostic, console)),
     };
-    let place = scope.layer_place(&scope.layers()[layer]);
-    let expression = match place.check(&options.limits).and_then(|()| only_term(place)) {
+    let context = scope.layer_context(&scope.layers()[layer]);
+    let expression = match context.check(&options.limits).and_then(|()| only_term(context)) {
         Ok(expression) => expression,
         Err(diagnostic) => return Ok(refuse(&diagnostic, console)),
     };
-    hints(place, options).iter().for_each(|hint| console.diagnostic(hint));
+    warnings(context, options).iter().for_each(|warning| console.diagnostic(warning));
     let result = Pool::scope(|pool| {
-        let program = Linker::new(pool, Style::Lazy).link(place, expression, limits.without_steps())?;
-        let mut machine = Machine::new(pool).with_limits(limits.holding(place.footprint()));
+        let program = Linker::new(pool, Style::Lazy).link(context, expression, limits.without_steps())?;
+        let mut machine = Machine::new(pool).with_limits(limits.holding(context.footprint()));
         let result = machine.run(program, unit, first_input.chain(input), &mut *console);
         if options.stats {
             console.note(
@@ -82,7 +82,7 @@ fn load(file: Input, scope: &Scope, options: &Options) -> Result<(Module, Vec<u8
         Notation::Lam | Notation::DeBruijn => {
             let is_defined = |name: &str| !scope.prompt().is_free(name);
             Ok((
-                Loader::default().load(file, Spelling::from(options), &is_defined, &options.limits)?,
+                Loader::default().load(file, ReadOptions::from(options), &is_defined, &options.limits)?,
                 Vec::new(),
             ))
         }
@@ -100,13 +100,13 @@ fn load(file: Input, scope: &Scope, options: &Options) -> Result<(Module, Vec<u8
     }
 }
 
-fn only_term(place: Place<'_>) -> Result<Expression, Diagnostic> {
-    let module = place.module;
+fn only_term(context: Context<'_>) -> Result<Expression, Diagnostic> {
+    let module = context.module;
     let refusal =
         |message: &str| Diagnostic::new(Problem::Meaning, format!("{} {message}", module.source.name));
-    if let Some(rule) = place.rules().first() {
+    if let Some(rule) = context.rules().first() {
         return Err(refusal("has rules, which a program cannot use").at(
-            &rule.place.module.source,
+            &rule.context.module.source,
             rule.left().span,
             "",
         ));

@@ -8,7 +8,7 @@ use crate::rewrite::{Rewriter, Rules};
 use crate::term::{Pool, Term, TermSet};
 
 /// What is spent on a courtesy: showing how an endless term begins, or where two terms differ.
-const COURTESY_STEPS: u64 = 20_000;
+const EXPLANATION_STEPS: u64 = 20_000;
 const BEGINNING_DEPTH: u32 = 4;
 
 /// It keeps the compiled rules and their memo from one statement to the next.
@@ -84,7 +84,7 @@ impl<'p> Reduction<'p> {
 
     /// The top of the Böhm tree of a term that has no result, if that is quick to find.
     pub fn beginning(&mut self, term: Term<'p>, limits: &Limits) -> Option<Term<'p>> {
-        self.begin(&[term], limits.clone().steps(COURTESY_STEPS));
+        self.begin(&[term], limits.clone().steps(EXPLANATION_STEPS));
         if self.uses_rules {
             self.boehm_tree(term, BEGINNING_DEPTH)
         } else {
@@ -95,7 +95,7 @@ impl<'p> Reduction<'p> {
 
     /// Where two terms that are not equal first differ, if that is quick to find.
     pub fn difference(&mut self, [one, other]: [Term<'p>; 2], limits: &Limits) -> Option<[Term<'p>; 2]> {
-        self.normalizer.set_limits(limits.clone().steps(COURTESY_STEPS));
+        self.normalizer.set_limits(limits.clone().steps(EXPLANATION_STEPS));
         self.normalizer.difference(one, other).ok()?
     }
 

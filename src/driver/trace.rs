@@ -7,7 +7,7 @@ use crate::diverge::Prover;
 use crate::options::{Form, Options};
 use crate::print::{Format, PrintError};
 use crate::report::{Answer, Console, Outcome, Report, StepWriter};
-use crate::scope::{Folding, Place};
+use crate::scope::{Context, StepLinker};
 use crate::step::{Derivation, Evaluation, Reason, Redex, Stepper};
 use crate::syntax::Expression;
 use crate::term::{Pool, Position, Term};
@@ -24,7 +24,7 @@ pub struct Tracer<'p, 'm> {
     pub derivation: Derivation<'p>,
     pool: Pool<'p>,
     stepper: Stepper<'p>,
-    folding: Folding<'p, 'm>,
+    linker: StepLinker<'p, 'm>,
     /// Whether a rule could apply to some term of the derivation.
     has_rules: bool,
     options: &'m Options,
@@ -46,14 +46,14 @@ impl<'p, 'm> Tracer<'p, 'm> {
     /// A derivation that starts at `expression`, and has no steps yet.
     pub fn new(
         pool: Pool<'p>,
-        place: Place<'m>,
+        context: Context<'m>,
         expression: Expression,
         options: &'m Options,
         limits: Limits,
     ) -> Result<Self, Stop> {
-        let mut folding = Folding::new(pool, place, &limits);
-        let (terms, stepper) = folding.start(&[expression], options)?;
-        let (start, (line, line_start)) = (terms[0], place.module.source.line_at(expression.span.start));
+        let mut linker = StepLinker::new(pool, context, &limits);
+        let (terms, stepper) = linker.start(&[expression], options)?;
+        let (start, (line, line_start)) = (terms[0], context.module.source.line_at(expression.span.start));
         let title = match expression.span.start - line_start {
             0 => format!("line-{line}"),
             column => format!("line-{line}-{}", column + 1),
@@ -63,7 +63,7 @@ impl<'p, 'm> Tracer<'p, 'm> {
             derivation: Derivation::new(pool, start),
             pool,
             stepper,
-            folding,
+            linker,
             has_rules,
             options,
             limits,
@@ -89,7 +89,7 @@ impl<'p, 'm> Tracer<'p, 'm> {
 
     /// The last term with its folded names written out, unless that meets a limit.
     pub fn result(&self) -> Option<Term<'p>> {
-        self.folding.unfold(self.derivation.last()).ok()
+        self.linker.unfold(self.derivation.last()).ok()
     }
 
     fn footprint(&self) -> usize {
@@ -187,7 +187,7 @@ impl<'p, 'm> Tracer<'p, 'm> {
     /// The prover's last try, before the limit on steps is reported.
     fn is_proved_to_lack(&self, form: Form) -> bool {
         let prover = Prover::new(self.pool).with_limits(self.limits.clone().steps(PROVER_STEPS));
-        self.folding.unfold(self.derivation.term(0)).and_then(|term| prover.proves_no(form, term)) == Ok(true)
+        self.linker.unfold(self.derivation.term(0)).and_then(|term| prover.proves_no(form, term)) == Ok(true)
     }
 
     /// Takes the steps, and shows each as it comes unless the format needs them all first.

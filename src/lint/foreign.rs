@@ -1,6 +1,6 @@
 //! The notation of other languages, where it happens to be valid here and to mean something else.
 
-use super::Reader;
+use super::Linter;
 use crate::source::{Diagnostic, Span, abbreviate};
 use crate::syntax::advice::{COMMENT, LAMBDA, OPERATORS};
 use crate::syntax::{Expression, Mention, Statement, blc, is_letter};
@@ -8,10 +8,10 @@ use crate::term::numeral;
 
 const DEFINITION: &str = "a definition is written `name = term`";
 
-impl Reader<'_> {
+impl Linter<'_> {
     /// At most one warning of each kind.
     pub(super) fn foreign_syntax(&self) -> impl Iterator<Item = Diagnostic> {
-        let hints = [
+        let warnings = [
             self.directive(),
             self.latex(),
             self.de_bruijn(),
@@ -19,7 +19,7 @@ impl Reader<'_> {
             self.lisp_comment(),
             self.bits(),
         ];
-        hints.into_iter().flatten()
+        warnings.into_iter().flatten()
     }
 
     /// `#import` and `#define` declare things elsewhere, and here they are comments.
@@ -104,7 +104,7 @@ impl Reader<'_> {
 
     fn bits(&self) -> Option<Diagnostic> {
         let is_bits = |mention: &&Mention| {
-            blc::looks_like_bits(self.name(**mention)) && self.place.is_free(self.name(**mention))
+            blc::looks_like_bits(self.name(**mention)) && self.context.is_free(self.name(**mention))
         };
         let bits = *self.script.all_mentions().iter().find(is_bits)?;
         let message = format!("`{}` is read as a decimal numeral", abbreviate(self.name(bits)));

@@ -1,6 +1,6 @@
 //! Terms written as textbooks write them, one letter to a variable and with no spaces.
 
-use super::Reader;
+use super::Linter;
 use crate::scope::prelude;
 use crate::source::{Diagnostic, Span, abbreviate};
 use crate::syntax::{LongBinder, Mention, Symbol, is_letter, letters};
@@ -9,7 +9,7 @@ use crate::syntax::{LongBinder, Mention, Symbol, is_letter, letters};
 const MOST_MENTIONS: usize = 1_000;
 const MOST_BINDERS: usize = 64;
 
-impl Reader<'_> {
+impl Linter<'_> {
     /// A warning for the first word that was probably meant as several names, with that word.
     pub(super) fn run_together(&self) -> Option<(Symbol, Diagnostic)> {
         if self.script.dialect.letters {
@@ -79,7 +79,7 @@ impl Reader<'_> {
     fn splits_into_names(&self, mention: Mention, bound: &[Symbol]) -> bool {
         let is_known = |letter: &str| {
             bound.iter().rev().take(MOST_BINDERS).any(|&binder| self.script.name(binder) == letter)
-                || !self.place.is_free(letter)
+                || !self.context.is_free(letter)
         };
         let word = self.name(mention);
         // Some letters may be free, as in `λx.xy` and `SKKx`. But any word has a letter that is bound somewhere,

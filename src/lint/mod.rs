@@ -8,7 +8,7 @@ mod spelling;
 use rustc_hash::FxHashSet;
 
 use crate::options::Options;
-use crate::scope::{Declaration, Place};
+use crate::scope::{Context, Declaration};
 use crate::source::{Diagnostic, Problem, Source, Span};
 use crate::syntax::{Mention, Script, Symbol};
 use crate::term::numeral;
@@ -16,26 +16,26 @@ pub use spelling::near_miss;
 
 /// Looking for near misses is slow, so only this many free names are looked at.
 const MOST_NAMES_CHECKED: usize = 200;
-const MOST_HINTS_ON_NAMES: usize = 5;
+const MOST_NAME_WARNINGS: usize = 5;
 
-/// The warnings for the module at `place`.
-pub fn hints(place: Place<'_>, options: &Options) -> Vec<Diagnostic> {
-    let reader = Reader::new(place, options);
-    let run_together = reader.run_together();
+/// The warnings for the module at `context`.
+pub fn warnings(context: Context<'_>, options: &Options) -> Vec<Diagnostic> {
+    let linter = Linter::new(context, options);
+    let run_together = linter.run_together();
     let explained = run_together.as_ref().map(|(symbol, _)| *symbol);
-    let mut hints: Vec<Diagnostic> = run_together.into_iter().map(|(_, hint)| hint).collect();
-    hints.extend(reader.foreign_syntax());
-    hints.extend(reader.odd_rules());
-    let names = reader.free.iter().filter(|mention| Some(mention.symbol) != explained);
-    let name_hints =
-        names.filter_map(|&mention| reader.foreign_name(mention).or_else(|| reader.misspelt(mention)));
-    hints.extend(name_hints.take(MOST_HINTS_ON_NAMES));
-    hints
+    let mut warnings: Vec<Diagnostic> = run_together.into_iter().map(|(_, warning)| warning).collect();
+    warnings.extend(linter.foreign_syntax());
+    warnings.extend(linter.rule_warnings());
+    let names = linter.free.iter().filter(|mention| Some(mention.symbol) != explained);
+    let name_warnings =
+        names.filter_map(|&mention| linter.foreign_name(mention).or_else(|| linter.misspelt(mention)));
+    warnings.extend(name_warnings.take(MOST_NAME_WARNINGS));
+    warnings
 }
 
 /// A module that is being looked over.
-struct Reader<'m> {
-    place: Place<'m>,
+struct Linter<'m> {
+    context: Context<'m>,
     source: &'m Source,
     script: &'m Script,
     options: &'m Options,
@@ -45,16 +45,16 @@ struct Reader<'m> {
     free_symbols: FxHashSet<Symbol>,
 }
 
-impl<'m> Reader<'m> {
-    fn new(place: Place<'m>, options: &'m Options) -> Self {
-        let (source, script) = (&place.module.source, &place.module.script);
-        let (rules, mut in_rules) = (place.rules(), FxHashSet::default());
+impl<'m> Linter<'m> {
+    fn new(context: Context<'m>, options: &'m Options) -> Self {
+        let (source, script) = (&context.module.source, &context.module.script);
+        let (rules, mut in_rules) = (context.rules(), FxHashSet::default());
         for rule in &rules {
-            let script = &rule.place.module.script;
+            let script = &rule.context.module.script;
             let mentions = script.mentions_in(rule.parsed()).iter();
             in_rules.extend(mentions.map(|mention| script.name(mention.symbol)));
         }
-        let is_free = |name| numeral(name).is_none() && !in_rules.contains(name) && place.is_free(name);
+        let is_free = |name| numeral(name).is_none() && !in_rules.contains(name) && context.is_free(name);
         let mut seen = FxHashSet::default();
         let first_mentions =
             script.all_mentions().iter().copied().filter(|mention| seen.insert(mention.symbol));
@@ -63,7 +63,7 @@ impl<'m> Reader<'m> {
             .take(MOST_NAMES_CHECKED)
             .collect();
         let free_symbols = free.iter().map(|mention| mention.symbol).collect();
-        Self { place, source, script, options, rules, free, free_symbols }
+        Self { context, source, script, options, rules, free, free_symbols }
     }
 
     fn name(&self, mention: Mention) -> &'m str {

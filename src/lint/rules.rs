@@ -1,40 +1,42 @@
 //! Rules that are valid, and will not do what their writer expects.
 
-use super::Reader;
+use super::Linter;
 use crate::budget::{Limits, Meter};
 use crate::scope::Linker;
 use crate::scope::link_rules;
-use crate::scope::{Declaration, Place};
+use crate::scope::{Context, Declaration};
 use crate::source::{Diagnostic, abbreviate};
 use crate::syntax::{Statement, Style, is_letter};
 use crate::term::Pool;
 
-const MOST_HIDDEN: usize = 5;
+const MOST_UNREACHABLE: usize = 5;
 
-impl<'m> Reader<'m> {
-    pub(super) fn odd_rules(&self) -> Vec<Diagnostic> {
-        let is_own = |rule: &Declaration<'m>| std::ptr::eq(rule.place.module, self.place.module);
+impl<'m> Linter<'m> {
+    pub(super) fn rule_warnings(&self) -> Vec<Diagnostic> {
+        let is_own = |rule: &Declaration<'m>| std::ptr::eq(rule.context.module, self.context.module);
         let own: Vec<_> = self.rules.iter().copied().filter(is_own).collect();
-        let mut hints = self.hidden(&own);
-        hints.extend(own.iter().find_map(|&rule| self.trailing_condition(rule)));
-        hints.extend(self.rebound_constant());
-        hints
+        let mut warnings = self.unreachable_rules(&own);
+        warnings.extend(own.iter().find_map(|&rule| self.trailing_condition(rule)));
+        warnings.extend(self.rebound_constant());
+        warnings
     }
 
     /// Rules that never apply, because earlier ones match whatever they do.
-    fn hidden(&self, own: &[Declaration<'m>]) -> Vec<Diagnostic> {
+    fn unreachable_rules(&self, own: &[Declaration<'m>]) -> Vec<Diagnostic> {
         let head = |rule: &Declaration<'m>| {
-            let script = &rule.place.module.script;
+            let script = &rule.context.module.script;
             script.mentions(rule.left()).first().map(|head| script.name(head.symbol))
         };
         let heads: rustc_hash::FxHashSet<_> = own.iter().map(head).collect();
-        let rivals: Vec<_> = self.rules.iter().copied().filter(|rule| heads.contains(&head(rule))).collect();
+        let same_head: Vec<_> =
+            self.rules.iter().copied().filter(|rule| heads.contains(&head(rule))).collect();
         Pool::scope(|pool| {
             let limits: Limits = self.options.limits.without_steps();
             let mut linker = Linker::new(pool, Style::Lazy);
-            let rules =
-                link_rules(pool, &rivals, &mut |place, side, _| linker.link(place, side, limits.clone()))
-                    .unwrap_or_default();
+            let rules = link_rules(pool, &same_head, &mut |context, side, _| {
+                linker.link(context, side, limits.clone())
+            })
+            .unwrap_or_default();
             let hidden = rules.hidden(&mut Meter::new(limits)).unwrap_or_default();
             let warning = |rule: &Declaration<'m>| {
                 let message = format!(
@@ -47,7 +49,11 @@ impl<'m> Reader<'m> {
                     "the first rule that matches is used, so put the special case first",
                 )
             };
-            own.iter().filter(|rule| hidden.contains(rule.name())).take(MOST_HIDDEN).map(warning).collect()
+            own.iter()
+                .filter(|rule| hidden.contains(rule.name()))
+                .take(MOST_UNREACHABLE)
+                .map(warning)
+                .collect()
         })
     }
 
@@ -74,14 +80,14 @@ impl<'m> Reader<'m> {
     fn rebound_constant(&self) -> Option<Diagnostic> {
         let imports =
             self.script.statements.iter().filter(|statement| matches!(statement, Statement::Import(..)));
-        let imports: Vec<_> = imports.zip(&self.place.module.imports).collect();
+        let imports: Vec<_> = imports.zip(&self.context.module.imports).collect();
         let rules = self.rules.iter().filter(|_| !imports.is_empty());
         rules.into_iter().find_map(|rule| {
-            let script = &rule.place.module.script;
+            let script = &rule.context.module.script;
             script.mentions(rule.left()).iter().find_map(|mention| {
                 let name = script.name(mention.symbol);
-                let definition = self.place.definition(name).filter(|_| rule.place.is_free(name))?;
-                let (import, _) = imports.iter().rfind(|(_, import)| Place::imported(import).sees(definition))?;
+                let definition = self.context.definition(name).filter(|_| rule.context.is_free(name))?;
+                let (import, _) = imports.iter().rfind(|(_, import)| Context::imported(import).sees(definition))?;
                 let (name, rule) = (abbreviate(name), abbreviate(rule.name()));
                 let message = format!("this import defines `{name}`, so `{name}` here is not the name that the rule `{rule}` matches");
                 Some(self.warning(import.span(), message, "put this import before the file with the rules"))

@@ -102,7 +102,7 @@ impl Repl {
             let declaration = prompt
                 .definition(name)
                 .or_else(|| prompt.rules().into_iter().find(|rule| rule.name() == name));
-            return Err(match declaration.map(|found| found.place.module) {
+            return Err(match declaration.map(|found| found.context.module) {
                 Some(file) if file.is_prelude() => {
                     refusal(format!("`{short}` is in the prelude"), "`:set prelude off` drops all of that")
                 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Failure, Repl, refusal, report};
 use crate::report::Console;
-use crate::scope::{Module, Scope, Spelling};
+use crate::scope::{Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input, abbreviate};
 
 /// A message lists at most this many of the names that a file replaces.
@@ -23,9 +23,9 @@ impl Repl {
     }
 
     pub(super) fn load_file(&mut self, path: &Path, console: &mut dyn Console) -> Result<(), Failure> {
-        let spelling = Spelling::from(&self.session.options);
-        let module = self.read_file(path, spelling)?;
-        self.take_in(&module, |scope| scope.add(Arc::clone(&module), true, spelling), console)
+        let read_options = ReadOptions::from(&self.session.options);
+        let module = self.read_file(path, read_options)?;
+        self.install(&module, |scope| scope.add(Arc::clone(&module), true, read_options), console)
     }
 
     /// Reads each file again in the way that it was first read. An error in one does not stop the others.
@@ -36,8 +36,8 @@ impl Repl {
         }
         for (number, layer) in layers.into_iter().enumerate() {
             let Some(path) = &layer.module.source.path else { continue };
-            let result = self.read_file(path, layer.spelling).map_err(Failure::from).and_then(|module| {
-                self.take_in(&module, |scope| scope.replace(number, Arc::clone(&module)), console)
+            let result = self.read_file(path, layer.read_options).map_err(Failure::from).and_then(|module| {
+                self.install(&module, |scope| scope.replace(number, Arc::clone(&module)), console)
             });
             let Err(failure) = result else { continue };
             report(Err(failure), console)?;
@@ -53,12 +53,12 @@ impl Repl {
         Ok(())
     }
 
-    fn read_file(&mut self, path: &Path, spelling: Spelling) -> Result<Arc<Module>, Diagnostic> {
-        self.session.read(Input::open(path)?, spelling).map_err(Diagnostic::finished)
+    fn read_file(&mut self, path: &Path, read_options: ReadOptions) -> Result<Arc<Module>, Diagnostic> {
+        self.session.read(Input::open(path)?, read_options).map_err(Diagnostic::finished)
     }
 
     /// Puts `module` in the scope by `change`, runs it if it is a loaded file, and says what it replaces.
-    fn take_in(
+    fn install(
         &mut self,
         module: &Module,
         change: impl FnOnce(&mut Scope) -> usize,

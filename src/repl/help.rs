@@ -102,13 +102,13 @@ impl Command {
 /// The question "did you mean …?" for the one of `known` that `name` is a slip for, or else nothing.
 pub fn suggestion<'a>(name: &str, prefix: &str, known: impl Iterator<Item = &'a str>) -> String {
     let name = abbreviate(name).to_lowercase();
-    let most_slips = if name.len() >= 7 { 2 } else { 1 };
-    let slips = |known: &&str| {
+    let most_edits = if name.len() >= 7 { 2 } else { 1 };
+    let edits = |known: &&str| {
         if name.len() > 3 && known.contains(&name) { 1 } else { strsim::osa_distance(&name, known) }
     };
     let nearest = known
-        .min_by_key(|known| (slips(known), Reverse(known.len())))
-        .filter(|nearest| slips(nearest) <= most_slips);
+        .min_by_key(|known| (edits(known), Reverse(known.len())))
+        .filter(|nearest| edits(nearest) <= most_edits);
     nearest.map_or(String::new(), |nearest| format!("did you mean `{prefix}{nearest}`? "))
 }
 

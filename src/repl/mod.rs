@@ -63,7 +63,7 @@ pub struct Repl {
     recent: Recent,
     warns_before_quitting: bool,
     /// Whether something has been declared since the last `:save`, or the last warning that it is not saved.
-    has_news: bool,
+    needs_save_warning: bool,
     has_quit: bool,
 }
 
@@ -121,7 +121,7 @@ impl Repl {
             pending: String::new(),
             recent: Recent::default(),
             warns_before_quitting: false,
-            has_news: false,
+            needs_save_warning: false,
             has_quit: false,
         }
     }
@@ -168,7 +168,7 @@ impl Repl {
                 self.pending = input + "\n";
                 continue;
             }
-            match self.carry_out(&input, console) {
+            match self.execute(&input, console) {
                 Err(Failure::Refused(error)) if error.problem() == Problem::Unfinished => {
                     self.pending = input + "\n"
                 }
@@ -184,7 +184,7 @@ impl Repl {
     /// Only if the console's output fails.
     pub fn finish(&mut self, console: &mut dyn Console) -> io::Result<()> {
         let input = std::mem::take(&mut self.pending);
-        if input.is_empty() { Ok(()) } else { report(self.carry_out(&input, console), console) }
+        if input.is_empty() { Ok(()) } else { report(self.execute(&input, console), console) }
     }
 
     /// Drops what is unfinished.
@@ -198,7 +198,8 @@ impl Repl {
     /// Only if the console's output fails.
     pub fn quit(&mut self, console: &mut dyn Console) -> io::Result<()> {
         self.finish(console)?;
-        let has_unsaved = std::mem::take(&mut self.has_news) && self.session.scope.has_typed_declarations();
+        let has_unsaved =
+            std::mem::take(&mut self.needs_save_warning) && self.session.scope.has_typed_declarations();
         if has_unsaved && self.warns_before_quitting {
             console.note(
                 "your definitions are not saved: `:save FILE` keeps them, and quitting again drops them",
@@ -214,7 +215,7 @@ impl Repl {
         self.has_step() && input.trim().is_empty()
     }
 
-    fn carry_out(&mut self, input: &str, console: &mut dyn Console) -> Result<(), Failure> {
+    fn execute(&mut self, input: &str, console: &mut dyn Console) -> Result<(), Failure> {
         if !is_command(input) && !self.is_step(input) {
             return self.statements(input, console);
         }

@@ -13,13 +13,13 @@ use crate::term::Stored;
 /// The last statement, and those before it back to the first `let` that has no `in`.
 #[derive(Debug, Default)]
 pub struct Recent {
-    statements: Vec<Said>,
+    statements: Vec<RecentStatement>,
     /// Whether an indented line may continue the last statement, and how that was written.
     open: Option<Dialect>,
 }
 
 #[derive(Debug)]
-struct Said {
+struct RecentStatement {
     /// With the indentation of its first line, and any `;` after it.
     text: String,
     is_bare_let: bool,
@@ -39,7 +39,7 @@ impl Recent {
     /// The number of the first statement that `text` goes on with, if it does with any.
     pub fn continued_by(&self, text: &str) -> Option<usize> {
         if let Some(outer_lets) = unmatched(text).ins.checked_sub(1) {
-            let lets = self.statements.iter().enumerate().filter(|(_, said)| said.is_bare_let);
+            let lets = self.statements.iter().enumerate().filter(|(_, statement)| statement.is_bare_let);
             return lets.map(|(number, _)| number).nth_back(outer_lets);
         }
         let (last, dialect) = (self.statements.len().checked_sub(1)?, self.open?);
@@ -49,12 +49,12 @@ impl Recent {
 
     /// The statements from the one with this number on, and then `text`.
     pub fn joined(&self, first: usize, text: &str) -> String {
-        self.statements[first..].iter().flat_map(|said| [&said.text, "\n"]).chain([text]).collect()
+        self.statements[first..].iter().flat_map(|statement| [&statement.text, "\n"]).chain([text]).collect()
     }
 
     /// Forgets the statements from the one with this number on, and returns what they did.
     pub fn withdraw(&mut self, first: usize) -> impl Iterator<Item = Effect> {
-        self.statements.drain(first..).map(|said| said.effect)
+        self.statements.drain(first..).map(|statement| statement.effect)
     }
 
     /// Notes that something else has come since the last statement.
@@ -72,7 +72,7 @@ impl Recent {
             let (indent, end) =
                 (" ".repeat(extent.indent as usize), if extent.has_semicolon { ";" } else { "" });
             let text = format!("{indent}{}{end}", module.source.slice(extent.span));
-            self.statements.push(Said { text, is_bare_let: extent.is_bare_let, effect });
+            self.statements.push(RecentStatement { text, is_bare_let: extent.is_bare_let, effect });
             self.open = Some(dialect);
         }
     }

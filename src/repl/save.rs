@@ -33,7 +33,7 @@ impl Repl {
             note += &format!("; what it held is now in {}", shown.display());
         }
         replace(&target, &text).map_err(unwritable)?;
-        self.has_news = false;
+        self.needs_save_warning = false;
         console.note(&note);
         Ok(())
     }

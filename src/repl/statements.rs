@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use super::recent::Effect;
 use super::{Failure, Repl, TYPED};
-use crate::lint::hints;
+use crate::lint::warnings;
 use crate::options::{Notation, Options};
 use crate::report::{Console, Outcome};
-use crate::scope::{IT, Module, Spelling, Typed, Undo, check_rules};
+use crate::scope::{IT, Module, ReadOptions, Typed, Undo, check_rules};
 use crate::source::{Diagnostic, Input, Problem, abbreviate};
 use crate::syntax::{Mention, Statement};
 
 /// Of many definitions that come at once, this many are looked at for having become recursive.
-const MOST_NOTED: usize = 100;
+const MOST_RECURSION_CHECKS: usize = 100;
 
 impl Repl {
     /// Runs the statements in `text`, together with any recent ones that it goes on with.
@@ -52,11 +52,12 @@ impl Repl {
 
     /// Reads typed text in the notation that is set, or else as the .lam language.
     fn read(&mut self, text: &str, is_term: bool) -> Result<Arc<Module>, Diagnostic> {
-        let spelling = Spelling { is_term, ..Spelling::from(&self.session.options) };
+        let read_options = ReadOptions { is_term, ..ReadOptions::from(&self.session.options) };
         let mut read = |notation| {
-            self.session.read(Input::new(TYPED, text), Spelling { notation: Some(notation), ..spelling })
+            self.session
+                .read(Input::new(TYPED, text), ReadOptions { notation: Some(notation), ..read_options })
         };
-        let module = match spelling.notation {
+        let module = match read_options.notation {
             Some(Notation::Blc) => read(Notation::Blc).or_else(|_| read(Notation::Lam)),
             Some(Notation::DeBruijn) => match read(Notation::DeBruijn) {
                 Err(error) if error.problem() == Problem::Syntax => read(Notation::Lam),
@@ -66,7 +67,11 @@ impl Repl {
         };
         // Typing more cannot complete a file that is imported.
         module.map_err(|error| {
-            if error.excerpts().iter().all(|place| place.file == TYPED) { error } else { error.finished() }
+            if error.excerpts().iter().all(|excerpt| excerpt.file == TYPED) {
+                error
+            } else {
+                error.finished()
+            }
         })
     }
 
@@ -77,7 +82,7 @@ impl Repl {
             return Err(Diagnostic::new(Problem::Syntax, "expected one term").into());
         }
         let typed = self.typed(&module, 0)?;
-        self.session.scope.typed_place(&typed).check_numerals(module.script.all_mentions())?;
+        self.session.scope.typed_context(&typed).check_numerals(module.script.all_mentions())?;
         self.warn(&module, console);
         Ok(typed)
     }
@@ -156,21 +161,23 @@ impl Repl {
             scope.add(
                 Arc::clone(import),
                 false,
-                Spelling { letters: options.letters, ..Spelling::default() },
+                ReadOptions { letters: options.letters, ..ReadOptions::default() },
             );
         }
         // A definition can spoil an older rule, by changing what its left side means.
-        let may_spoil = declarations.iter().any(|typed| !typed.is_rule() && scope.is_mentioned(typed.name()));
+        let may_break_rules =
+            declarations.iter().any(|typed| !typed.is_rule() && scope.is_mentioned(typed.name()));
         let was_plain = |name: &&str| scope.prompt().definition(name).is_some_and(|old| !old.is_recursive());
         let definitions = declarations.iter().filter(|typed| !typed.is_rule());
-        let redefined: Vec<&str> = definitions.map(Typed::name).filter(was_plain).take(MOST_NOTED).collect();
+        let redefined: Vec<&str> =
+            definitions.map(Typed::name).filter(was_plain).take(MOST_RECURSION_CHECKS).collect();
 
         let undos: Vec<Undo> = declarations.iter().map(|typed| scope.declare(typed.clone())).collect();
         let new_rules =
             declarations.iter().filter(|typed| typed.is_rule()).map(|typed| scope.declaration(typed));
-        let rules = if may_spoil { scope.prompt().rules() } else { new_rules.collect() };
+        let rules = if may_break_rules { scope.prompt().rules() } else { new_rules.collect() };
         let whole = Typed::new(Arc::clone(module), 0, None);
-        let checked = scope.typed_place(&whole).check_numerals(if is_first {
+        let checked = scope.typed_context(&whole).check_numerals(if is_first {
             module.script.all_mentions()
         } else {
             &[]
@@ -189,15 +196,15 @@ impl Repl {
                 console.note(&format!("`{name}` now refers to itself, and not to what `{name}` was before"));
             }
         }
-        self.has_news |= !undos.is_empty();
+        self.needs_save_warning |= !undos.is_empty();
         Ok(undos)
     }
 
     fn warn(&self, module: &Arc<Module>, console: &mut dyn Console) {
         // Whatever `it` will stand for, it is no free variable to warn of.
         let whole = Typed::new(Arc::clone(module), 0, Some(Arc::default()));
-        let place = self.session.scope.typed_place(&whole);
-        hints(place, &self.session.options).iter().for_each(|hint| console.diagnostic(hint));
+        let context = self.session.scope.typed_context(&whole);
+        warnings(context, &self.session.options).iter().for_each(|warning| console.diagnostic(warning));
     }
 
     /// Answers a statement, whose result becomes `it`.

@@ -13,7 +13,7 @@ use crate::step::{Reason, Redex, StoredDerivation, whole_call};
 use crate::term::{Pool, Stored, numeral};
 
 /// The most steps that `:until` takes, unless the step limit is set.
-const MOST_UNSEEN_STEPS: u64 = 10_000;
+const USUAL_UNTIL_LIMIT: u64 = 10_000;
 
 #[derive(Debug)]
 pub struct Stepping {
@@ -136,7 +136,7 @@ impl Repl {
         {
             return Err(refusal(format!("`{}` is not defined", abbreviate(name)), "`:list` shows what is"));
         }
-        let limit = self.session.options.limits.steps.unwrap_or(MOST_UNSEEN_STEPS);
+        let limit = self.session.options.limits.steps.unwrap_or(USUAL_UNTIL_LIMIT);
         self.resume(console, &mut |tracer, console| {
             let mut taken = 0;
             let remark = loop {
@@ -166,7 +166,8 @@ impl Repl {
         let options = &self.session.options;
         let (limits, expression) = (options.limits.started(), scope.declaration(term).value());
         let result = Pool::scope(|pool| {
-            let mut tracer = Tracer::new(pool, scope.typed_place(term), expression, options, limits.clone())?;
+            let mut tracer =
+                Tracer::new(pool, scope.typed_context(term), expression, options, limits.clone())?;
             if let Some(stored) = derivation {
                 tracer.derivation = stored.restore(pool, &mut Meter::new(limits))?;
             }

@@ -16,13 +16,13 @@ use crate::term::{Stored, numeral};
 
 /// A module, and what it can see.
 #[derive(Clone, Copy)]
-pub struct Place<'m> {
+pub struct Context<'m> {
     pub module: &'m Module,
-    pub(super) outlook: Outlook<'m>,
+    pub(super) origin: Origin<'m>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Outlook<'m> {
+pub(super) enum Origin<'m> {
     Imported,
     Loaded(&'m Scope, &'m Layer),
     Typed(&'m Scope, &'m Typed),
@@ -40,39 +40,39 @@ pub enum Meaning<'m> {
 /// A definition or a rule, identified by the place where it is made.
 #[derive(Clone, Copy)]
 pub struct Declaration<'m> {
-    pub place: Place<'m>,
+    pub context: Context<'m>,
     pub(super) statement: u32,
 }
 
 impl Scope {
     /// The place of the next statement to be typed.
-    pub fn prompt(&self) -> Place<'_> {
+    pub fn prompt(&self) -> Context<'_> {
         static NEXT: LazyLock<Typed> =
             LazyLock::new(|| Typed::new(Arc::new(Module::empty(String::new(), None)), 0, None));
-        self.typed_place(&NEXT)
+        self.typed_context(&NEXT)
     }
 
-    pub fn typed_place<'m>(&'m self, typed: &'m Typed) -> Place<'m> {
-        Place { module: &typed.module, outlook: Outlook::Typed(self, typed) }
+    pub fn typed_context<'m>(&'m self, typed: &'m Typed) -> Context<'m> {
+        Context { module: &typed.module, origin: Origin::Typed(self, typed) }
     }
 
-    pub fn layer_place<'m>(&'m self, layer: &'m Layer) -> Place<'m> {
-        let outlook = if layer.is_loaded { Outlook::Loaded(self, layer) } else { Outlook::Imported };
-        Place { module: &layer.module, outlook }
+    pub fn layer_context<'m>(&'m self, layer: &'m Layer) -> Context<'m> {
+        let origin = if layer.is_loaded { Origin::Loaded(self, layer) } else { Origin::Imported };
+        Context { module: &layer.module, origin }
     }
 
     pub fn declaration<'m>(&'m self, typed: &'m Typed) -> Declaration<'m> {
-        Declaration { place: self.typed_place(typed), statement: typed.statement }
+        Declaration { context: self.typed_context(typed), statement: typed.statement }
     }
 
     /// The layers that came before `time`, and those that came after.
     pub(super) fn layers_around(&self, time: Time) -> (&[Layer], &[Layer]) {
-        self.layers.split_at(self.layers.partition_point(|layer| layer.placed < time))
+        self.layers.split_at(self.layers.partition_point(|layer| layer.added_at < time))
     }
 
     /// What the latest of `layers` that knows of `name` means by it.
     fn in_layers<'m>(&'m self, layers: &'m [Layer], name: &str) -> Option<Meaning<'m>> {
-        layers.iter().rev().find_map(|layer| self.layer_place(layer).in_files(name))
+        layers.iter().rev().find_map(|layer| self.layer_context(layer).in_files(name))
     }
 
     /// What `name` means to something that came at `time`, apart from what its own file says.
@@ -80,7 +80,9 @@ impl Scope {
         let (earlier, _) = self.layers_around(time);
         // What was typed is hidden by a later file's own definition, though not by an import.
         let holds = |typed: Time| {
-            !earlier.iter().any(|layer| layer.is_loaded && layer.placed > typed && layer.module.defines(name))
+            !earlier
+                .iter()
+                .any(|layer| layer.is_loaded && layer.added_at > typed && layer.module.defines(name))
         };
         match self.definitions.get(name).filter(|typed| holds(typed.time)) {
             Some(typed) => Some(Meaning::Definition(self.declaration(typed))),
@@ -90,21 +92,23 @@ impl Scope {
     }
 }
 
-impl<'m> Place<'m> {
+impl<'m> Context<'m> {
     /// The place of a module that sees nothing but its imports.
     pub fn imported(module: &'m Module) -> Self {
-        Self { module, outlook: Outlook::Imported }
+        Self { module, origin: Origin::Imported }
     }
 
     pub fn resolve(self, name: &str) -> Meaning<'m> {
-        let meaning = match self.outlook {
-            Outlook::Imported => self.in_files(name),
-            Outlook::Loaded(scope, layer) => match scope.definitions.get(name) {
-                Some(typed) if typed.time > layer.read => Some(Meaning::Definition(scope.declaration(typed))),
-                _ => self.in_files(name).or_else(|| scope.seen_from(layer.placed, name)),
+        let meaning = match self.origin {
+            Origin::Imported => self.in_files(name),
+            Origin::Loaded(scope, layer) => match scope.definitions.get(name) {
+                Some(typed) if typed.time > layer.read_at => {
+                    Some(Meaning::Definition(scope.declaration(typed)))
+                }
+                _ => self.in_files(name).or_else(|| scope.seen_from(layer.added_at, name)),
             },
-            Outlook::Typed(_, Typed { it: Some(result), .. }) if name == IT => Some(Meaning::Result(result)),
-            Outlook::Typed(scope, typed) => scope.seen_from(typed.time, name).or_else(|| {
+            Origin::Typed(_, Typed { it: Some(result), .. }) if name == IT => Some(Meaning::Result(result)),
+            Origin::Typed(scope, typed) => scope.seen_from(typed.time, name).or_else(|| {
                 let (_, later) = scope.layers_around(typed.time);
                 scope.in_layers(later, name).filter(|_| numeral(name).is_none())
             }),
@@ -114,13 +118,13 @@ impl<'m> Place<'m> {
 
     /// What this module or its imports say of `name`, if anything.
     pub(super) fn in_files(self, name: &str) -> Option<Meaning<'m>> {
-        let said_by = |place: Self| {
-            place.module.declared(name).map(|declared| match declared {
-                Declared::Definition(statement) => Meaning::Definition(Declaration { place, statement }),
+        let declared_in = |context: Self| {
+            context.module.declared(name).map(|declared| match declared {
+                Declared::Definition(statement) => Meaning::Definition(Declaration { context, statement }),
                 Declared::Constant => Meaning::Free,
             })
         };
-        said_by(self).or_else(|| self.module.imported().map(Self::imported).find_map(said_by))
+        declared_in(self).or_else(|| self.module.imported().map(Self::imported).find_map(declared_in))
     }
 
     pub fn definition(self, name: &str) -> Option<Declaration<'m>> {
@@ -138,15 +142,15 @@ impl<'m> Place<'m> {
 
     /// When it came into its scope. One module can be at two places, which this tells apart.
     fn time(self) -> Time {
-        match self.outlook {
-            Outlook::Imported => 0,
-            Outlook::Loaded(_, layer) => layer.placed,
-            Outlook::Typed(_, typed) => typed.time,
+        match self.origin {
+            Origin::Imported => 0,
+            Origin::Loaded(_, layer) => layer.added_at,
+            Origin::Typed(_, typed) => typed.time,
         }
     }
 
     pub fn is_typed(self) -> bool {
-        matches!(self.outlook, Outlook::Typed(..))
+        matches!(self.origin, Origin::Typed(..))
     }
 
     /// The definitions that an expression written here names.
@@ -159,20 +163,20 @@ impl<'m> Place<'m> {
     }
 
     pub(super) fn scope(self) -> Option<&'m Scope> {
-        match self.outlook {
-            Outlook::Imported => None,
-            Outlook::Loaded(scope, _) | Outlook::Typed(scope, _) => Some(scope),
+        match self.origin {
+            Origin::Imported => None,
+            Origin::Loaded(scope, _) | Origin::Typed(scope, _) => Some(scope),
         }
     }
 
     /// The files that hold here, without their imports, latest first.
     pub(super) fn top_files(self) -> Vec<Self> {
-        let (scope, layers) = match self.outlook {
-            Outlook::Imported => return vec![self],
-            Outlook::Loaded(scope, layer) => (scope, scope.layers_around(layer.placed + 1).0),
-            Outlook::Typed(scope, _) => (scope, &scope.layers[..]),
+        let (scope, layers) = match self.origin {
+            Origin::Imported => return vec![self],
+            Origin::Loaded(scope, layer) => (scope, scope.layers_around(layer.added_at + 1).0),
+            Origin::Typed(scope, _) => (scope, &scope.layers[..]),
         };
-        layers.iter().rev().map(|layer| scope.layer_place(layer)).collect()
+        layers.iter().rev().map(|layer| scope.layer_context(layer)).collect()
     }
 
     /// The files that hold here with their imports, each once, and each before those that it shadows.
@@ -191,8 +195,9 @@ impl<'m> Place<'m> {
     /// Some may be [shadowed](Self::sees).
     pub fn definitions(self) -> impl Iterator<Item = Declaration<'m>> {
         let typed = |scope: &'m Scope| scope.definitions.values().map(move |typed| scope.declaration(typed));
-        let in_file =
-            |place: Self| place.module.definitions().map(move |statement| Declaration { place, statement });
+        let in_file = |context: Self| {
+            context.module.definitions().map(move |statement| Declaration { context, statement })
+        };
         self.scope().into_iter().flat_map(typed).chain(self.files().into_iter().flat_map(in_file))
     }
 
@@ -206,7 +211,7 @@ impl<'m> Place<'m> {
         let (files, scope) = (self.files(), self.scope());
         let mut typed: Vec<&Typed> =
             scope.iter().flat_map(|scope| scope.definitions.values().chain(scope.rules.values())).collect();
-        if let Outlook::Typed(_, own) = self.outlook {
+        if let Origin::Typed(_, own) = self.origin {
             typed.push(own);
         }
         let is_written = |word: &str| {
@@ -248,31 +253,31 @@ const MOST_FOLLOWED: usize = 1_000;
 
 impl<'m> Declaration<'m> {
     pub fn name(self) -> &'m str {
-        self.place.module.name_of(self.statement)
+        self.context.module.name_of(self.statement)
     }
 
     pub fn parsed(self) -> Statement {
-        self.place.module.script.statements[self.statement as usize]
+        self.context.module.script.statements[self.statement as usize]
     }
 
     /// The value of a definition, or the right side of a rule.
     pub fn value(self) -> Expression {
-        self.place.module.script.expressions(self.parsed()).last().unwrap_or_default()
+        self.context.module.script.expressions(self.parsed()).last().unwrap_or_default()
     }
 
     /// Whether a definition is found to use itself, directly or through others.
     pub fn is_recursive(self) -> bool {
-        let mut reached: indexmap::IndexSet<Self> = self.place.uses(self.value()).collect();
+        let mut reached: indexmap::IndexSet<Self> = self.context.uses(self.value()).collect();
         for next in 0..MOST_FOLLOWED {
             let Some(&used) = reached.get_index(next) else { break };
-            reached.extend(used.place.uses(used.value()));
+            reached.extend(used.context.uses(used.value()));
         }
         reached.contains(&self)
     }
 
     /// What tells it from every other.
     pub(super) fn identity(self) -> (usize, u32, Time) {
-        (std::ptr::from_ref(self.place.module).addr(), self.statement, self.place.time())
+        (std::ptr::from_ref(self.context.module).addr(), self.statement, self.context.time())
     }
 }
 

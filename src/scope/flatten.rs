@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::Module;
-use super::context::{Declaration, Meaning, Outlook, Place};
+use super::context::{Context, Declaration, Meaning, Origin};
 use super::history::{IT, Scope};
 use crate::budget::{Limits, Meter};
 use crate::print::{Format, PrintError, Printer};
@@ -20,7 +20,7 @@ use crate::syntax::{Expression, Statement, Style, elaborate};
 use crate::term::{Pool, Stored, numeral};
 
 pub struct Flattener<'m> {
-    prompt: Place<'m>,
+    prompt: Context<'m>,
     limits: Limits,
     /// What the file imports, in order.
     imports: Vec<&'m Module>,
@@ -62,17 +62,17 @@ impl<'m> Flattener<'m> {
     /// The whole scope, as a file in `directory`.
     pub fn file(&mut self, directory: &Path) -> Result<String, PrintError> {
         let prompt = self.prompt;
-        let is_own = |declaration: &Declaration<'m>| declaration.place.scope().is_some();
+        let is_own = |declaration: &Declaration<'m>| declaration.context.scope().is_some();
         let mut definitions: Vec<_> =
             prompt.definitions().filter(|found| is_own(found) && prompt.sees(*found)).collect();
-        definitions.sort_by_key(|definition| match definition.place.outlook {
-            Outlook::Typed(_, typed) => typed.listed,
-            Outlook::Loaded(_, layer) => layer.placed,
-            Outlook::Imported => 0,
+        definitions.sort_by_key(|definition| match definition.context.origin {
+            Origin::Typed(_, typed) => typed.first_time,
+            Origin::Loaded(_, layer) => layer.added_at,
+            Origin::Imported => 0,
         });
         let rules: Vec<_> = prompt.rules().into_iter().filter(is_own).collect();
         for rule in &rules {
-            let script = &rule.place.module.script;
+            let script = &rule.context.module.script;
             self.constants.extend(script.heads(rule.left()).into_iter().map(|head| script.name(head)));
         }
         self.renames = true;
@@ -92,12 +92,12 @@ impl<'m> Flattener<'m> {
     /// A definition or a rule under `name`, with its line break.
     pub fn line(&mut self, name: &str, declaration: Declaration<'m>) -> Result<String, PrintError> {
         self.count += 1;
-        let mut text = |expression| self.expression(declaration.place, expression);
+        let mut text = |expression| self.expression(declaration.context, expression);
         Ok(match declaration.parsed() {
             Statement::Rule(_, left, right) => {
                 let mut line = format!("rule {name}: {}", text(left)?);
                 for (number, test) in
-                    declaration.place.module.script.guard(declaration.parsed()).iter().enumerate()
+                    declaration.context.module.script.guard(declaration.parsed()).iter().enumerate()
                 {
                     let (before, relation) =
                         (if number == 0 { " |" } else { "," }, if test.wants_equal { "==" } else { "!=" });
@@ -122,10 +122,10 @@ impl<'m> Flattener<'m> {
         })
     }
 
-    fn expression(&mut self, place: Place<'m>, expression: Expression) -> Result<String, PrintError> {
-        let Module { source, script, .. } = place.module;
+    fn expression(&mut self, context: Context<'m>, expression: Expression) -> Result<String, PrintError> {
+        let Module { source, script, .. } = context.module;
         let mut result = None;
-        let mut rename = |name: &str| match place.resolve(name) {
+        let mut rename = |name: &str| match context.resolve(name) {
             Meaning::Definition(definition) => self.new_name(name, Some(definition)),
             Meaning::Free => self.new_name(name, None),
             Meaning::Result(stored) => {
@@ -144,8 +144,10 @@ impl<'m> Flattener<'m> {
                 Printer::default().as_written(term)
             })?
         } else {
-            let spaces =
-                script.seams_in(expression).iter().map(|&seam| (Span::new(seam, seam), " ".to_owned()));
+            let spaces = script
+                .adjacent_names_in(expression)
+                .iter()
+                .map(|&offset| (Span::new(offset, offset), " ".to_owned()));
             let mentions = script.mentions(expression).iter();
             let new_names =
                 mentions.filter_map(|mention| Some((mention.span, rename(script.name(mention.symbol))?)));
@@ -162,8 +164,8 @@ impl<'m> Flattener<'m> {
     fn new_name(&mut self, name: &str, meant: Option<Declaration<'m>>) -> Option<String> {
         let is_same = match (self.in_file(name), meant) {
             // The file reads each import once, where the scope may have read it several times.
-            (Some(found), Some(meant)) if found.place.scope().or(meant.place.scope()).is_none() => {
-                found.place.module.is_same_file(meant.place.module)
+            (Some(found), Some(meant)) if found.context.scope().or(meant.context.scope()).is_none() => {
+                found.context.module.is_same_file(meant.context.module)
             }
             (found, meant) => found == meant,
         };
@@ -191,11 +193,11 @@ impl<'m> Flattener<'m> {
 
     /// The definition that `name` will mean in the file.
     fn in_file(&self, name: &str) -> Option<Declaration<'m>> {
-        let own = self.prompt.definition(name).filter(|found| found.place.scope().is_some());
+        let own = self.prompt.definition(name).filter(|found| found.context.scope().is_some());
         if own.is_some() || self.constants.contains(name) {
             return own;
         }
-        match self.imports.iter().rev().find_map(|import| Place::imported(import).in_files(name))? {
+        match self.imports.iter().rev().find_map(|import| Context::imported(import).in_files(name))? {
             Meaning::Definition(definition) => Some(definition),
             Meaning::Result(_) | Meaning::Free => None,
         }

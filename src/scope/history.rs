@@ -1,6 +1,6 @@
 //! The files and the typed declarations so far, each with the time when it came.
 //!
-//! The command only loads files, and the REPL types declarations too. [`Place`] has the rules
+//! The command only loads files, and the REPL types declarations too. [`Context`] has the rules
 //! for what a name means among them.
 
 use std::path::Path;
@@ -9,9 +9,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::context::Place;
+use super::context::Context;
 use super::file::Module;
-use super::load::{Spelling, prelude};
+use super::load::{ReadOptions, prelude};
 use super::naming::NormalForms;
 use crate::syntax::Statement;
 use crate::term::Stored;
@@ -45,10 +45,10 @@ pub struct Layer {
     pub module: Arc<Module>,
     /// A loaded file sees what came before it. An import sees only its own imports.
     pub is_loaded: bool,
-    pub spelling: Spelling,
+    pub read_options: ReadOptions,
     /// When it first came, and when it was last read.
-    pub(super) placed: Time,
-    pub(super) read: Time,
+    pub(super) added_at: Time,
+    pub(super) read_at: Time,
 }
 
 /// A statement that was typed at the prompt.
@@ -60,7 +60,7 @@ pub struct Typed {
     pub it: Option<Arc<Stored>>,
     pub(super) time: Time,
     /// The time of the first declaration of its name, which decides its place in a listing.
-    pub(super) listed: Time,
+    pub(super) first_time: Time,
 }
 
 /// What it takes to withdraw a typed declaration.
@@ -74,7 +74,7 @@ pub struct Undo {
 impl Typed {
     /// A statement that is newer than everything in any scope.
     pub fn new(module: Arc<Module>, statement: u32, it: Option<Arc<Stored>>) -> Self {
-        Self { module, statement, it, time: Time::MAX, listed: Time::MAX }
+        Self { module, statement, it, time: Time::MAX, first_time: Time::MAX }
     }
 
     pub fn name(&self) -> &str {
@@ -112,35 +112,37 @@ impl Scope {
 
     /// Whether the file with this canonical path is imported, at the prompt or by another file.
     pub fn imports_file(&self, identity: &Path) -> bool {
-        let is_it =
-            |file: &Place<'_>| file.scope().is_none() && file.module.identity.as_deref() == Some(identity);
-        self.prompt().files().iter().any(is_it)
+        let is_that_file =
+            |file: &Context<'_>| file.scope().is_none() && file.module.identity.as_deref() == Some(identity);
+        self.prompt().files().iter().any(is_that_file)
     }
 
     /// Puts the prelude under everything else, or takes it away. A file that imports it keeps it.
     pub fn set_prelude(&mut self, has_prelude: bool) {
         self.layers.retain(|layer| !layer.module.is_prelude());
         if has_prelude {
-            let spelling = Spelling::default();
-            self.layers
-                .insert(0, Layer { module: prelude(), is_loaded: false, spelling, placed: 0, read: 0 });
+            let read_options = ReadOptions::default();
+            self.layers.insert(
+                0,
+                Layer { module: prelude(), is_loaded: false, read_options, added_at: 0, read_at: 0 },
+            );
         }
         self.normal_forms = NormalForms::default();
     }
 
     /// Adds a file after everything so far, and returns the number of its layer. If the file is here already,
     /// whatever uses it gets the new text too.
-    pub fn add(&mut self, module: Arc<Module>, is_loaded: bool, spelling: Spelling) -> usize {
+    pub fn add(&mut self, module: Arc<Module>, is_loaded: bool, read_options: ReadOptions) -> usize {
         let is_same = |layer: &Layer| layer.is_loaded == is_loaded && layer.module.is_same_file(&module);
         for number in 0..self.layers.len() {
             if is_same(&self.layers[number]) {
-                self.layers[number].spelling = spelling;
+                self.layers[number].read_options = read_options;
                 self.replace(number, Arc::clone(&module));
             }
         }
         if !self.layers.last().is_some_and(is_same) {
             let now = self.tick();
-            self.layers.push(Layer { module, is_loaded, spelling, placed: now, read: now });
+            self.layers.push(Layer { module, is_loaded, read_options, added_at: now, read_at: now });
             self.normal_forms = NormalForms::default();
         }
         self.layers.len() - 1
@@ -149,14 +151,14 @@ impl Scope {
     /// Puts `module` in a layer. A loaded file takes back the names that were typed over it.
     /// Returns `number`, as [`Self::add`] does.
     pub fn replace(&mut self, number: usize, module: Arc<Module>) -> usize {
-        let Layer { is_loaded, placed, .. } = self.layers[number];
+        let Layer { is_loaded, added_at, .. } = self.layers[number];
         if is_loaded {
             let rule_names: FxHashSet<&str> = module.rules.iter().map(|&rule| module.name_of(rule)).collect();
-            self.definitions.retain(|name, typed| typed.time < placed || !module.defines(name));
-            self.rules.retain(|name, typed| typed.time < placed || !rule_names.contains(&**name));
+            self.definitions.retain(|name, typed| typed.time < added_at || !module.defines(name));
+            self.rules.retain(|name, typed| typed.time < added_at || !rule_names.contains(&**name));
             self.find_constants();
         }
-        self.layers[number].read = self.tick();
+        self.layers[number].read_at = self.tick();
         self.layers[number].module = module;
         self.normal_forms = NormalForms::default();
         number
@@ -175,7 +177,7 @@ impl Scope {
         typed.time = self.tick();
         note_constants(&mut self.constants, &typed);
         let table = if is_rule { &mut self.rules } else { &mut self.definitions };
-        typed.listed = table.get(name).map_or(typed.time, |old| old.listed);
+        typed.first_time = table.get(name).map_or(typed.time, |old| old.first_time);
         let replaced = table.insert(name.into(), typed);
         if is_rule && replaced.is_some() {
             self.find_constants();
@@ -228,7 +230,7 @@ impl Scope {
         let mut names = Vec::new();
         if self.has_typed_declarations() {
             let is_typed =
-                |name: &&str| self.prompt().definition(name).is_some_and(|found| found.place.is_typed());
+                |name: &&str| self.prompt().definition(name).is_some_and(|found| found.context.is_typed());
             names.extend(module.definitions().map(|statement| module.name_of(statement)).filter(is_typed));
             let rules = module.rules.iter().map(|&rule| module.name_of(rule));
             names.extend(rules.filter(|&name| self.rules.contains_key(name)));

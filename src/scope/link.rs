@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::context::{Declaration, Meaning, Place};
+use super::context::{Context, Declaration, Meaning};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::Metered;
 use crate::reduce::Calculus;
@@ -25,14 +25,14 @@ pub struct Linker<'p, 'm> {
     linked: FxHashMap<Declaration<'m>, Term<'p>>,
     /// The terms of the names that have been used at the place of the last expression, which is usually
     /// the place of the next.
-    recent: (Option<Place<'m>>, FxHashMap<Symbol, Term<'p>>),
+    recent: (Option<Context<'m>>, FxHashMap<Symbol, Term<'p>>),
     own_nodes: usize,
     /// Earlier results, by their address.
     restored: FxHashMap<*const Stored, Term<'p>>,
 }
 
 /// The definitions of one recursive group, in the order of their leaves.
-type Group<'m> = IndexSet<Declaration<'m>, FxBuildHasher>;
+type DefinitionSet<'m> = IndexSet<Declaration<'m>, FxBuildHasher>;
 
 impl<'p, 'm> Linker<'p, 'm> {
     pub fn new(pool: Pool<'p>, style: Style) -> Self {
@@ -46,26 +46,26 @@ impl<'p, 'm> Linker<'p, 'm> {
         }
     }
 
-    /// The term of an expression at `place`. Only the definitions that it needs are looked at.
+    /// The term of an expression at `context`. Only the definitions that it needs are looked at.
     pub fn link(
         &mut self,
-        place: Place<'m>,
+        context: Context<'m>,
         expression: Expression,
         limits: Limits,
     ) -> Result<Term<'p>, Stop> {
-        if !self.recent.0.is_some_and(|recent| recent.is(place)) {
-            self.recent = (Some(place), FxHashMap::default());
+        if !self.recent.0.is_some_and(|recent| recent.is(context)) {
+            self.recent = (Some(context), FxHashMap::default());
         }
-        let script = &place.module.script;
+        let script = &context.module.script;
         let new =
             script.mentions(expression).iter().filter(|mention| !self.recent.1.contains_key(&mention.symbol));
         let new: IndexSet<Symbol, FxBuildHasher> = new.map(|mention| mention.symbol).collect();
         self.link_all(
-            new.iter().filter_map(|&symbol| place.definition(script.name(symbol))).collect(),
+            new.iter().filter_map(|&symbol| context.definition(script.name(symbol))).collect(),
             limits,
         )?;
         for symbol in new {
-            let term = self.linked_name(place, script.name(symbol))?;
+            let term = self.linked_name(context, script.name(symbol))?;
             self.recent.1.insert(symbol, term);
         }
         let nodes = self.calculus.pool.node_count();
@@ -81,22 +81,22 @@ impl<'p, 'm> Linker<'p, 'm> {
         std::mem::take(&mut self.own_nodes)
     }
 
-    /// The term that one name stands for at `place`.
-    pub fn link_name(&mut self, place: Place<'m>, name: &str, limits: Limits) -> Result<Term<'p>, Stop> {
-        self.link_all(place.definition(name).into_iter().collect(), limits)?;
-        self.linked_name(place, name)
+    /// The term that one name stands for at `context`.
+    pub fn link_name(&mut self, context: Context<'m>, name: &str, limits: Limits) -> Result<Term<'p>, Stop> {
+        self.link_all(context.definition(name).into_iter().collect(), limits)?;
+        self.linked_name(context, name)
     }
 
     /// The same for a name whose definition, if it has one, is linked.
-    fn linked_name(&mut self, place: Place<'m>, name: &str) -> Result<Term<'p>, Stop> {
-        match place.resolve(name) {
+    fn linked_name(&mut self, context: Context<'m>, name: &str) -> Result<Term<'p>, Stop> {
+        match context.resolve(name) {
             Meaning::Definition(definition) => Ok(self.linked[&definition]),
             Meaning::Result(result) => restore(result, &mut self.restored, &mut self.calculus),
             Meaning::Free => undefined_name(&mut self.calculus, name, self.style),
         }
     }
 
-    fn link_all(&mut self, mut needed: Group<'m>, limits: Limits) -> Result<(), Stop> {
+    fn link_all(&mut self, mut needed: DefinitionSet<'m>, limits: Limits) -> Result<(), Stop> {
         self.calculus.meter = Meter::new(limits);
         needed.retain(|definition| !self.linked.contains_key(definition));
         if !needed.is_empty() {
@@ -115,14 +115,14 @@ impl<'p, 'm> Linker<'p, 'm> {
 
     /// The definitions that are `needed` or that those need, and are not linked yet. Each group comes after
     /// the groups that it uses.
-    fn groups(&mut self, mut needed: Group<'m>) -> Result<Vec<Vec<Declaration<'m>>>, Stop> {
+    fn groups(&mut self, mut needed: DefinitionSet<'m>) -> Result<Vec<Vec<Declaration<'m>>>, Stop> {
         let mut graph = DiGraph::<(), ()>::default();
         let mut user = 0;
         while let Some(&definition) = needed.get_index(user) {
             self.calculus.meter.tick(|| 200 * needed.len())?;
             self.calculus.meter.spend(STEPS_PER_DEFINITION)?;
             for used in
-                definition.place.uses(definition.value()).filter(|used| !self.linked.contains_key(used))
+                definition.context.uses(definition.value()).filter(|used| !self.linked.contains_key(used))
             {
                 graph.extend_with_edges([(user as u32, needed.insert_full(used).0 as u32)]);
             }
@@ -143,13 +143,13 @@ impl<'p, 'm> Linker<'p, 'm> {
     fn link_group(&mut self, members: &[Declaration<'m>]) -> Result<(), Stop> {
         let pool = self.calculus.pool;
         if let &[only] = members
-            && only.place.uses(only.value()).all(|used| used != only)
+            && only.context.uses(only.value()).all(|used| used != only)
         {
-            let term = self.elaborate(only.place, only.value(), &Group::default())?;
+            let term = self.elaborate(only.context, only.value(), &DefinitionSet::default())?;
             self.linked.insert(only, term);
             return Ok(());
         }
-        let group: Group<'m> = members.iter().copied().collect();
+        let group: DefinitionSet<'m> = members.iter().copied().collect();
         let fixed = pool.app(pool.fixed_point(), pool.abs(self.tuple(&group, members)?));
         for (position, &definition) in members.iter().enumerate() {
             self.linked.insert(definition, select(pool, fixed, position, members.len()));
@@ -158,9 +158,9 @@ impl<'p, 'm> Linker<'p, 'm> {
     }
 
     /// The tree of `members`, under the binder of the group.
-    fn tuple(&mut self, group: &Group<'m>, members: &[Declaration<'m>]) -> Result<Term<'p>, Stop> {
+    fn tuple(&mut self, group: &DefinitionSet<'m>, members: &[Declaration<'m>]) -> Result<Term<'p>, Stop> {
         if let [only] = members {
-            return self.elaborate(only.place, only.value(), group);
+            return self.elaborate(only.context, only.value(), group);
         }
         let (left, right) = members.split_at(members.len() / 2);
         let pool = self.calculus.pool;
@@ -170,12 +170,12 @@ impl<'p, 'm> Linker<'p, 'm> {
     /// The term of an expression whose definitions are linked, or are in `group`, which is index 0.
     fn elaborate(
         &mut self,
-        place: Place<'m>,
+        context: Context<'m>,
         expression: Expression,
-        group: &Group<'m>,
+        group: &DefinitionSet<'m>,
     ) -> Result<Term<'p>, Stop> {
-        let (pool, style, script) = (self.calculus.pool, self.style, &place.module.script);
-        elaborate(&mut self.calculus, script, expression, style, &mut |calculus, symbol, depth| match place
+        let (pool, style, script) = (self.calculus.pool, self.style, &context.module.script);
+        elaborate(&mut self.calculus, script, expression, style, &mut |calculus, symbol, depth| match context
             .resolve(script.name(symbol))
         {
             Meaning::Definition(definition) => Ok(match group.get_index_of(&definition) {

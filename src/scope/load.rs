@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 
-use super::context::Place;
+use super::context::Context;
 use super::file::Module;
 use crate::budget::Limits;
 use crate::options::{Notation, Options};
@@ -33,7 +33,7 @@ impl Module {
 
 /// How a source is written.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Spelling {
+pub struct ReadOptions {
     /// With none, the extension decides.
     pub notation: Option<Notation>,
     pub letters: bool,
@@ -41,7 +41,7 @@ pub struct Spelling {
     pub is_term: bool,
 }
 
-impl From<&Options> for Spelling {
+impl From<&Options> for ReadOptions {
     fn from(options: &Options) -> Self {
         Self { notation: options.notation, letters: options.letters, is_term: false }
     }
@@ -54,7 +54,7 @@ pub struct Loader {
 }
 
 /// A source that is parsed, and waits for its imports.
-struct Waiting {
+struct PendingModule {
     source: Source,
     script: Script,
     identity: Option<PathBuf>,
@@ -69,12 +69,12 @@ impl Loader {
     pub fn load(
         &mut self,
         input: Input,
-        spelling: Spelling,
+        read_options: ReadOptions,
         is_defined: &dyn Fn(&str) -> bool,
         limits: &Limits,
     ) -> Result<Module, Diagnostic> {
-        let mut importers = Vec::<Waiting>::new();
-        let mut current = Waiting::parse(input, spelling, limits)?;
+        let mut importers = Vec::<PendingModule>::new();
+        let mut current = PendingModule::parse(input, read_options, limits)?;
         loop {
             match current.wanted.pop() {
                 Some((Import::Library, span)) => current.imports.push(library(&current.source, span)?),
@@ -88,14 +88,14 @@ impl Loader {
                     let imported_here = |error: Diagnostic| error.at(&current.source, span, "imported here");
                     let chain = || importers.iter().chain([&current]);
                     if let Some(first) =
-                        chain().position(|waiting| waiting.identity.as_ref() == Some(&identity))
+                        chain().position(|pending| pending.identity.as_ref() == Some(&identity))
                     {
                         return Err(imported_here(cycle(chain().skip(first))));
                     }
                     let input = Input::open(&path).map_err(imported_here)?;
-                    let imported = Waiting::parse(
+                    let imported = PendingModule::parse(
                         input,
-                        Spelling { letters: spelling.letters, ..Spelling::default() },
+                        ReadOptions { letters: read_options.letters, ..ReadOptions::default() },
                         limits,
                     )?;
                     importers.push(std::mem::replace(&mut current, imported));
@@ -103,7 +103,7 @@ impl Loader {
                 None => {
                     let Some(importer) = importers.pop() else { return current.finish(is_defined, limits) };
                     let module = Arc::new(current.finish(&|_| false, limits)?);
-                    Place::imported(&module).check(limits)?;
+                    Context::imported(&module).check(limits)?;
                     self.files
                         .extend(module.identity.clone().map(|identity| (identity, Arc::clone(&module))));
                     current = importer;
@@ -114,9 +114,9 @@ impl Loader {
     }
 }
 
-impl Waiting {
-    fn parse(input: Input, spelling: Spelling, limits: &Limits) -> Result<Self, Diagnostic> {
-        let notation = Notation::of(&input, spelling.notation);
+impl PendingModule {
+    fn parse(input: Input, read_options: ReadOptions, limits: &Limits) -> Result<Self, Diagnostic> {
+        let notation = Notation::of(&input, read_options.notation);
         let identity = input.path.as_deref().map(identify);
         let (script, source) = match notation {
             Notation::Blc8 => {
@@ -127,9 +127,9 @@ impl Waiting {
                 (blc::parse_text(&source, limits)?, source)
             }
             Notation::Lam | Notation::DeBruijn => {
-                let (letters, nameless) = (spelling.letters, notation == Notation::DeBruijn);
+                let (letters, nameless) = (read_options.letters, notation == Notation::DeBruijn);
                 let dialect =
-                    Dialect { letters, nameless, ignores_lines: spelling.is_term, is_pattern: false };
+                    Dialect { letters, nameless, ignores_lines: read_options.is_term, is_pattern: false };
                 let source = input.decode()?;
                 (syntax::parse(&source, dialect, limits)?, source)
             }
@@ -148,8 +148,9 @@ impl Waiting {
             return Ok(module);
         }
         // Which words stay whole depends on the definitions and the imports, so they take a reading first.
-        let is_defined = |name: &str| !Place::imported(&module).is_free(name) || is_defined(name);
-        let script = syntax::parse_knowing(&module.source, module.script.dialect, &is_defined, limits)?;
+        let is_defined = |name: &str| !Context::imported(&module).is_free(name) || is_defined(name);
+        let script =
+            syntax::parse_with_definitions(&module.source, module.script.dialect, &is_defined, limits)?;
         Module::new(std::mem::take(&mut module.source), script, std::mem::take(&mut module.imports))
     }
 
@@ -185,8 +186,8 @@ fn library(source: &Source, span: Span) -> Result<Arc<Module>, Diagnostic> {
         .with_help(Some(format!("write `import prelude`, or for a file `import \"{name}.lam\"`"))))
 }
 
-fn cycle<'a>(files: impl Iterator<Item = &'a Waiting>) -> Diagnostic {
-    let mut names: Vec<&str> = files.map(|waiting| waiting.source.name.as_str()).collect();
+fn cycle<'a>(files: impl Iterator<Item = &'a PendingModule>) -> Diagnostic {
+    let mut names: Vec<&str> = files.map(|pending| pending.source.name.as_str()).collect();
     names.extend(names.first().copied());
     if names.len() > 8 {
         names.splice(4..names.len() - 3, ["…"]);

@@ -1,24 +1,24 @@
 //! What names mean: reading files and their imports, the scope that they build up, and linking.
 //!
 //! A [`Module`] is one parsed text. A [`Scope`] is the modules and typed statements so far, for the command
-//! and the REPL alike. A [`Place`] is where a name is written, and says what the name means there.
+//! and the REPL alike. A [`Context`] is where a name is written, and says what the name means there.
 
 mod context;
 mod file;
 mod flatten;
-mod fold;
 mod history;
 mod link;
 mod load;
 mod naming;
 mod rules;
+mod step_link;
 
-pub use context::{Declaration, Place};
+pub use context::{Context, Declaration};
 pub use file::Module;
 pub use flatten::Flattener;
-pub use fold::Folding;
 pub use history::{IT, Scope, Typed, Undo};
 pub use link::Linker;
-pub use load::{Loader, Spelling, expand_home, identify, prelude};
-pub use naming::Names;
+pub use load::{Loader, ReadOptions, expand_home, identify, prelude};
+pub use naming::ResultNames;
 pub use rules::{Side, check_rules, link_rules};
+pub use step_link::StepLinker;

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::context::{Declaration, Place};
+use super::context::{Context, Declaration};
 use super::history::Time;
 use super::link::Linker;
 use crate::budget::{Limits, Meter};
@@ -31,7 +31,7 @@ pub struct NormalForms(Arc<Mutex<FxHashMap<Key, NormalForm>>>);
 type Key = ((usize, u32, Time), bool);
 
 /// The names that normal forms have at a place.
-pub struct Names<'p, 'm> {
+pub struct ResultNames<'p, 'm> {
     pool: Pool<'p>,
     /// A normal form is brought into the pool only once a result has its size.
     by_size: FxHashMap<u32, Vec<(Declaration<'m>, Arc<Stored>)>>,
@@ -44,14 +44,14 @@ pub struct NamesOfTerm<'m> {
     pub prelude: Vec<&'m str>,
 }
 
-impl<'p, 'm> Names<'p, 'm> {
+impl<'p, 'm> ResultNames<'p, 'm> {
     /// Whether `term` is small enough to have a name.
     pub fn may_name(term: Term<'p>) -> bool {
         term.capped_size() <= LARGEST_TERM
     }
 
-    pub fn new(pool: Pool<'p>, place: Place<'m>, eta: bool) -> Self {
-        let known = place.scope().map(|scope| scope.normal_forms.clone()).unwrap_or_default();
+    pub fn new(pool: Pool<'p>, context: Context<'m>, eta: bool) -> Self {
+        let known = context.scope().map(|scope| scope.normal_forms.clone()).unwrap_or_default();
         let mut known = known.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut by_size = FxHashMap::<u32, Vec<_>>::default();
         Pool::scope(|scratch| {
@@ -59,12 +59,15 @@ impl<'p, 'm> Names<'p, 'm> {
             let mut reducer = Reducer::new(scratch).with_limits(Limits::default().steps(MOST_STEPS));
             let mut normalize = |definition: Declaration<'m>| {
                 let limits = Limits::default().steps(u64::from(LARGEST_TERM));
-                let term = linker.link(definition.place, definition.value(), limits).ok()?;
-                let normal = reducer.nf(Some(term).filter(|&term| Names::may_name(term))?).ok()?;
+                let term = linker.link(definition.context, definition.value(), limits).ok()?;
+                let normal = reducer.nf(Some(term).filter(|&term| ResultNames::may_name(term))?).ok()?;
                 let normal = if eta { reducer.eta(normal).ok()? } else { normal };
-                Names::may_name(normal).then(|| (normal.capped_size(), Arc::new(Stored::new(&[normal]))))
+                ResultNames::may_name(normal)
+                    .then(|| (normal.capped_size(), Arc::new(Stored::new(&[normal]))))
             };
-            for definition in place.definitions().filter(|&found| place.sees(found)).take(MOST_DEFINITIONS) {
+            for definition in
+                context.definitions().filter(|&found| context.sees(found)).take(MOST_DEFINITIONS)
+            {
                 let normal =
                     known.entry((definition.identity(), eta)).or_insert_with(|| normalize(definition));
                 if let Some((size, stored)) = normal {
@@ -80,7 +83,7 @@ impl<'p, 'm> Names<'p, 'm> {
             let normal = Meter::unlimited(|meter| stored.restore(self.pool, meter));
             let names = self.by_term.entry(normal).or_default();
             let names =
-                if definition.place.module.is_prelude() { &mut names.prelude } else { &mut names.own };
+                if definition.context.module.is_prelude() { &mut names.prelude } else { &mut names.own };
             if names.len() < MOST_NAMES {
                 names.push(definition.name());
             }

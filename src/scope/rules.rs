@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::context::{Declaration, Outlook, Place};
+use super::context::{Context, Declaration, Origin};
 use super::link::Linker;
 use crate::budget::{Limits, Stop};
 use crate::rewrite::{PatternError, Rule, Rules};
@@ -10,9 +10,9 @@ use crate::source::Diagnostic;
 use crate::syntax::{Expression, Style, explain_rule, make_rule};
 use crate::term::{Pool, Term};
 
-impl<'m> Place<'m> {
+impl<'m> Context<'m> {
     pub fn own_rules(self) -> impl Iterator<Item = Declaration<'m>> {
-        self.module.rules.iter().map(move |&statement| Declaration { place: self, statement })
+        self.module.rules.iter().map(move |&statement| Declaration { context: self, statement })
     }
 
     /// The rules that hold here, in order. A rule takes the place of one of its name that its file imports or
@@ -44,11 +44,11 @@ impl<'m> Place<'m> {
             .peekable();
         let (mut rules, mut retyped) = (Vec::new(), Vec::new());
         for file in self.files().into_iter().rev() {
-            if let Outlook::Loaded(_, layer) = file.outlook {
-                while let Some((scope, rule)) = typed.next_if(|(_, rule)| rule.listed < layer.placed) {
+            if let Origin::Loaded(_, layer) = file.origin {
+                while let Some((scope, rule)) = typed.next_if(|(_, rule)| rule.first_time < layer.added_at) {
                     rules.push(scope.declaration(rule));
                     // One that was typed again since has to replace the file's in its turn.
-                    retyped.extend((rule.time > layer.placed).then(|| scope.declaration(rule)));
+                    retyped.extend((rule.time > layer.added_at).then(|| scope.declaration(rule)));
                 }
             }
             rules.extend(file.own_rules());
@@ -70,8 +70,8 @@ pub fn check_rules(rules: &[Declaration<'_>], limits: &Limits) -> Result<(), Dia
     Pool::scope(|pool| {
         let mut linker = Linker::new(pool, Style::Substituted);
         for rule in rules {
-            let module = rule.place.module;
-            rule.link(pool, &mut |place, side, _| linker.link(place, side, limits.without_steps()))
+            let module = rule.context.module;
+            rule.link(pool, &mut |context, side, _| linker.link(context, side, limits.without_steps()))
                 .map_err(|error| explain_rule(&error, &module.source, &module.script, rule.parsed()))?;
         }
         Ok(())
@@ -86,24 +86,24 @@ pub enum Side {
 }
 
 /// Makes the term of one side of a rule.
-type Link<'a, 'p, 'm> = &'a mut dyn FnMut(Place<'m>, Expression, Side) -> Result<Term<'p>, Stop>;
+type Link<'a, 'p, 'm> = &'a mut dyn FnMut(Context<'m>, Expression, Side) -> Result<Term<'p>, Stop>;
 
 impl<'m> Declaration<'m> {
     /// The left side of a rule.
     pub fn left(self) -> Expression {
-        self.place.module.script.expressions(self.parsed()).next().unwrap_or_default()
+        self.context.module.script.expressions(self.parsed()).next().unwrap_or_default()
     }
 
     fn replaces(self, older: Self) -> bool {
-        self.place.scope().is_some()
-            || self.place.module.imported().any(|import| import.is_same_file(older.place.module))
+        self.context.scope().is_some()
+            || self.context.module.imported().any(|import| import.is_same_file(older.context.module))
     }
 
     fn link<'p>(self, pool: Pool<'p>, link: Link<'_, 'p, 'm>) -> Result<Rule<'p>, PatternError> {
-        let script = &self.place.module.script;
+        let script = &self.context.module.script;
         let sides = std::iter::once(Side::Left).chain(std::iter::repeat(Side::Right));
         let terms =
-            script.expressions(self.parsed()).zip(sides).map(|(term, side)| link(self.place, term, side));
+            script.expressions(self.parsed()).zip(sides).map(|(term, side)| link(self.context, term, side));
         make_rule(pool, script, self.parsed(), &terms.collect::<Result<Vec<_>, _>>()?)
     }
 }

@@ -9,34 +9,34 @@ pub const PACKED: &str = "a .blc file holds only 0 and 1; a packed one is read w
 
 /// Reads terms written in the characters `0` and `1`, one after another.
 pub fn parse_text(source: &Source, limits: &Limits) -> Result<Script, Diagnostic> {
-    let mut reader = Reader::new(limits, source.text.len());
+    let mut decoder = Decoder::new(limits, source.text.len());
     let mut rest = source.text.trim_start();
     while !rest.is_empty() {
-        rest = reader.term_of_text(source, rest)?.trim_start();
+        rest = decoder.term_of_text(source, rest)?.trim_start();
     }
-    Ok(reader.script)
+    Ok(decoder.script)
 }
 
 /// Reads one such term. Also returns the text that follows it.
 pub fn parse_first<'s>(source: &'s Source, limits: &Limits) -> Result<(Script, &'s str), Diagnostic> {
-    let mut reader = Reader::new(limits, source.text.len());
+    let mut decoder = Decoder::new(limits, source.text.len());
     let rest = match source.text.trim_start() {
         "" => "",
-        text => reader.term_of_text(source, text)?,
+        text => decoder.term_of_text(source, text)?,
     };
-    Ok((reader.script, rest.trim()))
+    Ok((decoder.script, rest.trim()))
 }
 
 /// Reads a term packed eight bits to a byte. Also returns the whole bytes that follow it.
 pub fn parse_packed<'a>(input: &'a Input, limits: &Limits) -> Result<(Script, &'a [u8]), Diagnostic> {
-    let mut reader = Reader::new(limits, input.bytes.len());
+    let mut decoder = Decoder::new(limits, input.bytes.len());
     let mut positions = 0..8 * input.bytes.len();
     let bits = positions.by_ref().map(|position| input.bytes[position / 8] << (position % 8) & 0x80 != 0);
     if input.bytes.is_empty() {
-        return Ok((reader.script, &[]));
+        return Ok((decoder.script, &[]));
     }
-    match reader.term(bits) {
-        Ok(()) => Ok((reader.script, &input.bytes[positions.start.div_ceil(8)..])),
+    match decoder.term(bits) {
+        Ok(()) => Ok((decoder.script, &input.bytes[positions.start.div_ceil(8)..])),
         Err(fault) => {
             let (problem, message) = fault.describe();
             Err(Diagnostic::new(problem, format!("{}, bit {}: {message}", input.name, positions.start)))
@@ -74,12 +74,12 @@ enum Awaiting {
     Argument,
 }
 
-struct Reader {
+struct Decoder {
     script: Script,
     meter: Meter,
 }
 
-impl Reader {
+impl Decoder {
     fn new(limits: &Limits, input_bytes: usize) -> Self {
         Self { script: Script::default(), meter: Meter::new(limits.holding(input_bytes)) }
     }

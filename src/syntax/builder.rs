@@ -34,7 +34,7 @@ pub struct Builder<'s> {
     script: Script,
     /// The symbols of one-letter names, which most variables have, to be found without hashing.
     short_names: [Option<Symbol>; 128],
-    scopes: Vec<Scope>,
+    scopes: Vec<LocalScope>,
     /// The innermost scope of each symbol.
     innermost: Vec<Option<u32>>,
     /// The first scope of each open list.
@@ -49,7 +49,7 @@ pub struct Builder<'s> {
     previous_name_end: Option<u32>,
 }
 
-struct Scope {
+struct LocalScope {
     name: Mention,
     shadowed: Option<u32>,
     is_used: bool,
@@ -118,7 +118,7 @@ impl<'s> Builder<'s> {
 
     pub fn mention(&mut self, span: Span) -> Mention {
         if self.script.dialect.letters && self.previous_name_end.replace(span.end) == Some(span.start) {
-            self.script.seams.push(span.start);
+            self.script.adjacent_names.push(span.start);
         }
         let name = self.source.slice(span);
         let symbol = match *name.as_bytes() {
@@ -141,7 +141,7 @@ impl<'s> Builder<'s> {
         self.script.code.push(operation);
         self.written += 1;
         if self.written.is_multiple_of(256) {
-            let scopes = self.scopes.len() * 4 * size_of::<Scope>();
+            let scopes = self.scopes.len() * 4 * size_of::<LocalScope>();
             self.footprint.set(self.source.text.len() + self.script.footprint() + scopes);
         }
     }
@@ -231,11 +231,11 @@ impl<'s> Builder<'s> {
     /// Writes a pattern variable, and returns where its operation and its mention are.
     pub fn open_hole(&mut self, span: Span) -> (usize, usize) {
         let bracket = u32::from(self.source.slice(span).ends_with('['));
-        let (mention, place) =
+        let (mention, offset) =
             (self.mention(Span::new(span.start, span.end - bracket)), self.script.code.len());
         self.script.mentions.push(mention);
         self.script.code.push_replaceable(Operation::Global(mention.symbol));
-        (place, self.script.mentions.len() - 1)
+        (offset, self.script.mentions.len() - 1)
     }
 
     /// Gives a pattern variable its final name, now that its arguments are counted.
@@ -256,14 +256,20 @@ impl<'s> Builder<'s> {
         let innermost = &mut self.innermost[name.symbol.0 as usize];
         let shadowed = if is_visible { innermost.replace(self.scopes.len() as u32) } else { *innermost };
         let (operation_count, mention) = (self.script.code.len(), self.script.mentions.len());
-        self.scopes.push(Scope { name, shadowed, is_used: !is_visible, operation: operation_count, mention });
+        self.scopes.push(LocalScope {
+            name,
+            shadowed,
+            is_used: !is_visible,
+            operation: operation_count,
+            mention,
+        });
         match operation {
             Operation::OpenLet { .. } => self.script.code.push_replaceable(operation),
             _ => self.write(operation),
         }
     }
 
-    fn close(&mut self, operation: Operation) -> Scope {
+    fn close(&mut self, operation: Operation) -> LocalScope {
         let scope = self.scopes.pop().expect("the grammar closes only what it opened");
         self.innermost[scope.name.symbol.0 as usize] = scope.shadowed;
         self.write(operation);
@@ -282,7 +288,7 @@ impl<'s> Builder<'s> {
     pub fn close_lambda(&mut self, binders: usize, has_dot: bool, span: Span) {
         for _ in 0..binders {
             self.lambdas.pop();
-            let Scope { name, is_used, mention, .. } = self.close(Operation::CloseBinder);
+            let LocalScope { name, is_used, mention, .. } = self.close(Operation::CloseBinder);
             let binder = self.source.slice(name.span);
             if !has_dot && numeral(binder).is_some() {
                 note(&mut self.script.oddities.number_binders, span);

@@ -78,14 +78,14 @@ impl Code {
         self.replace(self.len() - 5, operation);
     }
 
-    pub fn replace(&mut self, place: usize, operation: Operation) {
+    pub fn replace(&mut self, offset: usize, operation: Operation) {
         let (kind, number) = operation.encode();
-        self.0[place] = kind | (LONG as u8) << 3;
-        self.0[place + 1..place + 5].copy_from_slice(&number.to_le_bytes());
+        self.0[offset] = kind | (LONG as u8) << 3;
+        self.0[offset + 1..offset + 5].copy_from_slice(&number.to_le_bytes());
     }
 
-    pub fn truncate(&mut self, place: usize) {
-        self.0.truncate(place);
+    pub fn truncate(&mut self, offset: usize) {
+        self.0.truncate(offset);
     }
 
     #[inline]

@@ -21,17 +21,17 @@ pub fn explain(
         ParseError::UnrecognizedEof { location, expected } => ((location, Token::End, location), expected),
         ParseError::InvalidToken { location } => ((location, Token::Invalid, location), Vec::new()),
     };
-    let mistake = Mistake { source, dialect, token, span: Span::new(start, end), expected };
+    let bad_token = BadToken { source, dialect, token, span: Span::new(start, end), expected };
     match (token, layout.open.last(), layout.overrun) {
         (Token::OpenComment, ..) => Diagnostic::unclosed_comment(source, start),
-        (Token::Invalid, ..) => mistake.bad_character(),
-        (_, Some(&(opener, span)), _) if mistake.leaves_open(opener) => mistake.unclosed(opener, span),
-        (_, None, Some(overrun)) if mistake.shows_new_statement(overrun) => mistake.incomplete(overrun),
-        _ => mistake.unexpected(),
+        (Token::Invalid, ..) => bad_token.bad_character(),
+        (_, Some(&(opener, span)), _) if bad_token.leaves_open(opener) => bad_token.unclosed(opener, span),
+        (_, None, Some(overrun)) if bad_token.shows_new_statement(overrun) => bad_token.incomplete(overrun),
+        _ => bad_token.unexpected(),
     }
 }
 
-struct Mistake<'a> {
+struct BadToken<'a> {
     source: &'a Source,
     dialect: Dialect,
     token: Token,
@@ -40,7 +40,7 @@ struct Mistake<'a> {
     expected: Vec<String>,
 }
 
-impl Mistake<'_> {
+impl BadToken<'_> {
     fn expects(&self, terminal: &str) -> bool {
         self.expected.iter().any(|quoted| quoted.trim_matches('"') == terminal)
     }

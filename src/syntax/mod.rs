@@ -40,11 +40,11 @@ pub(crate) use script::{Expression, Import, LongBinder, Mention, Script, Stateme
 
 /// Parses a whole source.
 pub(crate) fn parse(source: &Source, dialect: Dialect, limits: &Limits) -> Result<Script, Diagnostic> {
-    parse_knowing(source, dialect, &|_| false, limits)
+    parse_with_definitions(source, dialect, &|_| false, limits)
 }
 
 /// The same, where `is_defined` tells which words `--letters` leaves whole.
-pub(crate) fn parse_knowing(
+pub(crate) fn parse_with_definitions(
     source: &Source,
     dialect: Dialect,
     is_defined: &dyn Fn(&str) -> bool,

@@ -93,7 +93,7 @@ pub fn explain_rule(
             .filter_map(|mention| Some((Hole::named(script.name(mention.symbol))?, mention.span)));
         holes.filter(|(hole, _)| hole.name == name).collect::<Vec<_>>()
     };
-    let (place, help) = match error {
+    let (culprit, help) = match error {
         PatternError::Stopped(stop) => return Diagnostic::stopped(*stop, source),
         PatternError::UnknownVariable(name) => (uses(after_left, name).first().copied(), None),
         PatternError::BadArguments(name) => {
@@ -109,6 +109,6 @@ pub fn explain_rule(
         }
         _ => (None, Some("a defined name stands for its definition, and rules rewrite only free names")),
     };
-    let span = place.map_or(left.span, |(_, span)| span);
+    let span = culprit.map_or(left.span, |(_, span)| span);
     Diagnostic::new(Problem::Meaning, error.to_string()).at(source, span, "").with_help(help)
 }

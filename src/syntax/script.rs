@@ -107,7 +107,7 @@ pub struct Script {
     pub statements: Vec<Statement>,
     pub oddities: Oddities,
     /// The offsets where one name ends and the next begins with no space, which only `--letters` allows.
-    pub(super) seams: Vec<u32>,
+    pub(super) adjacent_names: Vec<u32>,
     /// The tests of all the guards, in order.
     pub(super) tests: Vec<Test>,
     /// The steps of all the checked derivations, in order.
@@ -177,9 +177,9 @@ impl Script {
     }
 
     /// The offsets inside `expression` where one name touches the next.
-    pub fn seams_in(&self, Expression { span, .. }: Expression) -> &[u32] {
-        let count_before = |offset| self.seams.partition_point(|&seam| seam < offset);
-        &self.seams[count_before(span.start)..count_before(span.end)]
+    pub fn adjacent_names_in(&self, Expression { span, .. }: Expression) -> &[u32] {
+        let count_before = |offset| self.adjacent_names.partition_point(|&start| start < offset);
+        &self.adjacent_names[count_before(span.start)..count_before(span.end)]
     }
 
     /// Calls `visit` with each mention in `expression`, and with the names bound there, outermost first.

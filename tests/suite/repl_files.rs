@@ -6,16 +6,16 @@ use crate::common::repl::{repl, say};
 use lamnorm::session::{Options, Repl};
 
 /// A REPL and a directory, which is written `@` in what it is told and in what it says.
-struct Desk {
+struct Fixture {
     repl: Repl,
     directory: tempfile::TempDir,
 }
 
-impl Desk {
+impl Fixture {
     fn new() -> Self {
-        let mut desk = Self { repl: repl(), directory: tempfile::tempdir().unwrap() };
-        desk.say(":set format named");
-        desk
+        let mut fixture = Self { repl: repl(), directory: tempfile::tempdir().unwrap() };
+        fixture.say(":set format named");
+        fixture
     }
 
     fn path(&self, name: &str) -> std::path::PathBuf {
@@ -39,103 +39,103 @@ impl Desk {
 
 #[test]
 fn files_are_loaded_saved_and_reloaded() {
-    let mut desk = Desk::new();
-    desk.write("library.lam", "base = old");
-    desk.write("main.lam", "import \"library.lam\"\nwrapped = f\n  base\ngone = g");
-    desk.write("broken.lam", "wrapped = lost\n(");
+    let mut fixture = Fixture::new();
+    fixture.write("library.lam", "base = old");
+    fixture.write("main.lam", "import \"library.lam\"\nwrapped = f\n  base\ngone = g");
+    fixture.write("broken.lam", "wrapped = lost\n(");
 
-    desk.say("mine = h wrapped\n:load @/main.lam");
-    assert!(desk.say(":load @/broken.lam").contains("expected a term"));
-    assert_eq!(desk.say("mine"), "h (f old)\n");
+    fixture.say("mine = h wrapped\n:load @/main.lam");
+    assert!(fixture.say(":load @/broken.lam").contains("expected a term"));
+    assert_eq!(fixture.say("mine"), "h (f old)\n");
 
-    desk.write("library.lam", "base = new");
-    desk.write("main.lam", "import \"library.lam\"\nwrapped = f\n  base");
-    desk.say(":reload");
-    assert_eq!(desk.say("mine; gone"), "h (f new)\ngone\n");
+    fixture.write("library.lam", "base = new");
+    fixture.write("main.lam", "import \"library.lam\"\nwrapped = f\n  base");
+    fixture.say(":reload");
+    assert_eq!(fixture.say("mine; gone"), "h (f new)\ngone\n");
 
-    assert!(desk.say(":save @/library.lam").contains("is imported"));
-    assert!(desk.say(":save @/no/such.lam").starts_with("cannot write"));
-    desk.say(":save @/saved.lam");
+    assert!(fixture.say(":save @/library.lam").contains("is imported"));
+    assert!(fixture.say(":save @/no/such.lam").starts_with("cannot write"));
+    fixture.say(":save @/saved.lam");
     let saved = "import prelude\nimport \"library.lam\"\nmine = h wrapped\nwrapped = f\n  base\n";
-    assert_eq!(desk.read("saved.lam"), saved);
-    assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 4);
-    desk.repl = Repl::new(Options::default());
-    assert!(desk.say(":load @/saved.lam\nI mine").ends_with("h (f new)  -- mine\n"));
+    assert_eq!(fixture.read("saved.lam"), saved);
+    assert_eq!(fs::read_dir(fixture.path("")).unwrap().count(), 4);
+    fixture.repl = Repl::new(Options::default());
+    assert!(fixture.say(":load @/saved.lam\nI mine").ends_with("h (f new)  -- mine\n"));
 }
 
 #[test]
 fn saving_keeps_what_the_file_held() {
-    let mut desk = Desk::new();
+    let mut fixture = Fixture::new();
     let homework = "-- my notes\na = x\nassert a == x\n";
-    desk.write("hw.lam", homework);
-    desk.write("hw.lam.bak", "older");
-    desk.say(":load @/hw.lam");
+    fixture.write("hw.lam", homework);
+    fixture.write("hw.lam.bak", "older");
+    fixture.say(":load @/hw.lam");
     assert_eq!(
-        desk.say(":save @/hw.lam"),
+        fixture.say(":save @/hw.lam"),
         "saved 1 definition to @/hw.lam; what it held is now in @/hw.lam.bak2\n"
     );
-    assert_eq!([desk.read("hw.lam.bak"), desk.read("hw.lam.bak2")], ["older", homework]);
+    assert_eq!([fixture.read("hw.lam.bak"), fixture.read("hw.lam.bak2")], ["older", homework]);
     // Adding to the end loses nothing, so it needs no backup.
-    assert_eq!(desk.say("b = y\n:save \"@/hw.lam\" -- again"), "saved 2 definitions to @/hw.lam\n");
+    assert_eq!(fixture.say("b = y\n:save \"@/hw.lam\" -- again"), "saved 2 definitions to @/hw.lam\n");
 }
 
 #[test]
 #[cfg(unix)]
 fn saving_respects_permissions_and_links() {
     use std::os::unix::fs::{PermissionsExt, symlink};
-    let mut desk = Desk::new();
-    desk.write("locked.lam", "kept");
-    fs::set_permissions(desk.path("locked.lam"), fs::Permissions::from_mode(0o444)).unwrap();
-    assert_eq!(desk.say("a = x\n:save @/locked.lam"), "cannot write @/locked.lam: it is read-only\n");
-    assert_eq!(desk.read("locked.lam"), "kept");
+    let mut fixture = Fixture::new();
+    fixture.write("locked.lam", "kept");
+    fs::set_permissions(fixture.path("locked.lam"), fs::Permissions::from_mode(0o444)).unwrap();
+    assert_eq!(fixture.say("a = x\n:save @/locked.lam"), "cannot write @/locked.lam: it is read-only\n");
+    assert_eq!(fixture.read("locked.lam"), "kept");
 
-    symlink("real.lam", desk.path("link.lam")).unwrap();
-    desk.say(":save @/link.lam");
-    assert!(desk.path("link.lam").is_symlink() && desk.read("real.lam").ends_with("a = x\n"));
-    symlink("loop.lam", desk.path("loop.lam")).unwrap();
-    assert!(desk.say(":save @/loop.lam").starts_with("cannot write"));
+    symlink("real.lam", fixture.path("link.lam")).unwrap();
+    fixture.say(":save @/link.lam");
+    assert!(fixture.path("link.lam").is_symlink() && fixture.read("real.lam").ends_with("a = x\n"));
+    symlink("loop.lam", fixture.path("loop.lam")).unwrap();
+    assert!(fixture.say(":save @/loop.lam").starts_with("cannot write"));
 }
 
 #[test]
 fn a_saved_file_is_portable_and_means_the_same() {
-    let mut desk = Desk::new();
-    desk.write("lib/b.lam", "h = one");
-    desk.write("lib/c.lam", "h = two");
-    desk.write("first.lam", "import \"lib/b.lam\"; p = h");
-    desk.write("out/second.lam", "import \"../lib/c.lam\"; q = h");
-    desk.say(":load @/first.lam\n:load @/out/second.lam\nf y; z = it\n:set from debruijn\nf = λ λ 1 q");
-    assert_eq!(desk.say("p; q; z"), "one\ntwo\nf y\n");
-    assert!(desk.say(":save @/out/s.lam").starts_with("the free variable `f` is written `f'`"));
+    let mut fixture = Fixture::new();
+    fixture.write("lib/b.lam", "h = one");
+    fixture.write("lib/c.lam", "h = two");
+    fixture.write("first.lam", "import \"lib/b.lam\"; p = h");
+    fixture.write("out/second.lam", "import \"../lib/c.lam\"; q = h");
+    fixture.say(":load @/first.lam\n:load @/out/second.lam\nf y; z = it\n:set from debruijn\nf = λ λ 1 q");
+    assert_eq!(fixture.say("p; q; z"), "one\ntwo\nf y\n");
+    assert!(fixture.say(":save @/out/s.lam").starts_with("the free variable `f` is written `f'`"));
     let imports = "import prelude\nimport \"../lib/b.lam\"\nimport \"../lib/c.lam\"\n";
     assert_eq!(
-        desk.read("out/s.lam"),
+        fixture.read("out/s.lam"),
         format!("{imports}p = h'\nq = h\nz = f' y\nf = λx x'. x q\nh' = one\n")
     );
 }
 
 #[test]
 fn reloading_is_loading_afresh() {
-    let mut desk = Desk::new();
-    desk.write("library.lam", "helper = imported");
-    desk.write("a.lam", r#"import "library.lam"; word = \ab. ab helper"#);
-    desk.write("b.lam", "other = before");
-    desk.say(":load @/a.lam\n:load @/b.lam\nword = retyped; mine = kept\n:set letters on");
-    desk.write("a.lam", r"word = \ab. ab helper");
-    fs::remove_file(desk.path("library.lam")).unwrap();
+    let mut fixture = Fixture::new();
+    fixture.write("library.lam", "helper = imported");
+    fixture.write("a.lam", r#"import "library.lam"; word = \ab. ab helper"#);
+    fixture.write("b.lam", "other = before");
+    fixture.say(":load @/a.lam\n:load @/b.lam\nword = retyped; mine = kept\n:set letters on");
+    fixture.write("a.lam", r"word = \ab. ab helper");
+    fs::remove_file(fixture.path("library.lam")).unwrap();
     assert_eq!(
-        desk.say(":reload\n:set letters off\nword x; mine"),
+        fixture.say(":reload\n:set letters off\nword x; mine"),
         "loaded 1 definition from @/a.lam, replacing what was typed for `word`\n\
          loaded 1 definition from @/b.lam\nx helper\nkept\n"
     );
 
-    desk.write("a.lam", "word = (");
-    desk.write("b.lam", "other = new");
-    assert!(desk.say(":reload").contains("kept the definitions from @/a.lam"));
-    assert_eq!(desk.say("word x; other"), "x helper\nnew\n");
+    fixture.write("a.lam", "word = (");
+    fixture.write("b.lam", "other = new");
+    assert!(fixture.say(":reload").contains("kept the definitions from @/a.lam"));
+    assert_eq!(fixture.say("word x; other"), "x helper\nnew\n");
 
-    fs::remove_file(desk.path("a.lam")).unwrap();
-    assert!(desk.say(":reload").contains("dropped the definitions from @/a.lam"));
-    assert_eq!(desk.say("word; other"), "word\nnew\n");
+    fs::remove_file(fixture.path("a.lam")).unwrap();
+    assert!(fixture.say(":reload").contains("dropped the definitions from @/a.lam"));
+    assert_eq!(fixture.say("word; other"), "word\nnew\n");
 }
 
 #[test]

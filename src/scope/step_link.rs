@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::context::{Declaration, Meaning, Place};
+use super::context::{Context, Declaration, Meaning};
 use super::link::Linker;
 use super::rules::{Side, link_rules};
 use crate::budget::{Limits, Meter, Stop};
@@ -17,22 +17,22 @@ use crate::term::{Pool, Term, TermMap, numeral, remap};
 const MOST_NAMES_FOR_RESULTS: usize = 1_000;
 
 /// Makes terms whose names mean what they mean at one place, so that each step reads back there.
-pub struct Folding<'p, 'm> {
+pub struct StepLinker<'p, 'm> {
     pool: Pool<'p>,
-    top: Place<'m>,
+    shown_in: Context<'m>,
     limits: Limits,
-    /// Writes out the definitions that have no name at `top`.
-    hidden: Linker<'p, 'm>,
+    /// Writes out the definitions that have no name at `shown_in`.
+    inliner: Linker<'p, 'm>,
     /// The definitions whose names have been left in terms.
-    folded: IndexSet<Declaration<'m>>,
-    /// A free variable whose name is defined at `top` is shown with another name.
-    stand_ins: FxHashMap<&'p str, Term<'p>>,
+    kept: IndexSet<Declaration<'m>>,
+    /// A free variable whose name is defined at `shown_in` is shown with another name.
+    renamed_free: FxHashMap<&'p str, Term<'p>>,
 }
 
-impl<'p, 'm> Folding<'p, 'm> {
-    pub fn new(pool: Pool<'p>, top: Place<'m>, limits: &Limits) -> Self {
-        let (hidden, limits) = (Linker::new(pool, Style::AsWritten), limits.without_steps());
-        Self { pool, top, limits, hidden, folded: IndexSet::new(), stand_ins: FxHashMap::default() }
+impl<'p, 'm> StepLinker<'p, 'm> {
+    pub fn new(pool: Pool<'p>, shown_in: Context<'m>, limits: &Limits) -> Self {
+        let (inliner, limits) = (Linker::new(pool, Style::AsWritten), limits.without_steps());
+        Self { pool, shown_in, limits, inliner, kept: IndexSet::new(), renamed_free: FxHashMap::default() }
     }
 
     /// The terms of `expressions`, and a stepper that knows every definition and rule that they can come to need.
@@ -41,20 +41,23 @@ impl<'p, 'm> Folding<'p, 'm> {
         expressions: &[Expression],
         options: &Options,
     ) -> Result<(Vec<Term<'p>>, Stepper<'p>), Stop> {
-        let (pool, top) = (self.pool, self.top);
-        let terms =
-            expressions.iter().map(|&expression| self.fold(top, expression)).collect::<Result<_, _>>()?;
+        let (pool, shown_in) = (self.pool, self.shown_in);
+        let terms = expressions
+            .iter()
+            .map(|&expression| self.link(shown_in, expression))
+            .collect::<Result<_, _>>()?;
         if options.big_steps {
-            self.folded
-                .extend(top.definitions().filter(|&found| top.sees(found)).take(MOST_NAMES_FOR_RESULTS));
+            self.kept.extend(
+                shown_in.definitions().filter(|&found| shown_in.sees(found)).take(MOST_NAMES_FOR_RESULTS),
+            );
         }
         let mut patterns = Linker::new(pool, Style::Substituted);
-        let rules = link_rules(pool, &self.top.rules(), &mut |place, expression, side| match side {
+        let rules = link_rules(pool, &self.shown_in.rules(), &mut |context, expression, side| match side {
             Side::Left => {
-                let pattern = patterns.link(place, expression, self.limits.clone())?;
-                self.with_stand_ins(pattern)
+                let pattern = patterns.link(context, expression, self.limits.clone())?;
+                self.rename_free(pattern)
             }
-            Side::Right => self.fold(place, expression),
+            Side::Right => self.link(context, expression),
         })?;
         let mut stepper = Stepper::new(pool)
             .with_evaluation(options.evaluation())
@@ -64,8 +67,8 @@ impl<'p, 'm> Folding<'p, 'm> {
             .with_innermost(options.innermost)
             .with_guard_steps(options.limits.steps);
         let mut done = 0;
-        while let Some(&definition) = self.folded.get_index(done) {
-            stepper = stepper.define(definition.name(), self.fold(definition.place, definition.value())?);
+        while let Some(&definition) = self.kept.get_index(done) {
+            stepper = stepper.define(definition.name(), self.link(definition.context, definition.value())?);
             done += 1;
         }
         Ok((terms, stepper.with_limits(self.limits.clone())))
@@ -75,49 +78,49 @@ impl<'p, 'm> Folding<'p, 'm> {
     pub fn unfold(&self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let pool = self.pool;
         let mut values: TermMap<'p, Term<'p>> =
-            self.stand_ins.iter().map(|(name, &stand_in)| (stand_in, pool.free(name))).collect();
+            self.renamed_free.iter().map(|(name, &renamed)| (renamed, pool.free(name))).collect();
         let mut linker = Linker::new(pool, Style::Lazy);
         for name in term.free_names() {
-            let value = linker.link_name(self.top, name.as_str(), self.limits.clone())?;
+            let value = linker.link_name(self.shown_in, name.as_str(), self.limits.clone())?;
             values.entry(pool.free(name.as_str())).or_insert(value);
         }
         self.replace_names(pool.anonymous(term), &values)
     }
 
-    fn fold(&mut self, place: Place<'m>, expression: Expression) -> Result<Term<'p>, Stop> {
-        let (pool, script) = (self.pool, &place.module.script);
+    fn link(&mut self, context: Context<'m>, expression: Expression) -> Result<Term<'p>, Stop> {
+        let (pool, script) = (self.pool, &context.module.script);
         let mut calculus = Calculus::new(pool, self.limits.clone());
         elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |calculus, symbol, _| {
             let name = script.name(symbol);
-            match place.resolve(name) {
-                Meaning::Definition(definition) if self.top.sees(definition) => {
-                    self.folded.insert(definition);
+            match context.resolve(name) {
+                Meaning::Definition(definition) if self.shown_in.sees(definition) => {
+                    self.kept.insert(definition);
                     Ok(pool.free(name))
                 }
-                Meaning::Free if self.top.is_free(name) => Ok(pool.free(name)),
+                Meaning::Free if self.shown_in.is_free(name) => Ok(pool.free(name)),
                 Meaning::Free if numeral(name).is_some() => undefined_name(calculus, name, Style::AsWritten),
                 // The name means something else at the top, so it cannot stay.
                 _ => {
-                    let value = self.hidden.link_name(place, name, self.limits.clone())?;
-                    self.with_stand_ins(value)
+                    let value = self.inliner.link_name(context, name, self.limits.clone())?;
+                    self.rename_free(value)
                 }
             }
         })
     }
 
     /// `term`, with its free variables kept apart from the names that are defined at the top.
-    fn with_stand_ins(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+    fn rename_free(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let mut values = TermMap::default();
         for name in term.free_names().into_iter().map(|name| name.as_str()) {
-            if self.top.is_free(name) {
+            if self.shown_in.is_free(name) {
                 continue;
             }
-            if !self.stand_ins.contains_key(name) {
+            if !self.renamed_free.contains_key(name) {
                 let is_taken =
-                    |fresh: &str| self.stand_ins.values().any(|&taken| taken == self.pool.free(fresh));
-                self.stand_ins.insert(name, self.pool.free(&self.top.fresh_name(name, is_taken)));
+                    |fresh: &str| self.renamed_free.values().any(|&taken| taken == self.pool.free(fresh));
+                self.renamed_free.insert(name, self.pool.free(&self.shown_in.fresh_name(name, is_taken)));
             }
-            values.insert(self.pool.free(name), self.stand_ins[name]);
+            values.insert(self.pool.free(name), self.renamed_free[name]);
         }
         self.replace_names(term, &values)
     }
