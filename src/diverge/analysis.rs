@@ -27,7 +27,7 @@ use crate::term::{Term, View};
 #[derive(Clone, Copy, Debug)]
 pub struct Precision {
     pub depth: u32,
-    pub keeps_traces: bool,
+    pub keeps_fingerprints: bool,
 }
 
 /// A set that only grows.
@@ -36,7 +36,7 @@ enum Set {
     /// The weak head forms that a closure may have.
     Values,
     /// The arguments that have been cut to a closure.
-    Wholes,
+    Arguments,
     /// It has a member once the closure may have the wanted form.
     Reaches,
 }
@@ -64,7 +64,7 @@ struct Facts {
 
 enum Task {
     Start(Goal),
-    Tell(Listener, Closure),
+    Notify(Listener, Closure),
 }
 
 pub struct Analysis<'a, 'p> {
@@ -81,7 +81,7 @@ pub struct Analysis<'a, 'p> {
 impl<'a, 'p> Analysis<'a, 'p> {
     pub fn new(
         form: Form,
-        Precision { depth, keeps_traces }: Precision,
+        Precision { depth, keeps_fingerprints }: Precision,
         loose: &'a mut LooseIndices<'p>,
         meter: &'a mut Meter,
     ) -> Self {
@@ -89,7 +89,7 @@ impl<'a, 'p> Analysis<'a, 'p> {
         Self {
             form,
             depth,
-            closures: Closures::new(keeps_traces, loose, meter),
+            closures: Closures::new(keeps_fingerprints, loose, meter),
             facts,
             members,
             listeners,
@@ -107,7 +107,7 @@ impl<'a, 'p> Analysis<'a, 'p> {
             tick(&mut self.closures, || bytes + self.tasks.len() * size_of::<Task>())?;
             match task {
                 Task::Start(goal) => self.start(goal)?,
-                Task::Tell(listener, member) => self.tell(listener, member)?,
+                Task::Notify(listener, member) => self.notify(listener, member)?,
             }
             if !self.facts_of(wanted).members.is_empty() {
                 return Ok(true);
@@ -119,13 +119,13 @@ impl<'a, 'p> Analysis<'a, 'p> {
     /// Sets up the rules that can add to a set.
     fn start(&mut self, goal @ (closure, set): Goal) -> Result<(), Stop> {
         match (set, self.closures.term(closure).view()) {
-            (Set::Wholes, _) => {}
+            (Set::Arguments, _) => {}
             (Set::Reaches, _) => self.listen((closure, Set::Values), Listener::Finish(closure)),
             (Set::Values, View::Abs(_)) => self.add(goal, closure),
             (Set::Values, View::Free(_)) => self.add(goal, Closure::NEUTRAL),
             (Set::Values, View::Var(_)) => match self.closures.only_capture(closure) {
                 Closure::NEUTRAL => self.add(goal, Closure::NEUTRAL),
-                cut => self.listen((cut, Set::Wholes), Listener::Evaluate { variable: closure }),
+                cut => self.listen((cut, Set::Arguments), Listener::Evaluate { variable: closure }),
             },
             (Set::Values, View::App(function, _)) => {
                 let function = self.closures.part(closure, function, None)?;
@@ -135,7 +135,7 @@ impl<'a, 'p> Analysis<'a, 'p> {
         Ok(())
     }
 
-    fn tell(&mut self, listener: Listener, member: Closure) -> Result<(), Stop> {
+    fn notify(&mut self, listener: Listener, member: Closure) -> Result<(), Stop> {
         match listener {
             Listener::Copy(goal) => self.add(goal, member),
             Listener::Evaluate { variable } => {
@@ -182,7 +182,7 @@ impl<'a, 'p> Analysis<'a, 'p> {
         }
         self.closures.note_captured(argument);
         let cut = self.closures.cut(argument, self.depth - 1)?;
-        self.add((cut, Set::Wholes), argument);
+        self.add((cut, Set::Arguments), argument);
         Ok(cut)
     }
 
@@ -204,7 +204,7 @@ impl<'a, 'p> Analysis<'a, 'p> {
         if self.members.insert((goal, member)) {
             self.facts_of(goal).members.push(member);
             let listeners = &self.facts[closure.0 as usize][set as usize].listeners;
-            self.tasks.extend(listeners.iter().map(|&listener| Task::Tell(listener, member)));
+            self.tasks.extend(listeners.iter().map(|&listener| Task::Notify(listener, member)));
         }
     }
 
@@ -212,7 +212,7 @@ impl<'a, 'p> Analysis<'a, 'p> {
         if self.listeners.insert((goal, listener)) {
             self.facts_of(goal).listeners.push(listener);
             let Facts { members, listeners } = &self.facts[closure.0 as usize][set as usize];
-            self.tasks.extend(members.iter().map(|&member| Task::Tell(listener, member)));
+            self.tasks.extend(members.iter().map(|&member| Task::Notify(listener, member)));
             if listeners.len() == 1 {
                 self.tasks.push_back(Task::Start(goal));
             }

@@ -20,7 +20,7 @@ impl Closure {
 
 /// The terms that occur in a closure at any depth, as bits. Keeping it when the closure is cut tells apart long
 /// chains that are alike at the top and end differently, such as `pred (pred …)` applied to different functions.
-type Trace = u64;
+type Fingerprint = u64;
 
 const CUT: u32 = u32::MAX - 1;
 
@@ -34,9 +34,9 @@ pub struct LooseIndices<'p> {
 pub struct Closures<'a, 'p> {
     /// By the id of the term and then its captures, in the order of its loose indices. A closure that has been
     /// cut has [`CUT`] and its trace in their place.
-    terms: IndexMap<Box<[u32]>, (Term<'p>, Trace), FxBuildHasher>,
+    terms: IndexMap<Box<[u32]>, (Term<'p>, Fingerprint), FxBuildHasher>,
     /// The terms that have a bit in traces, if those are kept.
-    traced: Option<IndexSet<Term<'p>, FxBuildHasher>>,
+    fingerprinted: Option<IndexSet<Term<'p>, FxBuildHasher>>,
     cuts: FxHashMap<(Closure, u32), Closure>,
     /// The key that is being made.
     key: Vec<u32>,
@@ -90,10 +90,10 @@ impl<'p> Memoized<Term<'p>> for Closures<'_, 'p> {
 const INDICES_PER_STEP: u64 = 8;
 
 impl<'a, 'p> Closures<'a, 'p> {
-    pub fn new(keeps_traces: bool, loose: &'a mut LooseIndices<'p>, meter: &'a mut Meter) -> Self {
+    pub fn new(keeps_fingerprints: bool, loose: &'a mut LooseIndices<'p>, meter: &'a mut Meter) -> Self {
         Self {
             terms: IndexMap::default(),
-            traced: keeps_traces.then(IndexSet::default),
+            fingerprinted: keeps_fingerprints.then(IndexSet::default),
             cuts: FxHashMap::default(),
             key: Vec::new(),
             key_bytes: 0,
@@ -110,8 +110,8 @@ impl<'a, 'p> Closures<'a, 'p> {
         self.terms[closure.0 as usize].0
     }
 
-    fn trace(&self, closure: Closure) -> Trace {
-        self.terms.get_index(closure.0 as usize).map_or(0, |(_, &(_, trace))| trace)
+    fn fingerprint(&self, closure: Closure) -> Fingerprint {
+        self.terms.get_index(closure.0 as usize).map_or(0, |(_, &(_, fingerprint))| fingerprint)
     }
 
     fn captures(&self, closure: Closure) -> &[u32] {
@@ -132,13 +132,13 @@ impl<'a, 'p> Closures<'a, 'p> {
         self.key[0] = term.id().get() as u32;
         let number = self.terms.get_index_of(&self.key[..]).unwrap_or_else(|| {
             self.key_bytes += size_of_val(&self.key[..]);
-            let trace = match self.key[1..] {
-                [CUT, low, high] => Trace::from(high) << 32 | Trace::from(low),
-                ref captures => {
-                    captures.iter().fold(0, |trace, &capture| trace | self.trace(Closure(capture)))
-                }
+            let fingerprint = match self.key[1..] {
+                [CUT, low, high] => Fingerprint::from(high) << 32 | Fingerprint::from(low),
+                ref captures => captures
+                    .iter()
+                    .fold(0, |fingerprint, &capture| fingerprint | self.fingerprint(Closure(capture))),
             };
-            self.terms.insert_full(self.key[..].into(), (term, trace)).0
+            self.terms.insert_full(self.key[..].into(), (term, fingerprint)).0
         });
         Ok(Closure(number as u32))
     }
@@ -175,9 +175,9 @@ impl<'a, 'p> Closures<'a, 'p> {
 
     /// Gives the term of `closure`, which is about to be captured, a bit in traces.
     pub fn note_captured(&mut self, closure: Closure) {
-        if let Some(traced) = &mut self.traced {
-            let (term, trace) = &mut self.terms[closure.0 as usize];
-            *trace |= 1 << (traced.insert_full(*term).0 % 64);
+        if let Some(fingerprinted) = &mut self.fingerprinted {
+            let (term, fingerprint) = &mut self.terms[closure.0 as usize];
+            *fingerprint |= 1 << (fingerprinted.insert_full(*term).0 % 64);
         }
     }
 
@@ -195,8 +195,8 @@ impl<'a, 'p> Closures<'a, 'p> {
                 key.push(self.cut(Closure(self.captures(closure)[number]), lower)?.0);
             }
         } else {
-            let trace = self.trace(closure);
-            key.extend([CUT, trace as u32, (trace >> 32) as u32]);
+            let fingerprint = self.fingerprint(closure);
+            key.extend([CUT, fingerprint as u32, (fingerprint >> 32) as u32]);
         }
         self.key = key;
         self.meter.spend(1)?;

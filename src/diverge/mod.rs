@@ -101,7 +101,8 @@ pub(crate) struct Attempt<'p> {
 
 impl<'p> Attempt<'p> {
     pub fn new(pool: Pool<'p>, form: Form, term: Term<'p>) -> Self {
-        let precisions = PRECISIONS.iter().map(|&(depth, keeps_traces)| Precision { depth, keeps_traces });
+        let precisions =
+            PRECISIONS.iter().map(|&(depth, keeps_fingerprints)| Precision { depth, keeps_fingerprints });
         let open = if term.is_normal() { Vec::new() } else { precisions.collect() };
         Self { pool, form, term, open, loose: LooseIndices::default() }
     }

@@ -34,6 +34,6 @@ pub use pattern::{Match, Pattern, PatternError};
 pub use rewriter::Rewriter;
 pub use rule::Rule;
 pub use rules::Rules;
-pub(crate) use rules::{Firing, Guarding};
+pub(crate) use rules::{Firing, GuardContext};
 pub use strategy::Strategy;
-pub(crate) use tree::{Need, Reducing};
+pub(crate) use tree::{MatchContext, Need};

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::hole::Hole;
 use super::template::{Part, Template};
-use super::tree::{Alternative, Signature, Terms, Tree, Verdict};
+use super::tree::{Alternative, MatchOutcome, PoolTerms, Signature, Tree};
 use crate::budget::{Limits, Stop};
 use crate::memo::{Metered, tick};
 use crate::reduce::Calculus;
@@ -117,7 +117,7 @@ impl<'p> Pattern<'p> {
                 {
                     return Err(PatternError::BadArguments(hole.name.to_owned()));
                 }
-            } else if let (Part::Around, View::App(function, _)) = (template.parts[&part], part.view())
+            } else if let (Part::Enclosing, View::App(function, _)) = (template.parts[&part], part.view())
                 && let Some(hole) = template.hole_at(function)
             {
                 return Err(PatternError::VariableAtHead(hole.name.to_owned()));
@@ -150,13 +150,13 @@ impl<'p> Pattern<'p> {
                 self.tree.get_or_init(|| Rc::new(tree))
             }
         };
-        let mut terms = Terms { reducer: calculus, signature, registers: vec![term] };
+        let mut terms = PoolTerms { reducer: calculus, signature, registers: vec![term] };
         Ok(match tree.run(&mut terms, 0, Tree::START)? {
-            Verdict::Match { leaf, .. } => Some(Match::new(
+            MatchOutcome::Match { leaf, .. } => Some(Match::new(
                 &self.template,
                 tree.found(leaf).values.iter().map(|&value| terms.registers[value as usize]),
             )),
-            Verdict::Mismatch | Verdict::Blocked(_) => None,
+            MatchOutcome::Mismatch | MatchOutcome::Blocked(_) => None,
         })
     }
 
@@ -173,19 +173,19 @@ impl<'p> Pattern<'p> {
     /// # Errors
     /// As for [`Self::matches`].
     pub fn search(&self, term: Term<'p>) -> Result<Vec<(Position, Match<'p>)>, Stop> {
-        let (mut calculus, mut holders) = (self.calculus(), TermSet::default());
+        let (mut calculus, mut with_match) = (self.calculus(), TermSet::default());
         // The subterms that have a match somewhere in them are found first, so that the others are passed over.
         for subterm in post_order(&[term], |_| true) {
-            tick(&mut calculus, || holders.capacity() * size_of::<Term<'_>>())?;
-            if subterm.children().any(|child| holders.contains(&child))
+            tick(&mut calculus, || with_match.capacity() * size_of::<Term<'_>>())?;
+            if subterm.children().any(|child| with_match.contains(&child))
                 || self.against(&mut calculus, subterm)?.is_some()
             {
-                holders.insert(subterm);
+                with_match.insert(subterm);
             }
         }
         let (mut walk, mut found, mut found_bytes) = (Walk::new(term), Vec::new(), 0);
         while let Some(subterm) = walk.next() {
-            if !holders.contains(&subterm) {
+            if !with_match.contains(&subterm) {
                 continue;
             }
             if let Some(values) = self.against(&mut calculus, subterm)? {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::pattern::{Match, Pattern, PatternError};
-use super::rules::Guarding;
+use super::rules::GuardContext;
 use super::template::Template;
 use super::tree::{Alternative, Signature};
 use crate::budget::Stop;
@@ -40,24 +40,24 @@ pub struct Rule<'p> {
     /// The free variable that the left side applies, and the number of its arguments.
     pub(super) head: Term<'p>,
     pub(super) arity: u32,
-    pub(super) guard: Vec<Test<'p>>,
-    conditions: Vec<Closure<'p, bool>>,
+    pub(super) guard: Vec<GuardTest<'p>>,
+    conditions: Vec<Callback<'p, bool>>,
     pub(super) right: Right<'p>,
 }
 
 /// One test of a guard, which compares two normal forms.
 #[derive(Clone)]
-pub(super) struct Test<'p> {
+pub(super) struct GuardTest<'p> {
     pub sides: [Template<'p>; 2],
     pub wants_equal: bool,
 }
 
-type Closure<'p, Output> = Rc<dyn Fn(&Match<'p>) -> Output + 'p>;
+type Callback<'p, Output> = Rc<dyn Fn(&Match<'p>) -> Output + 'p>;
 
 #[derive(Clone)]
 pub(super) enum Right<'p> {
     Template(Template<'p>),
-    Computed(Closure<'p, Option<Term<'p>>>),
+    Computed(Callback<'p, Option<Term<'p>>>),
 }
 
 impl<'p> Rule<'p> {
@@ -139,7 +139,7 @@ impl<'p> Rule<'p> {
     ) -> Result<Self, PatternError> {
         let sides = [Template::new(one)?, Template::new(other)?];
         sides.iter().try_for_each(|side| self.check_variables(side))?;
-        self.guard.push(Test { sides, wants_equal });
+        self.guard.push(GuardTest { sides, wants_equal });
         Ok(self)
     }
 
@@ -169,7 +169,7 @@ impl<'p> Rule<'p> {
     }
 
     /// Whether its left side has a call inside it, which rules could rewrite too.
-    pub(super) fn looks_at_calls(&self, signature: &Signature) -> bool {
+    pub(super) fn has_call_in_pattern(&self, signature: &Signature) -> bool {
         let (mut pending, mut seen) = (spine(self.left.template.term).1, TermSet::default());
         while let Some(part) = pending.pop() {
             if signature.as_call(part).is_some_and(|(name, arguments)| signature.is_call(name, arguments)) {
@@ -185,10 +185,10 @@ impl<'p> Rule<'p> {
     /// The right side for a match, unless the guard or a closure turns it down.
     pub(super) fn reduct(
         &self,
-        reducer: &mut impl Guarding<'p>,
+        reducer: &mut impl GuardContext<'p>,
         found: &Match<'p>,
     ) -> Result<Option<Term<'p>>, Stop> {
-        for Test { sides, wants_equal } in &self.guard {
+        for GuardTest { sides, wants_equal } in &self.guard {
             let mut normalize = |side: &Template<'p>| {
                 let term = side.fill(reducer.calculus(), found)?;
                 let normal = reducer.normalize_guard(term)?;

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pattern::Match;
 use super::rule::Rule;
-use super::tree::{Blocked, Key, Need, Reducing, Signature, Terms, Tree, Verdict};
+use super::tree::{Blocked, Key, MatchContext, MatchOutcome, Need, PoolTerms, Signature, Tree};
 use crate::budget::{Meter, Stop};
 use crate::term::{Position, Term};
 
@@ -31,7 +31,7 @@ pub(crate) enum Firing<'p> {
 }
 
 /// Finds normal forms for the guards of rules that are applied to a pool's terms.
-pub(crate) trait Guarding<'p>: Reducing<'p> {
+pub(crate) trait GuardContext<'p>: MatchContext<'p> {
     fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop>;
 }
 
@@ -94,7 +94,11 @@ impl<'p> Rules<'p> {
     }
 
     /// What the first rule that applies makes of the whole of `term`.
-    pub(crate) fn fire(&self, reducer: &mut impl Guarding<'p>, term: Term<'p>) -> Result<Firing<'p>, Stop> {
+    pub(crate) fn fire(
+        &self,
+        reducer: &mut impl GuardContext<'p>,
+        term: Term<'p>,
+    ) -> Result<Firing<'p>, Stop> {
         if !self.has_group_for(term) {
             return Ok(Firing::Stuck);
         }
@@ -106,7 +110,7 @@ impl<'p> Rules<'p> {
     /// What each rule with the head of `term` would make of it, if it were the only one.
     pub(crate) fn fire_each(
         &self,
-        reducer: &mut impl Guarding<'p>,
+        reducer: &mut impl GuardContext<'p>,
         term: Term<'p>,
     ) -> Result<Vec<Firing<'p>>, Stop> {
         let fire = |only| {
@@ -120,19 +124,19 @@ impl<'p> Rules<'p> {
         &self,
         tree: &Tree,
         group: &[Rule<'p>],
-        reducer: &mut impl Guarding<'p>,
+        reducer: &mut impl GuardContext<'p>,
         term: Term<'p>,
     ) -> Result<Firing<'p>, Stop> {
-        let mut terms = Terms { reducer, signature: &self.signature, registers: Vec::new() };
+        let mut terms = PoolTerms { reducer, signature: &self.signature, registers: Vec::new() };
         self.signature.push_parts(term, &mut terms.registers);
         let mut state = Tree::START;
         loop {
             match tree.run(&mut terms, 0, state)? {
-                Verdict::Mismatch => return Ok(Firing::Stuck),
-                Verdict::Blocked(blocked) => {
+                MatchOutcome::Mismatch => return Ok(Firing::Stuck),
+                MatchOutcome::Blocked(blocked) => {
                     return Ok(Firing::Blocked(self.position(term, tree, &blocked), blocked.need));
                 }
-                Verdict::Match { leaf, otherwise } => {
+                MatchOutcome::Match { leaf, otherwise } => {
                     let found = tree.found(leaf);
                     let rule = &group[found.alternative];
                     let found = Match::new(
@@ -151,7 +155,7 @@ impl<'p> Rules<'p> {
     fn position(&self, mut term: Term<'p>, tree: &Tree, blocked: &Blocked) -> Position {
         let mut position = Position::default();
         for part in tree.path(blocked) {
-            let way = Position(self.signature.way_to_part(term, part));
+            let way = Position(self.signature.path_to_part(term, part));
             term = term.at(&way).unwrap_or(term);
             position.0.extend(way.0);
         }

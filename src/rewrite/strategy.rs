@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::rewriter::Rewriter;
-use super::rules::{Firing, Guarding, Rules};
-use super::tree::{Need, Reducing};
+use super::rules::{Firing, GuardContext, Rules};
+use super::tree::{MatchContext, Need};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::Calculus;
@@ -31,11 +31,11 @@ use crate::term::{Pool, Term, View};
 #[derive(Clone, Debug)]
 pub struct Strategy<'p> {
     /// In postfix order, so the last is the whole. A part's only or second operand is just before it.
-    parts: Vec<Part<'p>>,
+    parts: Vec<Combinator<'p>>,
 }
 
 #[derive(Clone, Debug)]
-enum Part<'p> {
+enum Combinator<'p> {
     Rules(Rules<'p>),
     Beta,
     /// With how far back the first operand is.
@@ -47,74 +47,74 @@ enum Part<'p> {
     BottomUp,
     Innermost,
     /// Its operand at each outermost place where that succeeds. It fails if there is none.
-    Frontier,
+    AtOutermost,
 }
 
 impl<'p> Strategy<'p> {
     /// Applies the first rule that matches the whole term. Fails if none does.
     pub fn rules(rules: impl Into<Rules<'p>>) -> Self {
-        Self { parts: vec![Part::Rules(rules.into())] }
+        Self { parts: vec![Combinator::Rules(rules.into())] }
     }
 
     /// Contracts the whole term. Fails if it is not a β-redex.
     pub fn beta() -> Self {
-        Self { parts: vec![Part::Beta] }
+        Self { parts: vec![Combinator::Beta] }
     }
 
     /// Sequence: this, and then `next` on its result. Fails if either does.
     #[must_use]
     pub fn then(self, next: Self) -> Self {
-        self.join(next, Part::Sequence)
+        self.join(next, Combinator::Sequence)
     }
 
     /// Choice: this, or `other` if this fails.
     #[must_use]
     pub fn or_else(self, other: Self) -> Self {
-        self.join(other, Part::Choice)
+        self.join(other, Combinator::Choice)
     }
 
     /// Try: this, or the term unchanged if this fails.
     #[must_use]
     pub fn attempt(self) -> Self {
-        self.wrap(Part::Try)
+        self.wrap(Combinator::Try)
     }
 
     /// This, again and again, until it fails or changes nothing. Never fails.
     #[must_use]
     pub fn repeat(self) -> Self {
-        self.wrap(Part::Repeat)
+        self.wrap(Combinator::Repeat)
     }
 
     /// Tries this on the term, and then in the same way on the parts of the result. Never fails.
     #[must_use]
     pub fn top_down(self) -> Self {
-        self.wrap(Part::TopDown)
+        self.wrap(Combinator::TopDown)
     }
 
     /// Tries this in the same way on the parts of the term, and then on the whole. Never fails.
     #[must_use]
     pub fn bottom_up(self) -> Self {
-        self.wrap(Part::BottomUp)
+        self.wrap(Combinator::BottomUp)
     }
 
     /// Applies this at innermost places, until it changes nothing anywhere. Never fails.
     #[must_use]
     pub fn innermost(self) -> Self {
-        self.wrap(Part::Innermost)
+        self.wrap(Combinator::Innermost)
     }
 
     /// Applies this at all outermost places, round after round, until it changes nothing. Never fails.
     #[must_use]
     pub fn outermost(self) -> Self {
-        self.wrap(Part::Frontier).repeat()
+        self.wrap(Combinator::AtOutermost).repeat()
     }
 
-    fn wrap(mut self, part: Part<'p>) -> Self {
+    fn wrap(mut self, part: Combinator<'p>) -> Self {
         self.parts.push(part);
         self
     }
 
-    fn join(mut self, second: Self, part: fn(usize) -> Part<'p>) -> Self {
+    fn join(mut self, second: Self, part: fn(usize) -> Combinator<'p>) -> Self {
         let distance = second.parts.len() + 1;
         self.parts.extend(second.parts);
         self.wrap(part(distance))
@@ -126,14 +126,18 @@ impl<'p> Strategy<'p> {
     /// [`Stop::Loop`] if it comes back to a term that it is working on, or the limit that was met.
     pub fn apply(&self, pool: Pool<'p>, term: Term<'p>, limits: Limits) -> Result<Option<Term<'p>>, Stop> {
         let calculus = Calculus::new(pool, limits.started());
-        let mut run =
-            Run { parts: &self.parts, calculus, results: Exact::default(), guards: FxHashMap::default() };
-        fix(&mut run, (self.parts.len() - 1, term))
+        let mut interpreter = Interpreter {
+            parts: &self.parts,
+            calculus,
+            results: Exact::default(),
+            guards: FxHashMap::default(),
+        };
+        fix(&mut interpreter, (self.parts.len() - 1, term))
     }
 }
 
-struct Run<'a, 'p> {
-    parts: &'a [Part<'p>],
+struct Interpreter<'a, 'p> {
+    parts: &'a [Combinator<'p>],
     calculus: Calculus<'p>,
     results: Exact<Call<'p>, Option<Term<'p>>>,
     /// What normalizes the guards of the part with each number.
@@ -141,12 +145,12 @@ struct Run<'a, 'p> {
 }
 
 /// Matches terms as they stand, and has a rewriter for guards.
-struct Syntactic<'a, 'p> {
+struct SyntacticContext<'a, 'p> {
     calculus: &'a mut Calculus<'p>,
     guards: &'a mut Rewriter<'p>,
 }
 
-impl Metered for Syntactic<'_, '_> {
+impl Metered for SyntacticContext<'_, '_> {
     fn meter(&mut self) -> &mut Meter {
         &mut self.calculus.meter
     }
@@ -156,7 +160,7 @@ impl Metered for Syntactic<'_, '_> {
     }
 }
 
-impl<'p> Reducing<'p> for Syntactic<'_, 'p> {
+impl<'p> MatchContext<'p> for SyntacticContext<'_, 'p> {
     const IS_SYNTACTIC: bool = true;
 
     fn calculus(&mut self) -> &mut Calculus<'p> {
@@ -168,7 +172,7 @@ impl<'p> Reducing<'p> for Syntactic<'_, 'p> {
     }
 }
 
-impl<'p> Guarding<'p> for Syntactic<'_, 'p> {
+impl<'p> GuardContext<'p> for SyntacticContext<'_, 'p> {
     fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         self.guards.nf_on(&mut self.calculus.meter, term)
     }
@@ -177,7 +181,7 @@ impl<'p> Guarding<'p> for Syntactic<'_, 'p> {
 /// A part of the strategy, and the term to apply it to.
 type Call<'p> = (usize, Term<'p>);
 
-impl Metered for Run<'_, '_> {
+impl Metered for Interpreter<'_, '_> {
     fn meter(&mut self) -> &mut Meter {
         &mut self.calculus.meter
     }
@@ -187,7 +191,7 @@ impl Metered for Run<'_, '_> {
     }
 }
 
-impl<'p> Memoized<Call<'p>> for Run<'_, 'p> {
+impl<'p> Memoized<Call<'p>> for Interpreter<'_, 'p> {
     type Value = Option<Term<'p>>;
     const IS_STEP: bool = false;
 
@@ -201,47 +205,51 @@ impl<'p> Memoized<Call<'p>> for Run<'_, 'p> {
         apply: impl Recur<Self, Call<'p>>,
     ) -> Result<Self::Value, Stop> {
         let operand = this.saturating_sub(1);
-        let changed = |run: &mut Self, term| Ok(apply(run, (operand, term))?.filter(|&next| next != term));
+        let changed = |interpreter: &mut Self, term| {
+            Ok(apply(interpreter, (operand, term))?.filter(|&next| next != term))
+        };
         Ok(match self.parts[this] {
-            Part::Rules(ref rules) => {
+            Combinator::Rules(ref rules) => {
                 let guards = self
                     .guards
                     .entry(this)
                     .or_insert_with(|| Rewriter::new(self.calculus.pool, rules.clone()));
-                match rules.fire(&mut Syntactic { calculus: &mut self.calculus, guards }, term)? {
+                match rules.fire(&mut SyntacticContext { calculus: &mut self.calculus, guards }, term)? {
                     Firing::Fires(_, reduct) => self.calculus.meter.spend(1).map(|()| Some(reduct))?,
                     Firing::Blocked(..) | Firing::Stuck => None,
                 }
             }
-            Part::Beta => match term.view() {
+            Combinator::Beta => match term.view() {
                 View::App(function, argument) => {
                     function.body().map(|body| self.calculus.beta(body, argument)).transpose()?
                 }
                 _ => None,
             },
-            Part::Sequence(first) => match apply(self, (this - first, term))? {
+            Combinator::Sequence(first) => match apply(self, (this - first, term))? {
                 Some(middle) => apply(self, (operand, middle))?,
                 None => None,
             },
-            Part::Choice(first) => match apply(self, (this - first, term))? {
+            Combinator::Choice(first) => match apply(self, (this - first, term))? {
                 None => apply(self, (operand, term))?,
                 success => success,
             },
-            Part::Try => apply(self, (operand, term))?.or(Some(term)),
-            Part::Repeat => changed(self, term)?.map_or(Ok(Some(term)), |next| apply(self, (this, next)))?,
-            Part::TopDown => {
+            Combinator::Try => apply(self, (operand, term))?.or(Some(term)),
+            Combinator::Repeat => {
+                changed(self, term)?.map_or(Ok(Some(term)), |next| apply(self, (this, next)))?
+            }
+            Combinator::TopDown => {
                 let top = apply(self, (operand, term))?.unwrap_or(term);
                 Some(self.on_children(this, top)?)
             }
-            Part::BottomUp => {
+            Combinator::BottomUp => {
                 let rebuilt = self.on_children(this, term)?;
                 apply(self, (operand, rebuilt))?.or(Some(rebuilt))
             }
-            Part::Innermost => {
+            Combinator::Innermost => {
                 let rebuilt = self.on_children(this, term)?;
                 changed(self, rebuilt)?.map_or(Ok(Some(rebuilt)), |next| apply(self, (this, next)))?
             }
-            Part::Frontier => match changed(self, term)? {
+            Combinator::AtOutermost => match changed(self, term)? {
                 None => Some(self.on_children(this, term)?).filter(|&rebuilt| rebuilt != term),
                 success => success,
             },
@@ -249,7 +257,7 @@ impl<'p> Memoized<Call<'p>> for Run<'_, 'p> {
     }
 }
 
-impl<'p> Run<'_, 'p> {
+impl<'p> Interpreter<'_, 'p> {
     /// `term`, with `part` tried on each of its children.
     fn on_children(&mut self, part: usize, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let pool = self.calculus.pool;

@@ -26,7 +26,7 @@ pub enum Part<'p> {
     /// A pattern variable with this many of its arguments still to come.
     Hole { hole: Hole<'p>, missing: usize },
     /// An abstraction or an application around some.
-    Around,
+    Enclosing,
 }
 
 impl<'p> Template<'p> {
@@ -46,7 +46,7 @@ impl<'p> Template<'p> {
                 (_, Some(&Part::Hole { hole, missing: missing @ 1.. })) => {
                     Some(Part::Hole { hole, missing: missing - 1 })
                 }
-                _ => subterm.children().any(|child| parts.contains_key(&child)).then_some(Part::Around),
+                _ => subterm.children().any(|child| parts.contains_key(&child)).then_some(Part::Enclosing),
             };
             parts.extend(part.map(|part| (subterm, part)));
         }

@@ -46,7 +46,7 @@ impl<'p> Stepper<'p> {
             if call.arguments.is_empty() && self.is_normal(whole)? {
                 return Ok(Some(Redex { position: Position(path), ..small }));
             }
-            if self.shortcut(&call)?.is_none() {
+            if self.direct_result(&call)?.is_none() {
                 if let Some(extra) = self.extra_arguments(&call)? {
                     path.extend(std::iter::repeat_n(Direction::Function, extra));
                 } else if let Some(number) = self.argument_to_compute(&call)? {
@@ -65,7 +65,7 @@ impl<'p> Stepper<'p> {
         let call = Call::of(term);
         let Some(name) = call.head.as_free() else { return Ok(None) };
         let Some(mut result) = self.search.reduct(call.head, &Reason::Unfold(name))? else { return Ok(None) };
-        if let Some(result) = self.shortcut(&call)? {
+        if let Some(result) = self.direct_result(&call)? {
             return Ok(Some(result));
         }
         let (calculus, mut parameters) = (&mut self.search.calculus, binder_count(result));
@@ -82,32 +82,32 @@ impl<'p> Stepper<'p> {
     /// The normal form of `term`, folded back to names.
     pub(super) fn folded_normal_form(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let normal = self.named_normal_form(term, self.limits())?;
-        self.expansions()?.fold_result(normal, &mut self.side_meter())
+        self.expansions()?.fold_result(normal, &mut self.meter_without_steps())
     }
 
     /// The result of a call without recursion, if it only picks one of its arguments or they are all values.
-    fn shortcut(&mut self, call: &Call<'p>) -> Result<Option<Term<'p>>, Stop> {
+    fn direct_result(&mut self, call: &Call<'p>) -> Result<Option<Term<'p>>, Stop> {
         let (pool, expansions) = (self.search.calculus.pool, self.expansions()?);
         if expansions.has_recursion(self.expand(call.head)?) {
             return Ok(None);
         }
         // No name in a source has a space, so these stand for the arguments that are still to be computed.
-        let hole = |number: usize| pool.free(&format!("argument {number}"));
+        let placeholder = |number: usize| pool.free(&format!("argument {number}"));
         let mut arguments = call.arguments.clone();
         for (number, argument) in arguments.iter_mut().enumerate() {
             if !self.is_value(*argument)? {
-                *argument = hole(number);
+                *argument = placeholder(number);
             }
         }
         let Some(result) = self.look_ahead(pool.apply(call.head, arguments.iter().copied()))? else {
             return Ok(None);
         };
         if arguments == call.arguments {
-            return expansions.fold_result(result, &mut self.side_meter()).map(Some);
+            return expansions.fold_result(result, &mut self.meter_without_steps()).map(Some);
         }
-        for (&stand_in, &argument) in arguments.iter().zip(&call.arguments) {
+        for (&given, &argument) in arguments.iter().zip(&call.arguments) {
             // An argument that only has the same normal form would be no reduct of the call.
-            if self.expand(stand_in)? == result {
+            if self.expand(given)? == result {
                 return Ok(Some(argument));
             }
         }
@@ -121,7 +121,7 @@ impl<'p> Stepper<'p> {
             return Ok(None);
         }
         let shorter = Call { head: call.head, arguments: call.arguments[..count].to_vec() };
-        Ok(self.shortcut(&shorter)?.map(|_| call.arguments.len() - count))
+        Ok(self.direct_result(&shorter)?.map(|_| call.arguments.len() - count))
     }
 
     /// The first argument that is not yet a value and is sure to become one. Computing such an argument

@@ -72,7 +72,7 @@ impl<'p> Stepper<'p> {
                 let reducts = Vec::from_iter(self.step_through_names(from, evaluation)?);
                 (self.has_same(&reducts, target)?, reducts)
             }
-            Relation::Steps(evaluation) => self.passes(from, evaluation, target)?,
+            Relation::Steps(evaluation) => self.passes_through(from, evaluation, target)?,
             Relation::Reduction
                 if self.may_rewrite(from) || !self.is_finished(target, Evaluation::Normal)? =>
             {
@@ -92,9 +92,9 @@ impl<'p> Stepper<'p> {
             let term = match relation {
                 Relation::Beta => term,
                 Relation::Reduction | Relation::NormalForm => {
-                    expansions.fold_result(term, &mut self.side_meter())?
+                    expansions.fold_result(term, &mut self.meter_without_steps())?
                 }
-                _ => expansions.fold(term, &mut self.side_meter())?,
+                _ => expansions.fold(term, &mut self.meter_without_steps())?,
             };
             shown.extend(seen.insert(pool.anonymous(term)).then_some(term));
         }
@@ -118,12 +118,12 @@ impl<'p> Stepper<'p> {
             return self.contracted(term, &redex);
         }
         let Some(next) = self.step_through_names(term, evaluation)? else { return Ok(None) };
-        self.expansions()?.fold(next, &mut self.side_meter()).map(Some)
+        self.expansions()?.fold(next, &mut self.meter_without_steps()).map(Some)
     }
 
     fn is_same(&mut self, term: Term<'p>, expanded: Term<'p>) -> Result<bool, Stop> {
         let term = self.expand(term)?;
-        self.expansions()?.are_same(term, expanded, &mut self.side_meter())
+        self.expansions()?.are_same(term, expanded, &mut self.meter_without_steps())
     }
 
     fn has_same(&mut self, terms: &[Term<'p>], expanded: Term<'p>) -> Result<bool, Stop> {
@@ -161,7 +161,7 @@ impl<'p> Stepper<'p> {
     }
 
     /// Whether the steps from `term` pass through `target`, and if not then the term that they end at.
-    fn passes(
+    fn passes_through(
         &mut self,
         mut term: Term<'p>,
         evaluation: Evaluation,

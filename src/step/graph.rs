@@ -73,7 +73,7 @@ impl<'p> Stepper<'p> {
         }
         let expansions = self.expansions()?;
         for term in &mut graph.terms {
-            *term = expansions.fold(*term, &mut self.side_meter())?;
+            *term = expansions.fold(*term, &mut self.meter_without_steps())?;
         }
         graph.terms[0] = term;
         Ok(graph)

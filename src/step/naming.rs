@@ -15,7 +15,7 @@ use crate::term::{Index, Name, Term, View};
 
 /// The name to show for each binder of the written-out tree, from left to right.
 pub fn binder_names<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Cow<'p, str>>, Stop> {
-    let binders = survey(term, meter)?;
+    let binders = find_captures(term, meter)?;
     let written = term.distinct(Term::has_binder_names).filter_map(Term::binder_name);
     let taken: FxHashSet<&str> = written.chain(term.free_names()).map(Name::as_str).collect();
     // Nested binders of one stem must differ, and those side by side need not.
@@ -58,10 +58,10 @@ struct Binder<'p> {
     parent: Option<usize>,
 }
 
-fn survey<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>>, Stop> {
+fn find_captures<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>>, Stop> {
     let mut binders = Vec::<Binder<'p>>::new();
     // The binders around the current subterm, and for each name those of them that are still to keep it.
-    let (mut scope, mut holders) = (Vec::<usize>::new(), FxHashMap::<Name<'p>, Vec<usize>>::default());
+    let (mut scope, mut by_name) = (Vec::<usize>::new(), FxHashMap::<Name<'p>, Vec<usize>>::default());
     // `None` closes a scope.
     let mut pending = vec![Some(term)];
     while let Some(next) = pending.pop() {
@@ -69,8 +69,8 @@ fn survey<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>>, Stop
         let (name, own) = match next.map(|term| (term, term.view())) {
             None => {
                 let closed =
-                    scope.pop().and_then(|binder| Some((binder, holders.get_mut(&binders[binder].name?)?)));
-                closed.into_iter().for_each(|(binder, holders)| _ = holders.pop_if(|last| *last == binder));
+                    scope.pop().and_then(|binder| Some((binder, by_name.get_mut(&binders[binder].name?)?)));
+                closed.into_iter().for_each(|(binder, by_name)| _ = by_name.pop_if(|last| *last == binder));
                 continue;
             }
             Some((_, View::App(function, argument))) => {
@@ -80,7 +80,7 @@ fn survey<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>>, Stop
             Some((term, View::Abs(body))) => {
                 term.binder_name()
                     .into_iter()
-                    .for_each(|name| holders.entry(name).or_default().push(binders.len()));
+                    .for_each(|name| by_name.entry(name).or_default().push(binders.len()));
                 binders.push(Binder {
                     name: term.binder_name(),
                     captures: false,
@@ -99,7 +99,7 @@ fn survey<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>>, Stop
         };
         // Every binder of this name between the variable and its own would capture it.
         while let Some(captor) =
-            name.and_then(|name| holders.get_mut(&name)?.pop_if(|last| Some(*last) != own))
+            name.and_then(|name| by_name.get_mut(&name)?.pop_if(|last| Some(*last) != own))
         {
             binders[captor].captures = true;
         }

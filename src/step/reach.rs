@@ -17,10 +17,14 @@ impl<'p> Stepper<'p> {
         let (pool, from) = (self.search.calculus.pool, self.expand(from)?);
         let (from, target, mut longest_chain) = (pool.anonymous(from), pool.anonymous(target), 4);
         loop {
-            let mut round =
-                Round { stepper: self, longest_chain, has_cut_a_chain: false, known: FxHashMap::default() };
-            let is_found = round.reduces(from, target)?;
-            if is_found || !round.has_cut_a_chain {
+            let mut search = BoundedSearch {
+                stepper: self,
+                longest_chain,
+                has_cut_a_chain: false,
+                known: FxHashMap::default(),
+            };
+            let is_found = search.reduces(from, target)?;
+            if is_found || !search.has_cut_a_chain {
                 return Ok(is_found);
             }
             longest_chain *= 2;
@@ -29,14 +33,14 @@ impl<'p> Stepper<'p> {
 }
 
 /// One search, which follows each chain of head steps only so far.
-struct Round<'a, 'p> {
+struct BoundedSearch<'a, 'p> {
     stepper: &'a mut Stepper<'p>,
     longest_chain: usize,
     has_cut_a_chain: bool,
     known: FxHashMap<(Term<'p>, Term<'p>), bool>,
 }
 
-impl Metered for Round<'_, '_> {
+impl Metered for BoundedSearch<'_, '_> {
     fn meter(&mut self) -> &mut Meter {
         self.stepper.search.meter()
     }
@@ -46,14 +50,14 @@ impl Metered for Round<'_, '_> {
     }
 }
 
-impl<'p> Round<'_, 'p> {
+impl<'p> BoundedSearch<'_, 'p> {
     fn reduces(&mut self, from: Term<'p>, target: Term<'p>) -> Result<bool, Stop> {
         if let Some(&known) = self.known.get(&(from, target)).or((from == target).then_some(&true)) {
             return Ok(known);
         }
         let (mut chain, mut seen, mut is_found) = (vec![from], TermSet::from_iter([from]), false);
         while let Some(term) = chain.pop() {
-            is_found = deeper(self, |round| round.parts_reduce(term, target))?;
+            is_found = deeper(self, |search| search.parts_reduce(term, target))?;
             let is_cut = !is_found && seen.len() > self.longest_chain;
             self.has_cut_a_chain |= is_cut;
             if is_found || is_cut {
@@ -72,7 +76,7 @@ impl<'p> Round<'_, 'p> {
                 Ok(self.reduces(function, wanted_function)? && self.reduces(argument, wanted_argument)?)
             }
             (_, View::Free(_)) => {
-                self.stepper.expansions()?.are_same(term, target, &mut self.stepper.side_meter())
+                self.stepper.expansions()?.are_same(term, target, &mut self.stepper.meter_without_steps())
             }
             _ => Ok(term == target),
         }

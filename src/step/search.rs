@@ -4,7 +4,7 @@ use super::{Evaluation, Reason, Redex};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::Calculus;
-use crate::rewrite::{Firing, Guarding, Need, Reducing, Rewriter, Rule, Rules};
+use crate::rewrite::{Firing, GuardContext, MatchContext, Need, Rewriter, Rule, Rules};
 use crate::term::{Direction, Pool, Position, Term, TermMap, View, numeral, spine};
 
 #[derive(Debug)]
@@ -19,7 +19,7 @@ pub struct Search<'p> {
     pub guard_steps: Option<u64>,
     /// Normalizes guards and big steps, whose inner steps are no part of the term's.
     rewriter: Option<Rewriter<'p>>,
-    ways: Exact<Next<'p>, Option<Way<'p>>>,
+    routes: Exact<NextRedex<'p>, Option<Route<'p>>>,
 }
 
 /// What counts as a step, and where to look for one.
@@ -33,10 +33,10 @@ struct Mode {
 
 /// The way to the next redex of a term, if it has one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Next<'p>(Term<'p>, Mode);
+struct NextRedex<'p>(Term<'p>, Mode);
 
 #[derive(Clone, Debug)]
-enum Way<'p> {
+enum Route<'p> {
     Here(Reason<'p>),
     /// It is the next redex of this child.
     Down(Direction, Mode),
@@ -58,27 +58,27 @@ impl Metered for Search<'_> {
 
     fn footprint(&self) -> usize {
         self.calculus.footprint()
-            + self.ways.footprint()
+            + self.routes.footprint()
             + self.rewriter.as_ref().map_or(0, Rewriter::footprint)
     }
 }
 
-impl<'p> Memoized<Next<'p>> for Search<'p> {
-    type Value = Option<Way<'p>>;
+impl<'p> Memoized<NextRedex<'p>> for Search<'p> {
+    type Value = Option<Route<'p>>;
     const IS_STEP: bool = false;
 
-    fn table(&mut self) -> &mut impl Table<Next<'p>, Self::Value> {
-        &mut self.ways
+    fn table(&mut self) -> &mut impl Table<NextRedex<'p>, Self::Value> {
+        &mut self.routes
     }
 
-    fn shortcut(&mut self, Next(term, mode): Next<'p>) -> Option<Self::Value> {
+    fn shortcut(&mut self, NextRedex(term, mode): NextRedex<'p>) -> Option<Self::Value> {
         (term.is_normal() && !term.has_free_names() && !mode.eta).then_some(None)
     }
 
     fn body(
         &mut self,
-        Next(term, mode): Next<'p>,
-        _: impl Recur<Self, Next<'p>>,
+        NextRedex(term, mode): NextRedex<'p>,
+        _: impl Recur<Self, NextRedex<'p>>,
     ) -> Result<Self::Value, Stop> {
         use Direction::{Argument, Body, Function};
         use Evaluation::{Applicative, Head, Name, Normal, Value};
@@ -91,12 +91,12 @@ impl<'p> Memoized<Next<'p>> for Search<'p> {
             Head => &[None, Some(Body), Some(Function)],
         };
         for &place in places {
-            let way = match place {
+            let route = match place {
                 None => self.here(term, mode)?,
                 Some(direction) => self.down(term, direction, mode)?,
             };
-            if way.is_some() {
-                return Ok(way);
+            if route.is_some() {
+                return Ok(route);
             }
         }
         Ok(None)
@@ -114,13 +114,13 @@ impl<'p> Search<'p> {
             is_innermost: false,
             guard_steps: None,
             rewriter: None,
-            ways: Exact::default(),
+            routes: Exact::default(),
         }
     }
 
     /// Forgets what was found under other rules or definitions.
     pub fn forget(&mut self) {
-        self.ways.clear();
+        self.routes.clear();
         self.rewriter = None;
     }
 
@@ -142,70 +142,70 @@ impl<'p> Search<'p> {
     }
 
     fn follow(&mut self, root: Term<'p>, mode: Mode) -> Result<Option<Redex<'p>>, Stop> {
-        let (mut next, mut position) = (Next(root, mode), Position::default());
+        let (mut next, mut position) = (NextRedex(root, mode), Position::default());
         loop {
             let (child, mode) = match fix(self, next)? {
                 None => return Ok(None),
-                Some(Way::Here(reason)) => return Ok(Some(Redex { position, reason })),
-                Some(Way::Down(direction, mode)) => {
+                Some(Route::Here(reason)) => return Ok(Some(Redex { position, reason })),
+                Some(Route::Down(direction, mode)) => {
                     position.0.push(direction);
                     (next.0.child(direction), mode)
                 }
-                Some(Way::Blocked(inner, mode)) => {
+                Some(Route::Blocked(inner, mode)) => {
                     position.0.extend(inner.directions());
                     (next.0.at(&inner), mode)
                 }
             };
             let Some(child) = child else { return Ok(None) };
-            next = Next(child, mode);
+            next = NextRedex(child, mode);
         }
     }
 
-    fn down(&mut self, term: Term<'p>, direction: Direction, mode: Mode) -> Result<Option<Way<'p>>, Stop> {
+    fn down(&mut self, term: Term<'p>, direction: Direction, mode: Mode) -> Result<Option<Route<'p>>, Stop> {
         // A folded function is unfolded as a step of its application, at the point where β would come.
         let child =
             term.child(direction).filter(|&child| direction != Direction::Function || !self.is_folded(child));
         let Some(child) = child else { return Ok(None) };
-        Ok(fix(self, Next(child, mode))?.map(|_| Way::Down(direction, mode)))
+        Ok(fix(self, NextRedex(child, mode))?.map(|_| Route::Down(direction, mode)))
     }
 
     /// The step that `term` itself is, or calls for.
-    fn here(&mut self, term: Term<'p>, mode: Mode) -> Result<Option<Way<'p>>, Stop> {
+    fn here(&mut self, term: Term<'p>, mode: Mode) -> Result<Option<Route<'p>>, Stop> {
         match term.view() {
-            View::App(function, _) if function.is_abs() => return Ok(Some(Way::Here(Reason::Beta))),
+            View::App(function, _) if function.is_abs() => return Ok(Some(Route::Here(Reason::Beta))),
             View::App(function, _) if self.is_folded(function) => {
-                return Ok(Some(Way::Down(Direction::Function, Mode { unfolds_all: true, ..mode })));
+                return Ok(Some(Route::Down(Direction::Function, Mode { unfolds_all: true, ..mode })));
             }
             View::Free(name) if self.is_folded(term) => {
-                return Ok(self.hides_step(term, mode)?.then_some(Way::Here(Reason::Unfold(name))));
+                return Ok(self.must_unfold(term, mode)?.then_some(Route::Here(Reason::Unfold(name))));
             }
             View::Abs(_) if mode.eta => {
-                return Ok(self.calculus.contract_eta(term)?.map(|_| Way::Here(Reason::Eta)));
+                return Ok(self.calculus.contract_eta(term)?.map(|_| Route::Here(Reason::Eta)));
             }
             _ => {}
         }
         if self.is_innermost
-            && let Some(way) = self.argument_to_normalize(term, mode)?
+            && let Some(route) = self.argument_to_normalize(term, mode)?
         {
-            return Ok(Some(way));
+            return Ok(Some(route));
         }
         Ok(match self.rules.clone().fire(self, term)? {
-            Firing::Fires(name, _) => Some(Way::Here(Reason::Rule(name))),
-            Firing::Blocked(position, need) => Some(Way::Blocked(position, Mode::for_need(need))),
+            Firing::Fires(name, _) => Some(Route::Here(Reason::Rule(name))),
+            Firing::Blocked(position, need) => Some(Route::Blocked(position, Mode::for_need(need))),
             Firing::Stuck => None,
         })
     }
 
     /// The way into the leftmost argument of `term` that is not normal, if `term` has rules to match.
-    fn argument_to_normalize(&mut self, term: Term<'p>, mode: Mode) -> Result<Option<Way<'p>>, Stop> {
+    fn argument_to_normalize(&mut self, term: Term<'p>, mode: Mode) -> Result<Option<Route<'p>>, Stop> {
         if !self.rules.has_group_for(term) {
             return Ok(None);
         }
         let mode = Mode { evaluation: Evaluation::Normal, eta: false, ..mode };
         for (later, argument) in spine(term).1.into_iter().rev().enumerate().rev() {
-            if fix(self, Next(argument, mode))?.is_some() {
+            if fix(self, NextRedex(argument, mode))?.is_some() {
                 let position = std::iter::repeat_n(Direction::Function, later).chain([Direction::Argument]);
-                return Ok(Some(Way::Blocked(position.collect(), mode)));
+                return Ok(Some(Route::Blocked(position.collect(), mode)));
             }
         }
         Ok(None)
@@ -220,15 +220,15 @@ impl<'p> Search<'p> {
     }
 
     /// Whether a folded name has to be unfolded though it is not applied.
-    fn hides_step(&mut self, name: Term<'p>, mode: Mode) -> Result<bool, Stop> {
+    fn must_unfold(&mut self, name: Term<'p>, mode: Mode) -> Result<bool, Stop> {
         match self.definitions.get(&name) {
             _ if mode.unfolds_all => Ok(true),
             // The numeral 1 is the only one with an η-redex.
             None => Ok(mode.eta && self.numeral(name) == Some(1)),
-            Some(&value) => match fix(self, Next(value, mode)) {
+            Some(&value) => match fix(self, NextRedex(value, mode)) {
                 // A definition that comes back to itself unfolds for ever.
                 Err(Stop::Loop) => Ok(true),
-                way => Ok(way?.is_some()),
+                route => Ok(route?.is_some()),
             },
         }
     }
@@ -285,7 +285,7 @@ impl<'p> Search<'p> {
 }
 
 /// A match takes no hidden steps: where it needs a subterm reduced, that subterm's step is the next one.
-impl<'p> Reducing<'p> for Search<'p> {
+impl<'p> MatchContext<'p> for Search<'p> {
     const IS_SYNTACTIC: bool = false;
 
     fn calculus(&mut self) -> &mut Calculus<'p> {
@@ -293,7 +293,7 @@ impl<'p> Reducing<'p> for Search<'p> {
     }
 
     fn reduced(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop> {
-        Ok(fix(self, Next(term, Mode::for_need(need)))?.is_none().then_some(term))
+        Ok(fix(self, NextRedex(term, Mode::for_need(need)))?.is_none().then_some(term))
     }
 
     fn is_folded(&self, name: Term<'p>) -> bool {
@@ -301,7 +301,7 @@ impl<'p> Reducing<'p> for Search<'p> {
     }
 }
 
-impl<'p> Guarding<'p> for Search<'p> {
+impl<'p> GuardContext<'p> for Search<'p> {
     fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let limits = self.calculus.meter.limits();
         self.normalize(term, limits.clone().steps(limits.steps.or(self.guard_steps)))

@@ -11,20 +11,24 @@ use crate::term::Term;
 
 impl<'p> Stepper<'p> {
     /// A meter for work that is no step of the term.
-    pub(super) fn side_meter(&self) -> Meter {
+    pub(super) fn meter_without_steps(&self) -> Meter {
         Meter::new(self.search.calculus.meter.limits().without_steps())
     }
 
     pub(super) fn expansions(&mut self) -> Result<Rc<Expansions<'p>>, Stop> {
         let expansions = match self.expansions.take() {
             Some(known) => known,
-            None => Rc::new(Expansions::new(&self.search, &mut self.side_meter())?),
+            None => Rc::new(Expansions::new(&self.search, &mut self.meter_without_steps())?),
         };
         Ok(Rc::clone(self.expansions.insert(expansions)))
     }
 
     pub(super) fn expand(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        if term.has_free_names() { self.expansions()?.expand(term, &mut self.side_meter()) } else { Ok(term) }
+        if term.has_free_names() {
+            self.expansions()?.expand(term, &mut self.meter_without_steps())
+        } else {
+            Ok(term)
+        }
     }
 
     pub(super) fn limits(&self) -> Limits {

@@ -11,7 +11,7 @@ use proptest::prelude::*;
 use proptest::sample::Index as Choice;
 
 /// Random terms seldom diverge, so these apply a term to itself or take its fixed point.
-fn restless_trees() -> impl Strategy<Value = Tree> {
+fn often_divergent_trees() -> impl Strategy<Value = Tree> {
     let twice = || app(Tree::Var(0), Tree::Var(0));
     (open_trees(), open_trees(), 0..4).prop_map(move |(one, other, kind)| match kind {
         0 => one,
@@ -21,7 +21,7 @@ fn restless_trees() -> impl Strategy<Value = Tree> {
     })
 }
 
-fn modest() -> Limits {
+fn small_limits() -> Limits {
     Limits::default().steps(3000).memory(16 << 20)
 }
 
@@ -42,11 +42,11 @@ proptest! {
     #![proptest_config(crate::common::seeded(1000))]
 
     #[test]
-    fn no_term_that_has_a_form_is_proved_to_lack_it(tree in restless_trees()) {
+    fn no_term_that_has_a_form_is_proved_to_lack_it(tree in often_divergent_trees()) {
         Pool::scope(|pool| {
             let (term, prover) = (tree.intern(pool), Prover::new(pool).with_limits(Limits::default().steps(20_000)));
-            let mut reducer = Reducer::new(pool).with_limits(modest());
-            let machine = Machine::new(pool).with_limits(modest().steps(100_000)).nf(term);
+            let mut reducer = Reducer::new(pool).with_limits(small_limits());
+            let machine = Machine::new(pool).with_limits(small_limits().steps(100_000)).nf(term);
             for (form, found) in [(Form::Whnf, reducer.whnf(term)), (Form::Hnf, reducer.hnf(term)), (Form::Nf, machine.or(reducer.nf(term)))] {
                 assert!(found.is_err() || prover.proves_no(form, term) != Ok(true), "{form} of {term}");
             }
@@ -54,12 +54,12 @@ proptest! {
     }
 
     #[test]
-    fn equality_never_contradicts_normal_forms(one in restless_trees(), other in restless_trees(), eta: bool) {
+    fn equality_never_contradicts_normal_forms(one in often_divergent_trees(), other in often_divergent_trees(), eta: bool) {
         Pool::scope(|pool| {
             let terms = [one.intern(pool), other.intern(pool)];
-            let mut reducer = Reducer::new(pool).with_limits(modest());
+            let mut reducer = Reducer::new(pool).with_limits(small_limits());
             let normals = terms.map(|term| reducer.nf(term).and_then(|normal| if eta { reducer.eta(normal) } else { Ok(normal) }));
-            let mut normalizer = Normalizer::new(pool).with_eta(eta).with_limits(modest());
+            let mut normalizer = Normalizer::new(pool).with_eta(eta).with_limits(small_limits());
             // Beside a part with no normal form, only the search among head forms can compare them.
             let omega = pool.parse(r"(\x. x x) (\x. x x)").unwrap();
             let [left, right] = terms.map(|term| pool.apply(pool.free("p"), [omega, term]));
@@ -75,10 +75,10 @@ proptest! {
     }
 
     #[test]
-    fn two_reducts_of_one_term_never_differ(tree in restless_trees(), ways in [prop::collection::vec(any::<Choice>(), 0..5), prop::collection::vec(any::<Choice>(), 0..5)], eta: bool) {
+    fn two_reducts_of_one_term_never_differ(tree in often_divergent_trees(), ways in [prop::collection::vec(any::<Choice>(), 0..5), prop::collection::vec(any::<Choice>(), 0..5)], eta: bool) {
         Pool::scope(|pool| {
             let [one, other] = ways.map(|way| some_reduct(pool, tree.intern(pool), &way));
-            let mut normalizer = Normalizer::new(pool).with_eta(eta).with_limits(modest());
+            let mut normalizer = Normalizer::new(pool).with_eta(eta).with_limits(small_limits());
             assert_ne!(normalizer.equal(one, other), Ok(false), "{one} and {other}");
             assert!(!matches!(normalizer.difference(one, other), Ok(Some(_))), "{one} and {other}");
         });
@@ -133,9 +133,12 @@ fn ordinary_recursions_are_proved_to_have_no_normal_form() {
 fn the_engines_by_themselves_keep_their_stops() {
     Pool::scope(|pool| {
         let term = pool.parse(r"let up = \n. up (s n) in up z").unwrap();
-        assert_eq!(Machine::new(pool).with_limits(modest()).nf(term), Err(Stop::Steps));
-        assert_eq!(Reducer::new(pool).with_limits(modest()).nf(term), Err(Stop::Steps));
-        assert_eq!(Normalizer::new(pool).with_limits(modest()).reduce(Form::Nf, term), Err(Stop::Diverges));
+        assert_eq!(Machine::new(pool).with_limits(small_limits()).nf(term), Err(Stop::Steps));
+        assert_eq!(Reducer::new(pool).with_limits(small_limits()).nf(term), Err(Stop::Steps));
+        assert_eq!(
+            Normalizer::new(pool).with_limits(small_limits()).reduce(Form::Nf, term),
+            Err(Stop::Diverges)
+        );
     });
 }
 

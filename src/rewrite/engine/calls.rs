@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use super::Engine;
 use super::code::{Code, Fired};
-use super::forms::Next;
+use super::forms::HeadStep;
 use super::shape::Shape;
 use super::store::{Node, flag};
 use crate::budget::Stop;
-use crate::rewrite::tree::{Key, Need, Subject, Tree, Variable, Verdict};
+use crate::rewrite::tree::{Key, MatchOutcome, Need, Subject, Tree, Variable};
 
 /// The rules that can rewrite a call of one shape, from those with the most arguments to those with the fewest.
 #[derive(Debug)]
@@ -37,21 +37,21 @@ pub struct Group<'p> {
 }
 
 impl<'p> Engine<'p> {
-    /// The step of the call at `place`, which is the top of the stack. With `sight`, a subterm that it waits for
+    /// The step of the call at `place`, which is the top of the stack. With `visible_depth`, a subterm that it waits for
     /// takes a [single step](super::single).
     #[inline(always)]
-    pub(super) fn call(&mut self, place: usize, sight: Option<u32>) -> Result<Next, Stop> {
+    pub(super) fn call(&mut self, place: usize, visible_depth: Option<u32>) -> Result<HeadStep, Stop> {
         let shape = self.store.shape(self.stack[place]);
         let function = self.function(shape)?;
         if !function.is_direct {
-            return self.call_in_place(&function, place, sight);
+            return self.call_in_place(&function, place, visible_depth);
         }
         self.push_parts_of(self.stack[place]);
         if self.waits_for_arguments(place, self.stack.len() - place - 1) {
             return self.normalize_arguments(place, self.stack.len() - place - 1);
         }
         let (next, has_fired) = self.run_calls(shape, place + 1)?;
-        Ok(if has_fired { Next::Reduct(next) } else { Next::Rebuilt(next) })
+        Ok(if has_fired { HeadStep::Reduct(next) } else { HeadStep::Rebuilt(next) })
     }
 
     /// The same for any function. Each subterm that is reduced goes back into the call, which is matched anew.
@@ -60,8 +60,8 @@ impl<'p> Engine<'p> {
         &mut self,
         function: &Function<'p>,
         place: usize,
-        sight: Option<u32>,
-    ) -> Result<Next, Stop> {
+        visible_depth: Option<u32>,
+    ) -> Result<HeadStep, Stop> {
         let (base, waiting) = (place + 1, self.waiting.len());
         for group in &function.groups {
             self.stack.truncate(base);
@@ -74,9 +74,11 @@ impl<'p> Engine<'p> {
             let mut state = Tree::START;
             let reduct = loop {
                 match group.tree.run(self, base, state)? {
-                    Verdict::Mismatch => break None,
-                    Verdict::Blocked(blocked) => return self.advance(place, &group.tree, blocked, sight),
-                    Verdict::Match { leaf, otherwise } => match self.fire(group, leaf, base)? {
+                    MatchOutcome::Mismatch => break None,
+                    MatchOutcome::Blocked(blocked) => {
+                        return self.reduce_blocker(place, &group.tree, blocked, visible_depth);
+                    }
+                    MatchOutcome::Match { leaf, otherwise } => match self.fire(group, leaf, base)? {
                         Fired::Declined => state = otherwise,
                         Fired::Node(node) => break Some(node),
                         Fired::Call(callee, first) => {
@@ -87,10 +89,10 @@ impl<'p> Engine<'p> {
                 }
             };
             if let Some(reduct) = reduct {
-                return Ok(Next::Reduct(self.apply_rest(reduct, place, arguments)));
+                return Ok(HeadStep::Reduct(self.apply_rest(reduct, place, arguments)));
             }
         }
-        Ok(Next::Stuck)
+        Ok(HeadStep::Stuck)
     }
 
     /// Whether the order wants some of the first `count` arguments, which are above `place`, normalized first.
@@ -110,10 +112,10 @@ impl<'p> Engine<'p> {
 
     #[cold]
     fn compile_function(&mut self, shape: Shape) -> Result<Rc<Function<'p>>, Stop> {
-        let (top, mut groups) = (&self.shapes[shape], Vec::new());
-        if let Some(name) = top.name {
+        let (info, mut groups) = (&self.shapes[shape], Vec::new());
+        if let Some(name) = info.name {
             for &arity in
-                self.rules.signature.arities(name).iter().filter(|&&arity| arity as usize <= top.parts)
+                self.rules.signature.arities(name).iter().filter(|&&arity| arity as usize <= info.parts)
             {
                 let key = Key::call(name, arity);
                 let tree = self.rules.tree(key, &mut self.meter)?;
@@ -125,7 +127,9 @@ impl<'p> Engine<'p> {
             }
         }
         let is_direct = match &groups[..] {
-            [only] if !self.rebuilds && only.key == top.key => self.mode.is_innermost || only.tree.is_plain,
+            [only] if !self.reduces_in_place && only.key == info.key => {
+                self.mode.is_innermost || only.tree.is_simple
+            }
             _ => false,
         };
         let function = Rc::new(Function { groups, is_direct });
@@ -136,12 +140,12 @@ impl<'p> Engine<'p> {
 
     /// The call at `place` with its first `count` arguments normalized. All its arguments are above it.
     #[inline(never)]
-    fn normalize_arguments(&mut self, place: usize, count: usize) -> Result<Next, Stop> {
+    fn normalize_arguments(&mut self, place: usize, count: usize) -> Result<HeadStep, Stop> {
         let shape = self.store.shape(self.stack[place]);
         for argument in place + 1..place + 1 + count {
             self.stack[argument] = self.normalize(self.stack[argument])?;
         }
-        Ok(Next::Rebuilt(self.pop_node(shape, place + 1)))
+        Ok(HeadStep::Rebuilt(self.pop_node(shape, place + 1)))
     }
 
     /// `reduct`, applied to the arguments of the call at `place` that come after the first `used`.

@@ -20,7 +20,7 @@ pub type Operand = u32;
 pub struct Code<'p> {
     pub operations: Vec<Operation>,
     pub operands: Vec<Operand>,
-    pub result: Outcome,
+    pub result: Ending,
     /// The steps that it counts at its start: one, unless an [`Operation::Step`] does that after a guard.
     pub steps: u64,
     /// The rule itself, if it has closures to call.
@@ -29,7 +29,7 @@ pub struct Code<'p> {
 
 /// How the code ends.
 #[derive(Debug)]
-pub enum Outcome {
+pub enum Ending {
     Node(Operand),
     /// A tail call, with some of [`Code::operands`] as its arguments.
     Call(Shape, Range<u32>),
@@ -126,12 +126,12 @@ impl<'p> Engine<'p> {
             self.stack.push(node);
         }
         Ok(match &code.result {
-            Outcome::Node(operand) => Fired::Node(self.stack[base + *operand as usize]),
-            Outcome::Call(shape, arguments) => {
+            Ending::Node(operand) => Fired::Node(self.stack[base + *operand as usize]),
+            Ending::Call(shape, arguments) => {
                 self.move_operands(code.operands(arguments), base);
                 Fired::Call(*shape, base)
             }
-            Outcome::CallInside { callee, operands, constructor, part } => {
+            Ending::CallInside { callee, operands, constructor, part } => {
                 self.move_operands(code.operands(operands), base);
                 self.waiting.push((*constructor, *part));
                 Fired::Call(*callee, base + self.shapes[*constructor].parts - 1)
@@ -189,7 +189,7 @@ impl<'p> Engine<'p> {
     #[inline(never)]
     fn delay(&mut self, shape: Shape, parts: &[Operand], base: usize) -> Node {
         let first = self.push_operands(parts, base);
-        let node = self.memoized(shape, first);
+        let node = self.intern_if_worthwhile(shape, first);
         let node = node.unwrap_or_else(|| self.store.allocate(shape, &self.stack[first..], &self.shapes));
         self.stack.truncate(first);
         node

@@ -47,7 +47,7 @@ impl Engine<'_> {
             shapes: &mut self.shapes,
             meter: &mut self.meter,
             held,
-            skips_to_reducts: !self.is_exact,
+            skips_to_reducts: !self.distinguishes_reducts,
             with_memo: Vec::new(),
             pending: Vec::new(),
             parts: Vec::new(),
@@ -92,7 +92,7 @@ struct Copier<'a, 'p> {
 impl Copier<'_, '_> {
     fn copy_roots(&mut self, roots: &[Node]) -> Result<Vec<Node>, Stop> {
         let copy = |&root| {
-            let root = self.stand_in(root);
+            let root = self.representative(root);
             self.copy(root)
         };
         roots.iter().map(copy).collect()
@@ -113,7 +113,7 @@ impl Copier<'_, '_> {
     /// What is copied in the place of `node`. Under a binder a reduct will not do: a later rule may have applied
     /// only because a variable had no value yet. Nor will one that `node` is a part of, as in `ones`.
     #[inline]
-    fn stand_in(&mut self, node: Node) -> Node {
+    fn representative(&mut self, node: Node) -> Node {
         if !self.skips_to_reducts || self.old.loose_bound(node) > 0 {
             return node;
         }
@@ -133,7 +133,7 @@ impl Copier<'_, '_> {
             self.parts.clear();
             let (shape, waiting) = (self.old.shape(node), self.pending.len());
             for number in 0..self.shapes[shape].parts {
-                let part = self.stand_in(self.old.part(node, number));
+                let part = self.representative(self.old.part(node, number));
                 match self.copies.get(part.slot()) {
                     Some(copy) => self.parts.push(copy),
                     None => self.pending.push(part),

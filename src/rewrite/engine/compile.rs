@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Engine;
 use super::calls::Group;
-use super::code::{Code, Operand, Operation, Outcome};
+use super::code::{Code, Ending, Operand, Operation};
 use super::shape::Shape;
 use super::store::{Node, flag};
 use crate::budget::{Meter, Stop};
@@ -29,7 +29,7 @@ impl<'p> Engine<'p> {
             rule.left.template.variables.iter().copied().zip(found.values.iter().copied()).collect();
         let mut compiler = Compiler {
             is_eager: self.mode.is_innermost && !self.mode.is_weak,
-            has_normal_values: self.mode.is_innermost && group.tree.is_plain,
+            has_normal_values: self.mode.is_innermost && group.tree.is_simple,
             engine: self,
             operations: Vec::new(),
             operands: found.values.clone(),
@@ -57,7 +57,7 @@ impl<'p> Engine<'p> {
         }
         let result = match &rule.right {
             Right::Template(right) => compiler.right_side(right)?,
-            Right::Computed(_) => Outcome::Node(computed),
+            Right::Computed(_) => Ending::Node(computed),
         };
         let Compiler { operations, operands, .. } = compiler;
         let code = Code {
@@ -117,20 +117,20 @@ impl<'p> Compiler<'_, 'p> {
         self.next - 1
     }
 
-    fn right_side(&mut self, template: &Template<'p>) -> Result<Outcome, Stop> {
+    fn right_side(&mut self, template: &Template<'p>) -> Result<Ending, Stop> {
         match self.call_shape(template, template.term) {
             Some(shape) if self.is_direct(shape) => {
-                Ok(Outcome::Call(shape, self.parts(template, template.term, 0, Use::Result)?))
+                Ok(Ending::Call(shape, self.parts(template, template.term, 0, Use::Result)?))
             }
             _ => {
                 let result = self.part(template, template.term, 0, Use::Result)?;
-                Ok(self.as_call_inside(result).unwrap_or(Outcome::Node(result)))
+                Ok(self.as_call_inside(result).unwrap_or(Ending::Node(result)))
             }
         }
     }
 
     /// Takes back the last two operations, if they make a call and then the constructor `result` around it.
-    fn as_call_inside(&mut self, result: Operand) -> Option<Outcome> {
+    fn as_call_inside(&mut self, result: Operand) -> Option<Ending> {
         let [.., Operation::Call(callee, arguments), Operation::Build(constructor, parts)] =
             &self.operations[..]
         else {
@@ -147,7 +147,7 @@ impl<'p> Compiler<'_, 'p> {
         let (first, arguments) = (self.operands.len() as u32, listed(arguments).to_vec());
         self.operands.extend(others.into_iter().chain(arguments));
         self.operations.truncate(self.operations.len() - 2);
-        Some(Outcome::CallInside { callee, operands: first..self.operands.len() as u32, constructor, part })
+        Some(Ending::CallInside { callee, operands: first..self.operands.len() as u32, constructor, part })
     }
 
     fn part(
@@ -229,9 +229,9 @@ impl<'p> Compiler<'_, 'p> {
 
     /// Whether all the rules for this shape take exactly its arguments, and nothing has to see a node for it.
     fn is_direct(&self, shape: Shape) -> bool {
-        let (shapes, top) = (&self.engine.shapes, &self.engine.shapes[shape]);
-        !self.engine.rebuilds
-            && top.name.is_some_and(|name| shapes.signature.arities(name) == [top.parts as u32])
+        let (shapes, info) = (&self.engine.shapes, &self.engine.shapes[shape]);
+        !self.engine.reduces_in_place
+            && info.name.is_some_and(|name| shapes.signature.arities(name) == [info.parts as u32])
     }
 
     /// Makes the parts of `term`, and returns where they are listed.

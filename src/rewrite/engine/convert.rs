@@ -24,7 +24,7 @@ pub struct Destination<'a, 'p> {
 }
 
 /// The top of a term, for an importer.
-pub enum Top<'q> {
+pub enum TopNode<'q> {
     /// A shape, whose parts have been pushed.
     Shape(Shape),
     /// The term stands for this other one.
@@ -37,7 +37,7 @@ impl Importer {
         &mut self,
         root: Term<'q>,
         to: Destination<'_, 'p>,
-        mut split: impl FnMut(&mut Shapes<'p>, Term<'q>, &mut Vec<Term<'q>>) -> Top<'q>,
+        mut split: impl FnMut(&mut Shapes<'p>, Term<'q>, &mut Vec<Term<'q>>) -> TopNode<'q>,
     ) -> Result<Node, Stop> {
         let (mut pending, mut terms, mut parts) = (vec![root], Vec::new(), Vec::new());
         while let Some(&term) = pending.last() {
@@ -48,7 +48,7 @@ impl Importer {
             }
             terms.clear();
             let top = split(to.shapes, term, &mut terms);
-            if let Top::Abbreviation(meant) = top {
+            if let TopNode::Abbreviation(meant) = top {
                 terms.push(meant);
             }
             parts.clear();
@@ -60,8 +60,8 @@ impl Importer {
             }
             if parts.len() == terms.len() {
                 let node = match top {
-                    Top::Shape(shape) => to.store.rebuild(shape, &parts, to.shapes),
-                    Top::Abbreviation(_) => parts[0],
+                    TopNode::Shape(shape) => to.store.rebuild(shape, &parts, to.shapes),
+                    TopNode::Abbreviation(_) => parts[0],
                 };
                 self.nodes.insert(term.id().get(), node);
             }
@@ -147,14 +147,16 @@ impl<'p> Engine<'p> {
             let head =
                 shapes.signature.as_call(term).and_then(|(name, _)| name.as_free()).filter(|_| has_numerals);
             match head.and_then(|name| numeral(name.as_str())).filter(|_| shapes.is_constructor(term)) {
-                Some(value) if term.as_free().is_some() => Top::Abbreviation(pool.positional_numeral(value)),
+                Some(value) if term.as_free().is_some() => {
+                    TopNode::Abbreviation(pool.positional_numeral(value))
+                }
                 Some(_) => {
                     parts.extend(term.children());
-                    Top::Shape(Shape::APPLY)
+                    TopNode::Shape(Shape::APPLY)
                 }
                 None => {
                     shapes.signature.push_parts(term, parts);
-                    Top::Shape(shapes.of(term))
+                    TopNode::Shape(shapes.of(term))
                 }
             }
         })

@@ -3,7 +3,7 @@
 //! Starting the machine costs as much as a few hundred steps, so the engine tries that many itself first.
 
 use super::Engine;
-use super::convert::{Destination, Exporter, Importer, Top};
+use super::convert::{Destination, Exporter, Importer, TopNode};
 use super::shape::Shape;
 use super::store::{Memo, Node, flag};
 use crate::budget::Stop;
@@ -105,7 +105,7 @@ impl<'p> Engine<'p> {
             };
             Importer::default().import(normal, to, |shapes, term, parts| {
                 parts.extend(term.children());
-                Top::Shape(match term.view() {
+                TopNode::Shape(match term.view() {
                     View::Var(index) => shapes.variable(index.get()),
                     View::Free(name) => shapes.call(pool.free(name.as_str()), 0),
                     View::Abs(_) => Shape::LAMBDA,
@@ -115,8 +115,8 @@ impl<'p> Engine<'p> {
         })?;
         // A slot that is in use by an outer call is left to that call.
         let latest = self.store.resolve(node);
-        let may_stand_in = !self.is_exact || self.store.has(latest, flag::HEAD_NORMAL);
-        if latest != normal && may_stand_in && self.store.memo(latest) == Memo::Empty {
+        let may_replace = !self.distinguishes_reducts || self.store.has(latest, flag::HEAD_NORMAL);
+        if latest != normal && may_replace && self.store.memo(latest) == Memo::Empty {
             self.store.set_memo(latest, Memo::Known(normal));
         }
         Ok(normal)

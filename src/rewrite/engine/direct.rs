@@ -10,7 +10,7 @@ use super::shape::Shape;
 use super::store::{Node, flag, hash_of};
 use crate::budget::Stop;
 use crate::memo::{deeper, tick};
-use crate::rewrite::tree::{Tree, Verdict};
+use crate::rewrite::tree::{MatchOutcome, Tree};
 
 /// One call in this many is interned by a function that has no credit.
 const SAMPLE: u32 = 32;
@@ -39,7 +39,7 @@ impl Engine<'_> {
     /// The interned node for the call whose arguments are on the stack from `base` on, if it is worth one.
     /// Then the arguments are taken off.
     #[inline(always)]
-    pub(super) fn memoized(&mut self, shape: Shape, base: usize) -> Option<Node> {
+    pub(super) fn intern_if_worthwhile(&mut self, shape: Shape, base: usize) -> Option<Node> {
         let account = self.shapes.account_mut(shape);
         let is_sampled = || hash_of(shape, &self.stack[base..]).rotate_left(8).is_multiple_of(SAMPLE);
         if (account.credit == 0 || self.mode.is_plain) && !is_sampled() {
@@ -64,7 +64,7 @@ impl Engine<'_> {
     /// The normal form of the call whose arguments are on the stack from `base` on. It takes them off.
     #[inline(always)]
     pub(super) fn normalize_call(&mut self, shape: Shape, base: usize) -> Result<Node, Stop> {
-        let node = match self.memoized(shape, base) {
+        let node = match self.intern_if_worthwhile(shape, base) {
             Some(node) => node,
             None => deeper(self, |engine| engine.run_calls(shape, base))?.0,
         };
@@ -124,22 +124,22 @@ impl Engine<'_> {
             let (end, mut state, mut has_forced) = (self.stack.len(), Tree::START, false);
             let callee = loop {
                 state = match group.tree.run(self, base, state)? {
-                    Verdict::Mismatch => return Ok((self.pop_stuck(shape, base, end), has_fired)),
-                    Verdict::Blocked(blocked) => {
-                        let register = base + blocked.place.register as usize;
+                    MatchOutcome::Mismatch => return Ok((self.pop_stuck(shape, base, end), has_fired)),
+                    MatchOutcome::Blocked(blocked) => {
+                        let register = base + blocked.occurrence.register as usize;
                         self.stack[register] = self.force_out_of_line(self.stack[register])?;
                         has_forced |= register < end;
                         blocked.state
                     }
                     // Now that its arguments have values, the call may be one that is known.
-                    Verdict::Match { .. } if std::mem::take(&mut has_forced) => {
+                    MatchOutcome::Match { .. } if std::mem::take(&mut has_forced) => {
                         self.stack.truncate(end);
-                        match self.memoized(shape, base) {
+                        match self.intern_if_worthwhile(shape, base) {
                             Some(node) => return Ok((node, has_fired)),
                             None => continue 'calls,
                         }
                     }
-                    Verdict::Match { leaf, otherwise } => match self.fire(group, leaf, base)? {
+                    MatchOutcome::Match { leaf, otherwise } => match self.fire(group, leaf, base)? {
                         Fired::Declined => otherwise,
                         Fired::Node(node) => {
                             self.stack.truncate(base);
@@ -153,7 +153,7 @@ impl Engine<'_> {
                 };
             };
             has_fired = true;
-            if let Some(node) = self.memoized(callee, base) {
+            if let Some(node) = self.intern_if_worthwhile(callee, base) {
                 return Ok((node, true));
             }
             if callee != shape {

@@ -24,7 +24,7 @@ struct Head(usize);
 struct Normal(usize);
 
 /// What one step at the head of a term comes to.
-pub enum Next {
+pub enum HeadStep {
     /// It takes none.
     Stuck,
     Reduct(Node),
@@ -104,11 +104,11 @@ impl Memoized<Head> for Engine<'_> {
             self.stack.truncate(place + 1);
             let current = self.stack[place];
             let next = match next {
-                Next::Stuck => return Ok(self.mark_stuck(current)),
-                Next::Rebuilt(next) if next == current && !self.store.has(next, flag::HEAD_NORMAL) => {
+                HeadStep::Stuck => return Ok(self.mark_stuck(current)),
+                HeadStep::Rebuilt(next) if next == current && !self.store.has(next, flag::HEAD_NORMAL) => {
                     continue;
                 }
-                Next::Reduct(next) | Next::Rebuilt(next) => self.resolve(next),
+                HeadStep::Reduct(next) | HeadStep::Rebuilt(next) => self.resolve(next),
             };
             if self.store.has(current, flag::PARTIAL) {
                 // Its memo slot is only for when no more arguments come, so it cannot start a chain.
@@ -181,7 +181,7 @@ impl Engine<'_> {
         let node = self.resolve(node);
         if self.store.has(node, flag::HEAD_NORMAL | flag::PARTIAL) {
             Ok(node)
-        } else if self.may_delegate(node) && !self.is_exact {
+        } else if self.may_delegate(node) && !self.distinguishes_reducts {
             self.force_with_machine(node)
         } else {
             self.on_stack(node, Head)
@@ -243,19 +243,19 @@ impl Engine<'_> {
 
     /// The step of the application at `place`, whose function is not a name with room for its argument.
     #[inline(never)]
-    fn apply_head(&mut self, place: usize) -> Result<Next, Stop> {
+    fn apply_head(&mut self, place: usize) -> Result<HeadStep, Stop> {
         let node = self.stack[place];
         let (function, argument) = (self.store.part(node, 0), self.store.part(node, 1));
         self.stack.push(argument);
         let function = self.force_function(function)?;
         let argument = self.stack[place + 1];
         if self.shapes.is_lambda(self.store.shape(function)) {
-            return self.beta(function, argument).map(Next::Reduct);
+            return self.beta(function, argument).map(HeadStep::Reduct);
         }
         let rebuilt = self.store.apply(function, argument, &mut self.shapes);
         if self.store.shape(rebuilt) == Shape::APPLY {
             self.mark_stuck(rebuilt);
         }
-        Ok(Next::Rebuilt(rebuilt))
+        Ok(HeadStep::Rebuilt(rebuilt))
     }
 }

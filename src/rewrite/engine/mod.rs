@@ -30,7 +30,7 @@ use calls::Function;
 use convert::{Exporter, Importer};
 use shape::{Shape, Shapes};
 use store::{Node, Store};
-use substitute::Rewrite;
+use substitute::Reindex;
 
 /// How an engine reduces.
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,10 +52,10 @@ pub struct Engine<'p> {
     rules: Rules<'p>,
     mode: Mode,
     /// Whether a term has to be told from its reducts: for a head form, or since a pattern looks at calls.
-    is_exact: bool,
+    distinguishes_reducts: bool,
     /// Whether a reduced subterm is always put back in its term, and not only in a register. That matters
     /// where reduction can change what a term means to a later match.
-    rebuilds: bool,
+    reduces_in_place: bool,
     pub meter: Meter,
 
     store: Store,
@@ -77,7 +77,7 @@ pub struct Engine<'p> {
 
     /// By shape, for the calls that have been made.
     functions: Vec<Option<Rc<Function<'p>>>>,
-    substitutions: Lossy<Rewrite, Node>,
+    substitutions: Lossy<Reindex, Node>,
     importer: Importer,
     exporter: Exporter<'p>,
     /// While it reduces a term that the machine could take over: the β-steps that it may still try.
@@ -86,17 +86,17 @@ pub struct Engine<'p> {
 
 impl<'p> Engine<'p> {
     pub fn new(pool: Pool<'p>, rules: Rules<'p>, mode: Mode) -> Self {
-        let (mut looks_at_calls, mut has_binders) = (false, false);
+        let (mut has_call_in_pattern, mut has_binders) = (false, false);
         for rule in rules.iter() {
-            looks_at_calls |= rule.looks_at_calls(&rules.signature);
+            has_call_in_pattern |= rule.has_call_in_pattern(&rules.signature);
             has_binders |= rule.left.template.term.distinct(|_| true).any(Term::is_abs);
         }
-        let is_exact = mode.is_weak || (looks_at_calls && !mode.is_innermost);
+        let distinguishes_reducts = mode.is_weak || (has_call_in_pattern && !mode.is_innermost);
         Self {
             pool,
             mode,
-            is_exact,
-            rebuilds: is_exact || (has_binders && !mode.is_innermost),
+            distinguishes_reducts,
+            reduces_in_place: distinguishes_reducts || (has_binders && !mode.is_innermost),
             meter: Meter::default(),
             store: Store::default(),
             spare: Store::default(),

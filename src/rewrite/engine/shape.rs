@@ -20,7 +20,7 @@ impl Shape {
 
 /// What all the nodes of one shape have in common.
 #[derive(Debug)]
-pub struct Top<'p> {
+pub struct ShapeInfo<'p> {
     pub key: Key,
     pub parts: usize,
     pub flags: u32,
@@ -36,7 +36,7 @@ pub struct Top<'p> {
 
 #[derive(Debug)]
 pub struct Shapes<'p> {
-    tops: Vec<Top<'p>>,
+    infos: Vec<ShapeInfo<'p>>,
     by_key: FxHashMap<Key, Shape>,
     by_binder: FxHashMap<Name<'p>, Shape>,
     pub signature: Rc<Signature>,
@@ -45,7 +45,7 @@ pub struct Shapes<'p> {
 impl<'p> Shapes<'p> {
     pub fn new(signature: Rc<Signature>) -> Self {
         let mut shapes = Self {
-            tops: Vec::new(),
+            infos: Vec::new(),
             by_key: FxHashMap::default(),
             by_binder: FxHashMap::default(),
             signature,
@@ -86,14 +86,14 @@ impl<'p> Shapes<'p> {
     pub fn lambda(&mut self, binder: Option<Name<'p>>) -> Shape {
         let Some(name) = binder else { return Shape::LAMBDA };
         *self.by_binder.entry(name).or_insert_with(|| {
-            self.tops.push(Top { binder, ..self.tops[Shape::LAMBDA.0 as usize] });
-            Shape(self.tops.len() as u32 - 1)
+            self.infos.push(ShapeInfo { binder, ..self.infos[Shape::LAMBDA.0 as usize] });
+            Shape(self.infos.len() as u32 - 1)
         })
     }
 
     #[inline]
     pub fn account_mut(&mut self, shape: Shape) -> &mut Account {
-        &mut self.tops[shape.0 as usize].account
+        &mut self.infos[shape.0 as usize].account
     }
 
     #[inline]
@@ -114,15 +114,15 @@ impl<'p> Shapes<'p> {
 
     /// The same name with one more argument, if it takes that many as one node.
     #[inline]
-    pub fn longer(&mut self, shape: Shape) -> Option<Shape> {
-        let top = &self[shape];
-        let (name, arguments) = (top.name.filter(|_| top.has_room)?, top.parts as u32);
+    pub fn with_one_more_argument(&mut self, shape: Shape) -> Option<Shape> {
+        let info = &self[shape];
+        let (name, arguments) = (info.name.filter(|_| info.has_room)?, info.parts as u32);
         Some(self.call(name, arguments + 1))
     }
 
     fn intern(&mut self, key: Key, name: Option<Term<'p>>, flags: u32) -> Shape {
         *self.by_key.entry(key).or_insert_with(|| {
-            self.tops.push(Top {
+            self.infos.push(ShapeInfo {
                 key,
                 parts: key.parts() as usize,
                 flags,
@@ -132,16 +132,16 @@ impl<'p> Shapes<'p> {
                 account: Account::default(),
                 has_room: name.is_some_and(|name| key.parts() < self.signature.width(name)),
             });
-            Shape(self.tops.len() as u32 - 1)
+            Shape(self.infos.len() as u32 - 1)
         })
     }
 }
 
 impl<'p> Index<Shape> for Shapes<'p> {
-    type Output = Top<'p>;
+    type Output = ShapeInfo<'p>;
 
     #[inline]
-    fn index(&self, shape: Shape) -> &Top<'p> {
-        &self.tops[shape.0 as usize]
+    fn index(&self, shape: Shape) -> &ShapeInfo<'p> {
+        &self.infos[shape.0 as usize]
     }
 }

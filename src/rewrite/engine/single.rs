@@ -4,7 +4,7 @@
 //! that argument takes one step at a time, down to the depth that the patterns can see.
 
 use super::Engine;
-use super::forms::Next;
+use super::forms::HeadStep;
 use super::shape::Shape;
 use super::store::{Node, flag};
 use crate::budget::Stop;
@@ -12,16 +12,16 @@ use crate::memo::deeper;
 use crate::rewrite::tree::{Blocked, Need, Tree};
 
 impl Engine<'_> {
-    /// The call at `place`, with the subterm that blocks its match reduced. `sight` is how many levels of the
+    /// The call at `place`, with the subterm that blocks its match reduced. `visible_depth` is how many levels of the
     /// call an outer match can see, if one is watching.
     #[inline(never)]
-    pub(super) fn advance(
+    pub(super) fn reduce_blocker(
         &mut self,
         place: usize,
         tree: &Tree,
         blocked: Blocked,
-        sight: Option<u32>,
-    ) -> Result<Next, Stop> {
+        visible_depth: Option<u32>,
+    ) -> Result<HeadStep, Stop> {
         let path = tree.path(&blocked);
         // The ancestors of the subterm wait on the stack.
         self.stack.truncate(place + 1);
@@ -30,11 +30,12 @@ impl Engine<'_> {
             self.stack.push(subterm);
             subterm = self.store.part(subterm, part as usize);
         }
-        let sight = sight.unwrap_or(0).max(tree.peek_depth + 1).saturating_sub(path.len() as u32);
+        let visible_depth =
+            visible_depth.unwrap_or(0).max(tree.peek_depth + 1).saturating_sub(path.len() as u32);
         let mut reduct = match blocked.need {
             Need::Normal => self.normalize(subterm)?,
-            Need::Head if sight == 0 => self.force(subterm)?,
-            Need::Head => self.single_step(subterm, sight)?,
+            Need::Head if visible_depth == 0 => self.force(subterm)?,
+            Need::Head => self.single_step(subterm, visible_depth)?,
         };
         for (depth, &part) in path.iter().enumerate().rev() {
             let (parent, first) = (self.stack[place + 1 + depth], self.stack.len());
@@ -42,40 +43,47 @@ impl Engine<'_> {
             self.stack[first + part as usize] = reduct;
             reduct = self.pop_node(self.store.shape(parent), first);
         }
-        Ok(Next::Rebuilt(reduct))
+        Ok(HeadStep::Rebuilt(reduct))
     }
 
-    /// `node` after one step at its head. Parts that lie more than `sight` levels down are reduced all at once.
-    fn single_step(&mut self, node: Node, sight: u32) -> Result<Node, Stop> {
+    /// `node` after one step at its head. Parts that lie more than `visible_depth` levels down are reduced all at once.
+    fn single_step(&mut self, node: Node, visible_depth: u32) -> Result<Node, Stop> {
         if !self.store.has(node, flag::HAS_CALL) || self.store.has(node, flag::HEAD_NORMAL) {
             return self.force(node);
         }
         let place = self.stack.len();
         self.stack.push(node);
         let next = deeper(self, |engine| match engine.store.shape(node) {
-            Shape::APPLY => engine.single_application(place, sight),
-            _ => engine.call(place, Some(sight)),
+            Shape::APPLY => engine.single_application(place, visible_depth),
+            _ => engine.call(place, Some(visible_depth)),
         });
         let node = self.stack[place];
         self.stack.truncate(place);
         match next? {
-            Next::Stuck => Ok(self.mark_stuck(node)),
-            Next::Reduct(next) if next == node => Err(Stop::Loop),
-            Next::Reduct(next) | Next::Rebuilt(next) => Ok(next),
+            HeadStep::Stuck => Ok(self.mark_stuck(node)),
+            HeadStep::Reduct(next) if next == node => Err(Stop::Loop),
+            HeadStep::Reduct(next) | HeadStep::Rebuilt(next) => Ok(next),
         }
     }
 
-    fn single_application(&mut self, place: usize, sight: u32) -> Result<Next, Stop> {
+    fn single_application(&mut self, place: usize, visible_depth: u32) -> Result<HeadStep, Stop> {
         let node = self.stack[place];
         let (function, argument) = (self.store.part(node, 0), self.store.part(node, 1));
         if self.shapes.is_lambda(self.store.shape(function)) {
-            return self.beta(function, argument).map(Next::Reduct);
+            return self.beta(function, argument).map(HeadStep::Reduct);
         }
         if self.store.has(function, flag::HEAD_NORMAL) {
-            return Ok(Next::Stuck);
+            return Ok(HeadStep::Stuck);
         }
-        let function =
-            if sight > 1 { self.single_step(function, sight - 1) } else { self.force_function(function) }?;
-        Ok(Next::Rebuilt(self.store.apply(function, self.store.part(self.stack[place], 1), &mut self.shapes)))
+        let function = if visible_depth > 1 {
+            self.single_step(function, visible_depth - 1)
+        } else {
+            self.force_function(function)
+        }?;
+        Ok(HeadStep::Rebuilt(self.store.apply(
+            function,
+            self.store.part(self.stack[place], 1),
+            &mut self.shapes,
+        )))
     }
 }

@@ -278,7 +278,7 @@ impl Store {
 
     /// The application of `function` to `argument`. A name takes it into its own node if it has room.
     pub fn apply(&mut self, function: Node, argument: Node, shapes: &mut Shapes<'_>) -> Node {
-        match shapes.longer(self.shape(function)) {
+        match shapes.with_one_more_argument(self.shape(function)) {
             None => self.intern(Shape::APPLY, &[function, argument], shapes),
             Some(longer) => {
                 let parts: Vec<Node> = self.parts(function, shapes).chain([argument]).collect();

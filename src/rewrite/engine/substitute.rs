@@ -10,7 +10,7 @@ use crate::rewrite::tree::Variable;
 
 /// A change to the indices of `node` that point past `binders` binders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Rewrite {
+pub struct Reindex {
     node: Node,
     binders: u32,
     change: Change,
@@ -23,23 +23,23 @@ enum Change {
     Substitute(Node),
 }
 
-pub fn new_table() -> Lossy<Rewrite, Node> {
+pub fn new_table() -> Lossy<Reindex, Node> {
     let mut table = Lossy::new(1 << 8);
     table.allow_growth(1 << 18);
     table
 }
 
-impl Memoized<Rewrite> for Engine<'_> {
+impl Memoized<Reindex> for Engine<'_> {
     type Value = Node;
     const MAY_LOOP: bool = false;
     const IS_STEP: bool = false;
 
-    fn table(&mut self) -> &mut impl Table<Rewrite, Node> {
+    fn table(&mut self) -> &mut impl Table<Reindex, Node> {
         &mut self.substitutions
     }
 
     #[inline(always)]
-    fn shortcut(&mut self, Rewrite { node, binders, change }: Rewrite) -> Option<Node> {
+    fn shortcut(&mut self, Reindex { node, binders, change }: Reindex) -> Option<Node> {
         if self.store.loose_bound(node) <= binders {
             return Some(node);
         }
@@ -48,10 +48,10 @@ impl Memoized<Rewrite> for Engine<'_> {
         (is_replaced && (binders == 0 || self.store.loose_bound(value) == 0)).then_some(value)
     }
 
-    fn body(&mut self, call: Rewrite, rewrite: impl Recur<Self, Rewrite>) -> Result<Node, Stop> {
+    fn body(&mut self, call: Reindex, reindex: impl Recur<Self, Reindex>) -> Result<Node, Stop> {
         match (self.shapes[self.store.shape(call.node)].key.as_variable(), call.change) {
             (None, _) => self.map_parts(call.node, call.binders, |engine, node, binders| {
-                rewrite(engine, Rewrite { node, binders, ..call })
+                reindex(engine, Reindex { node, binders, ..call })
             }),
             (Some(index), _) if index < call.binders => Ok(call.node),
             (Some(index), Change::Lift(by)) => self.variable(index.checked_add(by).ok_or(Stop::Capacity)?),
@@ -73,13 +73,13 @@ impl Engine<'_> {
     pub(super) fn instantiate(&mut self, function: Node, argument: Node) -> Result<Node, Stop> {
         fix(
             self,
-            Rewrite { node: self.store.part(function, 0), binders: 0, change: Change::Substitute(argument) },
+            Reindex { node: self.store.part(function, 0), binders: 0, change: Change::Substitute(argument) },
         )
     }
 
     /// `node`, moved under `by` more binders.
     pub(super) fn lift(&mut self, node: Node, by: u32) -> Result<Node, Stop> {
-        if by == 0 { Ok(node) } else { fix(self, Rewrite { node, binders: 0, change: Change::Lift(by) }) }
+        if by == 0 { Ok(node) } else { fix(self, Reindex { node, binders: 0, change: Change::Lift(by) }) }
     }
 
     /// `node` with its loose indices numbered as they are in the value of `variable`.

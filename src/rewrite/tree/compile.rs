@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::key::{Key, Signature};
-use super::{Leaf, Place, State, StateId, Test, Tree, Variable};
+use super::{Leaf, Occurrence, State, StateId, Test, Tree, Variable};
 use crate::budget::{Meter, Stop};
 use crate::rewrite::template::Template;
 use crate::term::{Id, Term, View, spine};
@@ -32,17 +32,17 @@ pub struct Alternative<'a, 'p> {
 struct Row<'p> {
     alternative: u32,
     /// From right to left.
-    parts: Vec<Part<'p>>,
-    holes: Vec<Part<'p>>,
+    parts: Vec<Subpattern<'p>>,
+    holes: Vec<Subpattern<'p>>,
     /// The parts whose tops have matched, outside any binder.
     matched: Vec<(Id, u32)>,
 }
 
 /// A part of a pattern, and the subterm that it is to match.
 #[derive(Clone, Copy)]
-struct Part<'p> {
+struct Subpattern<'p> {
     term: Term<'p>,
-    place: Place,
+    occurrence: Occurrence,
     /// The pattern's binders above it, and all its levels above it.
     binders: u32,
     depth: u32,
@@ -88,10 +88,10 @@ impl Tree {
             Compiler { tree, alternatives, signature, tasks: Vec::new(), copies_left, depth: 0 };
         let roots = |pattern: Term<'p>| if is_call { spine(pattern).1 } else { vec![pattern] };
         let used = alternatives.first().map_or(0, |first| roots(first.pattern.term).len() as u32);
-        let places = compiler.places(None, 0, used);
+        let occurrences = compiler.occurrences(None, 0, used);
         let row = |(alternative, Alternative { pattern, .. }): (u32, &Alternative<'_, 'p>)| {
             let mut row = Row { alternative, parts: Vec::new(), holes: Vec::new(), matched: Vec::new() };
-            compiler.add_parts(&mut row, 0, &roots(pattern.term), &places, (0, 1));
+            compiler.add_parts(&mut row, 0, &roots(pattern.term), &occurrences, (0, 1));
             row
         };
         let rows = (0..).zip(alternatives).map(row).collect();
@@ -102,9 +102,9 @@ impl Tree {
             compiler.tree.states[state as usize] = compiler.build(rows, context);
         }
         let peeks = compiler.tree.states.iter().any(|state| matches!(state, State::Peek { .. }));
-        let is_plain =
-            compiler.tree.states.iter().all(|state| !matches!(state, State::Leaf(leaf) if !leaf.is_plain));
-        Ok(Self { is_plain, peek_depth: if peeks { compiler.depth } else { 0 }, ..compiler.tree })
+        let is_simple =
+            compiler.tree.states.iter().all(|state| !matches!(state, State::Leaf(leaf) if !leaf.is_simple));
+        Ok(Self { is_simple, peek_depth: if peeks { compiler.depth } else { 0 }, ..compiler.tree })
     }
 }
 
@@ -121,38 +121,38 @@ impl<'p> Compiler<'_, 'p> {
     }
 
     fn build(&mut self, mut rows: Vec<Row<'p>>, context: Context) -> State {
-        let Some(place) = choose(&rows) else {
+        let Some(occurrence) = choose(&rows) else {
             let first = rows.remove(0);
             return self.leaf(first, rows, context);
         };
         // The rows that want a call here, which its own rules might rewrite before they had seen it.
-        let leading = rows.iter().map_while(|row| Some((row, row.part_at(place)?)));
+        let leading = rows.iter().map_while(|row| Some((row, row.part_at(occurrence)?)));
         let calls = leading.filter(|(_, part)| !self.signature.is_rigid(part.term));
         let calls: Vec<Row<'p>> = calls.map(|(row, _)| row.clone()).collect();
         match context.undecided {
-            Some(undecided) => State::Peek { test: self.test(rows, place, context), undecided },
-            None if calls.is_empty() => State::Switch(self.test(rows, place, context)),
+            Some(undecided) => State::Peek { test: self.test(rows, occurrence, context), undecided },
+            None if calls.is_empty() => State::Switch(self.test(rows, occurrence, context)),
             None => {
-                let switch = State::Switch(self.test(rows, place, context));
+                let switch = State::Switch(self.test(rows, occurrence, context));
                 let undecided = self.tree.states.len() as StateId;
                 self.tree.states.push(switch);
                 let context = Context { fail: undecided, undecided: Some(undecided), ..context };
-                State::Peek { test: self.test(calls, place, context), undecided }
+                State::Peek { test: self.test(calls, occurrence, context), undecided }
             }
         }
     }
 
-    fn test(&mut self, mut rows: Vec<Row<'p>>, place: Place, mut context: Context) -> Test {
+    fn test(&mut self, mut rows: Vec<Row<'p>>, occurrence: Occurrence, mut context: Context) -> Test {
         let key_of =
-            |row: &Row<'p>| row.part_at(place).map(|part| (self.signature.key(part.term), part.term));
+            |row: &Row<'p>| row.part_at(occurrence).map(|part| (self.signature.key(part.term), part.term));
         let mut edges: IndexMap<Key, (Term<'p>, Vec<Row<'p>>), FxBuildHasher> =
             rows.iter().filter_map(key_of).map(|(key, term)| (key, (term, Vec::new()))).collect();
-        let indifferent = rows.iter().filter(|row| row.part_at(place).is_none()).count();
+        let indifferent = rows.iter().filter(|row| row.part_at(occurrence).is_none()).count();
         match self.copies_left.checked_sub(indifferent * edges.len()) {
             Some(left) => self.copies_left = left,
             None => {
                 let later =
-                    rows.split_off(rows.iter().take_while(|row| row.part_at(place).is_some()).count());
+                    rows.split_off(rows.iter().take_while(|row| row.part_at(occurrence).is_some()).count());
                 context.fail = self.plan(later, context);
             }
         }
@@ -161,7 +161,7 @@ impl<'p> Compiler<'_, 'p> {
         let is_tentative = |term| context.undecided.is_some() && !self.signature.is_rigid(term);
         let mut default = Vec::new();
         for row in rows {
-            match row.part_at(place) {
+            match row.part_at(occurrence) {
                 Some(part) if !is_tentative(part.term) || default.is_empty() => {
                     edges[&self.signature.key(part.term)].1.push(row);
                 }
@@ -177,9 +177,9 @@ impl<'p> Compiler<'_, 'p> {
 
         let first = self.tree.edges.len();
         for (key, (term, mut rows)) in edges {
-            let places = self.places(Some(place.origin), context.used, key.parts());
+            let occurrences = self.occurrences(Some(occurrence.origin), context.used, key.parts());
             for row in &mut rows {
-                self.descend(row, place, &places);
+                self.descend(row, occurrence, &occurrences);
             }
             let fail = context.undecided.filter(|_| !self.signature.is_rigid(term)).unwrap_or(context.fail);
             let state = self.plan(rows, Context { used: context.used + key.parts(), fail, ..context });
@@ -187,25 +187,25 @@ impl<'p> Compiler<'_, 'p> {
         }
         self.tree.edges[first..].sort_unstable();
         let edges = first as u32..self.tree.edges.len() as u32;
-        Test { place, used: context.used, edges, default: self.plan(default, context) }
+        Test { occurrence, used: context.used, edges, default: self.plan(default, context) }
     }
 
     /// The places of the `count` parts of a subterm, in the registers from `first` on.
-    fn places(&mut self, parent: Option<u32>, first: u32, count: u32) -> Vec<Place> {
+    fn occurrences(&mut self, parent: Option<u32>, first: u32, count: u32) -> Vec<Occurrence> {
         let origin = self.tree.origins.len() as u32;
         self.tree.origins.extend((0..count).map(|part| (parent, part)));
-        (0..count).map(|part| Place { register: first + part, origin: origin + part }).collect()
+        (0..count).map(|part| Occurrence { register: first + part, origin: origin + part }).collect()
     }
 
-    /// Replaces what `row` wants at `place`, whose top has matched, by the parts of that.
-    fn descend(&mut self, row: &mut Row<'p>, place: Place, places: &[Place]) {
-        let Some(position) = row.parts.iter().rposition(|part| part.place == place) else { return };
-        let (Part { term, binders, depth, .. }, mut parts) = (row.parts.remove(position), Vec::new());
+    /// Replaces what `row` wants at `occurrence`, whose top has matched, by the parts of that.
+    fn descend(&mut self, row: &mut Row<'p>, occurrence: Occurrence, occurrences: &[Occurrence]) {
+        let Some(position) = row.parts.iter().rposition(|part| part.occurrence == occurrence) else { return };
+        let (Subpattern { term, binders, depth, .. }, mut parts) = (row.parts.remove(position), Vec::new());
         if binders == 0 {
-            row.matched.push((term.id(), place.register));
+            row.matched.push((term.id(), occurrence.register));
         }
         self.signature.push_parts(term, &mut parts);
-        self.add_parts(row, position, &parts, places, (binders + u32::from(term.is_abs()), depth + 1));
+        self.add_parts(row, position, &parts, occurrences, (binders + u32::from(term.is_abs()), depth + 1));
     }
 
     fn add_parts(
@@ -213,11 +213,16 @@ impl<'p> Compiler<'_, 'p> {
         row: &mut Row<'p>,
         position: usize,
         terms: &[Term<'p>],
-        places: &[Place],
+        occurrences: &[Occurrence],
         (binders, depth): (u32, u32),
     ) {
         let pattern = self.alternatives[row.alternative as usize].pattern;
-        let parts = terms.iter().zip(places).map(|(&term, &place)| Part { term, place, binders, depth });
+        let parts = terms.iter().zip(occurrences).map(|(&term, &occurrence)| Subpattern {
+            term,
+            occurrence,
+            binders,
+            depth,
+        });
         row.holes.extend(parts.clone().filter(|part| pattern.hole_at(part.term).is_some()));
         row.parts.splice(position..position, parts.rev().filter(|part| pattern.hole_at(part.term).is_none()));
         self.depth = self.depth.max(depth);
@@ -227,21 +232,21 @@ impl<'p> Compiler<'_, 'p> {
         let Alternative { pattern, is_conditional, needs_normal_values } =
             self.alternatives[row.alternative as usize];
         let numbers = &pattern.variables;
-        let variable = |part: &Part<'p>| {
+        let variable = |part: &Subpattern<'p>| {
             let hole = pattern.hole_at(part.term).filter(|hole| !hole.is_wildcard() || hole.arity > 0)?;
             let index =
                 |argument: Term<'p>| if let View::Var(index) = argument.view() { index.get() } else { 0 };
             let arguments = spine(part.term).1.into_iter().map(index).collect();
             let number = numbers.get_index_of(hole.name).map(|number| number as u32);
-            Some(Variable { number, place: part.place, binders: part.binders, arguments })
+            Some(Variable { number, occurrence: part.occurrence, binders: part.binders, arguments })
         };
         let mut variables: Vec<Variable> = row.holes.iter().filter_map(variable).collect();
-        variables.sort_unstable_by_key(|variable| (variable.number, variable.place.register));
+        variables.sort_unstable_by_key(|variable| (variable.number, variable.occurrence.register));
 
         let is_linear =
             variables.iter().filter(|variable| variable.number.is_some()).count() == numbers.len();
         let is_sure = is_linear && !is_conditional && variables.iter().all(Variable::may_use_every_binder);
-        let is_plain =
+        let is_simple =
             is_linear && !needs_normal_values && variables.iter().all(|variable| variable.binders == 0);
         let first = self.tree.variables.len() as u32;
         self.tree.variables.extend(variables);
@@ -250,7 +255,7 @@ impl<'p> Compiler<'_, 'p> {
             used: context.used,
             variables: first..self.tree.variables.len() as u32,
             matched: row.matched.into(),
-            is_plain,
+            is_simple,
             needs_normal_values,
             otherwise: if is_sure { Tree::FAIL } else { self.plan(others, context) },
         })
@@ -258,23 +263,23 @@ impl<'p> Compiler<'_, 'p> {
 }
 
 impl<'p> Row<'p> {
-    fn part_at(&self, place: Place) -> Option<Part<'p>> {
-        self.parts.iter().rev().find(|part| part.place == place).copied()
+    fn part_at(&self, occurrence: Occurrence) -> Option<Subpattern<'p>> {
+        self.parts.iter().rev().find(|part| part.occurrence == occurrence).copied()
     }
 }
 
 /// The subterm to test next, unless the first row has matched already.
-fn choose(rows: &[Row<'_>]) -> Option<Place> {
-    let rows_that_need = |place| rows.iter().take_while(|row| row.part_at(place).is_some()).count();
-    let mut best = None::<(Place, usize)>;
+fn choose(rows: &[Row<'_>]) -> Option<Occurrence> {
+    let rows_that_need = |occurrence| rows.iter().take_while(|row| row.part_at(occurrence).is_some()).count();
+    let mut best = None::<(Occurrence, usize)>;
     for part in rows.first()?.parts.iter().rev().take(MOST_CANDIDATES) {
-        let count = rows_that_need(part.place);
+        let count = rows_that_need(part.occurrence);
         if best.is_none_or(|(_, most)| count > most) {
-            best = Some((part.place, count));
+            best = Some((part.occurrence, count));
         }
         if count == rows.len() {
             break;
         }
     }
-    best.map(|(place, _)| place)
+    best.map(|(occurrence, _)| occurrence)
 }

@@ -108,7 +108,7 @@ impl Signature {
     }
 
     /// The steps from `term` down to its part with this number.
-    pub fn way_to_part(&self, term: Term<'_>, part: u32) -> Vec<Direction> {
+    pub fn path_to_part(&self, term: Term<'_>, part: u32) -> Vec<Direction> {
         match (self.key(term), part) {
             (Key::LAMBDA, _) => vec![Direction::Body],
             (Key::APPLY, 0) => vec![Direction::Function],

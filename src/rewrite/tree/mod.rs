@@ -17,7 +17,7 @@ use crate::memo::Metered;
 use crate::term::Id;
 pub use compile::Alternative;
 pub use key::{Key, Signature};
-pub use terms::{Reducing, Terms};
+pub use terms::{MatchContext, PoolTerms};
 pub use variables::Variable;
 
 /// How far a subterm has to be reduced.
@@ -77,7 +77,7 @@ pub struct Tree {
     /// How deep the patterns go, if one of them looks at a call that could itself be rewritten. Otherwise 0.
     pub peek_depth: u32,
     /// Whether all its leaves are plain, so that it only waits for head forms of what is in its registers.
-    pub is_plain: bool,
+    pub is_simple: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -97,7 +97,7 @@ enum State {
 
 #[derive(Clone, Debug)]
 struct Test {
-    place: Place,
+    occurrence: Occurrence,
     /// The registers in use. The parts of the subterm go after them.
     used: u32,
     edges: Range<u32>,
@@ -111,19 +111,19 @@ struct Leaf {
     variables: Range<u32>,
     matched: Box<[(Id, u32)]>,
     /// Whether each variable occurs once, under no binder, and is taken as it stands.
-    is_plain: bool,
+    is_simple: bool,
     needs_normal_values: bool,
     otherwise: StateId,
 }
 
 /// A subterm: the register that holds it, and its entry in [`Tree::origins`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Place {
+pub struct Occurrence {
     pub register: u32,
     origin: u32,
 }
 
-pub enum Verdict {
+pub enum MatchOutcome {
     /// The pattern of this leaf matches. If its rule does not apply after all, the match goes on at `otherwise`.
     Match {
         leaf: StateId,
@@ -146,8 +146,8 @@ pub struct Found<'a> {
 }
 
 pub struct Blocked {
-    pub place: Place,
-    /// The way on from `place` to the subterm, if it lies deeper than the pattern goes.
+    pub occurrence: Occurrence,
+    /// The way on from `occurrence` to the subterm, if it lies deeper than the pattern goes.
     inner: Vec<u32>,
     pub need: Need,
     /// Where the match can go on, once the register holds the reduced subterm.
@@ -156,8 +156,8 @@ pub struct Blocked {
 
 impl Blocked {
     #[inline]
-    fn on_head(place: Place, state: StateId) -> Self {
-        Self { place, inner: Vec::new(), need: Need::Head, state }
+    fn on_head(occurrence: Occurrence, state: StateId) -> Self {
+        Self { occurrence, inner: Vec::new(), need: Need::Head, state }
     }
 }
 
@@ -167,24 +167,24 @@ impl Tree {
 
     /// Matches the terms in the registers from `base` on, starting in `state`.
     #[inline(always)]
-    pub fn run<Terms: Subject>(
+    pub fn run<Nodes: Subject>(
         &self,
-        subject: &mut Terms,
+        subject: &mut Nodes,
         base: usize,
         mut state: StateId,
-    ) -> Result<Verdict, Stop> {
+    ) -> Result<MatchOutcome, Stop> {
         loop {
             // Most states are switches, and a loop of their own predicts better than one jump among all kinds.
             while let State::Switch(test) = &self.states[state as usize] {
-                let node = subject.registers()[base + test.place.register as usize];
+                let node = subject.registers()[base + test.occurrence.register as usize];
                 if subject.reduced(node, Need::Head)?.is_none() {
-                    return Ok(Verdict::Blocked(Blocked::on_head(test.place, state)));
+                    return Ok(MatchOutcome::Blocked(Blocked::on_head(test.occurrence, state)));
                 }
                 state = self.follow(test, node, subject, base).unwrap_or(test.default);
             }
-            if let State::Leaf(leaf @ Leaf { is_plain: true, .. }) = &self.states[state as usize] {
+            if let State::Leaf(leaf @ Leaf { is_simple: true, .. }) = &self.states[state as usize] {
                 subject.registers().truncate(base + leaf.used as usize);
-                return Ok(Verdict::Match { leaf: state, otherwise: leaf.otherwise });
+                return Ok(MatchOutcome::Match { leaf: state, otherwise: leaf.otherwise });
             }
             state = match self.rare_state(subject, base, state)? {
                 ControlFlow::Continue(next) => next,
@@ -194,17 +194,20 @@ impl Tree {
     }
 
     #[inline(never)]
-    fn rare_state<Terms: Subject>(
+    fn rare_state<Nodes: Subject>(
         &self,
-        subject: &mut Terms,
+        subject: &mut Nodes,
         base: usize,
         state: StateId,
-    ) -> Result<ControlFlow<Verdict, StateId>, Stop> {
+    ) -> Result<ControlFlow<MatchOutcome, StateId>, Stop> {
         Ok(match &self.states[state as usize] {
             State::Peek { test, undecided } => {
-                let node = subject.registers()[base + test.place.register as usize];
+                let node = subject.registers()[base + test.occurrence.register as usize];
                 if subject.is_folded(node) {
-                    return Ok(ControlFlow::Break(Verdict::Blocked(Blocked::on_head(test.place, state))));
+                    return Ok(ControlFlow::Break(MatchOutcome::Blocked(Blocked::on_head(
+                        test.occurrence,
+                        state,
+                    ))));
                 }
                 let next = self.follow(test, node, subject, base);
                 ControlFlow::Continue(
@@ -214,12 +217,12 @@ impl Tree {
             State::Leaf(leaf) => {
                 subject.registers().truncate(base + leaf.used as usize);
                 match self.bind(leaf, state, subject, base)? {
-                    Verdict::Mismatch => ControlFlow::Continue(leaf.otherwise),
+                    MatchOutcome::Mismatch => ControlFlow::Continue(leaf.otherwise),
                     verdict => ControlFlow::Break(verdict),
                 }
             }
             State::Switch(_) => ControlFlow::Continue(state),
-            State::Fail => ControlFlow::Break(Verdict::Mismatch),
+            State::Fail => ControlFlow::Break(MatchOutcome::Mismatch),
         })
     }
 
@@ -227,8 +230,8 @@ impl Tree {
     pub fn found(&self, leaf: StateId) -> Found<'_> {
         let State::Leaf(leaf) = &self.states[leaf as usize] else { unreachable!("a match ends at a leaf") };
         let variables = self.variables_of(leaf);
-        if leaf.is_plain {
-            let values = variables.iter().map(|variable| variable.place.register).collect();
+        if leaf.is_simple {
+            let values = variables.iter().map(|variable| variable.occurrence.register).collect();
             return Found {
                 alternative: leaf.alternative as usize,
                 values,
@@ -251,11 +254,11 @@ impl Tree {
 
     /// Takes the edge for `node`, if there is one, and loads its parts.
     #[inline(always)]
-    fn follow<Terms: Subject>(
+    fn follow<Nodes: Subject>(
         &self,
         test: &Test,
-        node: Terms::Node,
-        subject: &mut Terms,
+        node: Nodes::Node,
+        subject: &mut Nodes,
         base: usize,
     ) -> Option<StateId> {
         let (edges, key) =
@@ -278,7 +281,7 @@ impl Tree {
     /// The way to the subterm that blocks a match: the number of a first register, and then of each part.
     pub fn path(&self, blocked: &Blocked) -> Vec<u32> {
         let origins =
-            std::iter::successors(Some(blocked.place.origin), |&origin| self.origins[origin as usize].0);
+            std::iter::successors(Some(blocked.occurrence.origin), |&origin| self.origins[origin as usize].0);
         let mut path: Vec<u32> = origins.map(|origin| self.origins[origin as usize].1).collect();
         path.reverse();
         path.extend(&blocked.inner);

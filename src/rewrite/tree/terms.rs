@@ -8,7 +8,7 @@ use crate::reduce::Calculus;
 use crate::term::{Index, Term, View, remap};
 
 /// The one who knows how far a term is reduced.
-pub trait Reducing<'p>: Metered {
+pub trait MatchContext<'p>: Metered {
     /// Whether terms are matched as they stand, with nothing reduced but to compare it.
     const IS_SYNTACTIC: bool;
 
@@ -24,7 +24,7 @@ pub trait Reducing<'p>: Metered {
 }
 
 /// By itself the calculus takes terms as they are, and normalizes them by β only to compare them.
-impl<'p> Reducing<'p> for Calculus<'p> {
+impl<'p> MatchContext<'p> for Calculus<'p> {
     const IS_SYNTACTIC: bool = true;
 
     fn calculus(&mut self) -> &mut Self {
@@ -36,13 +36,13 @@ impl<'p> Reducing<'p> for Calculus<'p> {
     }
 }
 
-pub struct Terms<'a, 'p, Reducer> {
+pub struct PoolTerms<'a, 'p, Reducer> {
     pub reducer: &'a mut Reducer,
     pub signature: &'a Signature,
     pub registers: Vec<Term<'p>>,
 }
 
-impl<Reducer: Metered> Metered for Terms<'_, '_, Reducer> {
+impl<Reducer: Metered> Metered for PoolTerms<'_, '_, Reducer> {
     fn meter(&mut self) -> &mut Meter {
         self.reducer.meter()
     }
@@ -52,7 +52,7 @@ impl<Reducer: Metered> Metered for Terms<'_, '_, Reducer> {
     }
 }
 
-impl<'p, Reducer: Reducing<'p>> Subject for Terms<'_, 'p, Reducer> {
+impl<'p, Reducer: MatchContext<'p>> Subject for PoolTerms<'_, 'p, Reducer> {
     type Node = Term<'p>;
     const IS_SYNTACTIC: bool = Reducer::IS_SYNTACTIC;
 

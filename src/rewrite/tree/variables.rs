@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Blocked, Key, Leaf, Need, Place, StateId, Subject, Tree, Verdict};
+use super::{Blocked, Key, Leaf, MatchOutcome, Need, Occurrence, StateId, Subject, Tree};
 use crate::budget::Stop;
 use crate::memo::tick;
 
@@ -11,7 +11,7 @@ use crate::memo::tick;
 pub struct Variable {
     /// Which of the pattern's variables it is. A wildcard has no number.
     pub(super) number: Option<u32>,
-    pub(super) place: Place,
+    pub(super) occurrence: Occurrence,
     /// The pattern's binders above it, and the indices of those that it may use.
     pub binders: u32,
     pub arguments: Box<[u32]>,
@@ -38,7 +38,7 @@ impl Variable {
 /// What ends a match at its variables.
 enum Halt {
     Mismatch,
-    Blocked(Place, Vec<u32>, Need),
+    Blocked(Occurrence, Vec<u32>, Need),
     Stopped(Stop),
 }
 
@@ -50,71 +50,71 @@ impl From<Stop> for Halt {
 
 impl Tree {
     /// Tests the variables, and if they match, pushes their values.
-    pub(super) fn bind<Terms: Subject>(
+    pub(super) fn bind<Nodes: Subject>(
         &self,
         leaf: &Leaf,
         state: StateId,
-        subject: &mut Terms,
+        subject: &mut Nodes,
         base: usize,
-    ) -> Result<Verdict, Stop> {
-        match (Binder { subject, base }).bind(self.variables_of(leaf), leaf.needs_normal_values) {
-            Ok(()) => Ok(Verdict::Match { leaf: state, otherwise: leaf.otherwise }),
-            Err(Halt::Mismatch) => Ok(Verdict::Mismatch),
-            Err(Halt::Blocked(place, inner, need)) => {
-                Ok(Verdict::Blocked(Blocked { place, inner, need, state }))
+    ) -> Result<MatchOutcome, Stop> {
+        match (VariableMatcher { subject, base }).bind(self.variables_of(leaf), leaf.needs_normal_values) {
+            Ok(()) => Ok(MatchOutcome::Match { leaf: state, otherwise: leaf.otherwise }),
+            Err(Halt::Mismatch) => Ok(MatchOutcome::Mismatch),
+            Err(Halt::Blocked(occurrence, inner, need)) => {
+                Ok(MatchOutcome::Blocked(Blocked { occurrence, inner, need, state }))
             }
             Err(Halt::Stopped(stop)) => Err(stop),
         }
     }
 }
 
-struct Binder<'a, Terms> {
-    subject: &'a mut Terms,
+struct VariableMatcher<'a, Nodes> {
+    subject: &'a mut Nodes,
     base: usize,
 }
 
-impl<Terms: Subject> Binder<'_, Terms> {
+impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
     /// `variables` are sorted by number.
     fn bind(&mut self, variables: &[Variable], needs_normal_values: bool) -> Result<(), Halt> {
         for variable in variables.iter().filter(|variable| !variable.may_use_every_binder()) {
             self.check_scope(variable)?;
         }
         let by_number = variables.chunk_by(|one, other| one.number == other.number);
-        let named = by_number.filter(|occurrences| occurrences[0].number.is_some());
-        for occurrences in named.clone() {
-            for other in &occurrences[1..] {
-                self.check_equal(&occurrences[0], other)?;
+        let named = by_number.filter(|repeats| repeats[0].number.is_some());
+        for repeats in named.clone() {
+            for other in &repeats[1..] {
+                self.check_equal(&repeats[0], other)?;
             }
         }
-        for occurrences in named {
-            let value = self.value(&occurrences[0], needs_normal_values.then_some(Need::Normal))?;
+        for repeats in named {
+            let value = self.value(&repeats[0], needs_normal_values.then_some(Need::Normal))?;
             self.subject.registers().push(value);
         }
         Ok(())
     }
 
     /// The subterm that `variable` matches, once it is reduced for `need`.
-    fn subterm(&mut self, variable: &Variable, need: Option<Need>) -> Result<Terms::Node, Halt> {
-        let node = self.subject.registers()[self.base + variable.place.register as usize];
+    fn subterm(&mut self, variable: &Variable, need: Option<Need>) -> Result<Nodes::Node, Halt> {
+        let node = self.subject.registers()[self.base + variable.occurrence.register as usize];
         let Some(need) = need else { return Ok(node) };
-        self.subject.reduced(node, need)?.ok_or(Halt::Blocked(variable.place, Vec::new(), need))
+        self.subject.reduced(node, need)?.ok_or(Halt::Blocked(variable.occurrence, Vec::new(), need))
     }
 
-    fn value(&mut self, variable: &Variable, need: Option<Need>) -> Result<Terms::Node, Halt> {
+    fn value(&mut self, variable: &Variable, need: Option<Need>) -> Result<Nodes::Node, Halt> {
         let node = self.subterm(variable, need)?;
         Ok(if variable.binders == 0 { node } else { self.subject.abstracted(node, variable)? })
     }
 
     fn check_equal(&mut self, one: &Variable, other: &Variable) -> Result<(), Halt> {
-        let agree = |binder: &mut Self, need| {
-            let values = (binder.value(one, need)?, binder.value(other, need)?);
-            Ok::<_, Halt>(binder.subject.is_same(values.0, values.1)?)
+        let agree = |matcher: &mut Self, need| {
+            let values = (matcher.value(one, need)?, matcher.value(other, need)?);
+            Ok::<_, Halt>(matcher.subject.is_same(values.0, values.1)?)
         };
         if agree(self, None)? {
             return Ok(());
         }
         // Terms whose heads differ need not be normalized, and may have no normal form.
-        if !Terms::IS_SYNTACTIC {
+        if !Nodes::IS_SYNTACTIC {
             let heads = (self.value(one, Some(Need::Head))?, self.value(other, Some(Need::Head))?);
             if self.subject.key(heads.0) != self.subject.key(heads.1) {
                 return Err(Halt::Mismatch);
@@ -128,13 +128,13 @@ impl<Terms: Subject> Binder<'_, Terms> {
     fn check_scope(&mut self, variable: &Variable) -> Result<(), Halt> {
         let root = self.subterm(variable, None)?;
         let Some(path) = self.find_use(root, variable, false)? else { return Ok(()) };
-        if Terms::IS_SYNTACTIC || self.find_use(root, variable, true)?.is_some() {
+        if Nodes::IS_SYNTACTIC || self.find_use(root, variable, true)?.is_some() {
             return Err(Halt::Mismatch);
         }
         for (depth, &(node, _)) in path.iter().enumerate() {
             if self.subject.reduced(node, Need::Head)? != Some(node) {
                 let inner = path[1..=depth].iter().map(|&(_, part)| part).collect();
-                return Err(Halt::Blocked(variable.place, inner, Need::Head));
+                return Err(Halt::Blocked(variable.occurrence, inner, Need::Head));
             }
         }
         Err(Halt::Mismatch)
@@ -144,10 +144,10 @@ impl<Terms: Subject> Binder<'_, Terms> {
     /// With `only_rigid` it looks only where no reduction can remove a use.
     fn find_use(
         &mut self,
-        root: Terms::Node,
+        root: Nodes::Node,
         variable: &Variable,
         only_rigid: bool,
-    ) -> Result<Option<Way<Terms>>, Stop> {
+    ) -> Result<Option<Path<Nodes>>, Stop> {
         let (mut path, mut seen) = (Vec::new(), FxHashSet::default());
         // Each with its number as a part, its depth in the path, and the binders between it and the root.
         let mut pending = vec![(root, 0, 0, 0)];
@@ -174,4 +174,4 @@ impl<Terms: Subject> Binder<'_, Terms> {
     }
 }
 
-type Way<Terms> = Vec<(<Terms as Subject>::Node, u32)>;
+type Path<Nodes> = Vec<(<Nodes as Subject>::Node, u32)>;

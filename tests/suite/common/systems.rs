@@ -40,7 +40,7 @@ pub enum Kind {
 }
 
 /// Makes terms from a list of random numbers, so that shrinking the list shrinks the system.
-struct Maker {
+struct Generator {
     choices: std::vec::IntoIter<u8>,
     kind: Kind,
     variables: Vec<&'static str>,
@@ -51,7 +51,7 @@ fn call(name: &'static str, arguments: impl IntoIterator<Item = Tree>) -> Tree {
     arguments.into_iter().fold(Free(name), app)
 }
 
-impl Maker {
+impl Generator {
     fn below(&mut self, count: usize) -> usize {
         usize::from(self.choices.next().unwrap_or(0)) % count
     }
@@ -139,12 +139,12 @@ impl Maker {
 
 pub fn systems(kind: Kind) -> impl Strategy<Value = System> {
     prop::collection::vec(any::<u8>(), 50..400).prop_map(move |choices| {
-        let mut maker =
-            Maker { choices: choices.into_iter(), kind, variables: Vec::new(), functions: &FUNCTIONS };
-        let (count, term) = (2 + maker.below(10), maker.term(4, 0));
+        let mut generator =
+            Generator { choices: choices.into_iter(), kind, variables: Vec::new(), functions: &FUNCTIONS };
+        let (count, term) = (2 + generator.below(10), generator.term(4, 0));
         let rules = match kind {
-            Kind::TerminatingAndDisjoint => maker.disjoint_rules(),
-            _ => (0..count).map(|_| maker.rule()).collect(),
+            Kind::TerminatingAndDisjoint => generator.disjoint_rules(),
+            _ => (0..count).map(|_| generator.rule()).collect(),
         };
         System { rules, term: call("P", [term.clone(), call("g", [term, Free("A")])]) }
     })
