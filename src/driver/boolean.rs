@@ -11,9 +11,10 @@ use crate::report::{
 };
 use crate::source::Input;
 
-/// The nodes at which an order is worth a note.
+/// Above this many nodes, a note suggests a better variable order.
 const LARGE_DIAGRAM: usize = 1 << 18;
-/// A run that meets a limit gets the note too, if it holds this much, and this many times its formula.
+/// A run that meets a limit gets the note too, if it holds this many bytes and this many for each byte of its
+/// formula. A smaller diagram is no sign of a bad order.
 const LARGE_BYTES: usize = 1 << 16;
 const BYTES_PER_FORMULA_BYTE: usize = 16;
 
@@ -64,8 +65,8 @@ pub fn run_formula(input: Input, options: &BddOptions, console: &mut dyn Console
     decide(&formula, &manager, options.format, &general, began, console)
 }
 
-/// Builds the diagram of a formula, whose reading `began` then, and reports on it. `manager` is new, but for any
-/// variables that the user has put in order.
+/// Builds the diagram of a formula, and reports on it. The time in the statistics counts from `began`. `manager`
+/// holds nothing but the variables of an order file.
 pub fn decide(
     formula: &Formula,
     manager: &Manager,
@@ -99,7 +100,9 @@ pub fn decide(
         && stats.memory > LARGE_BYTES.max(BYTES_PER_FORMULA_BYTE * formula.footprint());
     let result = built.and_then(|built| describe_diagram(&built, format, limits.holding(stats.memory)));
     console.set_busy(false);
-    advice.iter().filter(|_| has_outgrown).for_each(|advice| console.note(advice));
+    if has_outgrown && let Some(advice) = advice {
+        console.note(&advice);
+    }
 
     let (text, outcome) = match result {
         Ok(text) => (text, Outcome::Success),

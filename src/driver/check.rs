@@ -17,7 +17,8 @@ use crate::term::{Pool, Term};
 const USUAL_STEP_LIMIT: u64 = 1_000_000;
 const USUAL_TIME_LIMIT: Duration = Duration::from_secs(10);
 
-/// The most steps that are spent on finding the operator that a wrong step should have had.
+/// The most steps that are spent on finding the operator that a wrong step should have had. It is only
+/// advice, so it gets far less than the check.
 const ADVICE_STEPS: u64 = 10_000;
 
 /// Checks the derivation `statement`, and reports that it holds or else its first mistake.
@@ -57,7 +58,7 @@ pub fn check<'p>(
 struct Checker<'a> {
     mistakes: Mistakes<'a>,
     limits: Limits,
-    /// What is being checked now.
+    /// The text that is being checked, for the message if a limit is met.
     at: Span,
 }
 

@@ -16,15 +16,23 @@ use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
 use crate::term::{Index, Pool, Term};
 
+/// A pool of at most this many nodes is kept even if it is mostly garbage, since a new one means linking again.
+const SMALL_POOL_NODES: usize = 1 << 14;
+/// The same with rules. Their memo table goes with the pool, and is worth more than a small pool's speed.
+const SMALL_POOL_NODES_WITH_RULES: usize = 1 << 20;
+/// A pool is dropped once it takes the memory limit divided by this, so that the next statement has most of the limit.
+const MEMORY_LIMIT_DIVISOR: usize = 8;
+
 /// How a statement went.
 pub struct Evaluated<Result> {
     pub outcome: Outcome,
-    /// The term that it ended at, if it was a term.
+    /// The resulting term, if the statement was a term.
     pub result: Option<Result>,
-    /// What it spent, if anyone will ask.
+    /// What the statement spent. It is measured only for `--stats` and in the REPL.
     pub cost: Option<Cost>,
 }
 
+/// Runs statements of one context in one pool, so that they share its linked definitions and rules.
 pub struct StatementRunner<'p, 'm> {
     pool: Pool<'p>,
     context: Context<'m>,
@@ -64,9 +72,10 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
     /// Whether a new pool would be worth linking the definitions again.
     pub fn needs_new_pool(&self) -> bool {
         let nodes = self.pool.node_count();
-        // A pool with rules has their memo beside it, which is worth more than a small pool's speed.
-        let most = if self.uses_rules { 1 << 20 } else { 1 << 14 };
-        (2 * self.garbage > nodes && nodes > most) || self.pool.footprint() > self.options.limits.memory / 8
+        let small = if self.uses_rules { SMALL_POOL_NODES_WITH_RULES } else { SMALL_POOL_NODES };
+        let is_mostly_garbage = 2 * self.garbage > nodes;
+        (is_mostly_garbage && nodes > small)
+            || self.pool.footprint() > self.options.limits.memory / MEMORY_LIMIT_DIVISOR
     }
 
     pub fn run(
@@ -192,11 +201,11 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
                 .of(term);
         }
         let answer = Answer::Term { term, own_names: &names.own, prelude_names: &names.prelude };
-        // A Böhm tree is a picture of the term, and no reduct of it.
+        // A Böhm tree that is cut off is no reduct of the term, so it does not become the last result.
         Ok((self.report(answer, console)?, Some(term).filter(|_| depth.is_none())))
     }
 
-    /// Reports that `term` has no result. A REPL goes on to show how it begins.
+    /// Reports that `term` has no result. A REPL also shows the top of its Böhm tree.
     fn endless(&mut self, term: Term<'p>, stop: Stop, console: &mut dyn Console) -> io::Result<Outcome> {
         let outcome = self.report(Answer::Endless(stop), console)?;
         if self.options.is_repl

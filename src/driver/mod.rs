@@ -67,7 +67,7 @@ impl Session {
         self.loader.load(input, read_options, &is_defined, &self.options.limits).map(Arc::new)
     }
 
-    /// Puts a file in the scope by `change`, which returns its layer. If the file is refused there, the scope
+    /// Calls `change` to put a file in the scope and return its layer. If the file fails its checks there, the scope
     /// stays as it was.
     pub(crate) fn change(&mut self, change: impl FnOnce(&mut Scope) -> usize) -> Result<usize, Diagnostic> {
         let mut scope = self.scope.clone();

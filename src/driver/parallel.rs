@@ -1,7 +1,7 @@
 //! `--jobs`: statements on several threads, with their output in order.
 //!
 //! Each thread has its own pools. It claims the next statement and, under the same lock, queues a channel for
-//! what that statement says. The caller's thread empties the channels in the order of the queue.
+//! that statement's output. The caller's thread empties the channels in the order of the queue.
 
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -13,9 +13,11 @@ use crate::report::{Console, Outcome};
 use crate::scope::Context;
 use crate::source::Diagnostic;
 
-/// How far threads may get ahead of the output: in statements, and in pieces of one statement's text.
+/// How far threads may get ahead of the output: in statements, and in pieces of one statement's text. More keeps
+/// threads busy behind a slow statement, but holds more text in memory.
 const STATEMENTS_AHEAD: usize = 1024;
 const PIECES_AHEAD: usize = 32;
+/// Text is sent once this much has gathered, so that small writes do not each cost a message.
 const PIECE_BYTES: usize = 64 << 10;
 
 enum Message {
@@ -45,7 +47,7 @@ pub fn run(
                 move || batch::work(context, options, &mut Relay::default(), |relay| claim(relay, &queue));
             std::thread::Builder::new().spawn_scoped(scope, work)
         };
-        // As many threads as the system gives will do, so long as it gives one.
+        // Only the first thread is required. If the system refuses a later one, fewer threads do the work.
         let first = spawn(queue.clone())?;
         let workers: Vec<_> = [first]
             .into_iter()
@@ -58,7 +60,7 @@ pub fn run(
         let outcomes = workers
             .into_iter()
             .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        // A worker fails only when no one is listening, which `shown` then explains.
+        // A worker fails only when its channel is closed, and then `shown` has the error that caused that.
         let outcome = outcomes.filter_map(Result::ok).max();
         shown.map(|()| outcome.unwrap_or(Outcome::Success))
     })

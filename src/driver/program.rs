@@ -11,7 +11,7 @@ use crate::options::{Notation, Options};
 use crate::report::{Console, Cost, Outcome, explain, refuse};
 use crate::scope::{Context, Linker, Loader, Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input, Problem, Source};
-use crate::syntax::{Expression, Statement, Style, blc};
+use crate::syntax::{Expression, Style, blc};
 use crate::term::Pool;
 
 /// Applies the term in `file` to `input`, and writes its output to the console as it comes.
@@ -111,11 +111,7 @@ fn only_term(context: Context<'_>) -> Result<Expression, Diagnostic> {
             "",
         ));
     }
-    let mut terms = module
-        .script
-        .statements
-        .iter()
-        .filter_map(|&statement| if let Statement::Term(term) = statement { Some(term) } else { None });
+    let mut terms = module.script.terms();
     match (terms.next(), terms.next()) {
         (Some(only), None) => Ok(only),
         (None, _) => Err(refusal("has no term to run")),

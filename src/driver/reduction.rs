@@ -7,11 +7,12 @@ use crate::reduce::Reducer;
 use crate::rewrite::{Rewriter, Rules};
 use crate::term::{Pool, Term, TermSet};
 
-/// What is spent on a courtesy: showing how an endless term begins, or where two terms differ.
+/// The steps for showing how a divergent term begins, or where two terms differ. Neither is worth a wait.
 const EXPLANATION_STEPS: u64 = 20_000;
+/// The depth of the Böhm tree that is shown of a divergent term. A deeper one shows more, but makes a long line.
 const BEGINNING_DEPTH: u32 = 4;
 
-/// It keeps the compiled rules and their memo from one statement to the next.
+/// The normalizer and the rewriter. The compiled rules and their memo table are kept from one statement to the next.
 pub struct Reduction<'p> {
     pool: Pool<'p>,
     eta: bool,

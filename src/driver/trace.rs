@@ -12,14 +12,16 @@ use crate::step::{Derivation, Evaluation, Reason, Redex, Stepper};
 use crate::syntax::Expression;
 use crate::term::{Pool, Position, Term};
 
-/// The most steps that are shown at once, unless the step limit is set.
+/// The most steps that are shown at once, unless the step limit is set. Without it a trace could print for ever.
 const USUAL_STEP_LIMIT: u64 = 10_000;
 
 /// The most edges of a graph, unless the step limit is set. Graphviz cannot make many more readable.
 const USUAL_EDGE_LIMIT: u64 = 200;
 
+/// What the prover may spend when a trace meets its step limit. More would prove more, but delay the report.
 const PROVER_STEPS: u64 = 100_000;
 
+/// A derivation in progress, with the stepper that extends it.
 pub struct Tracer<'p, 'm> {
     pub derivation: Derivation<'p>,
     pool: Pool<'p>,
@@ -38,7 +40,7 @@ enum End {
     Finished,
     /// The last term is the one with this number again.
     Cycle(usize),
-    /// The reader has seen enough.
+    /// The user declined to see more steps.
     Paused,
 }
 
@@ -87,7 +89,7 @@ impl<'p, 'm> Tracer<'p, 'm> {
         Meter::new(self.limits.clone()).check(self.footprint())
     }
 
-    /// The last term with its folded names written out, unless that meets a limit.
+    /// The last term with its defined names written out, unless that meets a limit.
     pub fn result(&self) -> Option<Term<'p>> {
         self.linker.unfold(self.derivation.last()).ok()
     }
@@ -109,7 +111,7 @@ impl<'p, 'm> Tracer<'p, 'm> {
         self.show_from(self.derivation.steps().len(), console)
     }
 
-    /// The same for every term from the one with the number `first`.
+    /// As [`Self::show`], for every term from the one with the number `first`.
     pub fn show_from(
         &mut self,
         first: usize,
@@ -169,7 +171,7 @@ impl<'p, 'm> Tracer<'p, 'm> {
             Ok(End::Finished | End::Paused) => report.console.flush().map(|()| Outcome::Success),
             Ok(End::Cycle(earlier)) => {
                 let cycle = format!("a cycle: step {last} is step {earlier} again");
-                // Normal order finds a normal form if there is one. Another order may only be unlucky.
+                // Normal order finds a normal form if there is one. A cycle in another order proves nothing.
                 match options.evaluation() {
                     _ if self.has_rules => report.comment("stopped", &format!("the rules loop: {cycle}"))?,
                     Evaluation::Normal => report.comment("no normal form", &cycle)?,
@@ -184,7 +186,7 @@ impl<'p, 'm> Tracer<'p, 'm> {
         }
     }
 
-    /// The prover's last try, before the limit on steps is reported.
+    /// Whether the prover shows that the first term has no `form`. That says more than reporting the step limit.
     fn is_proved_to_lack(&self, form: Form) -> bool {
         let prover = Prover::new(self.pool).with_limits(self.limits.clone().steps(PROVER_STEPS));
         self.linker.unfold(self.derivation.term(0)).and_then(|term| prover.proves_no(form, term)) == Ok(true)

@@ -3,10 +3,13 @@
 use super::Linter;
 use crate::source::{Diagnostic, Span, abbreviate};
 use crate::syntax::advice::{COMMENT, LAMBDA, OPERATORS};
-use crate::syntax::{Expression, Mention, Statement, blc, is_letter};
+use crate::syntax::{Expression, Mention, blc, is_letter};
 use crate::term::numeral;
 
 const DEFINITION: &str = "a definition is written `name = term`";
+
+/// A free word of more bytes than this, after a spaced `;`, is more likely prose than a variable.
+const LONGEST_VARIABLE: usize = 3;
 
 impl Linter<'_> {
     /// At most one warning of each kind.
@@ -22,12 +25,11 @@ impl Linter<'_> {
         warnings.into_iter().flatten()
     }
 
-    /// `#import` and `#define` declare things elsewhere, and here they are comments.
+    /// `#import` and `#define` are directives in other languages, and here they are comments.
     fn directive(&self) -> Option<Diagnostic> {
         let text = &self.source.text;
         text.match_indices('#').find_map(|(at, _)| {
-            let is_first =
-                text[..at].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| last == '\n');
+            let is_first = ends_in_indentation(&text[..at]);
             let starts = |words: &[&str]| is_first && words.iter().any(|word| text[at..].starts_with(word));
             let (message, help) = if starts(&["#import ", "#include "]) {
                 ("this line is a comment, and imports nothing", "write `import \"file.lam\"`")
@@ -66,7 +68,7 @@ impl Linter<'_> {
     }
 
     fn brackets(&self) -> Option<Diagnostic> {
-        // A list of one name, as in `[a] f z`, is folded on purpose: no one would group a name.
+        // A list of one name, as in `[a] f z`, is applied on purpose: no one would group a single name.
         let has_compound_item =
             |&list: &Span| !self.source.slice(list).trim_matches(['[', ']', ' ']).chars().all(is_letter);
         let list = self.script.oddities.applied_lists.iter().copied().find(has_compound_item)?;
@@ -85,20 +87,21 @@ impl Linter<'_> {
                 return false;
             };
             let line = line.trim_end_matches(';');
-            let starts_line =
-                line.trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| last == '\n');
             let mentions = self.script.mentions(*term);
             let mut free = mentions.iter().filter(|mention| self.free_symbols.contains(&mention.symbol));
             let is_words = self.source.slice(term.span).chars().all(|next| is_letter(next) || next == ' ');
-            if starts_line {
+            if ends_in_indentation(line) {
                 free.next().is_some()
             } else if line.ends_with([' ', '\t']) {
-                is_words && free.any(|&word| self.name(word).len() > 3 || ENGLISH.contains(&self.name(word)))
+                is_words
+                    && free.any(|&word| {
+                        self.name(word).len() > LONGEST_VARIABLE || ENGLISH.contains(&self.name(word))
+                    })
             } else {
                 is_words && mentions.len() > 1 && free.any(|&word| ENGLISH.contains(&self.name(word)))
             }
         };
-        let term = self.terms().find(is_comment)?;
+        let term = self.script.terms().find(is_comment)?;
         Some(self.warning(term.span, "`;` ends a statement, so these words are read as a term", COMMENT))
     }
 
@@ -140,13 +143,11 @@ impl Linter<'_> {
     /// Whether nothing but parentheses comes before `mention` in its statement.
     fn starts_term(&self, mention: Mention) -> bool {
         let start = self.before(mention.span).trim_end_matches('(').len() as u32;
-        self.terms().any(|term| term.span.start == start)
+        self.script.terms().any(|term| term.span.start == start)
     }
+}
 
-    fn terms(&self) -> impl Iterator<Item = Expression> {
-        self.script.statements.iter().filter_map(|statement| match statement {
-            Statement::Term(term) => Some(*term),
-            _ => None,
-        })
-    }
+/// Whether the last line of `text` has only spaces and tabs.
+fn ends_in_indentation(text: &str) -> bool {
+    text.trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| last == '\n')
 }

@@ -5,9 +5,12 @@ use crate::scope::prelude;
 use crate::source::{Diagnostic, Span, abbreviate};
 use crate::syntax::{LongBinder, Mention, Symbol, is_letter, letters};
 
-/// The most mentions of free words that are looked at, and the most binders around each.
+/// The most mentions of free words that are looked at, and the most binders around each. They bound the time that a
+/// large or deep term takes.
 const MOST_MENTIONS: usize = 1_000;
 const MOST_BINDERS: usize = 64;
+/// The mentions that are searched for a binder's letters. Searching whole bodies would be quadratic when they nest.
+const MOST_MENTIONS_IN_BODY: usize = 16;
 
 impl Linter<'_> {
     /// A warning for the first word that was probably meant as several names, with that word.
@@ -31,6 +34,7 @@ impl Linter<'_> {
         Some((mention.symbol, self.warning(mention.span, message, format!("write `{written}`, or {advice}"))))
     }
 
+    /// Why the binder looks like several, as the end of a message.
     fn fault_of_binder(
         &self,
         &LongBinder { name, is_used, abstraction }: &LongBinder,
@@ -39,10 +43,11 @@ impl Linter<'_> {
         if binder.starts_with("lambda") || binder.chars().nth(1).is_none() {
             return None;
         }
-        let has_free_letters = self.script.mentions(abstraction).iter().take(16).any(|&used| {
-            self.free_symbols.contains(&used.symbol)
-                && self.name(used).chars().all(|letter| binder.contains(letter))
-        });
+        let has_free_letters =
+            self.script.mentions(abstraction).iter().take(MOST_MENTIONS_IN_BODY).any(|&used| {
+                self.free_symbols.contains(&used.symbol)
+                    && self.name(used).chars().all(|letter| binder.contains(letter))
+            });
         if has_free_letters && (!is_used || !reads_as_word(binder) || !has_space_between_names(text)) {
             return Some("and its letters are free in the body");
         }
@@ -51,7 +56,7 @@ impl Linter<'_> {
             .then_some("though the term has no spaces, so each letter may be meant as one")
     }
 
-    /// The first free word whose letters are names where it stands.
+    /// The first free word whose letters are bound or defined where it occurs.
     fn free_word(&self) -> Option<Mention> {
         let is_word = |mention: Mention| {
             self.free_symbols.contains(&mention.symbol) && letters(self.name(mention)).nth(1).is_some()
@@ -82,8 +87,8 @@ impl Linter<'_> {
                 || !self.context.is_free(letter)
         };
         let word = self.name(mention);
-        // Some letters may be free, as in `λx.xy` and `SKKx`. But any word has a letter that is bound somewhere,
-        // so this also takes a word that cannot be read out, and a term that is not written with spaces.
+        // Some letters may be free, as in `λx.xy` and `SKKx`. But many ordinary words have a bound letter, so then
+        // the word must also be unpronounceable, and have no name beside it.
         letters(word).all(is_known)
             || (letters(word).any(is_known)
                 && word.chars().all(|letter| letter.is_alphanumeric() || letter == '\'')
@@ -92,7 +97,7 @@ impl Linter<'_> {
                 && !self.is_beside_name(mention.span))
     }
 
-    /// Whether only spaces part the text at `span` from a name.
+    /// Whether only spaces separate the text at `span` from a name.
     fn is_beside_name(&self, span: Span) -> bool {
         self.before(span).trim_end_matches(' ').ends_with(is_letter)
             || self.after(span).trim_start_matches(' ').starts_with(is_letter)

@@ -1,4 +1,4 @@
-//! Warnings about text that is valid, and was almost surely meant otherwise. None changes what it means.
+//! Warnings about text that is valid, but almost surely a mistake. No warning changes what the text means.
 
 mod foreign;
 mod letters;
@@ -16,9 +16,10 @@ pub use spelling::near_miss;
 
 /// Looking for near misses is slow, so only this many free names are looked at.
 const MOST_NAMES_CHECKED: usize = 200;
+/// More warnings about single names than this would bury the results.
 const MOST_NAME_WARNINGS: usize = 5;
 
-/// The warnings for the module at `context`.
+/// The warnings for the module of `context`.
 pub fn warnings(context: Context<'_>, options: &Options) -> Vec<Diagnostic> {
     let linter = Linter::new(context, options);
     let run_together = linter.run_together();
@@ -33,7 +34,7 @@ pub fn warnings(context: Context<'_>, options: &Options) -> Vec<Diagnostic> {
     warnings
 }
 
-/// A module that is being looked over.
+/// The module that is being checked, and the facts about it that several checks need.
 struct Linter<'m> {
     context: Context<'m>,
     source: &'m Source,

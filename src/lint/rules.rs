@@ -2,13 +2,12 @@
 
 use super::Linter;
 use crate::budget::{Limits, Meter};
-use crate::scope::Linker;
-use crate::scope::link_rules;
-use crate::scope::{Context, Declaration};
+use crate::scope::{Context, Declaration, Linker, link_rules};
 use crate::source::{Diagnostic, abbreviate};
 use crate::syntax::{Statement, Style, is_letter};
 use crate::term::Pool;
 
+/// One rule that is too general can hide any number of others, so only the first few are reported.
 const MOST_UNREACHABLE: usize = 5;
 
 impl<'m> Linter<'m> {
@@ -81,15 +80,19 @@ impl<'m> Linter<'m> {
         let imports =
             self.script.statements.iter().filter(|statement| matches!(statement, Statement::Import(..)));
         let imports: Vec<_> = imports.zip(&self.context.module.imports).collect();
-        let rules = self.rules.iter().filter(|_| !imports.is_empty());
-        rules.into_iter().find_map(|rule| {
+        if imports.is_empty() {
+            return None;
+        }
+        self.rules.iter().find_map(|rule| {
             let script = &rule.context.module.script;
             script.mentions(rule.left()).iter().find_map(|mention| {
                 let name = script.name(mention.symbol);
                 let definition = self.context.definition(name).filter(|_| rule.context.is_free(name))?;
                 let (import, _) = imports.iter().rfind(|(_, import)| Context::imported(import).sees(definition))?;
                 let (name, rule) = (abbreviate(name), abbreviate(rule.name()));
-                let message = format!("this import defines `{name}`, so `{name}` here is not the name that the rule `{rule}` matches");
+                let message = format!(
+                    "this import defines `{name}`, so `{name}` here is not the name that the rule `{rule}` matches"
+                );
                 Some(self.warning(import.span(), message, "put this import before the file with the rules"))
             })
         })

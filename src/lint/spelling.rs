@@ -1,12 +1,19 @@
-//! Free variables that look like defined names with a slip.
+//! Free variables that look like misspelt definitions.
 
 use super::Linter;
 use crate::scope::prelude;
 use crate::source::{Diagnostic, abbreviate};
 use crate::syntax::Mention;
 
-/// The most definitions that one name is compared with.
+/// The most definitions that one name is compared with, which bounds the time in a large scope.
 const MOST_CANDIDATES: usize = 5_000;
+/// Shorter names are all near each other, and the edit distance of longer ones takes long to find.
+const SHORTEST_NAME: usize = 3;
+const LONGEST_NAME: usize = 40;
+/// A name of this many characters is still recognizable after two edits. A shorter one is allowed one.
+const TWO_EDITS_FROM: usize = 8;
+/// A quick filter on lengths in bytes: two edits of two-byte letters change a length by this much.
+const MOST_BYTES_APART: usize = 4;
 
 impl Linter<'_> {
     pub(super) fn misspelt(&self, mention: Mention) -> Option<Diagnostic> {
@@ -31,22 +38,22 @@ impl Linter<'_> {
     }
 }
 
-/// The candidate that `name` is most likely a slip for. Short names are all near each other, and so are
-/// numbered ones, so they have none.
+/// The candidate that `name` is most likely a typo for. One that differs only in its final digits or primes is
+/// taken to be another name.
 pub fn near_miss<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let length = name.chars().count();
-    if !(3..=40).contains(&length) {
+    if !(SHORTEST_NAME..=LONGEST_NAME).contains(&length) {
         return None;
     }
-    let most_edits = if length >= 8 { 2 } else { 1 };
+    let most_edits = if length >= TWO_EDITS_FROM { 2 } else { 1 };
     let stem = |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit() || last == '\'').len();
     let (folded, characters) = (name.to_lowercase(), character_set(name));
     candidates
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= 4)
-        // A slip takes away one character and brings in another at most, which is quick to rule out.
+        .filter(|candidate| candidate.len().abs_diff(name.len()) <= MOST_BYTES_APART)
+        // An edit removes at most one character and adds at most one, which rules out most candidates quickly.
         .filter(|candidate| (character_set(candidate) ^ characters).count_ones() <= 2 * most_edits)
         .filter(|candidate| {
-            candidate.chars().count() >= 3 && candidate[..stem(candidate)] != name[..stem(name)]
+            candidate.chars().count() >= SHORTEST_NAME && candidate[..stem(candidate)] != name[..stem(name)]
         })
         .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= most_edits as usize)

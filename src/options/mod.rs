@@ -32,7 +32,7 @@ pub enum Notation {
 }
 
 impl Notation {
-    /// The one that was `chosen`, or else the one that the extension names.
+    /// The notation that was `chosen`, or else the one that the extension names.
     pub(crate) fn of(input: &Input, chosen: Option<Self>) -> Self {
         // Tromp's tools tell a packed file by a capital B. No closed term starts with a 1 bit, or packs to a
         // first character `0` or `1`, so such a file is text after all.
@@ -59,7 +59,7 @@ pub struct Options {
     pub eta: bool,
     /// Whether a rule's arguments are normalized before it is matched.
     pub innermost: bool,
-    /// What reduces.
+    /// The engine that reduces terms.
     pub engine: Engine,
     /// Whether to print every step of a term.
     pub trace: bool,
@@ -69,9 +69,9 @@ pub struct Options {
     pub graph: bool,
     /// Which redex a step takes, if not the usual one for the form.
     pub strategy: Option<Evaluation>,
-    /// Whether steps show their next redex, and whether in colour or by a line under it.
+    /// Whether steps mark their next redex.
     pub marks: bool,
-    /// See [`Self::marks`].
+    /// Whether that mark is colour, and not a line under the redex.
     pub colour: bool,
     /// The number of threads, if more than one statement is to run at a time.
     pub jobs: Option<NonZeroUsize>,
@@ -95,7 +95,7 @@ pub struct Options {
     pub prelude: bool,
     /// The variable order for a Boolean formula, if not its usual one.
     pub order: Option<Order>,
-    /// Whether they belong to a REPL, whose user changes them with `:set`.
+    /// Whether the options belong to a REPL, whose user changes them with `:set`.
     pub(crate) is_repl: bool,
 }
 
@@ -105,7 +105,7 @@ impl Options {
         if self.is_repl { format!("`:set {setting}`") } else { format!("--{setting}") }
     }
 
-    /// The same for turning a switch on, with a verb.
+    /// How the user turns a switch on, as a phrase that starts with a verb.
     pub(crate) fn advise_switch(&self, name: &str) -> String {
         if self.is_repl { format!("type `:set {name} on`") } else { format!("pass --{name}") }
     }

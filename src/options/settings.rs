@@ -178,10 +178,10 @@ impl Setting {
         (self.get)(options)
     }
 
-    /// Changes it in `options`.
+    /// Changes the setting in `options`.
     ///
     /// # Errors
-    /// If it cannot have this value. Then nothing changes.
+    /// If the setting cannot have this value. Then nothing changes.
     pub fn set(&self, options: &mut Options, value: &str) -> Result<(), Diagnostic> {
         (self.set)(options, value).ok_or_else(|| {
             Diagnostic::new(Problem::Meaning, format!("`{}` stays {}", self.name, self.get(options)))
@@ -189,7 +189,7 @@ impl Setting {
         })
     }
 
-    /// The words that it can be, with a name in capitals standing for a number.
+    /// The values that the setting can have, with a name in capitals standing for a number.
     pub(crate) fn values(&self) -> Vec<&'static str> {
         let number = self.value_name.filter(|_| self.choices.is_empty());
         self.choices.iter().copied().chain(number).chain(self.is_optional.then_some("none")).collect()

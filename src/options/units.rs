@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::source::{Diagnostic, Problem};
 
+/// Each unit's letter and its power of two, largest first.
 const UNITS: [(char, u32); 4] = [('T', 40), ('G', 30), ('M', 20), ('K', 10)];
 
 /// Reads a number of bytes such as `500M` or `1.5G`. The units are powers of 1024.

@@ -1,4 +1,4 @@
-//! The commands that start with a colon.
+//! Running the commands that start with a colon. Their names and help are in [`help`].
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -158,7 +158,7 @@ fn aim_at(form: Form, options: &mut Options) {
     (options.form, options.strategy, options.depth) = (form, None, None);
 }
 
-/// `text` up to a comment that starts with a word of its own.
+/// `text` up to a comment, which here cannot start inside a word.
 fn before_comment(text: &str) -> &str {
     let starts_comment = |&at: &usize| {
         let word = text[at..].split_whitespace().next().unwrap_or_default();

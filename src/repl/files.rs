@@ -9,7 +9,7 @@ use crate::report::Console;
 use crate::scope::{Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input, abbreviate};
 
-/// A message lists at most this many of the names that a file replaces.
+/// A message lists at most this many of the names that a file replaces, to stay short.
 const MOST_NAMES: usize = 8;
 
 impl Repl {
@@ -57,7 +57,7 @@ impl Repl {
         self.session.read(Input::open(path)?, read_options).map_err(Diagnostic::finished)
     }
 
-    /// Puts `module` in the scope by `change`, runs it if it is a loaded file, and says what it replaces.
+    /// Calls `change` to put `module` in the scope. A loaded file is then run, and a note says what it replaces.
     fn install(
         &mut self,
         module: &Module,

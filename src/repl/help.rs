@@ -8,7 +8,12 @@ use super::{Failure, refusal};
 use crate::options::Setting;
 use crate::source::abbreviate;
 
-/// A prefix stands for the first command that it fits, so a new one goes last.
+/// A word of at least this many bytes is still recognizable after two edits. A shorter one is allowed one.
+const TWO_EDITS_FROM: usize = 7;
+/// A word of at least this many bytes is taken for a name that contains it. A shorter one is in too many names.
+const SHORTEST_PART: usize = 4;
+
+/// The commands, which `Repl::command` runs. An abbreviation means the first that it fits, so a new one goes last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::VariantArray, strum::IntoStaticStr)]
 #[strum(serialize_all = "lowercase")]
 pub enum Command {
@@ -45,7 +50,7 @@ impl Command {
         self.into()
     }
 
-    /// Its part of `:help`: stepping comes first, and what ends the work comes last.
+    /// The command's section of `:help`: stepping comes first, and `:reset` and `:quit` come last.
     fn part(self) -> u8 {
         use Command::{
             Back, Continue, Derivation, Done, Graph, Over, Pick, Quit, Redexes, Step, Trace, Undo, Until,
@@ -58,7 +63,7 @@ impl Command {
         }
     }
 
-    /// Examples of it, each with what it does.
+    /// Examples of the command, each with what it does.
     fn examples(self) -> &'static [(&'static str, &'static str)] {
         match self {
             Self::Step => &[
@@ -99,12 +104,16 @@ impl Command {
     }
 }
 
-/// The question "did you mean …?" for the one of `known` that `name` is a slip for, or else nothing.
+/// The question "did you mean …?" for the one of `known` that `name` is a typo for, or else nothing.
 pub fn suggestion<'a>(name: &str, prefix: &str, known: impl Iterator<Item = &'a str>) -> String {
     let name = abbreviate(name).to_lowercase();
-    let most_edits = if name.len() >= 7 { 2 } else { 1 };
+    let most_edits = if name.len() >= TWO_EDITS_FROM { 2 } else { 1 };
     let edits = |known: &&str| {
-        if name.len() > 3 && known.contains(&name) { 1 } else { strsim::osa_distance(&name, known) }
+        if name.len() >= SHORTEST_PART && known.contains(&name) {
+            1
+        } else {
+            strsim::osa_distance(&name, known)
+        }
     };
     let nearest = known
         .min_by_key(|known| (edits(known), Reverse(known.len())))

@@ -25,7 +25,7 @@ pub use complete::Completion;
 use recent::Recent;
 use stepping::Stepping;
 
-/// What messages call typed text.
+/// The file name of typed text, in messages.
 const TYPED: &str = "<input>";
 
 /// What the REPL waits for.
@@ -126,12 +126,12 @@ impl Repl {
         }
     }
 
-    /// From now on, quitting with definitions that are not saved only gives a warning the first time.
+    /// Makes the first attempt to quit with unsaved definitions give a warning instead.
     pub fn warn_before_quitting(&mut self) {
         self.warns_before_quitting = true;
     }
 
-    /// What it waits for.
+    /// What the REPL waits for.
     pub fn prompt(&self) -> Prompt {
         if self.has_quit {
             Prompt::Quit
@@ -178,7 +178,7 @@ impl Repl {
         console.flush()
     }
 
-    /// Says that no more input will come for what is unfinished, so that it is reported.
+    /// Ends any unfinished input: it runs if it is complete, and is reported as an error if not.
     ///
     /// # Errors
     /// Only if the console's output fails.
@@ -187,12 +187,12 @@ impl Repl {
         if input.is_empty() { Ok(()) } else { report(self.execute(&input, console), console) }
     }
 
-    /// Drops what is unfinished.
+    /// Drops any unfinished input.
     pub fn cancel(&mut self) {
         self.pending.clear();
     }
 
-    /// Reports what is unfinished, and quits as `:quit` does. [`Self::prompt`] tells whether it has.
+    /// Ends any unfinished input, and quits as `:quit` does. [`Self::prompt`] tells whether the REPL has quit.
     ///
     /// # Errors
     /// Only if the console's output fails.

@@ -1,4 +1,4 @@
-//! The statements that a later line can still go on with.
+//! The statements that a later line can still continue.
 //!
 //! In a file, whether a statement has ended depends on what follows: an indented line continues it, and an `in`
 //! turns `let a = b` into the start of a term. The REPL cannot wait for that, so it runs each statement as soon
@@ -14,7 +14,7 @@ use crate::term::Stored;
 #[derive(Debug, Default)]
 pub struct Recent {
     statements: Vec<RecentStatement>,
-    /// Whether an indented line may continue the last statement, and how that was written.
+    /// Whether an indented line may continue the last statement, and if so that statement's dialect.
     open: Option<Dialect>,
 }
 
@@ -26,17 +26,17 @@ struct RecentStatement {
     effect: Effect,
 }
 
-/// What it takes to withdraw a statement.
+/// What a statement did, so that it can be undone.
 #[derive(Debug)]
 pub enum Effect {
     Imported,
     Declared(Undo),
-    /// It was answered, when this was the last result.
+    /// The statement was evaluated. This is what `it` stood for before.
     Answered(Option<Arc<Stored>>),
 }
 
 impl Recent {
-    /// The number of the first statement that `text` goes on with, if it does with any.
+    /// The number of the first statement that `text` continues, if there is one.
     pub fn continued_by(&self, text: &str) -> Option<usize> {
         if let Some(outer_lets) = unmatched(text).ins.checked_sub(1) {
             let lets = self.statements.iter().enumerate().filter(|(_, statement)| statement.is_bare_let);
@@ -57,7 +57,7 @@ impl Recent {
         self.statements.drain(first..).map(|statement| statement.effect)
     }
 
-    /// Notes that something else has come since the last statement.
+    /// Keeps an indented line from continuing the last statement, because other input has come between them.
     pub fn close(&mut self) {
         self.open = None;
     }

@@ -10,7 +10,7 @@ use crate::report::Console;
 use crate::scope::{Flattener, identify};
 use crate::source::{Diagnostic, Problem, abbreviate};
 
-/// More symbolic links in a row than this are taken for a cycle.
+/// More symbolic links in a row than this are taken for a cycle, as they are by Linux.
 const MOST_LINKS: usize = 40;
 
 impl Repl {
@@ -65,7 +65,8 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("it is a link that leads back to itself"))
 }
 
-/// Copies `target` to a new file beside it, unless `text` keeps all that it holds. Fails if it may not be replaced.
+/// Copies `target` to a new file beside it, unless `text` keeps all that it holds. Returns the copy's
+/// path. Fails if `target` may not be replaced.
 fn back_up(target: &Path, text: &str) -> io::Result<Option<PathBuf>> {
     let Ok(old) = fs::metadata(target) else { return Ok(None) };
     if !old.is_file() {
@@ -91,7 +92,7 @@ fn back_up(target: &Path, text: &str) -> io::Result<Option<PathBuf>> {
     }
 }
 
-/// Gives `target` this text, or else leaves it as it was.
+/// Replaces the contents of `target` atomically, by renaming a temporary file.
 fn replace(target: &Path, text: &str) -> io::Result<()> {
     let draft = target.with_added_extension(format!("{}.tmp", std::process::id()));
     write_new(&draft, text.as_bytes(), target)?;

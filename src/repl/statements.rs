@@ -1,4 +1,4 @@
-//! Typed statements: reading them, taking in their declarations, and answering the others.
+//! Typed statements: reading them, adding their declarations to the scope, and answering the others.
 
 use std::io;
 use std::sync::Arc;
@@ -12,11 +12,11 @@ use crate::scope::{IT, Module, ReadOptions, Typed, Undo, check_rules};
 use crate::source::{Diagnostic, Input, Problem, abbreviate};
 use crate::syntax::{Mention, Statement};
 
-/// Of many definitions that come at once, this many are looked at for having become recursive.
+/// Of the redefinitions in one input, this many are checked for having become recursive. Each check is a search.
 const MOST_RECURSION_CHECKS: usize = 100;
 
 impl Repl {
-    /// Runs the statements in `text`, together with any recent ones that it goes on with.
+    /// Runs the statements in `text`, together with any recent ones that it continues.
     pub(super) fn statements(&mut self, text: &str, console: &mut dyn Console) -> Result<(), Failure> {
         let continued = self.recent.continued_by(text);
         let joined = continued.map(|first| self.recent.joined(first, text));
@@ -146,7 +146,7 @@ impl Repl {
         Ok(Typed::new(Arc::clone(module), number, it))
     }
 
-    /// Takes in declarations of `module`, and with `is_first` its imports too. If one is refused, none is taken.
+    /// Adds declarations of `module` to the scope, and with `is_first` its imports too. If one is refused, none stays.
     fn declare(
         &mut self,
         module: &Arc<Module>,
@@ -164,7 +164,7 @@ impl Repl {
                 ReadOptions { letters: options.letters, ..ReadOptions::default() },
             );
         }
-        // A definition can spoil an older rule, by changing what its left side means.
+        // A definition can break an older rule, by changing what its left side means.
         let may_break_rules =
             declarations.iter().any(|typed| !typed.is_rule() && scope.is_mentioned(typed.name()));
         let was_plain = |name: &&str| scope.prompt().definition(name).is_some_and(|old| !old.is_recursive());
@@ -177,11 +177,8 @@ impl Repl {
             declarations.iter().filter(|typed| typed.is_rule()).map(|typed| scope.declaration(typed));
         let rules = if may_break_rules { scope.prompt().rules() } else { new_rules.collect() };
         let whole = Typed::new(Arc::clone(module), 0, None);
-        let checked = scope.typed_context(&whole).check_numerals(if is_first {
-            module.script.all_mentions()
-        } else {
-            &[]
-        });
+        let mentions = if is_first { module.script.all_mentions() } else { &[] };
+        let checked = scope.typed_context(&whole).check_numerals(mentions);
         if let Err(error) = checked.and_then(|()| check_rules(&rules, &options.limits)) {
             match before_imports {
                 Some(before) => *scope = before,
@@ -201,7 +198,7 @@ impl Repl {
     }
 
     fn warn(&self, module: &Arc<Module>, console: &mut dyn Console) {
-        // Whatever `it` will stand for, it is no free variable to warn of.
+        // A placeholder result keeps the linter from taking `it` for a free variable.
         let whole = Typed::new(Arc::clone(module), 0, Some(Arc::default()));
         let context = self.session.scope.typed_context(&whole);
         warnings(context, &self.session.options).iter().for_each(|warning| console.diagnostic(warning));

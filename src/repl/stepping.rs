@@ -12,12 +12,12 @@ use crate::source::abbreviate;
 use crate::step::{Reason, Redex, StoredDerivation, whole_call};
 use crate::term::{Pool, Stored, numeral};
 
-/// The most steps that `:until` takes, unless the step limit is set.
+/// The most steps that `:until` takes, unless the step limit is set. The name may never come up.
 const USUAL_UNTIL_LIMIT: u64 = 10_000;
 
 #[derive(Debug)]
 pub struct Stepping {
-    /// The definitions as they were when it began.
+    /// The definitions as they were when stepping began.
     scope: Scope,
     term: Typed,
     /// The steps so far, once the term has been shown.

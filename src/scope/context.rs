@@ -1,7 +1,7 @@
-//! What a name means at the place where it is written.
+//! Name resolution: what a name means in the context where it is written.
 //!
-//! - A file means by a name its own definition, or else that of its imports.
-//! - A loaded file also sees what came before it, as if it imported that first.
+//! - In a file, a name means the file's own definition, or else that of its imports.
+//! - A loaded file also sees what came before it, as if that were its first import.
 //! - A typed statement sees what came before it. A name that has no meaning by then gets one from a later file.
 //! - A typed definition replaces the old one in everything older, apart from imports. Nothing else does that.
 
@@ -21,6 +21,7 @@ pub struct Context<'m> {
     pub(super) origin: Origin<'m>,
 }
 
+/// How a module came into the scope, which decides what it can see.
 #[derive(Clone, Copy)]
 pub(super) enum Origin<'m> {
     Imported,
@@ -37,7 +38,7 @@ pub enum Meaning<'m> {
     Free,
 }
 
-/// A definition or a rule, identified by the place where it is made.
+/// A definition or a rule, identified by its context and the number of its statement.
 #[derive(Clone, Copy)]
 pub struct Declaration<'m> {
     pub context: Context<'m>,
@@ -45,7 +46,7 @@ pub struct Declaration<'m> {
 }
 
 impl Scope {
-    /// The place of the next statement to be typed.
+    /// The context of the next statement to be typed.
     pub fn prompt(&self) -> Context<'_> {
         static NEXT: LazyLock<Typed> =
             LazyLock::new(|| Typed::new(Arc::new(Module::empty(String::new(), None)), 0, None));
@@ -70,12 +71,12 @@ impl Scope {
         self.layers.split_at(self.layers.partition_point(|layer| layer.added_at < time))
     }
 
-    /// What the latest of `layers` that knows of `name` means by it.
+    /// The meaning of `name` in the latest of `layers` that declares or imports it.
     fn in_layers<'m>(&'m self, layers: &'m [Layer], name: &str) -> Option<Meaning<'m>> {
         layers.iter().rev().find_map(|layer| self.layer_context(layer).in_files(name))
     }
 
-    /// What `name` means to something that came at `time`, apart from what its own file says.
+    /// What `name` means to a file or statement that was added at `time`, and does not declare it.
     fn seen_from(&self, time: Time, name: &str) -> Option<Meaning<'_>> {
         let (earlier, _) = self.layers_around(time);
         // What was typed is hidden by a later file's own definition, though not by an import.
@@ -93,7 +94,7 @@ impl Scope {
 }
 
 impl<'m> Context<'m> {
-    /// The place of a module that sees nothing but its imports.
+    /// The context of a module that sees nothing but its imports.
     pub fn imported(module: &'m Module) -> Self {
         Self { module, origin: Origin::Imported }
     }
@@ -116,7 +117,7 @@ impl<'m> Context<'m> {
         meaning.unwrap_or(Meaning::Free)
     }
 
-    /// What this module or its imports say of `name`, if anything.
+    /// The meaning of `name`, if this module or one of its imports declares it.
     pub(super) fn in_files(self, name: &str) -> Option<Meaning<'m>> {
         let declared_in = |context: Self| {
             context.module.declared(name).map(|declared| match declared {
@@ -135,12 +136,12 @@ impl<'m> Context<'m> {
         matches!(self.resolve(name), Meaning::Free)
     }
 
-    /// Whether the two are one place.
+    /// Whether the two are the same context.
     pub(super) fn is(self, other: Self) -> bool {
         std::ptr::eq(self.module, other.module) && self.time() == other.time()
     }
 
-    /// When it came into its scope. One module can be at two places, which this tells apart.
+    /// When the module was added to its scope. This tells apart two contexts of one module.
     fn time(self) -> Time {
         match self.origin {
             Origin::Imported => 0,
@@ -169,7 +170,7 @@ impl<'m> Context<'m> {
         }
     }
 
-    /// The files that hold here, without their imports, latest first.
+    /// The files that are visible here, without their imports, latest first.
     pub(super) fn top_files(self) -> Vec<Self> {
         let (scope, layers) = match self.origin {
             Origin::Imported => return vec![self],
@@ -179,7 +180,7 @@ impl<'m> Context<'m> {
         layers.iter().rev().map(|layer| scope.layer_context(layer)).collect()
     }
 
-    /// The files that hold here with their imports, each once, and each before those that it shadows.
+    /// The files that are visible here with their imports, each once, and each before those that it shadows.
     pub fn files(self) -> Vec<Self> {
         let with_imports = |top: Self| [top].into_iter().chain(top.module.imported().map(Self::imported));
         let mut files: Vec<Self> = self.top_files().into_iter().flat_map(with_imports).collect();
@@ -191,7 +192,7 @@ impl<'m> Context<'m> {
         files
     }
 
-    /// Every definition that may hold here: the typed ones, and then those of the files, latest first.
+    /// Every definition that may be visible here: the typed ones, and then those of the files, latest first.
     /// Some may be [shadowed](Self::sees).
     pub fn definitions(self) -> impl Iterator<Item = Declaration<'m>> {
         let typed = |scope: &'m Scope| scope.definitions.values().map(move |typed| scope.declaration(typed));
@@ -206,7 +207,7 @@ impl<'m> Context<'m> {
         self.definition(definition.name()) == Some(definition)
     }
 
-    /// `name` with primes added, so that it is none of the words that were written or are `taken`.
+    /// `name` with primes added, so that it occurs in no visible text and is not `taken`.
     pub(super) fn fresh_name(self, name: &str, taken: impl Fn(&str) -> bool) -> String {
         let (files, scope) = (self.files(), self.scope());
         let mut typed: Vec<&Typed> =
@@ -242,13 +243,13 @@ impl<'m> Context<'m> {
         Ok(())
     }
 
-    /// The bytes that its files hold.
+    /// The bytes that the visible files hold.
     pub fn footprint(self) -> usize {
         self.files().iter().map(|file| file.module.footprint()).sum()
     }
 }
 
-/// The search for a way from a definition back to itself gives up after this many definitions.
+/// The search for recursion gives up after this many definitions, since its answer is only for a note.
 const MOST_FOLLOWED: usize = 1_000;
 
 impl<'m> Declaration<'m> {
@@ -275,7 +276,7 @@ impl<'m> Declaration<'m> {
         reached.contains(&self)
     }
 
-    /// What tells it from every other.
+    /// A key that no other live declaration has: its module's address, its statement and its time.
     pub(super) fn identity(self) -> (usize, u32, Time) {
         (std::ptr::from_ref(self.context.module).addr(), self.statement, self.context.time())
     }

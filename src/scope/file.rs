@@ -22,12 +22,12 @@ pub struct Module {
     declared: FxHashMap<Symbol, Declared>,
 }
 
-/// What a module itself says of a name.
+/// How a module itself declares a name.
 #[derive(Clone, Copy)]
 pub enum Declared {
     /// The statement with this number defines it.
     Definition(u32),
-    /// The left side of a rule applies it. So it is free here, whatever an import makes of it.
+    /// The left side of a rule applies the name. So it is free here, even if an import defines it.
     Constant,
 }
 
@@ -133,9 +133,10 @@ impl Module {
         })
     }
 
-    /// The bytes that it holds, apart from its imports.
+    /// The bytes that the module holds, apart from its imports.
     pub fn footprint(&self) -> usize {
-        self.source.text.len() + self.script.footprint() + 16 * self.declared.capacity()
+        let declared = self.declared.capacity() * size_of::<(Symbol, Declared)>();
+        self.source.text.len() + self.script.footprint() + declared
     }
 }
 

@@ -160,7 +160,8 @@ impl<'m> Flattener<'m> {
         })
     }
 
-    /// What the file has to write for `name`, unless `name` itself will do. With no `meant` it is a free name.
+    /// The name to write for the definition `meant`, or for a free variable if there is no `meant`.
+    /// Returns `None` if `name` itself will do.
     fn new_name(&mut self, name: &str, meant: Option<Declaration<'m>>) -> Option<String> {
         let is_same = match (self.in_file(name), meant) {
             // The file reads each import once, where the scope may have read it several times.
@@ -181,8 +182,8 @@ impl<'m> Flattener<'m> {
             let padded = format!("0{name}");
             return self.new_name(&padded, None).or(Some(padded));
         }
-        let mut given = self.shadowed.values().chain(self.renamed_free.values());
-        let given: FxHashSet<&str> = given.by_ref().map(String::as_str).collect();
+        let given: FxHashSet<&str> =
+            self.shadowed.values().chain(self.renamed_free.values()).map(String::as_str).collect();
         let fresh = self.prompt.fresh_name(name, |fresh| given.contains(fresh));
         match meant {
             Some(meant) => self.shadowed.insert(meant, fresh.clone()),
@@ -210,7 +211,7 @@ fn import_line(import: &Module, directory: &Path) -> String {
     format!("import \"{}\"\n", relative.as_ref().unwrap_or(path).display())
 }
 
-/// The part of `text` at `span`, with some of its stretches replaced.
+/// The part of `text` at `span`, with the span of each edit replaced by its text.
 fn edited(text: &str, span: Span, mut edits: Vec<(Span, String)>) -> String {
     edits.sort_by_key(|(stretch, _)| (stretch.start, stretch.end));
     let (mut result, mut copied) = (String::new(), span.start as usize);

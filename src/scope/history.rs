@@ -1,4 +1,4 @@
-//! The files and the typed declarations so far, each with the time when it came.
+//! The files and the typed declarations so far, each with the time when it was added.
 //!
 //! The command only loads files, and the REPL types declarations too. [`Context`] has the rules
 //! for what a name means among them.
@@ -19,11 +19,12 @@ use crate::term::Stored;
 /// The name of the last result.
 pub const IT: &str = "it";
 
-/// Counts events, so that of any two things in a scope one is the older.
+/// A logical clock, which orders the files and declarations of a scope.
 pub type Time = u64;
 
 type TypedByName = IndexMap<Box<str>, Typed, FxBuildHasher>;
 
+/// Everything that has been loaded, imported or typed.
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     /// Oldest first.
@@ -34,7 +35,7 @@ pub struct Scope {
     pub(super) constants: FxHashMap<Box<str>, Time>,
     /// Every name that a typed declaration has used.
     mentioned: FxHashSet<Box<str>>,
-    /// Emptied whenever a definition that is already here may have changed its meaning.
+    /// A cache, which is emptied whenever an existing definition may have changed its meaning.
     pub(super) normal_forms: NormalForms,
     now: Time,
 }
@@ -46,7 +47,7 @@ pub struct Layer {
     /// A loaded file sees what came before it. An import sees only its own imports.
     pub is_loaded: bool,
     pub read_options: ReadOptions,
-    /// When it first came, and when it was last read.
+    /// When the file was first added, and when it was last read.
     pub(super) added_at: Time,
     pub(super) read_at: Time,
 }
@@ -56,14 +57,14 @@ pub struct Layer {
 pub struct Typed {
     pub module: Arc<Module>,
     pub statement: u32,
-    /// The result that `it` stood for then, and so stands for here for good.
+    /// The result that `it` stood for when the statement was typed. Later results do not change it.
     pub it: Option<Arc<Stored>>,
     pub(super) time: Time,
-    /// The time of the first declaration of its name, which decides its place in a listing.
+    /// The time of the first declaration of its name, which decides its position in a listing.
     pub(super) first_time: Time,
 }
 
-/// What it takes to withdraw a typed declaration.
+/// What is needed to undo a typed declaration.
 #[derive(Debug)]
 pub struct Undo {
     name: Box<str>,
@@ -117,7 +118,7 @@ impl Scope {
         self.prompt().files().iter().any(is_that_file)
     }
 
-    /// Puts the prelude under everything else, or takes it away. A file that imports it keeps it.
+    /// Makes the prelude the oldest layer, or removes that layer. A file's own `import prelude` is not affected.
     pub fn set_prelude(&mut self, has_prelude: bool) {
         self.layers.retain(|layer| !layer.module.is_prelude());
         if has_prelude {
@@ -131,7 +132,7 @@ impl Scope {
     }
 
     /// Adds a file after everything so far, and returns the number of its layer. If the file is here already,
-    /// whatever uses it gets the new text too.
+    /// its earlier layers get the new text too.
     pub fn add(&mut self, module: Arc<Module>, is_loaded: bool, read_options: ReadOptions) -> usize {
         let is_same = |layer: &Layer| layer.is_loaded == is_loaded && layer.module.is_same_file(&module);
         for number in 0..self.layers.len() {
@@ -148,7 +149,7 @@ impl Scope {
         self.layers.len() - 1
     }
 
-    /// Puts `module` in a layer. A loaded file takes back the names that were typed over it.
+    /// Puts `module` in a layer. If that is a loaded file, declarations of its names typed since are dropped.
     /// Returns `number`, as [`Self::add`] does.
     pub fn replace(&mut self, number: usize, module: Arc<Module>) -> usize {
         let Layer { is_loaded, added_at, .. } = self.layers[number];
@@ -164,7 +165,7 @@ impl Scope {
         number
     }
 
-    /// Adds a typed definition or rule, in place of any other of its name that was typed.
+    /// Adds a typed definition or rule, and replaces any typed one of the same name.
     pub fn declare(&mut self, mut typed: Typed) -> Undo {
         let (module, statement) = (Arc::clone(&typed.module), typed.parsed());
         let (name, is_rule) = (module.name_of(typed.statement), typed.is_rule());
@@ -225,7 +226,7 @@ impl Scope {
         self.mentioned.contains(name) || self.layers.iter().any(has_word)
     }
 
-    /// The names of the typed definitions and rules that hold at the prompt, and that `module` has too.
+    /// The names of the typed definitions and rules that are in force at the prompt, and that `module` declares too.
     pub fn typed_names_in<'m>(&self, module: &'m Module) -> Vec<&'m str> {
         let mut names = Vec::new();
         if self.has_typed_declarations() {

@@ -16,22 +16,24 @@ use crate::reduce::Calculus;
 use crate::syntax::{Expression, Style, Symbol, elaborate, undefined_name};
 use crate::term::{Index, Pool, Stored, Term};
 
-/// What finding one definition costs, under a limit on steps.
+/// The steps that finding one definition counts as, so that a step limit also stops a long chain of definitions.
 const STEPS_PER_DEFINITION: u64 = 40;
+/// An estimate of what one definition takes in the dependency graph and in the search for its components.
+const BYTES_PER_DEFINITION: usize = 200;
 
 pub struct Linker<'p, 'm> {
     calculus: Calculus<'p>,
     style: Style,
     linked: FxHashMap<Declaration<'m>, Term<'p>>,
-    /// The terms of the names that have been used at the place of the last expression, which is usually
-    /// the place of the next.
-    recent: (Option<Context<'m>>, FxHashMap<Symbol, Term<'p>>),
+    /// The context of the last expression, which is usually that of the next, and the names resolved there so far.
+    last_context: Option<Context<'m>>,
+    resolved: FxHashMap<Symbol, Term<'p>>,
     own_nodes: usize,
     /// Earlier results, by their address.
     restored: FxHashMap<*const Stored, Term<'p>>,
 }
 
-/// The definitions of one recursive group, in the order of their leaves.
+/// Definitions in order. In a recursive group, that is the order of their leaves.
 type DefinitionSet<'m> = IndexSet<Declaration<'m>, FxBuildHasher>;
 
 impl<'p, 'm> Linker<'p, 'm> {
@@ -40,25 +42,26 @@ impl<'p, 'm> Linker<'p, 'm> {
             calculus: Calculus::new(pool, Limits::default()),
             style,
             linked: FxHashMap::default(),
-            recent: Default::default(),
+            last_context: None,
+            resolved: FxHashMap::default(),
             own_nodes: 0,
             restored: FxHashMap::default(),
         }
     }
 
-    /// The term of an expression at `context`. Only the definitions that it needs are looked at.
+    /// The term of an expression in `context`. Only the definitions that it needs are looked at.
     pub fn link(
         &mut self,
         context: Context<'m>,
         expression: Expression,
         limits: Limits,
     ) -> Result<Term<'p>, Stop> {
-        if !self.recent.0.is_some_and(|recent| recent.is(context)) {
-            self.recent = (Some(context), FxHashMap::default());
+        if !self.last_context.is_some_and(|last| last.is(context)) {
+            (self.last_context, self.resolved) = (Some(context), FxHashMap::default());
         }
         let script = &context.module.script;
         let new =
-            script.mentions(expression).iter().filter(|mention| !self.recent.1.contains_key(&mention.symbol));
+            script.mentions(expression).iter().filter(|mention| !self.resolved.contains_key(&mention.symbol));
         let new: IndexSet<Symbol, FxBuildHasher> = new.map(|mention| mention.symbol).collect();
         self.link_all(
             new.iter().filter_map(|&symbol| context.definition(script.name(symbol))).collect(),
@@ -66,11 +69,11 @@ impl<'p, 'm> Linker<'p, 'm> {
         )?;
         for symbol in new {
             let term = self.linked_name(context, script.name(symbol))?;
-            self.recent.1.insert(symbol, term);
+            self.resolved.insert(symbol, term);
         }
         let nodes = self.calculus.pool.node_count();
         let term = elaborate(&mut self.calculus, script, expression, self.style, &mut |_, symbol, _| {
-            Ok(self.recent.1[&symbol])
+            Ok(self.resolved[&symbol])
         });
         self.own_nodes += self.calculus.pool.node_count() - nodes;
         term
@@ -81,13 +84,13 @@ impl<'p, 'm> Linker<'p, 'm> {
         std::mem::take(&mut self.own_nodes)
     }
 
-    /// The term that one name stands for at `context`.
+    /// The term that one name stands for in `context`.
     pub fn link_name(&mut self, context: Context<'m>, name: &str, limits: Limits) -> Result<Term<'p>, Stop> {
         self.link_all(context.definition(name).into_iter().collect(), limits)?;
         self.linked_name(context, name)
     }
 
-    /// The same for a name whose definition, if it has one, is linked.
+    /// As [`Self::link_name`], for a name whose definition, if it has one, is linked.
     fn linked_name(&mut self, context: Context<'m>, name: &str) -> Result<Term<'p>, Stop> {
         match context.resolve(name) {
             Meaning::Definition(definition) => Ok(self.linked[&definition]),
@@ -107,19 +110,19 @@ impl<'p, 'm> Linker<'p, 'm> {
         Ok(())
     }
 
-    /// The bytes that it holds apart from the pool.
+    /// The bytes that the linker holds apart from the pool.
     pub fn footprint(&self) -> usize {
         self.calculus.footprint() - self.calculus.pool.footprint()
             + self.linked.capacity() * size_of::<(Declaration<'_>, Term<'_>)>()
     }
 
-    /// The definitions that are `needed` or that those need, and are not linked yet. Each group comes after
-    /// the groups that it uses.
+    /// The definitions that are `needed` or that those need, and are not linked yet. They come as strongly
+    /// connected components, each after those that it uses.
     fn groups(&mut self, mut needed: DefinitionSet<'m>) -> Result<Vec<Vec<Declaration<'m>>>, Stop> {
         let mut graph = DiGraph::<(), ()>::default();
         let mut user = 0;
         while let Some(&definition) = needed.get_index(user) {
-            self.calculus.meter.tick(|| 200 * needed.len())?;
+            self.calculus.meter.tick(|| BYTES_PER_DEFINITION * needed.len())?;
             self.calculus.meter.spend(STEPS_PER_DEFINITION)?;
             for used in
                 definition.context.uses(definition.value()).filter(|used| !self.linked.contains_key(used))
@@ -167,7 +170,7 @@ impl<'p, 'm> Linker<'p, 'm> {
         Ok(pool.apply(pool.pairing(), [self.tuple(group, left)?, self.tuple(group, right)?]))
     }
 
-    /// The term of an expression whose definitions are linked, or are in `group`, which is index 0.
+    /// The term of an expression whose definitions are linked, or are in `group`, whose tuple is de Bruijn index 0.
     fn elaborate(
         &mut self,
         context: Context<'m>,

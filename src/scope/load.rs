@@ -31,13 +31,13 @@ impl Module {
     }
 }
 
-/// How a source is written.
+/// The options that decide how a source is parsed. They are kept for `:reload`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ReadOptions {
     /// With none, the extension decides.
     pub notation: Option<Notation>,
     pub letters: bool,
-    /// Whether it is one term, which no line break ends.
+    /// Whether the source is one term, which no line break ends.
     pub is_term: bool,
 }
 
@@ -65,7 +65,7 @@ struct PendingModule {
 
 impl Loader {
     /// Reads `input` and what it imports. The imports are checked, and the module itself is not, since that
-    /// depends on where it is put. `is_defined` tells the names that have a meaning there.
+    /// depends on its context. `is_defined` tells which names that context defines.
     pub fn load(
         &mut self,
         input: Input,
@@ -141,13 +141,13 @@ impl PendingModule {
         Ok(Self { wanted: wanted.collect(), source, script, identity, imports: Vec::new() })
     }
 
-    /// The module, now that its imports are there.
+    /// Makes the module, once its imports are loaded.
     fn finish(self, is_defined: &dyn Fn(&str) -> bool, limits: &Limits) -> Result<Module, Diagnostic> {
         let mut module = Module::new(self.source, self.script, self.imports)?;
         if !module.script.dialect.letters {
             return Ok(module);
         }
-        // Which words stay whole depends on the definitions and the imports, so they take a reading first.
+        // Which words stay whole depends on the definitions and the imports, so the text is parsed again.
         let is_defined = |name: &str| !Context::imported(&module).is_free(name) || is_defined(name);
         let script =
             syntax::parse_with_definitions(&module.source, module.script.dialect, &is_defined, limits)?;
@@ -161,7 +161,7 @@ impl PendingModule {
     }
 }
 
-/// `path` in `directory`. A leading `~` is the home directory, unless something there has that name.
+/// `path` in `directory`. A leading `~` is the home directory, unless `directory` has an entry of that name.
 pub fn expand_home(directory: &Path, path: &str) -> PathBuf {
     match (Path::new(path).strip_prefix("~"), std::env::home_dir()) {
         (Ok(rest), Some(home)) if !directory.join("~").exists() => home.join(rest),
@@ -187,10 +187,13 @@ fn library(source: &Source, span: Span) -> Result<Arc<Module>, Diagnostic> {
 }
 
 fn cycle<'a>(files: impl Iterator<Item = &'a PendingModule>) -> Diagnostic {
+    /// A long cycle is shown by this many files at its start and at its end, to keep the message short.
+    const FIRST: usize = 4;
+    const LAST: usize = 3;
     let mut names: Vec<&str> = files.map(|pending| pending.source.name.as_str()).collect();
     names.extend(names.first().copied());
-    if names.len() > 8 {
-        names.splice(4..names.len() - 3, ["…"]);
+    if names.len() > FIRST + 1 + LAST {
+        names.splice(FIRST..names.len() - LAST, ["…"]);
     }
     Diagnostic::new(Problem::Meaning, format!("these files import each other: {}", names.join(" → ")))
 }

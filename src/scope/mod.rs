@@ -1,7 +1,7 @@
 //! What names mean: reading files and their imports, the scope that they build up, and linking.
 //!
 //! A [`Module`] is one parsed text. A [`Scope`] is the modules and typed statements so far, for the command
-//! and the REPL alike. A [`Context`] is where a name is written, and says what the name means there.
+//! and the REPL alike. A [`Context`] is a module as part of a scope, and resolves the names in it.
 
 mod context;
 mod file;

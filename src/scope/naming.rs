@@ -12,11 +12,13 @@ use crate::reduce::Reducer;
 use crate::syntax::Style;
 use crate::term::{Pool, Stored, Term, TermMap};
 
-/// The comment is a courtesy, so only definitions that are cheap to normalize are tried.
+/// The comment is optional and must not delay the result, so only this many definitions are tried.
 const MOST_DEFINITIONS: usize = 1_000;
+/// The steps for normalizing one definition. A recursive one has no normal form, and may use them all.
 const MOST_STEPS: u64 = 60;
+/// The size of the largest term that is named. It also limits the steps for linking one definition.
 const LARGEST_TERM: u32 = 2_000;
-/// More names of one term than a comment has room for.
+/// The names that are kept for one term, which is more than a comment has room for.
 const MOST_NAMES: usize = 8;
 
 /// A normal form and its size, or `None` if it is not cheap to find.
@@ -30,7 +32,7 @@ pub struct NormalForms(Arc<Mutex<FxHashMap<Key, NormalForm>>>);
 /// The identity of a definition, and whether η is on.
 type Key = ((usize, u32, Time), bool);
 
-/// The names that normal forms have at a place.
+/// The names that normal forms have in a context.
 pub struct ResultNames<'p, 'm> {
     pool: Pool<'p>,
     /// A normal form is brought into the pool only once a result has its size.

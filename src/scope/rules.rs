@@ -1,4 +1,4 @@
-//! The rules that hold at a place.
+//! The rules that are in force in a context.
 
 use rustc_hash::FxHashMap;
 
@@ -15,8 +15,8 @@ impl<'m> Context<'m> {
         self.module.rules.iter().map(move |&statement| Declaration { context: self, statement })
     }
 
-    /// The rules that hold here, in order. A rule takes the place of one of its name that its file imports or
-    /// comes after. Files that know nothing of each other may use the same names.
+    /// The rules that are in force here, in order. A rule replaces an older one of the same name that its context
+    /// can see, and takes its position. Imports that cannot see each other may use the same names.
     pub fn rules(self) -> Vec<Declaration<'m>> {
         let mut rules = Vec::<Option<Declaration<'m>>>::new();
         let mut by_name = FxHashMap::<&str, Vec<usize>>::default();
@@ -47,7 +47,7 @@ impl<'m> Context<'m> {
             if let Origin::Loaded(_, layer) = file.origin {
                 while let Some((scope, rule)) = typed.next_if(|(_, rule)| rule.first_time < layer.added_at) {
                     rules.push(scope.declaration(rule));
-                    // One that was typed again since has to replace the file's in its turn.
+                    // A rule that was retyped after the file was loaded comes again, to replace the file's.
                     retyped.extend((rule.time > layer.added_at).then(|| scope.declaration(rule)));
                 }
             }

@@ -1,4 +1,4 @@
-//! Expressions to terms for stepping, in which defined names stay names.
+//! Linking for the stepper: a defined name stays a name, until a step unfolds it.
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -13,19 +13,20 @@ use crate::step::Stepper;
 use crate::syntax::{Expression, Style, elaborate, undefined_name};
 use crate::term::{Pool, Term, TermMap, numeral, remap};
 
-/// A big step's result can fold back to one of this many definitions, beside those that the term uses.
+/// A big step's result can be shown as the name of one of this many definitions, beside those that the term uses.
+/// Each has to be linked before the first step.
 const MOST_NAMES_FOR_RESULTS: usize = 1_000;
 
-/// Makes terms whose names mean what they mean at one place, so that each step reads back there.
+/// Makes terms whose names are all resolved in the context `shown_in`, so that each printed step reads back there.
 pub struct StepLinker<'p, 'm> {
     pool: Pool<'p>,
     shown_in: Context<'m>,
     limits: Limits,
-    /// Writes out the definitions that have no name at `shown_in`.
+    /// Writes out the definitions that are shadowed or not visible in `shown_in`.
     inliner: Linker<'p, 'm>,
     /// The definitions whose names have been left in terms.
     kept: IndexSet<Declaration<'m>>,
-    /// A free variable whose name is defined at `shown_in` is shown with another name.
+    /// A free variable whose name is defined in `shown_in` is shown with another name.
     renamed_free: FxHashMap<&'p str, Term<'p>>,
 }
 
@@ -74,7 +75,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
         Ok((terms, stepper.with_limits(self.limits.clone())))
     }
 
-    /// The ordinary term that a folded one stands for.
+    /// `term` as an ordinary term: definitions are written out, and free variables have their own names back.
     pub fn unfold(&self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let pool = self.pool;
         let mut values: TermMap<'p, Term<'p>> =
@@ -99,7 +100,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
                 }
                 Meaning::Free if self.shown_in.is_free(name) => Ok(pool.free(name)),
                 Meaning::Free if numeral(name).is_some() => undefined_name(calculus, name, Style::AsWritten),
-                // The name means something else at the top, so it cannot stay.
+                // The name means something else in `shown_in`, so it cannot stay.
                 _ => {
                     let value = self.inliner.link_name(context, name, self.limits.clone())?;
                     self.rename_free(value)
@@ -108,7 +109,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
         })
     }
 
-    /// `term`, with its free variables kept apart from the names that are defined at the top.
+    /// `term`, with new names for those of its free variables whose names are defined in `shown_in`.
     fn rename_free(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let mut values = TermMap::default();
         for name in term.free_names().into_iter().map(|name| name.as_str()) {

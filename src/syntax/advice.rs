@@ -48,7 +48,9 @@ pub fn for_character(text: &str) -> Option<&'static str> {
 /// Whether `text` starts with a few short names and a dot, as what follows a lambda does.
 fn starts_with_binder(text: &str) -> bool {
     let names = &text[..text.len() - text.trim_start_matches(|next| is_letter(next) || next == ' ').len()];
-    let is_short = |name: &str| name.chars().count() <= 3;
+    /// Longer words before a dot are more likely a sentence or a file name.
+    const LONGEST_BINDER: usize = 3;
+    let is_short = |name: &str| name.chars().count() <= LONGEST_BINDER;
     names.starts_with(char::is_alphabetic)
         && names.split(' ').all(is_short)
         && text[names.len()..].starts_with('.')

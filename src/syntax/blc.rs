@@ -67,7 +67,7 @@ impl Fault {
     }
 }
 
-/// A term whose parts are still to come.
+/// The part that an unfinished term needs next.
 enum Awaiting {
     Body,
     Function,

@@ -12,8 +12,12 @@ use crate::rewrite::hole_name;
 use crate::source::{Diagnostic, Problem, Source, Span, composed};
 use crate::term::numeral;
 
-/// The most oddities of one kind that are noted. A warning is about the first that is a likely mistake.
+/// The most oddities of one kind that are kept. The linter warns of only one, the first that is a likely mistake.
 const MOST_ODDITIES: usize = 1_000;
+/// The footprint is brought up to date once in this many operations, to keep that work off the common path.
+const OPERATIONS_PER_FOOTPRINT: usize = 256;
+/// An estimate of what an open scope takes, with its share of the parser's stack and of spare capacity.
+const BYTES_PER_SCOPE: usize = 4 * size_of::<LocalScope>();
 
 /// What an application has to know about one of its parts.
 #[derive(Clone, Copy)]
@@ -32,7 +36,7 @@ pub struct Builder<'s> {
     /// Whether a name has a definition, so that `--letters` leaves it whole.
     is_defined: &'s dyn Fn(&str) -> bool,
     script: Script,
-    /// The symbols of one-letter names, which most variables have, to be found without hashing.
+    /// The symbols of one-letter names, by ASCII code. Most variables have such a name, and need no hashing.
     short_names: [Option<Symbol>; 128],
     scopes: Vec<LocalScope>,
     /// The innermost scope of each symbol.
@@ -49,6 +53,7 @@ pub struct Builder<'s> {
     previous_name_end: Option<u32>,
 }
 
+/// The scope of a lambda's binder or of a `let`.
 struct LocalScope {
     name: Mention,
     shadowed: Option<u32>,
@@ -106,7 +111,7 @@ impl<'s> Builder<'s> {
         term
     }
 
-    /// Everything written since the last expression.
+    /// Ends an expression, which is all the code written since the last one.
     pub fn expression(&mut self, span: Span) -> Expression {
         self.previous = Expression {
             span,
@@ -140,8 +145,8 @@ impl<'s> Builder<'s> {
     fn write(&mut self, operation: Operation) {
         self.script.code.push(operation);
         self.written += 1;
-        if self.written.is_multiple_of(256) {
-            let scopes = self.scopes.len() * 4 * size_of::<LocalScope>();
+        if self.written.is_multiple_of(OPERATIONS_PER_FOOTPRINT) {
+            let scopes = self.scopes.len() * BYTES_PER_SCOPE;
             self.footprint.set(self.source.text.len() + self.script.footprint() + scopes);
         }
     }

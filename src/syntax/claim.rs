@@ -26,13 +26,13 @@ pub struct Claim {
     pub relation: Relation,
     /// Whether the step goes from this term to the one before.
     pub is_reversed: bool,
-    /// The order of evaluation that is claimed to have nothing left to do in the term.
+    /// The strategy for which the term is claimed to be in normal form, by a suffix such as `:w`.
     pub form: Option<Evaluation>,
     pub term: Expression,
 }
 
 impl Claim {
-    /// `text` is the operator, which the lexer has found to be one.
+    /// `text` is the text at `operator`, which the lexer has checked.
     pub(super) fn new(text: &str, operator: Span, term: Expression) -> Self {
         let inside = &text[1..text.len() - 1];
         let (letters, form) = inside.split_once(':').unwrap_or((inside, ""));

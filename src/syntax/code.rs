@@ -26,6 +26,7 @@ pub enum Operation {
 #[derive(Debug, Default)]
 pub struct Code(Vec<u8>);
 
+/// The largest number that fits in five bits. It says that the real number follows.
 const LONG: u32 = 31;
 
 impl Operation {
@@ -59,7 +60,7 @@ impl Operation {
 }
 
 impl Code {
-    /// The length in bytes, which is also the place of the next operation.
+    /// The length in bytes, which is also the offset of the next operation.
     pub fn len(&self) -> usize {
         self.0.len()
     }

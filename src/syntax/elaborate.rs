@@ -9,7 +9,11 @@ use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
 use crate::term::{Index, Term, numeral};
 
+/// A Church numeral takes a node for each unit, so one of this size already takes 4 GB to write out.
 const MAX_NUMERAL: u32 = 100_000_000;
+
+/// The stacks start with this much room, so that a small term does not make them grow.
+const USUAL_NESTING: usize = 16;
 
 /// Which of several β-equal terms to make of an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +52,8 @@ pub fn elaborate<'p>(
     let bind = |name, body| {
         if style == Style::AsWritten { pool.abs_named(script.name(name), body) } else { pool.abs(body) }
     };
-    let (mut terms, mut bindings, mut depth) = (Vec::with_capacity(16), Vec::with_capacity(16), 0);
+    let (mut terms, mut bindings, mut depth) =
+        (Vec::with_capacity(USUAL_NESTING), Vec::with_capacity(USUAL_NESTING), 0);
     for operation in script.operations(expression) {
         tick(calculus, || size_of_val(&terms[..]) + size_of_val(&bindings[..]))?;
         let term = match operation {

@@ -31,6 +31,7 @@ pub fn explain(
     }
 }
 
+/// The token at which the parser stopped.
 struct BadToken<'a> {
     source: &'a Source,
     dialect: Dialect,
@@ -45,7 +46,8 @@ impl BadToken<'_> {
         self.expected.iter().any(|quoted| quoted.trim_matches('"') == terminal)
     }
 
-    /// A statement that is not complete can end only with the text, so more text might complete it.
+    /// An empty token is the end of the text, since no line break ends an incomplete statement. More text might
+    /// then complete the statement.
     fn problem(&self) -> Problem {
         if self.span.start == self.span.end { Problem::Unfinished } else { Problem::Syntax }
     }

@@ -1,4 +1,4 @@
-//! Where statements begin and end in a text, for a reader that gets the text one line at a time.
+//! Where statements begin and end in a text, for the REPL, which gets the text one line at a time.
 
 use logos::Logos;
 
@@ -69,7 +69,7 @@ pub fn without_comments(text: &str) -> &str {
     &text[code.start as usize..code.end as usize]
 }
 
-/// Whether the last statement of `text` is a checked derivation that another step could go on with.
+/// Whether the last statement of `text` is a checked derivation that another step could continue.
 pub fn ends_in_derivation(text: &str) -> bool {
     let is_open = |last: &Extent| last.is_derivation && !last.has_semicolon;
     (text.contains("eval") || text.contains("conf"))

@@ -7,6 +7,12 @@ use super::letters::letters;
 use super::lexer::Token;
 use crate::source::Span;
 
+/// The columns between tab stops, as in a terminal.
+const TAB_WIDTH: u32 = 8;
+/// An estimate of what an open bracket takes, here and on the parser's stack.
+const BYTES_PER_BRACKET: usize = 128;
+
+/// The variations of the .lam syntax.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Dialect {
     /// Each letter is a name of its own.
@@ -19,6 +25,7 @@ pub struct Dialect {
     pub is_pattern: bool,
 }
 
+/// A token of any kind, with its position.
 #[derive(Clone, Copy)]
 struct Word {
     token: Token,
@@ -63,9 +70,9 @@ impl Iterator for Words<'_> {
 }
 
 fn width(indentation: &str) -> u32 {
-    indentation
-        .chars()
-        .fold(0, |width: u32, space| width.saturating_add(if space == '\t' { 8 - width % 8 } else { 1 }))
+    indentation.chars().fold(0, |width: u32, space| {
+        width.saturating_add(if space == '\t' { TAB_WIDTH - width % TAB_WIDTH } else { 1 })
+    })
 }
 
 /// A line break that would have ended the statement, had the statement been complete.
@@ -77,6 +84,15 @@ pub struct Overrun {
     pub next: u32,
 }
 
+/// Where a token stands in a rule.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum RulePart {
+    NotInRule,
+    BeforeArrow,
+    AfterArrow,
+}
+
+/// The stream of tokens that the grammar reads.
 pub struct Layout<'s> {
     text: &'s str,
     dialect: Dialect,
@@ -87,14 +103,13 @@ pub struct Layout<'s> {
     last: (Token, Span),
     line_indent: u32,
     pub statement_indent: u32,
-    /// The latest one outside brackets, for an error to point to.
+    /// The latest overrun outside brackets, for an error to point to.
     pub overrun: Option<Overrun>,
     /// The brackets and `let`s that are not yet closed.
     pub open: Vec<(Token, Span)>,
-    /// Whether the names now coming are a run that ends in a dot.
+    /// Whether the next names are binders, because they follow a lambda and a dot follows them.
     in_binders: bool,
-    /// Whether this statement is a rule, and if so whether its arrow has come.
-    rule: Option<bool>,
+    rule: RulePart,
 }
 
 impl<'s> Layout<'s> {
@@ -110,7 +125,7 @@ impl<'s> Layout<'s> {
             overrun: None,
             open: Vec::new(),
             in_binders: false,
-            rule: None,
+            rule: RulePart::NotInRule,
         }
     }
 
@@ -136,7 +151,7 @@ impl<'s> Layout<'s> {
             }
         };
         if !self.is_in_statement() {
-            (self.statement_indent, self.rule) = (self.line_indent, None);
+            (self.statement_indent, self.rule) = (self.line_indent, RulePart::NotInRule);
         } else if word.indent.is_some_and(|indent| self.starts_statement(word, indent))
             && self.open.is_empty()
         {
@@ -151,8 +166,8 @@ impl<'s> Layout<'s> {
         Some((token, span))
     }
 
-    /// Whether the line that starts with `word` starts a statement, if the one above is complete. Elsa's files
-    /// are indented freely, so the words that can mean only one thing decide for themselves.
+    /// Whether the line that starts with `word` starts a statement, if the one above is complete. Files for the
+    /// Elsa checker are indented freely, so a step, a bare `let`, `eval` and `conf` count at any indentation.
     fn starts_statement(&self, word: Word, indent: u32) -> bool {
         match word.token {
             Token::Relation => false,
@@ -180,7 +195,7 @@ impl<'s> Layout<'s> {
     fn is_complete(&self) -> bool {
         use Token::{CloseBracket, CloseParenthesis, Hole, Name, String};
         !self.dialect.ignores_lines
-            && self.rule != Some(false)
+            && self.rule != RulePart::BeforeArrow
             && matches!(self.last.0, Name | Hole | String | CloseParenthesis | CloseBracket)
     }
 
@@ -195,14 +210,16 @@ impl<'s> Layout<'s> {
         let innermost = self.open.last().map(|&(token, _)| token);
         match (word.token, innermost) {
             (Token::Name, _) => return self.classify_name(word),
-            (Token::Hole | Token::OpenHole, _) if self.rule.is_none() && !self.dialect.is_pattern => {
+            (Token::Hole | Token::OpenHole, _)
+                if self.rule == RulePart::NotInRule && !self.dialect.is_pattern =>
+            {
                 return (Token::Invalid, word.span);
             }
-            (Token::Bar | Token::Differs, _) if self.rule != Some(false) => {
+            (Token::Bar | Token::Differs, _) if self.rule != RulePart::BeforeArrow => {
                 return (Token::Invalid, word.span);
             }
             (Token::OpenHole, _) => self.open.push((Token::OpenBracket, word.span)),
-            (Token::Arrow, _) => self.rule = self.rule.map(|_| true),
+            (Token::Arrow, _) if self.rule == RulePart::BeforeArrow => self.rule = RulePart::AfterArrow,
             (Token::Semicolon, None) => return (Token::End, word.span),
             (Token::Let, _)
                 if !self.is_in_statement() && self.bare_lets.binary_search(&word.span.start).is_ok() =>
@@ -226,7 +243,7 @@ impl<'s> Layout<'s> {
         if !self.is_in_statement()
             && let Some(keyword) = self.keyword(word)
         {
-            self.rule = (keyword == Token::Rule).then_some(false);
+            self.rule = if keyword == Token::Rule { RulePart::BeforeArrow } else { RulePart::NotInRule };
             return (keyword, word.span);
         }
         let is_first_binder = self.last.0 == Token::Lambda;
@@ -246,7 +263,7 @@ impl<'s> Layout<'s> {
         (Token::Binder, word.span)
     }
 
-    /// The keyword that the first word of a statement is, if the rest has the form for it.
+    /// The first word of a statement as a keyword, if the rest of the statement has that keyword's syntax.
     fn keyword(&self, word: Word) -> Option<Token> {
         let keyword = match &self.text[word.span.start as usize..word.span.end as usize] {
             _ if self.dialect.ignores_lines => return None,
@@ -284,6 +301,6 @@ impl<'s> Layout<'s> {
 
     /// The bytes that open brackets take, here and on the parser's stack.
     pub fn footprint(&self) -> usize {
-        self.open.len() * 128
+        self.open.len() * BYTES_PER_BRACKET
     }
 }

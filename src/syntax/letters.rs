@@ -1,6 +1,6 @@
 //! Words as runs of one-letter names, which is how textbooks write terms.
 
-/// The names that `word` is under `--letters`: each letter with the digits and primes after it, and any
+/// The names that `word` splits into under `--letters`: each letter with the digits and primes after it, and any
 /// numeral that comes first.
 pub fn letters(word: &str) -> impl Iterator<Item = &str> + Clone {
     let mut rest = word;

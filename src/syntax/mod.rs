@@ -43,7 +43,7 @@ pub(crate) fn parse(source: &Source, dialect: Dialect, limits: &Limits) -> Resul
     parse_with_definitions(source, dialect, &|_| false, limits)
 }
 
-/// The same, where `is_defined` tells which words `--letters` leaves whole.
+/// As [`parse`], where `is_defined` tells which words `--letters` leaves whole.
 pub(crate) fn parse_with_definitions(
     source: &Source,
     dialect: Dialect,
@@ -51,7 +51,7 @@ pub(crate) fn parse_with_definitions(
     limits: &Limits,
 ) -> Result<Script, Diagnostic> {
     let attempt = |bare_lets: &[u32]| run_grammar(source, dialect, bare_lets, is_defined, limits);
-    // Finding the `let`s that have no `in` takes a pass of its own, so it waits until the text needs it.
+    // Finding the `let`s that have no `in` takes a pass of its own, so that is done only after an error.
     attempt(&[]).or_else(|error| {
         if dialect.ignores_lines || matches!(error.problem(), Problem::Stopped(_)) {
             return Err(error);

@@ -61,7 +61,7 @@ fn parse_rules<'p>(pool: Pool<'p>, text: &str) -> Result<Vec<Rule<'p>>, Diagnost
     script.statements.iter().map(rule).collect()
 }
 
-/// The rule that `statement` is, given the terms of its [expressions](Script::expressions).
+/// Makes the rule of `statement` from the terms of its [expressions](Script::expressions).
 pub fn make_rule<'p>(
     pool: Pool<'p>,
     script: &Script,
@@ -78,7 +78,7 @@ pub fn make_rule<'p>(
     Ok(rule)
 }
 
-/// `error`, at the place in a rule or a pattern that it is about.
+/// A diagnostic for `error` that points at the faulty part of a rule or a pattern.
 pub fn explain_rule(
     error: &PatternError,
     source: &Source,

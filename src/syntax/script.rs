@@ -12,14 +12,14 @@ use crate::source::Span;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol(pub(super) u32);
 
-/// A name at a place.
+/// One occurrence of a name in the text.
 #[derive(Clone, Copy, Debug)]
 pub struct Mention {
     pub symbol: Symbol,
     pub span: Span,
 }
 
-/// A term as written, by its share of the script's text, code and mentions.
+/// A term as written, as ranges of the script's text, code and mentions.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Expression {
     pub span: Span,
@@ -53,7 +53,7 @@ pub enum Statement {
 }
 
 impl Statement {
-    /// Whether it is something to evaluate, and not a declaration.
+    /// Whether the statement is something to evaluate, and not a declaration.
     pub fn is_query(self) -> bool {
         matches!(self, Self::Term(_) | Self::Comparison(..) | Self::Assertion(..) | Self::Derivation { .. })
     }
@@ -63,7 +63,7 @@ impl Statement {
         if let Self::Definition(name, _) | Self::Rule(name, ..) = self { Some(name) } else { None }
     }
 
-    /// Its text, without the keyword that it may start with.
+    /// The statement's text, without the keyword that it may start with.
     pub fn span(self) -> Span {
         match self {
             Self::Import(_, span) | Self::Term(Expression { span, .. }) => span,
@@ -91,7 +91,7 @@ pub struct LongBinder {
     pub abstraction: Expression,
 }
 
-/// The first few places where the text is valid and may yet have been meant otherwise.
+/// The first few places where the text is valid but may be a mistake, for the linter.
 #[derive(Debug, Default)]
 pub struct Oddities {
     pub long_binders: Vec<LongBinder>,
@@ -133,6 +133,14 @@ impl Script {
 
     pub fn all_mentions(&self) -> &[Mention] {
         &self.mentions
+    }
+
+    /// The statements that are terms.
+    pub fn terms(&self) -> impl Iterator<Item = Expression> {
+        self.statements.iter().filter_map(|statement| match statement {
+            Statement::Term(term) => Some(*term),
+            _ => None,
+        })
     }
 
     /// The guard of `statement`, which is empty unless it is a rule that has one.
@@ -201,7 +209,7 @@ impl Script {
 
     /// The names that `expression` does not bind and applies to arguments, or that are the whole of it.
     pub fn heads(&self, expression: Expression) -> Vec<Symbol> {
-        // Each term on the stack, as the name that it is, if it is one.
+        // The stack has a symbol for each term that is a bare name, and `None` for any other.
         let (mut terms, mut heads) = (Vec::<Option<Symbol>>::new(), Vec::new());
         for operation in self.operations(expression) {
             match operation {
@@ -229,10 +237,12 @@ impl Script {
     }
 
     pub fn footprint(&self) -> usize {
+        /// An estimate for a name's entry in the set, the set's spare room, and the allocation of its text.
+        const BYTES_PER_SYMBOL: usize = 80;
         size_of_val(&self.statements[..])
             + size_of_val(&self.claims[..])
             + self.code.len()
             + size_of_val(&self.mentions[..])
-            + self.symbols.len() * 80
+            + self.symbols.len() * BYTES_PER_SYMBOL
     }
 }

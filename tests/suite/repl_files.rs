@@ -5,7 +5,7 @@ use std::fs;
 use crate::common::repl::{repl, say};
 use lamnorm::session::{Options, Repl};
 
-/// A REPL and a directory, which is written `@` in what it is told and in what it says.
+/// A REPL and a temporary directory. In the REPL's input and output, `@` stands for the directory's path.
 struct Fixture {
     repl: Repl,
     directory: tempfile::TempDir,
