@@ -23,6 +23,9 @@ use crate::memo::tick;
 use crate::reduce::Form;
 use crate::term::{Term, View};
 
+/// An estimate for a member or a listener: its entries in a hash set and in a list, with spare capacity.
+const BYTES_PER_FACT: usize = 64;
+
 /// How much of a closure is kept.
 #[derive(Clone, Copy, Debug)]
 pub struct Precision {
@@ -35,24 +38,25 @@ pub struct Precision {
 enum Set {
     /// The weak head forms that a closure may have.
     Values,
-    /// The arguments that have been cut to a closure.
+    /// The arguments that give this closure when they are cut.
     Arguments,
-    /// It has a member once the closure may have the wanted form.
+    /// Gets a member once the closure may have the wanted form.
     Reaches,
 }
 
+/// One of the sets of one closure.
 type Goal = (Closure, Set);
 
 /// What to do with each member of a set.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Listener {
-    /// Add it to this set too.
+    /// Add the member to this set too.
     Copy(Goal),
-    /// It is what a variable may stand for, so its values are the variable's.
+    /// The member is an argument that the variable may stand for, so its values are the variable's.
     Evaluate { variable: Closure },
-    /// It is the value of the function in this application.
+    /// The member is a value of the function in this application.
     Apply { application: Closure },
-    /// It is a value of this closure, which is to get to the wanted form.
+    /// The member is a value of this closure. Ask whether it leads on to the wanted form.
     Finish(Closure),
 }
 
@@ -103,7 +107,8 @@ impl<'a, 'p> Analysis<'a, 'p> {
         self.tasks.push_back(Task::Start(wanted));
         while let Some(task) = self.tasks.pop_front() {
             self.closures.meter.spend(1)?;
-            let bytes = size_of_val(&self.facts[..]) + 64 * (self.members.len() + self.listeners.len());
+            let bytes =
+                size_of_val(&self.facts[..]) + BYTES_PER_FACT * (self.members.len() + self.listeners.len());
             tick(&mut self.closures, || bytes + self.tasks.len() * size_of::<Task>())?;
             match task {
                 Task::Start(goal) => self.start(goal)?,

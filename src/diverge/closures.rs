@@ -18,11 +18,20 @@ impl Closure {
     pub const NEUTRAL: Self = Self(u32::MAX);
 }
 
-/// The terms that occur in a closure at any depth, as bits. Keeping it when the closure is cut tells apart long
-/// chains that are alike at the top and end differently, such as `pred (pred …)` applied to different functions.
+/// The set of terms that occur in a closure at any depth, hashed to bits. Keeping it when the closure is cut tells
+/// apart long chains that are alike at the top and end differently, such as `pred (pred …)` applied to different
+/// functions.
 type Fingerprint = u64;
 
+/// Marks the key of a closure whose captures have been cut off. No closure has this number.
 const CUT: u32 = u32::MAX - 1;
+
+/// An estimate for an entry of [`Closures::terms`], with its hash, its index and its key's allocation.
+const BYTES_PER_CLOSURE: usize = 64;
+/// An entry of [`Closures::cuts`], rounded up for the table's own bytes.
+const BYTES_PER_CUT: usize = 16;
+/// An estimate for the reference counts of a list of indices, and the allocator's overhead.
+const BYTES_PER_LIST: usize = 32;
 
 /// The loose indices of terms, in increasing order.
 #[derive(Debug, Default)]
@@ -33,9 +42,9 @@ pub struct LooseIndices<'p> {
 
 pub struct Closures<'a, 'p> {
     /// By the id of the term and then its captures, in the order of its loose indices. A closure that has been
-    /// cut has [`CUT`] and its trace in their place.
+    /// cut has [`CUT`] and its fingerprint in their place.
     terms: IndexMap<Box<[u32]>, (Term<'p>, Fingerprint), FxBuildHasher>,
-    /// The terms that have a bit in traces, if those are kept.
+    /// The terms that have a bit in fingerprints, if those are kept.
     fingerprinted: Option<IndexSet<Term<'p>, FxBuildHasher>>,
     cuts: FxHashMap<(Closure, u32), Closure>,
     /// The key that is being made.
@@ -52,8 +61,8 @@ impl Metered for Closures<'_, '_> {
 
     fn footprint(&self) -> usize {
         self.key_bytes
-            + 64 * self.terms.len()
-            + 16 * self.cuts.capacity()
+            + BYTES_PER_CLOSURE * self.terms.len()
+            + BYTES_PER_CUT * self.cuts.capacity()
             + self.loose.known.footprint()
             + self.loose.bytes
     }
@@ -81,7 +90,7 @@ impl<'p> Memoized<Term<'p>> for Closures<'_, 'p> {
             View::Free(_) => Vec::new(),
         };
         self.meter.spend(indices.len() as u64 / INDICES_PER_STEP)?;
-        self.loose.bytes += 32 + size_of_val(&indices[..]);
+        self.loose.bytes += BYTES_PER_LIST + size_of_val(&indices[..]);
         Ok(indices.into())
     }
 }
@@ -173,11 +182,11 @@ impl<'a, 'p> Closures<'a, 'p> {
         self.intern(part)
     }
 
-    /// Gives the term of `closure`, which is about to be captured, a bit in traces.
+    /// Gives the term of `closure`, which is about to be captured, a bit in fingerprints.
     pub fn note_captured(&mut self, closure: Closure) {
         if let Some(fingerprinted) = &mut self.fingerprinted {
             let (term, fingerprint) = &mut self.terms[closure.0 as usize];
-            *fingerprint |= 1 << (fingerprinted.insert_full(*term).0 % 64);
+            *fingerprint |= 1 << (fingerprinted.insert_full(*term).0 % Fingerprint::BITS as usize);
         }
     }
 

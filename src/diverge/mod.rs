@@ -13,7 +13,7 @@ use crate::term::{Pool, Term};
 use analysis::{Analysis, Precision};
 use closures::LooseIndices;
 
-/// The depths to try, in order, each with whether it keeps traces. The first settles nine in ten small terms.
+/// The depths to try, in order, each with whether it keeps fingerprints. The first settles nine in ten small terms.
 const PRECISIONS: [(u32, bool); 12] = [
     (1, false),
     (2, false),
@@ -29,10 +29,17 @@ const PRECISIONS: [(u32, bool); 12] = [
     (12, false),
 ];
 
-/// The work of the first round of [`Prover::proves_no`].
+/// The steps of the first round of [`Prover::proves_no`]. Rounds double, so a small start wastes little.
 const FIRST_ROUND: u64 = 1 << 10;
 
-/// Proves that terms diverge. It never says so of a term that does not, and it cannot tell of all that do.
+/// An analysis is not started with fewer steps than this, since it could hardly finish.
+const LEAST_STEPS: u64 = 16;
+
+/// An analysis leaves the steps divided by this to the later precisions. A greater precision tells more closures
+/// apart, which can make it the cheaper one.
+const RESERVE_DIVISOR: u64 = 3;
+
+/// Proves that terms diverge. It is sound but not complete: some divergent terms get no proof.
 ///
 /// ```
 /// use lamnorm::{Form, Pool, Prover};
@@ -94,7 +101,7 @@ pub(crate) struct Attempt<'p> {
     pool: Pool<'p>,
     form: Form,
     term: Term<'p>,
-    /// Those that have not been tried to their end.
+    /// The precisions whose analysis has not yet run to its end.
     open: Vec<Precision>,
     loose: LooseIndices<'p>,
 }
@@ -115,10 +122,9 @@ impl<'p> Attempt<'p> {
     /// again the next time, so each piece of work should be larger than the last.
     pub fn work(&mut self, mut steps: u64, limits: &Limits) -> Result<bool, Stop> {
         let mut next = 0;
-        while let Some(&precision) = self.open.get(next).filter(|_| steps >= 16) {
-            // A greater precision tells more closures apart, and can be the cheaper one for that. So each leaves
-            // some of the work to those after it.
-            let mut meter = Meter::new(limits.holding(self.pool.footprint()).steps(steps - steps / 3));
+        while let Some(&precision) = self.open.get(next).filter(|_| steps >= LEAST_STEPS) {
+            let share = steps - steps / RESERVE_DIVISOR;
+            let mut meter = Meter::new(limits.holding(self.pool.footprint()).steps(share));
             match Analysis::new(self.form, precision, &mut self.loose, &mut meter).may_reach_form(self.term) {
                 Ok(false) => return Ok(true),
                 Ok(true) => _ = self.open.remove(next),

@@ -110,11 +110,9 @@ impl<'p> Pattern<'p> {
         for part in template.term.distinct(|part| template.parts.contains_key(&part)) {
             if let Some(hole) = template.hole_at(part) {
                 let mut seen = TermSet::default();
-                if !spine(part)
-                    .1
-                    .into_iter()
-                    .all(|argument| matches!(argument.view(), View::Var(_)) && seen.insert(argument))
-                {
+                let is_new_variable =
+                    |argument: Term<'p>| matches!(argument.view(), View::Var(_)) && seen.insert(argument);
+                if !spine(part).1.into_iter().all(is_new_variable) {
                     return Err(PatternError::BadArguments(hole.name.to_owned()));
                 }
             } else if let (Part::Enclosing, View::App(function, _)) = (template.parts[&part], part.view())

@@ -7,6 +7,10 @@ use crate::memo::Metered;
 use crate::reduce::Form;
 use crate::term::{Pool, Term};
 
+/// An engine is dropped after a call if it holds more than the memory limit divided by this, so that its memoized
+/// results leave the next call most of its allowance.
+const KEPT_MEMORY_DIVISOR: usize = 4;
+
 /// Normalizes by rules and β. It remembers results from one call to the next, and frees what it no longer needs.
 ///
 /// The outermost redex goes first, and a subterm is reduced as far as a rule needs to tell whether it
@@ -58,7 +62,7 @@ impl<'p> Rewriter<'p> {
         self.run(false, &mut |engine| engine.nf(term))
     }
 
-    /// The form in which none applies at the head, under any binders.
+    /// The form in which no rule and no β-step applies at the head, under any binders.
     pub fn hnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let pool = self.pool;
         self.run(true, &mut |engine| {
@@ -73,7 +77,7 @@ impl<'p> Rewriter<'p> {
         })
     }
 
-    /// The form that is an abstraction, or in which none applies at the head.
+    /// The form that is an abstraction, or in which no rule and no β-step applies at the head.
     pub fn whnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         self.run(true, &mut |engine| engine.whnf(term))
     }
@@ -107,7 +111,7 @@ impl<'p> Rewriter<'p> {
         &self.rules
     }
 
-    /// The bytes that it holds apart from the pool.
+    /// The bytes that the rewriter holds apart from the pool.
     pub(crate) fn footprint(&self) -> usize {
         self.engines.iter().flatten().map(|engine| engine.footprint() - self.pool.footprint()).sum()
     }
@@ -123,8 +127,7 @@ impl<'p> Rewriter<'p> {
         engine.meter = Meter::new(self.limits.started());
         let result = work(engine);
         self.stats = engine.meter.stats();
-        // What it remembers must not use up the memory that the next call is allowed.
-        if engine.footprint() - self.pool.footprint() > self.limits.memory / 4 {
+        if engine.footprint() - self.pool.footprint() > self.limits.memory / KEPT_MEMORY_DIVISOR {
             *slot = None;
         }
         result

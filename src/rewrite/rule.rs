@@ -72,7 +72,7 @@ impl<'p> Rule<'p> {
         Ok(rule)
     }
 
-    /// Refuses a variable of `template` that the left side does not bind in that way.
+    /// Refuses a variable of `template` that the left side does not bind, or binds with another arity.
     fn check_variables(&self, template: &Template<'p>) -> Result<(), PatternError> {
         let bound: FxHashMap<_, _> = self.left.template.holes().map(|hole| (hole.name, hole.arity)).collect();
         for hole in template.holes() {
@@ -168,7 +168,7 @@ impl<'p> Rule<'p> {
         Alternative { pattern: &self.left.template, is_conditional, needs_normal_values: self.has_closures() }
     }
 
-    /// Whether its left side has a call inside it, which rules could rewrite too.
+    /// Whether an argument of the left side contains a call, which rules could rewrite too.
     pub(super) fn has_call_in_pattern(&self, signature: &Signature) -> bool {
         let (mut pending, mut seen) = (spine(self.left.template.term).1, TermSet::default());
         while let Some(part) = pending.pop() {
@@ -182,7 +182,7 @@ impl<'p> Rule<'p> {
         false
     }
 
-    /// The right side for a match, unless the guard or a closure turns it down.
+    /// The right side for a match, unless the guard or a closure rejects the match.
     pub(super) fn reduct(
         &self,
         reducer: &mut impl GuardContext<'p>,

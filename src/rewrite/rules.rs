@@ -21,12 +21,13 @@ pub struct Rules<'p> {
     trees: Rc<RefCell<FxHashMap<Key, Rc<Tree>>>>,
 }
 
-/// What the rules make of the whole of a term.
+/// The result of trying rules at the root of a term.
 pub(crate) enum Firing<'p> {
     /// The name of the rule that applies, and its result.
     Fires(Rc<str>, Term<'p>),
-    /// The subterm here has to be reduced first.
+    /// The subterm at this position has to be reduced first.
     Blocked(Position, Need),
+    /// No rule applies.
     Stuck,
 }
 
@@ -93,7 +94,7 @@ impl<'p> Rules<'p> {
         Ok(hidden)
     }
 
-    /// What the first rule that applies makes of the whole of `term`.
+    /// Applies the first rule that matches at the root of `term`.
     pub(crate) fn fire(
         &self,
         reducer: &mut impl GuardContext<'p>,
@@ -107,7 +108,7 @@ impl<'p> Rules<'p> {
         self.fire_by(&tree, self.group(key), reducer, term)
     }
 
-    /// What each rule with the head of `term` would make of it, if it were the only one.
+    /// Tries each rule for the head of `term` as if it were the only rule.
     pub(crate) fn fire_each(
         &self,
         reducer: &mut impl GuardContext<'p>,

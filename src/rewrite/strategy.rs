@@ -13,8 +13,8 @@ use crate::term::{Pool, Term, View};
 /// A way to transform a term, which either succeeds with a term or fails.
 ///
 /// Rules here match as a [`Pattern`](super::Pattern) does, with nothing reduced for them, though a guard is
-/// normalized by the rules that it came with. Each part of a
-/// strategy is memoized, so a traversal is linear in the term's graph.
+/// normalized by the rules that it came with. Each part of a strategy is memoized, so a traversal is linear in the
+/// term's graph.
 ///
 /// ```
 /// use lamnorm::rewrite::{Rules, Strategy};
@@ -38,7 +38,7 @@ pub struct Strategy<'p> {
 enum Combinator<'p> {
     Rules(Rules<'p>),
     Beta,
-    /// With how far back the first operand is.
+    /// This and `Choice` hold the distance back to their first operand.
     Sequence(usize),
     Choice(usize),
     Try,
@@ -46,7 +46,7 @@ enum Combinator<'p> {
     TopDown,
     BottomUp,
     Innermost,
-    /// Its operand at each outermost place where that succeeds. It fails if there is none.
+    /// Applies its operand at each outermost place where the operand changes the term. Fails if there is none.
     AtOutermost,
 }
 
@@ -136,11 +136,12 @@ impl<'p> Strategy<'p> {
     }
 }
 
+/// The state of one [`Strategy::apply`].
 struct Interpreter<'a, 'p> {
     parts: &'a [Combinator<'p>],
     calculus: Calculus<'p>,
     results: Exact<Call<'p>, Option<Term<'p>>>,
-    /// What normalizes the guards of the part with each number.
+    /// By the number of a part that has rules: the rewriter that normalizes their guards.
     guards: FxHashMap<usize, Rewriter<'p>>,
 }
 
@@ -215,7 +216,10 @@ impl<'p> Memoized<Call<'p>> for Interpreter<'_, 'p> {
                     .entry(this)
                     .or_insert_with(|| Rewriter::new(self.calculus.pool, rules.clone()));
                 match rules.fire(&mut SyntacticContext { calculus: &mut self.calculus, guards }, term)? {
-                    Firing::Fires(_, reduct) => self.calculus.meter.spend(1).map(|()| Some(reduct))?,
+                    Firing::Fires(_, reduct) => {
+                        self.calculus.meter.spend(1)?;
+                        Some(reduct)
+                    }
                     Firing::Blocked(..) | Firing::Stuck => None,
                 }
             }

@@ -15,7 +15,7 @@ use crate::term::{Term, TermMap, View, post_order, spine};
 #[derive(Clone, Debug)]
 pub struct Template<'p> {
     pub term: Term<'p>,
-    /// What each subterm that has a pattern variable in it is. The others are not here.
+    /// An entry for each subterm that contains a pattern variable.
     pub parts: Rc<TermMap<'p, Part<'p>>>,
     /// The names of the variables but the wildcard, numbered in order of first appearance.
     pub variables: Rc<IndexSet<&'p str, FxBuildHasher>>,
@@ -25,7 +25,7 @@ pub struct Template<'p> {
 pub enum Part<'p> {
     /// A pattern variable with this many of its arguments still to come.
     Hole { hole: Hole<'p>, missing: usize },
-    /// An abstraction or an application around some.
+    /// An abstraction or an application that contains a pattern variable.
     Enclosing,
 }
 
@@ -64,7 +64,7 @@ impl<'p> Template<'p> {
         if let Some(&Part::Hole { hole, missing: 0 }) = self.parts.get(&subterm) { Some(hole) } else { None }
     }
 
-    /// The term with the values of `found` for its variables. One that has no value stays as it is.
+    /// The term with the values of `found` for its variables. A variable with no value stays as it is.
     pub fn fill(&self, calculus: &mut Calculus<'p>, found: &Match<'p>) -> Result<Term<'p>, Stop> {
         let pool = calculus.pool;
         Recursion::new(

@@ -4,9 +4,11 @@ use super::{Evaluation, Reason, Redex, Stepper};
 use crate::budget::Stop;
 use crate::term::{Direction, Position, Term, spine};
 
-/// A big step looks only this far ahead for a result. If there is none by then, it takes less.
+/// A big step looks only this far ahead for a result, so that each step is quick. With none by then, it is smaller.
 const LOOK_AHEAD_STEPS: u64 = 20_000;
+/// The same bound on memory, for a term that grows fast.
 const LOOK_AHEAD_BYTES: usize = 16 << 20;
+/// A result whose tree has more nodes than this is too large to show as one step.
 const LARGEST_RESULT: u32 = 100_000;
 
 /// An application whose head is a defined name or a numeral.

@@ -96,7 +96,9 @@ impl<'p> Stepper<'p> {
                 }
                 _ => expansions.fold(term, &mut self.meter_without_steps())?,
             };
-            shown.extend(seen.insert(pool.anonymous(term)).then_some(term));
+            if seen.insert(pool.anonymous(term)) {
+                shown.push(term);
+            }
         }
         Ok(Verdict::Fails(shown))
     }
@@ -144,6 +146,7 @@ impl<'p> Stepper<'p> {
         Ok(reducts)
     }
 
+    /// `term` after the next step in this order that is not an unfolding.
     fn step_through_names(
         &mut self,
         mut term: Term<'p>,

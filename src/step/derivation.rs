@@ -4,6 +4,9 @@ use super::{Reason, Redex, Step};
 use crate::budget::{Meter, Stop};
 use crate::term::{Pool, Position, Stored, Term, TermMap};
 
+/// An estimate for a step's entries in `firsts` and `first_of`, with spare capacity.
+const INDEX_BYTES_PER_STEP: usize = 48;
+
 /// The terms are numbered from 0, which is the term as it was given. Step n leads to term n.
 #[derive(Debug)]
 pub struct Derivation<'p> {
@@ -74,9 +77,9 @@ impl<'p> Derivation<'p> {
         self.first_of.retain(|_, first| *first <= kept);
     }
 
-    /// The bytes that it holds apart from the pool.
+    /// The bytes that the derivation holds apart from the pool.
     pub fn footprint(&self) -> usize {
-        self.position_bytes + self.steps.len() * (size_of::<Step<'_>>() + 48)
+        self.position_bytes + self.steps.len() * (size_of::<Step<'_>>() + INDEX_BYTES_PER_STEP)
     }
 
     pub fn store(&self) -> StoredDerivation {

@@ -8,6 +8,9 @@ use super::search::Search;
 use crate::budget::{Meter, Stop};
 use crate::term::{Pool, Term, TermMap, TermSet, View, numeral, remap};
 
+/// An estimate for a pair of terms in a hash set that may be half empty.
+const BYTES_PER_PAIR: usize = 32;
+
 /// What the defined names stand for. A recursive name has no end when it is written out, so it stays a name.
 #[derive(Debug)]
 pub struct Expansions<'p> {
@@ -94,7 +97,7 @@ impl<'p> Expansions<'p> {
         })
     }
 
-    /// The same for a result, which gets a name even if its binders are not those of the definition.
+    /// [`Self::fold`] for a result, which gets a name even if its binders are not those of the definition.
     pub fn fold_result(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
         let folded = self.fold(term, meter)?;
         if folded.as_free().is_some() {
@@ -106,10 +109,10 @@ impl<'p> Expansions<'p> {
 
     /// Whether two expanded terms are the same, up to renaming, when recursive names unfold for ever.
     pub fn are_same(&self, one: Term<'p>, other: Term<'p>, meter: &mut Meter) -> Result<bool, Stop> {
-        // There are only so many pairs of subterms, and one that comes again has nothing new to show.
+        // The comparison is coinductive: a pair that comes again counts as equal. There are finitely many pairs.
         let (mut pending, mut seen) = (vec![(one, other)], FxHashSet::default());
         while let Some((one, other)) = pending.pop() {
-            meter.tick(|| 32 * seen.len())?;
+            meter.tick(|| BYTES_PER_PAIR * seen.len())?;
             let (one, other) = (self.unfold_top(one), self.unfold_top(other));
             match (one.view(), other.view()) {
                 _ if one == other || !seen.insert((one, other)) => {}

@@ -59,7 +59,9 @@ impl<'p> Stepper<'p> {
                 let Some(reduct) = self.contracted(term, &redex)? else { continue };
                 let reduct = self.expand(reduct)?;
                 let to = *numbers.entry(pool.anonymous(reduct)).or_insert(graph.terms.len());
-                graph.terms.extend((to == graph.terms.len()).then_some(reduct));
+                if to == graph.terms.len() {
+                    graph.terms.push(reduct);
+                }
                 if next.as_ref() == Some(&redex) {
                     preferred[from] = Some(graph.edges.len());
                 }

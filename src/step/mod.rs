@@ -141,6 +141,7 @@ pub struct Stepper<'p> {
     takes_big_steps: bool,
     /// Made when they are first needed.
     expansions: Option<Rc<Expansions<'p>>>,
+    /// The normal forms that big steps have looked ahead for, with `None` where none was found soon.
     looked_ahead: TermMap<'p, Option<Term<'p>>>,
 }
 
@@ -177,7 +178,7 @@ impl<'p> Stepper<'p> {
     }
 
     /// Sets whether a free name of digits is a numeral that is not yet unfolded, as
-    /// [`Pool::parse_as_written`] leaves them. At first it is.
+    /// [`Pool::parse_as_written`] leaves them. The default is `true`.
     #[must_use]
     pub fn with_numerals(mut self, has_numerals: bool) -> Self {
         self.search.has_numerals = has_numerals;

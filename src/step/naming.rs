@@ -26,7 +26,10 @@ pub fn binder_names<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Cow<'p,
             let stem = name.map_or("x", |name| stem(name.as_str()));
             let (names, tried) = fresh.entry(stem).or_default();
             while names.len() <= binder.rank {
-                names.extend(Some(variant(stem, *tried)).filter(|name| !taken.contains(name.as_str())));
+                let candidate = variant(stem, *tried);
+                if !taken.contains(candidate.as_str()) {
+                    names.push(candidate);
+                }
                 *tried += 1;
             }
             Cow::Owned(names[binder.rank].clone())
@@ -37,40 +40,49 @@ pub fn binder_names<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Cow<'p,
 
 /// The name without what [`variant`] adds, so that variants of different stems are different.
 fn stem(name: &str) -> &str {
-    Some(
-        name.trim_end_matches(|last: char| last.is_ascii_digit() || "'?".contains(last))
-            .trim_end_matches('-'),
-    )
-    .filter(|stem| !stem.is_empty() && !["let", "in"].contains(stem))
-    .unwrap_or("x")
+    let stem = name
+        .trim_end_matches(|last: char| last.is_ascii_digit() || "'?".contains(last))
+        .trim_end_matches('-');
+    if ["", "let", "in"].contains(&stem) { "x" } else { stem }
 }
 
 /// `x`, `x'`, `x''`, `x1`, `x2`, and so on.
 fn variant(stem: &str, number: usize) -> String {
-    if number <= 2 { format!("{stem}{}", "'".repeat(number)) } else { format!("{stem}{}", number - 2) }
+    /// More primes than this are hard to count.
+    const MOST_PRIMES: usize = 2;
+    if number <= MOST_PRIMES {
+        format!("{stem}{}", "'".repeat(number))
+    } else {
+        format!("{stem}{}", number - MOST_PRIMES)
+    }
 }
 
 struct Binder<'p> {
     name: Option<Name<'p>>,
+    /// Whether the binder would capture a variable if it kept its name.
     captures: bool,
-    /// The binders around it that have the same stem and need a new name too.
+    /// The number of binders around this one that have the same stem and need a new name too.
     rank: usize,
     parent: Option<usize>,
 }
 
+/// The binders of the written-out tree, from left to right.
 fn find_captures<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>>, Stop> {
     let mut binders = Vec::<Binder<'p>>::new();
-    // The binders around the current subterm, and for each name those of them that are still to keep it.
+    // The binders around the current subterm, and for each name those that have it and capture nothing so far.
     let (mut scope, mut by_name) = (Vec::<usize>::new(), FxHashMap::<Name<'p>, Vec<usize>>::default());
     // `None` closes a scope.
     let mut pending = vec![Some(term)];
     while let Some(next) = pending.pop() {
+        // A vector that doubles has on average about half as much again as its length.
         meter.tick(|| size_of_val(&binders[..]) * 3 / 2 + size_of_val(&pending[..]))?;
         let (name, own) = match next.map(|term| (term, term.view())) {
             None => {
-                let closed =
-                    scope.pop().and_then(|binder| Some((binder, by_name.get_mut(&binders[binder].name?)?)));
-                closed.into_iter().for_each(|(binder, by_name)| _ = by_name.pop_if(|last| *last == binder));
+                if let Some(closed) = scope.pop()
+                    && let Some(same_name) = binders[closed].name.and_then(|name| by_name.get_mut(&name))
+                {
+                    same_name.pop_if(|last| *last == closed);
+                }
                 continue;
             }
             Some((_, View::App(function, argument))) => {
@@ -78,9 +90,9 @@ fn find_captures<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>
                 continue;
             }
             Some((term, View::Abs(body))) => {
-                term.binder_name()
-                    .into_iter()
-                    .for_each(|name| by_name.entry(name).or_default().push(binders.len()));
+                if let Some(name) = term.binder_name() {
+                    by_name.entry(name).or_default().push(binders.len());
+                }
                 binders.push(Binder {
                     name: term.binder_name(),
                     captures: false,
@@ -108,11 +120,14 @@ fn find_captures<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>
     Ok(binders)
 }
 
+/// Sets [`Binder::rank`] for each binder that needs a new name.
 fn rank(binders: &mut [Binder<'_>]) {
     let (mut scope, mut renamed) = (Vec::<(usize, Option<&str>)>::new(), FxHashMap::<&str, usize>::default());
     for (number, binder) in binders.iter_mut().enumerate() {
         while let Some((_, stem)) = scope.pop_if(|(open, _)| Some(*open) != binder.parent) {
-            stem.into_iter().for_each(|stem| *renamed.entry(stem).or_default() -= 1);
+            if let Some(stem) = stem {
+                *renamed.entry(stem).or_default() -= 1;
+            }
         }
         let stem = binder.name.map_or(Some("x"), |name| binder.captures.then(|| stem(name.as_str())));
         if let Some(count) = stem.map(|stem| renamed.entry(stem).or_default()) {
@@ -139,12 +154,9 @@ pub fn avoid_capture<'p>(
     }
     let term = rename(calculus, term, &mut |abstraction| {
         let name = names.next().unwrap_or_default();
-        renamed.extend(
-            abstraction
-                .binder_name()
-                .filter(|old| old.as_str() != name)
-                .map(|old| (old.to_string(), name.to_string())),
-        );
+        if let Some(old) = abstraction.binder_name().filter(|old| old.as_str() != name) {
+            renamed.insert((old.to_string(), name.to_string()));
+        }
         name
     })?;
     Ok((term, renamed.into_iter().collect()))

@@ -4,26 +4,28 @@
 //! and then reduces the parts on their own. So there is no need to try steps in every order. A chain of head
 //! steps can be endless, so the chains are cut, and allowed to be longer in each round.
 
-use rustc_hash::FxHashMap;
-
 use super::{Evaluation, Reason, Redex, Stepper};
 use crate::budget::{Meter, Stop};
-use crate::memo::{Metered, deeper};
+use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::term::{Position, Term, TermSet, View};
 
+/// The first round follows this many head steps. It is short, so that little is spent on a chain with no end.
+const FIRST_LONGEST_CHAIN: usize = 4;
+
 impl<'p> Stepper<'p> {
-    /// `target` has to be expanded.
+    /// Whether `from` reduces to `target`, which has to be expanded.
     pub(super) fn reduces(&mut self, from: Term<'p>, target: Term<'p>) -> Result<bool, Stop> {
         let (pool, from) = (self.search.calculus.pool, self.expand(from)?);
-        let (from, target, mut longest_chain) = (pool.anonymous(from), pool.anonymous(target), 4);
+        let (from, target, mut longest_chain) =
+            (pool.anonymous(from), pool.anonymous(target), FIRST_LONGEST_CHAIN);
         loop {
             let mut search = BoundedSearch {
                 stepper: self,
                 longest_chain,
                 has_cut_a_chain: false,
-                known: FxHashMap::default(),
+                known: Exact::default(),
             };
-            let is_found = search.reduces(from, target)?;
+            let is_found = fix(&mut search, Reduces(from, target))?;
             if is_found || !search.has_cut_a_chain {
                 return Ok(is_found);
             }
@@ -37,8 +39,12 @@ struct BoundedSearch<'a, 'p> {
     stepper: &'a mut Stepper<'p>,
     longest_chain: usize,
     has_cut_a_chain: bool,
-    known: FxHashMap<(Term<'p>, Term<'p>), bool>,
+    known: Exact<Reduces<'p>, bool>,
 }
+
+/// Whether the first term reduces to the second.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Reduces<'p>(Term<'p>, Term<'p>);
 
 impl Metered for BoundedSearch<'_, '_> {
     fn meter(&mut self) -> &mut Meter {
@@ -46,34 +52,52 @@ impl Metered for BoundedSearch<'_, '_> {
     }
 
     fn footprint(&self) -> usize {
-        self.stepper.footprint() + 32 * self.known.capacity()
+        self.stepper.footprint() + self.known.footprint()
     }
 }
 
-impl<'p> BoundedSearch<'_, 'p> {
-    fn reduces(&mut self, from: Term<'p>, target: Term<'p>) -> Result<bool, Stop> {
-        if let Some(&known) = self.known.get(&(from, target)).or((from == target).then_some(&true)) {
-            return Ok(known);
-        }
-        let (mut chain, mut seen, mut is_found) = (vec![from], TermSet::from_iter([from]), false);
+impl<'p> Memoized<Reduces<'p>> for BoundedSearch<'_, 'p> {
+    type Value = bool;
+    // Each recursive call has a smaller target.
+    const MAY_LOOP: bool = false;
+    const IS_STEP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Reduces<'p>, bool> {
+        &mut self.known
+    }
+
+    fn shortcut(&mut self, Reduces(from, target): Reduces<'p>) -> Option<bool> {
+        (from == target).then_some(true)
+    }
+
+    fn body(
+        &mut self,
+        Reduces(from, target): Reduces<'p>,
+        _: impl Recur<Self, Reduces<'p>>,
+    ) -> Result<bool, Stop> {
+        let (mut chain, mut seen) = (vec![from], TermSet::from_iter([from]));
         while let Some(term) = chain.pop() {
-            is_found = deeper(self, |search| search.parts_reduce(term, target))?;
-            let is_cut = !is_found && seen.len() > self.longest_chain;
-            self.has_cut_a_chain |= is_cut;
-            if is_found || is_cut {
+            if self.parts_reduce(term, target)? {
+                return Ok(true);
+            }
+            if seen.len() > self.longest_chain {
+                self.has_cut_a_chain = true;
                 break;
             }
             chain.extend(self.head_reducts(term)?.into_iter().filter(|&reduct| seen.insert(reduct)));
         }
-        self.known.insert((from, target), is_found);
-        Ok(is_found)
+        Ok(false)
     }
+}
 
+impl<'p> BoundedSearch<'_, 'p> {
+    /// Whether `term` has the top of `target`, and each of its parts reduces to the same part of `target`.
     fn parts_reduce(&mut self, term: Term<'p>, target: Term<'p>) -> Result<bool, Stop> {
         match (term.view(), target.view()) {
-            (View::Abs(body), View::Abs(wanted)) => self.reduces(body, wanted),
+            (View::Abs(body), View::Abs(wanted)) => fix(self, Reduces(body, wanted)),
             (View::App(function, argument), View::App(wanted_function, wanted_argument)) => {
-                Ok(self.reduces(function, wanted_function)? && self.reduces(argument, wanted_argument)?)
+                Ok(fix(self, Reduces(function, wanted_function))?
+                    && fix(self, Reduces(argument, wanted_argument))?)
             }
             (_, View::Free(_)) => {
                 self.stepper.expansions()?.are_same(term, target, &mut self.stepper.meter_without_steps())
@@ -82,7 +106,7 @@ impl<'p> BoundedSearch<'_, 'p> {
         }
     }
 
-    /// What `term` becomes by its head step, and by each step that the whole of it can take.
+    /// What `term` becomes by its head step, and by each step that it can take at its root.
     fn head_reducts(&mut self, term: Term<'p>) -> Result<Vec<Term<'p>>, Stop> {
         let stepper = &mut *self.stepper;
         let at_root = stepper.search.reasons(term, false)?.into_iter();

@@ -7,6 +7,7 @@ use crate::reduce::Calculus;
 use crate::rewrite::{Firing, GuardContext, MatchContext, Need, Rewriter, Rule, Rules};
 use crate::term::{Direction, Pool, Position, Term, TermMap, View, numeral, spine};
 
+/// The rules and definitions of a stepper, and the memoized search for redexes under them.
 #[derive(Debug)]
 pub struct Search<'p> {
     pub calculus: Calculus<'p>,
@@ -31,12 +32,14 @@ struct Mode {
     unfolds_all: bool,
 }
 
-/// The way to the next redex of a term, if it has one.
+/// The memoized call that finds the route to the next redex of a term, if it has one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct NextRedex<'p>(Term<'p>, Mode);
 
+/// Where the next redex of a term is.
 #[derive(Clone, Debug)]
 enum Route<'p> {
+    /// The term itself is the redex.
     Here(Reason<'p>),
     /// It is the next redex of this child.
     Down(Direction, Mode),
@@ -169,7 +172,7 @@ impl<'p> Search<'p> {
         Ok(fix(self, NextRedex(child, mode))?.map(|_| Route::Down(direction, mode)))
     }
 
-    /// The step that `term` itself is, or calls for.
+    /// The step at the root of `term`, or the route to a subterm that has to be reduced for that step.
     fn here(&mut self, term: Term<'p>, mode: Mode) -> Result<Option<Route<'p>>, Stop> {
         match term.view() {
             View::App(function, _) if function.is_abs() => return Ok(Some(Route::Here(Reason::Beta))),
@@ -196,7 +199,7 @@ impl<'p> Search<'p> {
         })
     }
 
-    /// The way into the leftmost argument of `term` that is not normal, if `term` has rules to match.
+    /// The route into the leftmost argument of `term` that is not normal, if `term` has rules to match.
     fn argument_to_normalize(&mut self, term: Term<'p>, mode: Mode) -> Result<Option<Route<'p>>, Stop> {
         if !self.rules.has_group_for(term) {
             return Ok(None);
@@ -233,7 +236,7 @@ impl<'p> Search<'p> {
         }
     }
 
-    /// Every step that the whole of `term` can take.
+    /// Every step that `term` can take at its root.
     pub fn reasons(&mut self, term: Term<'p>, eta: bool) -> Result<Vec<Reason<'p>>, Stop> {
         Ok(match term.view() {
             View::App(function, _) if function.is_abs() => vec![Reason::Beta],

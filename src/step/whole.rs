@@ -10,7 +10,7 @@ use crate::reduce::{Calculus, Form};
 use crate::term::Term;
 
 impl<'p> Stepper<'p> {
-    /// A meter for work that is no step of the term.
+    /// A meter for work that does not count against the limit on steps.
     pub(super) fn meter_without_steps(&self) -> Meter {
         Meter::new(self.search.calculus.meter.limits().without_steps())
     }

@@ -16,7 +16,7 @@ use crate::rewrite::tree::{Key, MatchOutcome, Need, Subject, Tree, Variable};
 pub struct Function<'p> {
     groups: Vec<Group<'p>>,
     /// Whether its calls can be [run with no node](super::direct): all its rules take all the arguments, and
-    /// what they reduce need not be put back.
+    /// the subterms that matching reduces need not be put back in the call.
     is_direct: bool,
 }
 
@@ -37,8 +37,8 @@ pub struct Group<'p> {
 }
 
 impl<'p> Engine<'p> {
-    /// The step of the call at `place`, which is the top of the stack. With `visible_depth`, a subterm that it waits for
-    /// takes a [single step](super::single).
+    /// The next step of the call at `place`, which is the top of the stack. With `visible_depth`, a subterm that
+    /// blocks the match takes only a [single step](super::single).
     #[inline(always)]
     pub(super) fn call(&mut self, place: usize, visible_depth: Option<u32>) -> Result<HeadStep, Stop> {
         let shape = self.store.shape(self.stack[place]);
@@ -54,7 +54,7 @@ impl<'p> Engine<'p> {
         Ok(if has_fired { HeadStep::Reduct(next) } else { HeadStep::Rebuilt(next) })
     }
 
-    /// The same for any function. Each subterm that is reduced goes back into the call, which is matched anew.
+    /// [`Self::call`] for a function that is not direct. Each subterm that is reduced goes back into the call, which is matched anew.
     #[inline(never)]
     fn call_in_place(
         &mut self,
@@ -95,7 +95,7 @@ impl<'p> Engine<'p> {
         Ok(HeadStep::Stuck)
     }
 
-    /// Whether the order wants some of the first `count` arguments, which are above `place`, normalized first.
+    /// Whether the order is innermost and one of the first `count` arguments, which are above `place`, is not normal.
     #[inline(always)]
     fn waits_for_arguments(&self, place: usize, count: usize) -> bool {
         let is_normal = |&argument| self.store.has(argument, flag::NORMAL);

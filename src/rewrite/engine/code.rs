@@ -21,7 +21,7 @@ pub struct Code<'p> {
     pub operations: Vec<Operation>,
     pub operands: Vec<Operand>,
     pub result: Ending,
-    /// The steps that it counts at its start: one, unless an [`Operation::Step`] does that after a guard.
+    /// The steps spent on entry: one, or none if an [`Operation::Step`] spends that step after a guard.
     pub steps: u64,
     /// The rule itself, if it has closures to call.
     pub rule: Option<Box<Rule<'p>>>,
@@ -44,10 +44,11 @@ pub enum Ending {
 }
 
 pub enum Fired {
-    /// The guard or a closure turned the match down.
+    /// The guard or a closure rejected the match.
     Declined,
     Node(Node),
-    /// A call, whose arguments are on the stack from this place on. Any constructor around it is now waiting.
+    /// A call, whose arguments are on the stack from this place on. Any constructor around it is in
+    /// [`Engine::waiting`].
     Call(Shape, usize),
 }
 
@@ -59,7 +60,7 @@ pub enum Operation {
     Delay(Shape, Range<u32>),
     /// The normal form of such a call.
     Call(Shape, Range<u32>),
-    /// The rule is now sure to apply. It pushes nothing.
+    /// Spends the rule's step, once the guard and the closures have passed. It pushes nothing.
     Step,
     Constant(u32),
     Normalize(Operand),
@@ -73,12 +74,12 @@ pub enum Operation {
         value: Operand,
         argument: Operand,
     },
-    /// Turns the match down unless the two are equal, or unless they differ. It pushes nothing.
+    /// Rejects the match unless the equality of the two sides is `wants_equal`. It pushes nothing.
     Test {
         sides: [Operand; 2],
         wants_equal: bool,
     },
-    /// Calls the rule's closures, which may turn the match down. It pushes a computed right side, if there is one.
+    /// Calls the rule's closures, which may reject the match. It pushes a computed right side, if there is one.
     Closures(Range<u32>),
 }
 
@@ -90,7 +91,7 @@ impl Code<'_> {
 }
 
 impl<'p> Engine<'p> {
-    /// What a rule makes of the match that has ended at `leaf`, whose registers start at `base`.
+    /// Runs the guard and right side of the rule that matched at `leaf`. The match's registers start at `base`.
     #[inline(always)]
     pub(super) fn fire(&mut self, group: &Group<'p>, leaf: StateId, base: usize) -> Result<Fired, Stop> {
         let code = match group.code[leaf as usize].get() {
@@ -217,7 +218,7 @@ impl<'p> Engine<'p> {
         }
     }
 
-    /// The computed right side, or for a rule that has none, any node.
+    /// `None` if a closure rejects the match. Otherwise the computed right side, or a placeholder if there is none.
     fn call_closures(
         &mut self,
         rule: &Rule<'p>,

@@ -1,7 +1,7 @@
 //! The collector. It interns what is reachable in a new store, so that nodes stay unique.
 //!
 //! A closed node that has been reduced is replaced by its reduct, which frees whatever only its parts held.
-//! A call that nothing points to is kept for as long as its memo slot goes on being of use.
+//! A call that nothing points to is kept if its memo slot has had a hit since the last collection.
 
 use std::ops::RangeInclusive;
 
@@ -13,11 +13,14 @@ use crate::budget::{Meter, Stop};
 use crate::memo::Metered;
 
 /// The store is not collected before it has this many words. A small one stays in the processor's cache, and a
-/// large one keeps memoized calls for longer, so the size follows how many of them are of use.
+/// large one keeps memoized calls for longer, so the size follows how many of those calls are reused.
 pub const NURSERY: RangeInclusive<usize> = 1 << 17..=1 << 22;
+/// Two halvings above the least, so that the size can adapt in either direction.
+pub const FIRST_NURSERY: usize = 4 * *NURSERY.start();
+/// The nursery doubles if at least one call was reused for this many words of the store, and otherwise halves.
 const WORDS_PER_REUSED_CALL: usize = 512;
 
-/// It may grow to this many times what survived.
+/// The store may grow to this many times what survived a collection. More would mean less copying and more memory.
 const GROWTH: usize = 4;
 
 /// About the most bytes that a word of the store costs during a collection, with its tables and its copy.
@@ -32,10 +35,12 @@ impl Engine<'_> {
     pub(super) fn plan_collection(&mut self) {
         let (live, affordable) =
             (self.store.words() + self.stack.len(), self.meter.limits().memory / PEAK_BYTES_PER_WORD);
-        self.collect_at = (GROWTH * live).max(self.nursery).min(affordable).max(live + live / 2);
+        // Even near the memory limit the store may grow by half, or collecting would take quadratic time.
+        let least = live + live / 2;
+        self.collect_at = (GROWTH * live).max(self.nursery).min(affordable).max(least);
     }
 
-    /// If it meets a limit, the old store stays as it was.
+    /// If the collection meets a limit, the old store stays as it was.
     #[cold]
     fn collect(&mut self) -> Result<(), Stop> {
         let held = self.footprint();
@@ -78,12 +83,13 @@ struct Copier<'a, 'p> {
     new: Store,
     shapes: &'a mut Shapes<'p>,
     meter: &'a mut Meter,
+    /// The bytes in use apart from the copy.
     held: usize,
     skips_to_reducts: bool,
     /// By the slot of an old node: its copy, and whether its parts are being copied.
     copies: NodeMap,
     visiting: Vec<bool>,
-    /// The old nodes that are copied, and whose memo slots are still to be.
+    /// The old nodes that have been copied without their memo slots.
     with_memo: Vec<Node>,
     pending: Vec<Node>,
     parts: Vec<Node>,
@@ -98,7 +104,7 @@ impl Copier<'_, '_> {
         roots.iter().map(copy).collect()
     }
 
-    /// A lazy call is left out, since it can be the start of a stream that has no end.
+    /// Keeps the reused calls whose arguments and results are normal. Any other could hold on to an endless stream.
     fn copy_reused(&mut self, reused: &[Node]) -> Result<(), Stop> {
         for &call in reused {
             let result = self.old.resolve(call);
@@ -110,8 +116,9 @@ impl Copier<'_, '_> {
         Ok(())
     }
 
-    /// What is copied in the place of `node`. Under a binder a reduct will not do: a later rule may have applied
-    /// only because a variable had no value yet. Nor will one that `node` is a part of, as in `ones`.
+    /// The node to copy in the place of `node`: its latest reduct, with two exceptions. An open node stays, since a
+    /// later rule may have applied only because a variable had no value yet. So does a node that is a part of its own
+    /// reduct, as with `ones => cons a ones`.
     #[inline]
     fn representative(&mut self, node: Node) -> Node {
         if !self.skips_to_reducts || self.old.loose_bound(node) > 0 {

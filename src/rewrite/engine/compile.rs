@@ -51,8 +51,8 @@ impl<'p> Engine<'p> {
         } else {
             0
         };
-        let steps = u64::from(compiler.operations.is_empty());
-        if steps == 0 {
+        let may_decline = !compiler.operations.is_empty();
+        if may_decline {
             compiler.operations.push(Operation::Step);
         }
         let result = match &rule.right {
@@ -64,12 +64,15 @@ impl<'p> Engine<'p> {
             operations,
             operands,
             result,
-            steps,
+            steps: if may_decline { 0 } else { 1 },
             rule: rule.has_closures().then(|| Box::new(rule.clone())),
         };
         Ok(group.code[leaf as usize].get_or_init(|| Box::new(code)))
     }
 }
+
+/// An estimate for one compiled part: its entry in [`Compiler::made`], its operation and its operands.
+const BYTES_PER_PART: usize = 64;
 
 /// What is done with a part once it is made.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -106,7 +109,7 @@ impl Metered for Compiler<'_, '_> {
     }
 
     fn footprint(&self) -> usize {
-        self.engine.footprint() + 64 * self.made.len()
+        self.engine.footprint() + BYTES_PER_PART * self.made.len()
     }
 }
 
@@ -129,7 +132,7 @@ impl<'p> Compiler<'_, 'p> {
         }
     }
 
-    /// Takes back the last two operations, if they make a call and then the constructor `result` around it.
+    /// If the last two operations make a call and then the constructor `result` around it, replaces them by an ending.
     fn as_call_inside(&mut self, result: Operand) -> Option<Ending> {
         let [.., Operation::Call(callee, arguments), Operation::Build(constructor, parts)] =
             &self.operations[..]
@@ -150,6 +153,7 @@ impl<'p> Compiler<'_, 'p> {
         Some(Ending::CallInside { callee, operands: first..self.operands.len() as u32, constructor, part })
     }
 
+    /// The operand that holds `term`. Each part is compiled once, so the code is linear in the template's graph.
     fn part(
         &mut self,
         template: &Template<'p>,
@@ -160,19 +164,24 @@ impl<'p> Compiler<'_, 'p> {
         if let Some(&known) = self.made.get(&(term, binders, usage)) {
             return Ok(known);
         }
-        let operand = deeper(self, |compiler| compiler.new_part(template, term, binders, usage))?;
+        let (mut operand, is_normal) =
+            deeper(self, |compiler| compiler.new_part(template, term, binders, usage))?;
+        if usage == Use::Normal && !is_normal {
+            operand = self.push(Operation::Normalize(operand));
+        }
         self.made.insert((term, binders, usage), operand);
         Ok(operand)
     }
 
+    /// Emits the operations for `term`. Returns its operand, and whether that is sure to be normal.
     fn new_part(
         &mut self,
         template: &Template<'p>,
         term: Term<'p>,
         binders: u32,
         usage: Use,
-    ) -> Result<Operand, Stop> {
-        let (operand, is_normal) = if let Some(hole) = template.hole_at(term) {
+    ) -> Result<(Operand, bool), Stop> {
+        if let Some(hole) = template.hole_at(term) {
             let mut value = self.variables[hole.name];
             if binders > 0 {
                 value = self.push(Operation::Lift { value, by: binders });
@@ -181,30 +190,27 @@ impl<'p> Compiler<'_, 'p> {
                 let argument = self.part(template, argument, binders, Use::Delayed)?;
                 value = self.push(Operation::Instantiate { value, argument });
             }
-            (value, self.has_normal_values && value == self.variables[hole.name])
-        } else if let Some(&register) = self.matched.get(&term.id()).filter(|_| binders == 0) {
-            (register, self.has_normal_values)
-        } else if let Some(constant) = self.constant(template, term)? {
+            return Ok((value, self.has_normal_values && value == self.variables[hole.name]));
+        }
+        if let Some(&register) = self.matched.get(&term.id()).filter(|_| binders == 0) {
+            return Ok((register, self.has_normal_values));
+        }
+        if let Some(constant) = self.constant(template, term)? {
             self.engine.constants.push(constant);
             let number = self.engine.constants.len() as u32 - 1;
-            (self.push(Operation::Constant(number)), self.engine.store.has(constant, flag::NORMAL))
-        } else {
-            let call = self.call_shape(template, term);
-            let lambda = term.is_abs().then(|| self.engine.shapes.lambda(term.binder_name()));
-            let (shape, parts) =
-                (call.or(lambda).unwrap_or(Shape::APPLY), self.parts(template, term, binders, usage)?);
-            match usage {
-                Use::Normal if self.is_direct(shape) => (self.push(Operation::Call(shape, parts)), true),
-                _ if self.is_direct(shape) && !self.is_eager => {
-                    (self.push(Operation::Delay(shape, parts)), false)
-                }
-                _ => (self.push(Operation::Build(shape, parts)), false),
-            }
-        };
-        Ok(if usage == Use::Normal && !is_normal {
-            self.push(Operation::Normalize(operand))
-        } else {
-            operand
+            return Ok((
+                self.push(Operation::Constant(number)),
+                self.engine.store.has(constant, flag::NORMAL),
+            ));
+        }
+        let call = self.call_shape(template, term);
+        let lambda = term.is_abs().then(|| self.engine.shapes.lambda(term.binder_name()));
+        let shape = call.or(lambda).unwrap_or(Shape::APPLY);
+        let parts = self.parts(template, term, binders, usage)?;
+        Ok(match (self.is_direct(shape), usage) {
+            (true, Use::Normal) => (self.push(Operation::Call(shape, parts)), true),
+            (true, _) if !self.is_eager => (self.push(Operation::Delay(shape, parts)), false),
+            _ => (self.push(Operation::Build(shape, parts)), false),
         })
     }
 
@@ -227,7 +233,7 @@ impl<'p> Compiler<'_, 'p> {
         Some(shapes.call(name, arguments))
     }
 
-    /// Whether all the rules for this shape take exactly its arguments, and nothing has to see a node for it.
+    /// Whether all the rules for this shape take exactly its arguments, and its calls need no node.
     fn is_direct(&self, shape: Shape) -> bool {
         let (shapes, info) = (&self.engine.shapes, &self.engine.shapes[shape]);
         !self.engine.reduces_in_place

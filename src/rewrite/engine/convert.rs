@@ -7,7 +7,7 @@ use crate::budget::{Meter, Stop};
 use crate::memo::Metered;
 use crate::term::{Index, Name, Pool, Term, numeral};
 
-/// Brings in the terms of one pool.
+/// Converts the terms of one pool to nodes.
 #[derive(Debug, Default)]
 pub struct Importer {
     /// By the id of the term.
@@ -74,7 +74,7 @@ impl Importer {
     }
 }
 
-/// Writes nodes out to one pool.
+/// Converts nodes to the terms of one pool.
 #[derive(Debug, Default)]
 pub struct Exporter<'q> {
     /// For each node's slot, one more than the position of its term, or 0.
@@ -100,13 +100,16 @@ impl<'q> Exporter<'q> {
         let (mut pending, mut names) = (vec![root], Vec::<Option<Term<'q>>>::new());
         while let Some(&node) = pending.last() {
             meter.tick(|| held + pool.footprint() + self.footprint() + size_of_val(&pending[..]))?;
-            let waiting = pending.len();
-            if self.positions[node.slot()] == 0 {
-                pending.extend(store.parts(node, shapes).filter(|part| self.positions[part.slot()] == 0));
-            }
-            if pending.len() > waiting || pending.pop().is_some_and(|node| self.positions[node.slot()] != 0) {
+            if self.positions[node.slot()] != 0 {
+                pending.pop();
                 continue;
             }
+            let waiting = pending.len();
+            pending.extend(store.parts(node, shapes).filter(|part| self.positions[part.slot()] == 0));
+            if pending.len() > waiting {
+                continue;
+            }
+            pending.pop();
             let (shape, mut parts) =
                 (store.shape(node), store.parts(node, shapes).map(|part| self.term(part)));
             let term = match (shapes[shape].name.and_then(Term::as_free), shapes[shape].key.as_variable()) {

@@ -11,7 +11,11 @@ use crate::machine::Machine;
 use crate::memo::Metered;
 use crate::term::{Pool, View};
 
+/// The β-steps that the engine tries before it starts the machine.
 const FIRST_FUEL: u64 = 200;
+
+/// Each turn is this many times as long as the last, so the work of the turns that failed is a small share.
+const TURN_GROWTH: u64 = 4;
 
 /// The machine takes this many steps in about the time of a few of the engine's.
 const MACHINE_STEPS_PER_STEP: u64 = 32;
@@ -27,7 +31,7 @@ impl<'p> Engine<'p> {
             && !self.shapes.has_binder_names()
     }
 
-    /// Fails with [`Stop::Steps`] when a try has run out of fuel.
+    /// Fails with [`Stop::Steps`] when [`Self::try_for`] has run out of fuel.
     pub(super) fn burn_fuel(&mut self) -> Result<(), Stop> {
         if let Some(fuel) = &mut self.fuel {
             *fuel = fuel.checked_sub(1).ok_or(Stop::Steps)?;
@@ -56,14 +60,15 @@ impl<'p> Engine<'p> {
             fuel = match self
                 .run_machine(node, fuel.saturating_mul(MACHINE_STEPS_PER_STEP).min(self.meter.steps_left()))
             {
-                Err(Stop::Steps) => fuel.saturating_mul(4),
+                Err(Stop::Steps) => fuel.saturating_mul(TURN_GROWTH),
                 Err(Stop::Loop | Stop::Memory) => u64::MAX,
                 result => return result,
             };
         }
     }
 
-    /// The result of `reduce` if it takes no more than `fuel` β-steps. Otherwise `node`, wherever it now is.
+    /// The result of `reduce` if it takes no more than `fuel` β-steps. Otherwise `Err` of `node`, which the
+    /// collector may have moved.
     fn try_for(&mut self, fuel: u64, node: Node, reduce: Reduce<'p>) -> Result<Result<Node, Node>, Stop> {
         let place = self.stack.len();
         self.stack.push(node);
@@ -77,8 +82,8 @@ impl<'p> Engine<'p> {
         }
     }
 
-    /// The normal form of `node`, if the machine finds it within `steps`. It works in a pool of its own, so that
-    /// it leaves no garbage.
+    /// The normal form of `node`, if the machine finds it within `steps`. The machine gets a scratch pool, so that
+    /// its garbage is freed.
     fn run_machine(&mut self, node: Node, steps: u64) -> Result<Node, Stop> {
         let held = self.footprint();
         let limits = self.meter.limits().holding(held + self.meter.stack_bytes).steps(steps);
@@ -95,7 +100,7 @@ impl<'p> Engine<'p> {
             self.meter.spend(machine.stats().steps)?;
             self.meter.stats.hits += machine.stats().hits;
 
-            // Names have other ids in that pool, so each is brought in alone and then given its arguments.
+            // Names have other ids in that pool, so each is imported alone and then given its arguments.
             let (pool, held) = (self.pool, held - self.store.footprint() + scratch.footprint());
             let to = Destination {
                 store: &mut self.store,

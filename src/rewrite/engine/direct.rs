@@ -1,8 +1,9 @@
 //! Running a call from its arguments on the stack, with no node for it, and choosing which calls get one.
 //!
-//! A call is memoized by being interned, which costs several times as much as a step. So each function keeps an
-//! account. While its calls are often found again, all of them are interned. Otherwise only a sample is, chosen
-//! by the hash of the arguments: a computation that is repeated soon comes to one of those, and earns credit.
+//! A call is memoized by being interned, which costs several times as much as a step. So each function has an
+//! [`Account`], whose credit rises with hits and falls with misses. While it has credit, all the function's calls are
+//! interned. Otherwise only a sample is, chosen by the hash of the arguments, so that a repeated computation soon
+//! meets a sampled call again and earns credit.
 
 use super::Engine;
 use super::code::Fired;
@@ -12,20 +13,27 @@ use crate::budget::Stop;
 use crate::memo::{deeper, tick};
 use crate::rewrite::tree::{MatchOutcome, Tree};
 
-/// One call in this many is interned by a function that has no credit.
+/// One call in this many is interned by a function that has no credit. A denser sample finds repeats sooner, and
+/// costs more where there are none.
 const SAMPLE: u32 = 32;
+/// The sample is chosen by the top bits of the hash, since the low bits choose the line of the store's table.
+const SAMPLE_ROTATION: u32 = 8;
 
-/// Interning a call costs 1, and finding it again earns this much.
+/// Interning a call costs 1, and finding it again earns this much. So one hit for this many misses breaks even.
 const CREDIT_FOR_HIT: u32 = 8;
+/// The cap bounds the interning that is wasted after a function's calls stop repeating.
 const MOST_CREDIT: u32 = 4096;
 
 /// After this many calls with no credit a function gets a little, so that a short loop is noticed too.
 const CALLS_BETWEEN_TRIALS: u32 = 1 << 14;
+/// A trial interns under 1% of the calls between trials.
 const CREDIT_FOR_TRIAL: u32 = 128;
 
+/// How well memoizing has paid for one function.
 #[derive(Clone, Copy, Debug)]
 pub struct Account {
     credit: u32,
+    /// The calls that were not interned since the last trial.
     skipped: u32,
 }
 
@@ -37,11 +45,12 @@ impl Default for Account {
 
 impl Engine<'_> {
     /// The interned node for the call whose arguments are on the stack from `base` on, if it is worth one.
-    /// Then the arguments are taken off.
+    /// In that case the arguments are popped.
     #[inline(always)]
     pub(super) fn intern_if_worthwhile(&mut self, shape: Shape, base: usize) -> Option<Node> {
         let account = self.shapes.account_mut(shape);
-        let is_sampled = || hash_of(shape, &self.stack[base..]).rotate_left(8).is_multiple_of(SAMPLE);
+        let is_sampled =
+            || hash_of(shape, &self.stack[base..]).rotate_left(SAMPLE_ROTATION).is_multiple_of(SAMPLE);
         if (account.credit == 0 || self.mode.is_plain) && !is_sampled() {
             account.skipped += 1;
             if account.skipped < CALLS_BETWEEN_TRIALS {
@@ -61,7 +70,7 @@ impl Engine<'_> {
         node
     }
 
-    /// The normal form of the call whose arguments are on the stack from `base` on. It takes them off.
+    /// The normal form of the call whose arguments are on the stack from `base` on. The arguments are popped.
     #[inline(always)]
     pub(super) fn normalize_call(&mut self, shape: Shape, base: usize) -> Result<Node, Stop> {
         let node = match self.intern_if_worthwhile(shape, base) {
@@ -82,9 +91,9 @@ impl Engine<'_> {
         self.force(node)
     }
 
-    /// Runs the call whose arguments are on the stack from `base` on, and the tail calls after it, until one of
-    /// them is stuck or is to be memoized, or a rule gives something else. Returns the node that it has come to,
-    /// and whether any rule fired on the way.
+    /// Runs the call whose arguments are on the stack from `base` on, and the tail calls after it, until a call is
+    /// stuck or is to be memoized, or a right side is not a call. Returns the node that was reached, and whether any
+    /// rule fired on the way.
     #[inline(never)]
     pub(super) fn run_calls(&mut self, shape: Shape, base: usize) -> Result<(Node, bool), Stop> {
         let waiting = self.waiting.len();
@@ -112,7 +121,7 @@ impl Engine<'_> {
         Ok(node)
     }
 
-    /// It leaves on the stack only the parts of waiting constructors.
+    /// The loop of [`Self::run_calls`]. It leaves on the stack only the parts of waiting constructors.
     #[inline(always)]
     fn run_tail_calls(&mut self, mut shape: Shape, mut base: usize) -> Result<(Node, bool), Stop> {
         let (mut function, mut has_fired) = (self.function(shape)?, false);
@@ -131,8 +140,8 @@ impl Engine<'_> {
                         has_forced |= register < end;
                         blocked.state
                     }
-                    // Now that its arguments have values, the call may be one that is known.
-                    MatchOutcome::Match { .. } if std::mem::take(&mut has_forced) => {
+                    // The match has reduced an argument, and the call may be memoized on that value.
+                    MatchOutcome::Match { .. } if has_forced => {
                         self.stack.truncate(end);
                         match self.intern_if_worthwhile(shape, base) {
                             Some(node) => return Ok((node, has_fired)),

@@ -15,7 +15,7 @@ use super::store::{Memo, Node, flag};
 use crate::budget::Stop;
 use crate::memo::{Lookup, Memoized, Recur, Table, fix, tick};
 
-/// The weak head form of the node at this place on the stack. The place follows the node as it is reduced.
+/// The weak head form of the node at this place on the stack. The place is updated to each reduct.
 #[derive(Clone, Copy)]
 struct Head(usize);
 
@@ -23,9 +23,9 @@ struct Head(usize);
 #[derive(Clone, Copy)]
 struct Normal(usize);
 
-/// What one step at the head of a term comes to.
+/// The result of one step at the head of a term.
 pub enum HeadStep {
-    /// It takes none.
+    /// No step applies.
     Stuck,
     Reduct(Node),
     /// The same term with some parts reduced, which may be the same node.
@@ -111,7 +111,7 @@ impl Memoized<Head> for Engine<'_> {
                 HeadStep::Reduct(next) | HeadStep::Rebuilt(next) => self.resolve(next),
             };
             if self.store.has(current, flag::PARTIAL) {
-                // Its memo slot is only for when no more arguments come, so it cannot start a chain.
+                // The memo slot of a partial call holds only if no more arguments come, so no chain starts there.
                 return self.force(next);
             }
             if self.store.has(next, flag::HEAD_NORMAL | flag::PARTIAL) {
@@ -175,7 +175,8 @@ impl Engine<'_> {
         if self.store.has(head, flag::HEAD_NORMAL) { Ok(head) } else { self.on_stack(head, Head) }
     }
 
-    /// The same for a term that is applied to more. It stops at a call whose longer rules may then match.
+    /// The weak head form of a term that is applied to more arguments. Reduction stops at a partial call, since a
+    /// rule for more arguments may then match.
     #[inline(always)]
     pub(super) fn force_function(&mut self, node: Node) -> Result<Node, Stop> {
         let node = self.resolve(node);

@@ -2,7 +2,7 @@
 //!
 //! Equal calls are one node, so the memo slot that gives sharing in the lazy order is also the table that
 //! memoizes a call on its arguments. [`forms`] has the equations, [`calls`] applies rules to a node, and
-//! [`direct`] does without the node where it would not pay.
+//! [`direct`] runs a call with no node where memoizing would not pay.
 //!
 //! The collector moves nodes. So a node that is needed after a call that may reduce is kept on the stack, and
 //! read from there again.
@@ -36,11 +36,11 @@ use substitute::Reindex;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Mode {
     pub is_innermost: bool,
-    /// Whether it finds head forms, which must leave arguments untouched.
+    /// Whether the engine finds head forms, which must leave arguments untouched.
     pub is_weak: bool,
     /// Whether long stretches of β alone go to the machine.
     pub uses_machine: bool,
-    /// Whether it memoizes only a sample of the calls, however well that would pay.
+    /// Whether only a sample of the calls is memoized, even where memoizing all of them would pay.
     pub is_plain: bool,
     /// Whether a free name of digits stands for its numeral, as it does to a stepper.
     pub has_numerals: bool,
@@ -51,7 +51,8 @@ pub struct Engine<'p> {
     pool: Pool<'p>,
     rules: Rules<'p>,
     mode: Mode,
-    /// Whether a term has to be told from its reducts: for a head form, or since a pattern looks at calls.
+    /// Whether a node may not be replaced by its reduct. A head form must leave its arguments unreduced, and a
+    /// pattern that contains a call can match a term and not its reduct.
     distinguishes_reducts: bool,
     /// Whether a reduced subterm is always put back in its term, and not only in a register. That matters
     /// where reduction can change what a term means to a later match.
@@ -62,14 +63,15 @@ pub struct Engine<'p> {
     /// An empty store for the next collection, whose memory is mapped already.
     spare: Store,
     shapes: Shapes<'p>,
-    /// The roots of the collector: the registers of matches, and every node that a caller waits with.
+    /// The roots of the collector: the registers of matches, and every node that a suspended caller still needs.
     stack: Vec<Node>,
     /// The parts of right sides that have no variable or call in them. They are roots too.
     constants: Vec<Node>,
-    /// The calls whose memo slots have been of use since the last collection.
+    /// The calls whose memo slots have had a hit since the last collection.
     reused: Vec<Node>,
     /// The size of the store, in words, at which it is next collected.
     collect_at: usize,
+    /// The size, in words, that the store may reach however little of it is live. See [`collect::NURSERY`].
     nursery: usize,
     /// The constructors that wait for the result of a call, each with the number of that part. Their other
     /// parts are on the stack.
@@ -80,7 +82,7 @@ pub struct Engine<'p> {
     substitutions: Lossy<Reindex, Node>,
     importer: Importer,
     exporter: Exporter<'p>,
-    /// While it reduces a term that the machine could take over: the β-steps that it may still try.
+    /// The β-steps left before the current term is handed to the machine, if it can be. See [`delegate`].
     fuel: Option<u64>,
 }
 
@@ -106,7 +108,7 @@ impl<'p> Engine<'p> {
             constants: Vec::new(),
             reused: Vec::new(),
             collect_at: 0,
-            nursery: 4 * collect::NURSERY.start(),
+            nursery: collect::FIRST_NURSERY,
             waiting: Vec::new(),
             functions: Vec::new(),
             substitutions: substitute::new_table(),

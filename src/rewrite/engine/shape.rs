@@ -1,4 +1,5 @@
-//! The tops that the rewriter's nodes can have, numbered as they are met.
+//! Shapes, which are the labels of the rewriter's nodes: an abstraction, an application, a bound variable, or a name
+//! with a number of arguments. They are numbered as they are met.
 
 use std::ops::Index;
 use std::rc::Rc;
@@ -24,12 +25,13 @@ pub struct ShapeInfo<'p> {
     pub key: Key,
     pub parts: usize,
     pub flags: u32,
-    /// That of a bound variable, and otherwise 0.
+    /// One more than the index of a bound variable, and otherwise 0.
     pub loose_bound: u32,
-    /// The name that it applies, if it is a name with its arguments.
+    /// The name, if the shape is a name with its arguments.
     pub name: Option<Term<'p>>,
-    /// What its binder was called, if it is an abstraction that was read as written.
+    /// The binder's name, if the shape is an abstraction that was read as written.
     pub binder: Option<Name<'p>>,
+    /// Whether the name takes one more argument into the same node.
     has_room: bool,
     account: Account,
 }

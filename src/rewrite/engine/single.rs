@@ -12,8 +12,8 @@ use crate::memo::deeper;
 use crate::rewrite::tree::{Blocked, Need, Tree};
 
 impl Engine<'_> {
-    /// The call at `place`, with the subterm that blocks its match reduced. `visible_depth` is how many levels of the
-    /// call an outer match can see, if one is watching.
+    /// The call at `place`, with the subterm that blocks its match reduced. If the call itself blocks an outer match,
+    /// `visible_depth` is how many levels of the call the outer patterns can see.
     #[inline(never)]
     pub(super) fn reduce_blocker(
         &mut self,

@@ -1,7 +1,8 @@
 //! The rewriter's own terms: hash-consed like a pool's, but with a name and its arguments as one node, a memo
 //! slot in each node, and a [collector](super::collect).
 //!
-//! A node is four words and then its parts: its shape, its facts, its first parent, and its memo slot.
+//! A node is four words and then its parts: its shape, its facts (flags and loose bound), its first parent, and its
+//! memo slot.
 
 use std::hash::Hasher;
 
@@ -19,21 +20,28 @@ const FIRST_PARENT: usize = 2;
 const MEMO: usize = 3;
 const HEADER: usize = 4;
 
+/// The low bits of the facts, which hold the flags.
+const FLAG_BITS: u32 = 8;
+/// Small, since many runs make few nodes. The table doubles when it is half full.
+const FIRST_TABLE_LINES: usize = 256;
+/// A store counts as full beyond this. The addresses above it are for the nodes made before limits are next checked.
+const MOST_WORDS: usize = (u32::MAX - (1 << 28)) as usize;
+
 /// What is known of a node, in the low byte of its facts. The rest is its loose bound.
 pub mod flag {
     /// Nothing reduces at its head.
     pub const HEAD_NORMAL: u32 = 1;
     pub const NORMAL: u32 = 2;
-    /// A call that has rules for so few arguments, and also rules for more. It waits to see if more come.
+    /// A call that has rules for so few arguments, and also rules for more. It is reduced only if no more come.
     pub const PARTIAL: u32 = 4;
-    /// It has a name in it that some rule rewrites.
+    /// The node contains a name that some rule rewrites.
     pub const HAS_CALL: u32 = 8;
-    /// Its memo slot has been of use since the last collection.
+    /// The node's memo slot has had a hit since the last collection.
     pub const REUSED: u32 = 16;
 }
 
 /// A loose bound that is this or more is recorded as this.
-const HUGE_BOUND: u32 = u32::MAX >> 8;
+const HUGE_BOUND: u32 = u32::MAX >> FLAG_BITS;
 
 /// What a memo slot holds: a reduct of the node until that is head normal, and from then on its normal form.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,7 +72,7 @@ impl Node {
 
 impl Default for Store {
     fn default() -> Self {
-        Self { words: vec![0; HEADER], table: vec![(0, Node::NONE); 256], entries: 0 }
+        Self { words: vec![0; HEADER], table: vec![(0, Node::NONE); FIRST_TABLE_LINES], entries: 0 }
     }
 }
 
@@ -109,7 +117,7 @@ impl Store {
 
     #[inline]
     pub fn flags(&self, node: Node) -> u32 {
-        self.word(node, FACTS) & 0xff
+        self.word(node, FACTS) & ((1 << FLAG_BITS) - 1)
     }
 
     #[inline]
@@ -120,7 +128,7 @@ impl Store {
     /// No index that points outside `node` is as great as this.
     #[inline]
     pub fn loose_bound(&self, node: Node) -> u32 {
-        let bound = self.word(node, FACTS) >> 8;
+        let bound = self.word(node, FACTS) >> FLAG_BITS;
         if bound == HUGE_BOUND { u32::MAX } else { bound }
     }
 
@@ -249,13 +257,13 @@ impl Store {
         self.table = table;
     }
 
-    /// A node that is not interned. It must never be taken for normal, since equal nodes are then not one.
+    /// A node that is not interned. It must never be flagged as normal, since normal forms are compared by address.
     #[inline(always)]
     pub fn allocate(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
         let (mut all, mut any, mut bound) = (flag::NORMAL, 0, shapes[shape].loose_bound.min(HUGE_BOUND));
         for &part in parts {
             let facts = self.word(part, FACTS);
-            (all, any, bound) = (all & facts, any | facts, bound.max(facts >> 8));
+            (all, any, bound) = (all & facts, any | facts, bound.max(facts >> FLAG_BITS));
         }
         let mut flags = shapes[shape].flags | (any & flag::HAS_CALL);
         if shapes.is_lambda(shape) && bound != HUGE_BOUND {
@@ -267,7 +275,7 @@ impl Store {
             flags |= all;
         }
         let node = Node(self.words.len() as u32);
-        let facts = bound << 8 | flags;
+        let facts = bound << FLAG_BITS | flags;
         match *parts {
             [only] => self.words.extend([shape.0, facts, 0, 0, only.0]),
             [first, second] => self.words.extend([shape.0, facts, 0, 0, first.0, second.0]),
@@ -276,7 +284,7 @@ impl Store {
         node
     }
 
-    /// The application of `function` to `argument`. A name takes it into its own node if it has room.
+    /// The application of `function` to `argument`. A name that has room takes the argument into its own node.
     pub fn apply(&mut self, function: Node, argument: Node, shapes: &mut Shapes<'_>) -> Node {
         match shapes.with_one_more_argument(self.shape(function)) {
             None => self.intern(Shape::APPLY, &[function, argument], shapes),
@@ -307,14 +315,14 @@ impl Store {
         self.words.len() / HEADER + 1
     }
 
-    /// The bytes that it holds. When its addresses are about to run out, that is more than any limit.
+    /// The bytes that the store holds, or more than any limit when its addresses are about to run out.
     pub fn footprint(&self) -> usize {
-        let is_full = self.words.len() > (u32::MAX - (1 << 28)) as usize;
+        let is_full = self.words.len() > MOST_WORDS;
         if is_full { usize::MAX / 2 } else { size_of_val(&self.words[..]) + size_of_val(&self.table[..]) }
     }
 }
 
-/// A node for some of a store's nodes, in an array that the system gives zeroed and maps only as it is used.
+/// A map from small numbers to nodes, in an array that the system gives zeroed and maps only as it is used.
 #[derive(Debug, Default)]
 pub struct NodeMap(Vec<u32>);
 

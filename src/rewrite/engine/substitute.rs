@@ -23,9 +23,14 @@ enum Change {
     Substitute(Node),
 }
 
+/// The memo table starts small, since many runs take few β-steps.
+const FIRST_TABLE_ENTRIES: usize = 1 << 8;
+/// A larger table would forget less, but every collection clears it.
+const MOST_TABLE_ENTRIES: usize = 1 << 18;
+
 pub fn new_table() -> Lossy<Reindex, Node> {
-    let mut table = Lossy::new(1 << 8);
-    table.allow_growth(1 << 18);
+    let mut table = Lossy::new(FIRST_TABLE_ENTRIES);
+    table.allow_growth(MOST_TABLE_ENTRIES);
     table
 }
 

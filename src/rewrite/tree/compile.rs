@@ -12,17 +12,20 @@ use crate::budget::{Meter, Stop};
 use crate::rewrite::template::Template;
 use crate::term::{Id, Term, View, spine};
 
-/// Of a row's remaining parts, this many are candidates for the next test.
+/// Of a row's remaining parts, this many are candidates for the next test. Trying all of them would take
+/// quadratic time for a wide pattern.
 const MOST_CANDIDATES: usize = 32;
 
 /// A row that does not care about a subterm is copied to each edge of its test, which can make a tree
 /// exponential. Beyond this many copies for each pattern, such rows wait until the others have failed.
 const COPIES_PER_PATTERN: usize = 32;
+/// Every tree gets these copies too, so that a small set of patterns seldom runs out.
+const COPIES_PER_TREE: usize = 1024;
 
 /// One of the patterns that a tree chooses between.
 pub struct Alternative<'a, 'p> {
     pub pattern: &'a Template<'p>,
-    /// Whether a match can still be turned down, by a guard or a closure.
+    /// Whether a match can still be rejected, by a guard or a closure.
     pub is_conditional: bool,
     pub needs_normal_values: bool,
 }
@@ -43,8 +46,9 @@ struct Row<'p> {
 struct Subpattern<'p> {
     term: Term<'p>,
     occurrence: Occurrence,
-    /// The pattern's binders above it, and all its levels above it.
+    /// The pattern's binders above this part.
     binders: u32,
+    /// The level of this part in the pattern, from 1.
     depth: u32,
 }
 
@@ -60,7 +64,7 @@ struct Context {
     used: u32,
     /// Where to go when no row is left.
     fail: StateId,
-    /// Inside a peek, where to go if it would take reduction to tell.
+    /// Below a [`State::Peek`], where to go if it would take reduction to tell.
     undecided: Option<StateId>,
 }
 
@@ -83,7 +87,7 @@ impl Tree {
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let tree = Self { states: vec![State::Fail], ..Self::default() };
-        let copies_left = COPIES_PER_PATTERN * (alternatives.len() + 32);
+        let copies_left = COPIES_PER_TREE + COPIES_PER_PATTERN * alternatives.len();
         let mut compiler =
             Compiler { tree, alternatives, signature, tasks: Vec::new(), copies_left, depth: 0 };
         let roots = |pattern: Term<'p>| if is_call { spine(pattern).1 } else { vec![pattern] };
@@ -125,7 +129,7 @@ impl<'p> Compiler<'_, 'p> {
             let first = rows.remove(0);
             return self.leaf(first, rows, context);
         };
-        // The rows that want a call here, which its own rules might rewrite before they had seen it.
+        // The leading rows that need a call here. They peek first, since reducing the subterm could rewrite the call.
         let leading = rows.iter().map_while(|row| Some((row, row.part_at(occurrence)?)));
         let calls = leading.filter(|(_, part)| !self.signature.is_rigid(part.term));
         let calls: Vec<Row<'p>> = calls.map(|(row, _)| row.clone()).collect();
@@ -197,7 +201,7 @@ impl<'p> Compiler<'_, 'p> {
         (0..count).map(|part| Occurrence { register: first + part, origin: origin + part }).collect()
     }
 
-    /// Replaces what `row` wants at `occurrence`, whose top has matched, by the parts of that.
+    /// Replaces the subpattern of `row` at `occurrence`, whose top has matched, by its parts.
     fn descend(&mut self, row: &mut Row<'p>, occurrence: Occurrence, occurrences: &[Occurrence]) {
         let Some(position) = row.parts.iter().rposition(|part| part.occurrence == occurrence) else { return };
         let (Subpattern { term, binders, depth, .. }, mut parts) = (row.parts.remove(position), Vec::new());

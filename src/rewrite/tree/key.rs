@@ -4,10 +4,11 @@ use rustc_hash::FxHashMap;
 
 use crate::term::{Direction, Index, Term, View};
 
-/// A name that no rule rewrites takes up to this many arguments as one node.
+/// A name that no rule rewrites takes up to this many arguments as one node. A wider node matches in fewer tests,
+/// but is copied for each argument that is added.
 const MOST_CONSTRUCTOR_ARGUMENTS: u32 = 16;
 
-/// The id of a name and its number of arguments, or one of three other tops, in one word.
+/// The id of a name and its number of arguments, or else a variable, an abstraction or an application, in one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(u64);
 

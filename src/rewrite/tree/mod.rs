@@ -20,6 +20,9 @@ pub use key::{Key, Signature};
 pub use terms::{MatchContext, PoolTerms};
 pub use variables::Variable;
 
+/// A test with more edges than this is searched by bisection. For so few, a scan costs less.
+const MOST_SCANNED_EDGES: usize = 8;
+
 /// How far a subterm has to be reduced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Need {
@@ -33,7 +36,7 @@ pub enum Need {
 pub trait Subject: Metered {
     type Node: Copy + Eq + Hash;
 
-    /// Whether terms are matched as they stand, with nothing reduced but to compare it.
+    /// Whether terms are matched as they stand, and reduced only to be compared or handed to a closure.
     const IS_SYNTACTIC: bool = false;
 
     fn registers(&mut self) -> &mut Vec<Self::Node>;
@@ -48,7 +51,7 @@ pub trait Subject: Metered {
     /// `node` as far reduced as `need` asks, or `None` if that is still to be done.
     fn reduced(&mut self, node: Self::Node, need: Need) -> Result<Option<Self::Node>, Stop>;
 
-    /// Whether the look of `node` alone shows that no reduction changes its head.
+    /// Whether `node` is known, with nothing reduced, to keep its head under every reduction.
     fn is_rigid(&self, node: Self::Node) -> bool;
 
     /// Whether `node` starts with a name that only abbreviates another term.
@@ -76,7 +79,7 @@ pub struct Tree {
     origins: Vec<(Option<u32>, u32)>,
     /// How deep the patterns go, if one of them looks at a call that could itself be rewritten. Otherwise 0.
     pub peek_depth: u32,
-    /// Whether all its leaves are plain, so that it only waits for head forms of what is in its registers.
+    /// Whether all the leaves are simple, so that a match is blocked only on the head form of a register.
     pub is_simple: bool,
 }
 
@@ -147,7 +150,7 @@ pub struct Found<'a> {
 
 pub struct Blocked {
     pub occurrence: Occurrence,
-    /// The way on from `occurrence` to the subterm, if it lies deeper than the pattern goes.
+    /// The path from `occurrence` to the subterm, if that lies deeper than the pattern goes.
     inner: Vec<u32>,
     pub need: Need,
     /// Where the match can go on, once the register holds the reduced subterm.
@@ -263,7 +266,7 @@ impl Tree {
     ) -> Option<StateId> {
         let (edges, key) =
             (&self.edges[test.edges.start as usize..test.edges.end as usize], subject.key(node));
-        let edge = if edges.len() <= 8 {
+        let edge = if edges.len() <= MOST_SCANNED_EDGES {
             edges.iter().position(|edge| edge.0 == key)?
         } else {
             edges.binary_search_by_key(&key, |edge| edge.0).ok()?
@@ -278,7 +281,7 @@ impl Tree {
         &self.variables[leaf.variables.start as usize..leaf.variables.end as usize]
     }
 
-    /// The way to the subterm that blocks a match: the number of a first register, and then of each part.
+    /// The path to the subterm that blocks a match: the number of a first register, and then of each part.
     pub fn path(&self, blocked: &Blocked) -> Vec<u32> {
         let origins =
             std::iter::successors(Some(blocked.occurrence.origin), |&origin| self.origins[origin as usize].0);

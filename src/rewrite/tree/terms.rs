@@ -7,9 +7,9 @@ use crate::memo::Metered;
 use crate::reduce::Calculus;
 use crate::term::{Index, Term, View, remap};
 
-/// The one who knows how far a term is reduced.
+/// What a match on a pool's terms asks of its caller: whether a term is reduced far enough.
 pub trait MatchContext<'p>: Metered {
-    /// Whether terms are matched as they stand, with nothing reduced but to compare it.
+    /// Whether terms are matched as they stand, and reduced only to be compared or handed to a closure.
     const IS_SYNTACTIC: bool;
 
     fn calculus(&mut self) -> &mut Calculus<'p>;

@@ -6,6 +6,9 @@ use super::{Blocked, Key, Leaf, MatchOutcome, Need, Occurrence, StateId, Subject
 use crate::budget::Stop;
 use crate::memo::tick;
 
+/// An estimate for a node that [`VariableMatcher::find_use`] has seen or has pending, with spare capacity.
+const BYTES_PER_VISIT: usize = 32;
+
 /// An occurrence of a pattern variable.
 #[derive(Debug)]
 pub struct Variable {
@@ -35,7 +38,7 @@ impl Variable {
     }
 }
 
-/// What ends a match at its variables.
+/// Why the tests on the variables did not succeed.
 enum Halt {
     Mismatch,
     Blocked(Occurrence, Vec<u32>, Need),
@@ -140,7 +143,7 @@ impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
         Err(Halt::Mismatch)
     }
 
-    /// The way to the leftmost use of a forbidden binder: each node, and which part of its parent it is.
+    /// The path to the leftmost use of a forbidden binder: each node, and which part of its parent it is.
     /// With `only_rigid` it looks only where no reduction can remove a use.
     fn find_use(
         &mut self,
@@ -152,7 +155,7 @@ impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
         // Each with its number as a part, its depth in the path, and the binders between it and the root.
         let mut pending = vec![(root, 0, 0, 0)];
         while let Some((node, part, depth, binders)) = pending.pop() {
-            tick(self.subject, || 32 * (seen.len() + pending.len()))?;
+            tick(self.subject, || BYTES_PER_VISIT * (seen.len() + pending.len()))?;
             let is_passed =
                 self.subject.loose_bound(node) <= binders || (only_rigid && !self.subject.is_rigid(node));
             if is_passed || !seen.insert((node, binders)) {
