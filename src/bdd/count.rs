@@ -20,16 +20,16 @@ impl Bdd {
         let store = &mut *self.manager.0.store.borrow_mut();
         // The share of all assignments that reaches each node flows down, youngest node first. So only the
         // frontier is held, which matters when a count has as many bits as there are variables.
-        let mut frontier = BTreeMap::from([(self.edge(), Share { count: 1_u8.into(), halvings: 0 })]);
-        while let Some((edge, mut share)) = frontier.pop_last() {
+        let mut frontier = BTreeMap::from([(self.edge(), Fraction { count: 1_u8.into(), halvings: 0 })]);
+        while let Some((edge, mut fraction)) = frontier.pop_last() {
             if edge == Edge::TRUE {
-                return Ok(share.count << (store.variables.len() - share.halvings));
+                return Ok(fraction.count << (store.variables.len() - fraction.halvings));
             }
-            tick(store, || frontier.len() * (100 + share.count.bits() as usize / 8))?;
-            share.halvings += 1;
+            tick(store, || frontier.len() * (100 + fraction.count.bits() as usize / 8))?;
+            fraction.halvings += 1;
             for child in <[Edge; 2]>::from(store.nodes.branches(edge)) {
                 if child != Edge::FALSE && edge != Edge::FALSE {
-                    frontier.entry(child).or_default().add(&share);
+                    frontier.entry(child).or_default().add(&fraction);
                 }
             }
         }
@@ -66,12 +66,12 @@ impl Bdd {
 
 /// The fraction `count / 2^halvings`.
 #[derive(Default)]
-struct Share {
+struct Fraction {
     count: BigUint,
     halvings: usize,
 }
 
-impl Share {
+impl Fraction {
     fn add(&mut self, other: &Self) {
         if other.halvings >= self.halvings {
             self.count <<= other.halvings - self.halvings;

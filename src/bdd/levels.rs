@@ -15,14 +15,14 @@ pub type Variable = Level;
 const BYTES_PER_NODE: usize = 48;
 
 #[derive(Clone, Copy)]
-struct Counted {
+struct ReferenceCounted {
     node: Node,
     parents: u32,
 }
 
 pub struct Levels<'a> {
     meter: &'a mut Meter,
-    nodes: Vec<Counted>,
+    nodes: Vec<ReferenceCounted>,
     free: Vec<u32>,
     /// The nodes of each variable.
     rows: Vec<Vec<u32>>,
@@ -50,7 +50,7 @@ impl Levels<'_> {
         let all = std::mem::replace(&mut store.nodes, Nodes::new()).all;
         let mut levels = Levels {
             meter: &mut store.meter,
-            nodes: all.into_iter().map(|node| Counted { node, parents: 0 }).collect(),
+            nodes: all.into_iter().map(|node| ReferenceCounted { node, parents: 0 }).collect(),
             free: Vec::new(),
             rows: vec![Vec::new(); variables],
             order: (0..variables as Level).collect(),
@@ -61,12 +61,12 @@ impl Levels<'_> {
             next_check: 0,
             swaps: 0,
         };
-        roots.iter().for_each(|&root| levels.adopt(root));
+        roots.iter().for_each(|&root| levels.add_parent(root));
         for index in 1..levels.nodes.len() {
             let Node { level, low, high } = levels.nodes[index].node;
             levels.rows[level as usize].push(index as u32);
-            levels.adopt(low);
-            levels.adopt(high);
+            levels.add_parent(low);
+            levels.add_parent(high);
         }
 
         let result = moves(&mut levels);
@@ -143,7 +143,7 @@ impl Levels<'_> {
         });
         if !crossing.is_empty() {
             self.rewrite_crossing(upper, lower);
-            self.free_orphans(lower);
+            self.free_unreferenced(lower);
             self.rows[lower as usize].extend(&self.crossing);
         }
     }
@@ -169,16 +169,16 @@ impl Levels<'_> {
             let (low, high) =
                 (self.make(upper, when_low.0, when_high.0), self.make(upper, when_low.1, when_high.1));
             self.nodes[index].node = Node { level: lower, low, high };
-            self.adopt(low);
-            self.adopt(high);
+            self.add_parent(low);
+            self.add_parent(high);
         }
     }
 
     /// The children of a node that a swap orphans have just been adopted, so this goes no deeper.
-    fn free_orphans(&mut self, variable: Variable) {
+    fn free_unreferenced(&mut self, variable: Variable) {
         let Self { nodes, rows, free, .. } = self;
         rows[variable as usize].retain(|&index| {
-            let Counted { node, parents } = nodes[index as usize];
+            let ReferenceCounted { node, parents } = nodes[index as usize];
             if parents == 0 {
                 free.push(index);
                 nodes[node.low.index()].parents -= 1;
@@ -209,21 +209,21 @@ impl Levels<'_> {
         let (node, negate) = Node::canonical(variable, low, high);
         let slot = self.slot_of(node);
         if self.table[slot] == 0 {
-            let counted = Counted { node, parents: 0 };
+            let counted = ReferenceCounted { node, parents: 0 };
             let index = self.free.pop().unwrap_or_else(|| {
                 self.nodes.push(counted);
                 self.nodes.len() as u32 - 1
             });
             (self.nodes[index as usize], self.table[slot]) = (counted, index);
             self.rows[variable as usize].push(index);
-            self.adopt(node.low);
-            self.adopt(node.high);
+            self.add_parent(node.low);
+            self.add_parent(node.high);
         }
         Edge::to(self.table[slot] as usize).negated_if(negate)
     }
 
     #[inline(always)]
-    fn adopt(&mut self, edge: Edge) {
+    fn add_parent(&mut self, edge: Edge) {
         self.nodes[edge.index()].parents += 1;
     }
 }

@@ -33,9 +33,9 @@ pub enum Memo {
 ///
 /// A variable is known by its name. A new one goes last in the order, furthest from the root.
 #[derive(Clone)]
-pub struct Manager(pub(super) Rc<Shared>);
+pub struct Manager(pub(super) Rc<ManagerState>);
 
-pub(super) struct Shared {
+pub(super) struct ManagerState {
     pub store: RefCell<Store>,
     pub roots: RefCell<Roots>,
     memo: Cell<Memo>,
@@ -55,7 +55,7 @@ impl Default for Manager {
 impl Manager {
     /// A manager with no variables and the default [`Limits`].
     pub fn new() -> Self {
-        Self(Rc::new(Shared {
+        Self(Rc::new(ManagerState {
             store: RefCell::new(Store::new()),
             roots: RefCell::default(),
             memo: Cell::default(),
@@ -226,7 +226,7 @@ impl Manager {
     /// take its edges from handles when it runs.
     pub(super) fn operate(&self, operation: impl Fn(&mut Store) -> Result<Edge, Stop>) -> Result<Bdd, Error> {
         self.begin();
-        self.tidy()?;
+        self.collect_and_sift_if_due()?;
         let attempt = || {
             let store = &mut *self.0.store.borrow_mut();
             store.begin_operation();
@@ -248,7 +248,7 @@ impl Manager {
         Ok(self.handle(result?))
     }
 
-    fn tidy(&self) -> Result<(), Stop> {
+    fn collect_and_sift_if_due(&self) -> Result<(), Stop> {
         let sift_at = self.0.sift_at.get().unwrap_or(usize::MAX);
         if self.stored_nodes() > self.0.collect_at.get().min(sift_at.saturating_mul(2)) {
             self.collect();

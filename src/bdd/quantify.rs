@@ -19,7 +19,7 @@ impl Memoized<AndExists> for Store {
     const MAY_LOOP: bool = false;
 
     fn table(&mut self) -> &mut impl Table<AndExists, Edge> {
-        &mut self.products
+        &mut self.relational_products
     }
 
     fn shortcut(&mut self, AndExists { left, right, .. }: AndExists) -> Option<Edge> {

@@ -17,12 +17,12 @@ pub struct Samples<Random> {
     /// The chosen variables from the root down, each with its place in a sample.
     variables: Vec<(Rc<str>, usize)>,
     /// The two terminals, false first, and then each node after its children.
-    nodes: Vec<Counted>,
+    nodes: Vec<CountedNode>,
     root: usize,
     random: Random,
 }
 
-struct Counted {
+struct CountedNode {
     /// The position of its variable, which for a terminal is past the last.
     position: usize,
     children: [usize; 2],
@@ -30,7 +30,7 @@ struct Counted {
     models: BigUint,
 }
 
-impl Counted {
+impl CountedNode {
     /// Its models over the variables from `position` down.
     fn models_from(&self, position: usize) -> BigUint {
         &self.models << (self.position - position)
@@ -87,16 +87,16 @@ impl<Random> Samples<Random> {
         let levels: Vec<_> = variables.iter().map(|(name, _)| level_of(name)).collect();
 
         let terminal =
-            |models: u8| Counted { position: levels.len(), children: [0; 2], models: models.into() };
+            |models: u8| CountedNode { position: levels.len(), children: [0; 2], models: models.into() };
         let index = |edge: Edge| edge.as_constant().map_or_else(|| 2 + listing.position(edge), usize::from);
         let (mut nodes, mut bytes) = (vec![terminal(0), terminal(1)], listing.footprint());
         for edge in listing.edges() {
             let position = levels.partition_point(|&level| level < store.nodes.level(edge));
             let children = <[Edge; 2]>::from(store.nodes.branches(edge)).map(index);
             let models: BigUint = children.iter().map(|&child| nodes[child].models_from(position + 1)).sum();
-            bytes += size_of::<Counted>() + 16 + models.bits() as usize / 8;
+            bytes += size_of::<CountedNode>() + 16 + models.bits() as usize / 8;
             meter.tick(|| bytes)?;
-            nodes.push(Counted { position, children, models });
+            nodes.push(CountedNode { position, children, models });
         }
         Ok(Self { variables, nodes, root: index(diagram.edge()), random })
     }

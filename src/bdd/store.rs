@@ -12,7 +12,7 @@ use crate::budget::{Limits, Meter};
 use crate::memo::{Exact, Lossy, Metered, Table};
 use crate::source::composed;
 
-const FIRST_LINES: usize = 1 << 8;
+const INITIAL_TABLE_LINES: usize = 1 << 8;
 
 #[derive(Debug)]
 pub struct Store {
@@ -25,7 +25,7 @@ pub struct Store {
     // Keyed by edges, so all are cleared whenever nodes move.
     pub melds: Lossy<Meld, Edge>,
     pub ites: Lossy<Ite, Edge>,
-    pub products: Lossy<AndExists, Edge>,
+    pub relational_products: Lossy<AndExists, Edge>,
     /// Holds only for the substitution under way, which is `replacements`, down to level `last_replaced`.
     pub compositions: Exact<Compose, Edge>,
     pub replacements: FxHashMap<Level, Edge>,
@@ -39,9 +39,9 @@ impl Store {
             variables: IndexSet::default(),
             uncomposed: FxHashMap::default(),
             meter: Meter::new(Limits::default()),
-            melds: Lossy::new(FIRST_LINES),
-            ites: Lossy::new(FIRST_LINES),
-            products: Lossy::new(FIRST_LINES),
+            melds: Lossy::new(INITIAL_TABLE_LINES),
+            ites: Lossy::new(INITIAL_TABLE_LINES),
+            relational_products: Lossy::new(INITIAL_TABLE_LINES),
             compositions: Exact::default(),
             replacements: FxHashMap::default(),
             last_replaced: 0,
@@ -74,25 +74,28 @@ impl Store {
         let most_lines = self.meter.limits().memory / 8 / size_of::<(Ite, Edge, u32)>();
         self.melds.allow_growth(most_lines);
         self.ites.allow_growth(most_lines);
-        self.products.allow_growth(most_lines);
+        self.relational_products.allow_growth(most_lines);
     }
 
     pub fn clear_tables(&mut self) {
         self.melds.clear();
         self.ites.clear();
-        self.products.clear();
+        self.relational_products.clear();
     }
 
     /// Clears the tables and gives their memory back.
     pub fn drop_tables(&mut self) {
-        (self.melds, self.ites, self.products) =
-            (Lossy::new(FIRST_LINES), Lossy::new(FIRST_LINES), Lossy::new(FIRST_LINES));
+        (self.melds, self.ites, self.relational_products) = (
+            Lossy::new(INITIAL_TABLE_LINES),
+            Lossy::new(INITIAL_TABLE_LINES),
+            Lossy::new(INITIAL_TABLE_LINES),
+        );
     }
 
     pub fn table_bytes(&self) -> usize {
         self.melds.footprint()
             + self.ites.footprint()
-            + self.products.footprint()
+            + self.relational_products.footprint()
             + self.compositions.footprint()
     }
 }

@@ -1,6 +1,6 @@
 //! Names in LaTeX's math mode, using nothing that needs a package.
 
-const GREEK: &str = "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa μ mu ν nu ξ xi \
+const SYMBOL_COMMANDS: &str = "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa μ mu ν nu ξ xi \
     π pi ρ rho σ sigma ς varsigma τ tau υ upsilon φ varphi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda \
     Ξ Xi Π Pi Σ Sigma Υ Upsilon Φ Phi Ψ Psi Ω Omega ↑ uparrow … dots ⊥ bot";
 
@@ -23,7 +23,7 @@ pub fn name(name: &str) -> Option<String> {
 }
 
 fn character(character: char) -> String {
-    let command = GREEK.split(' ').skip_while(|word| !word.chars().eq([character])).nth(1);
+    let command = SYMBOL_COMMANDS.split(' ').skip_while(|word| !word.chars().eq([character])).nth(1);
     match (character, command) {
         _ if character.is_ascii_alphanumeric() => character.into(),
         (_, Some(command)) => format!(r"{{\{command}}}"),

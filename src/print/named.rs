@@ -8,11 +8,11 @@ use super::text::{self, Shape, Tree};
 use crate::term::{Direction, Index, Name, Term, View};
 
 pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-    text::write(&mut Names::avoiding(term), (term, 0), output)
+    text::write(&mut BinderNames::avoiding(term), (term, 0), output)
 }
 
 /// The names of binders, none of which is the name of a free variable.
-pub struct Names<'p> {
+pub struct BinderNames<'p> {
     taken: FxHashSet<&'p str>,
     /// The position in the alphabet's sequence of the name at each depth.
     by_depth: Vec<u32>,
@@ -20,7 +20,7 @@ pub struct Names<'p> {
     keyword: Option<Term<'p>>,
 }
 
-impl<'p> Names<'p> {
+impl<'p> BinderNames<'p> {
     pub fn avoiding(term: Term<'p>) -> Self {
         let keyword = leading_keyword(term);
         Self {
@@ -89,7 +89,7 @@ pub fn shape((term, depth): (Term<'_>, u32)) -> Shape<(Term<'_>, u32)> {
     }
 }
 
-impl<'p> Tree for Names<'p> {
+impl<'p> Tree for BinderNames<'p> {
     type Node = (Term<'p>, u32);
 
     #[inline]

@@ -4,7 +4,7 @@
 //! only if the nearest binder that they use is the same one, and the `let` goes just inside that binder.
 
 use super::PrintError;
-use super::named::Names;
+use super::named::BinderNames;
 use super::output::Output;
 use super::text::{self, Shape, Tree};
 use crate::budget::{Meter, Stop};
@@ -22,7 +22,7 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
         meter: &mut output.meter,
         repeated,
         pieces: Vec::new(),
-        scopes: vec![Scope::default()],
+        scopes: vec![BinderScope::default()],
         scope_count: 1,
         placed: ShardedMap::default(),
         nearest: Exact::default(),
@@ -31,7 +31,7 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
     let root = planner.close_scope(body);
     let pieces = planner.pieces;
     output.held += size_of_val(&pieces[..]);
-    text::write(&mut Plan { pieces, names: Names::avoiding(term), bound: 0 }, Node::Use(root), output)
+    text::write(&mut Plan { pieces, names: BinderNames::avoiding(term), bound: 0 }, Node::Use(root), output)
 }
 
 /// The subterms that have more than one parent, and are large enough to name, if there are any.
@@ -53,14 +53,14 @@ type PieceId = usize;
 struct Piece<'p> {
     term: Term<'p>,
     depth: u32,
-    kind: Kind,
+    kind: PieceKind,
     is_repeated: bool,
     /// The number in its name, once its `let` has been written.
     number: u32,
 }
 
 #[derive(Clone, Copy)]
-enum Kind {
+enum PieceKind {
     Leaf,
     Abs(PieceId),
     App(PieceId, PieceId),
@@ -70,7 +70,7 @@ enum Kind {
 
 /// The inside of one binder, or the whole term.
 #[derive(Default)]
-struct Scope {
+struct BinderScope {
     id: usize,
     /// The pieces that can be bound here, each after those that it uses.
     candidates: Vec<PieceId>,
@@ -80,11 +80,11 @@ struct Planner<'a, 'p> {
     meter: &'a mut Meter,
     repeated: Seen<'p>,
     pieces: Vec<Piece<'p>>,
-    scopes: Vec<Scope>,
+    scopes: Vec<BinderScope>,
     scope_count: usize,
     /// The piece for a repeated subterm, in the scope with this id.
     placed: ShardedMap<(Term<'p>, usize), PieceId>,
-    nearest: Exact<Nearest<'p>, Option<u32>>,
+    nearest: Exact<NearestBinder<'p>, Option<u32>>,
 }
 
 impl Metered for Planner<'_, '_> {
@@ -106,7 +106,7 @@ impl<'p> Planner<'_, 'p> {
         if !self.repeated.contains(term) {
             return deeper(self, |planner| planner.plan_parts(term));
         }
-        let nearest = fix(self, Nearest { term, from: 0 })?;
+        let nearest = fix(self, NearestBinder { term, from: 0 })?;
         let scope = nearest.map_or(0, |index| (self.scopes.len() - 1).saturating_sub(index as usize));
         let key = (term, self.scopes[scope].id);
         if let Some(&piece) = self.placed.get(&key) {
@@ -121,13 +121,13 @@ impl<'p> Planner<'_, 'p> {
 
     fn plan_parts(&mut self, term: Term<'p>) -> Result<PieceId, Stop> {
         let kind = match term.view() {
-            View::Var(_) | View::Free(_) => Kind::Leaf,
-            View::App(function, argument) => Kind::App(self.plan(function)?, self.plan(argument)?),
+            View::Var(_) | View::Free(_) => PieceKind::Leaf,
+            View::App(function, argument) => PieceKind::App(self.plan(function)?, self.plan(argument)?),
             View::Abs(body) => {
-                self.scopes.push(Scope { id: self.scope_count, candidates: Vec::new() });
+                self.scopes.push(BinderScope { id: self.scope_count, candidates: Vec::new() });
                 self.scope_count += 1;
                 let body = self.plan(body)?;
-                Kind::Abs(self.close_scope(body))
+                PieceKind::Abs(self.close_scope(body))
             }
         };
         Ok(self.add(term, kind))
@@ -137,13 +137,13 @@ impl<'p> Planner<'_, 'p> {
     fn close_scope(&mut self, mut body: PieceId) -> PieceId {
         for piece in self.scopes.pop().unwrap_or_default().candidates.into_iter().rev() {
             if self.pieces[piece].is_repeated {
-                body = self.add(self.pieces[piece].term, Kind::Let(piece, body));
+                body = self.add(self.pieces[piece].term, PieceKind::Let(piece, body));
             }
         }
         body
     }
 
-    fn add(&mut self, term: Term<'p>, kind: Kind) -> PieceId {
+    fn add(&mut self, term: Term<'p>, kind: PieceKind) -> PieceId {
         let depth = self.scopes.len().saturating_sub(1) as u32;
         self.pieces.push(Piece { term, depth, kind, is_repeated: false, number: 0 });
         self.pieces.len() - 1
@@ -152,21 +152,21 @@ impl<'p> Planner<'_, 'p> {
 
 /// The least loose index of `term` that is at least `from`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Nearest<'p> {
+struct NearestBinder<'p> {
     term: Term<'p>,
     from: u32,
 }
 
-impl<'p> Memoized<Nearest<'p>> for Planner<'_, 'p> {
+impl<'p> Memoized<NearestBinder<'p>> for Planner<'_, 'p> {
     type Value = Option<u32>;
     const MAY_LOOP: bool = false;
     const IS_STEP: bool = false;
 
-    fn table(&mut self) -> &mut impl Table<Nearest<'p>, Option<u32>> {
+    fn table(&mut self) -> &mut impl Table<NearestBinder<'p>, Option<u32>> {
         &mut self.nearest
     }
 
-    fn shortcut(&mut self, Nearest { term, from }: Nearest<'p>) -> Option<Option<u32>> {
+    fn shortcut(&mut self, NearestBinder { term, from }: NearestBinder<'p>) -> Option<Option<u32>> {
         match term.view() {
             _ if term.loose_bound() <= from => Some(None),
             View::Var(Index(index)) => Some(Some(index)),
@@ -176,14 +176,16 @@ impl<'p> Memoized<Nearest<'p>> for Planner<'_, 'p> {
 
     fn body(
         &mut self,
-        call: Nearest<'p>,
-        nearest: impl Recur<Self, Nearest<'p>>,
+        call: NearestBinder<'p>,
+        nearest: impl Recur<Self, NearestBinder<'p>>,
     ) -> Result<Option<u32>, Stop> {
         Ok(match call.term.view() {
-            View::Abs(term) => nearest(self, Nearest { term, from: call.from + 1 })?.map(|index| index - 1),
+            View::Abs(term) => {
+                nearest(self, NearestBinder { term, from: call.from + 1 })?.map(|index| index - 1)
+            }
             View::App(function, argument) => {
-                let left = nearest(self, Nearest { term: function, ..call })?;
-                left.into_iter().chain(nearest(self, Nearest { term: argument, ..call })?).min()
+                let left = nearest(self, NearestBinder { term: function, ..call })?;
+                left.into_iter().chain(nearest(self, NearestBinder { term: argument, ..call })?).min()
             }
             View::Var(_) | View::Free(_) => None,
         })
@@ -192,7 +194,7 @@ impl<'p> Memoized<Nearest<'p>> for Planner<'_, 'p> {
 
 struct Plan<'p> {
     pieces: Vec<Piece<'p>>,
-    names: Names<'p>,
+    names: BinderNames<'p>,
     /// The last number given to a binding.
     bound: u32,
 }
@@ -212,10 +214,10 @@ impl Tree for Plan<'_> {
         let (Node::Use(piece) | Node::Value(piece)) = node;
         match self.pieces[piece].kind {
             _ if self.pieces[piece].is_repeated && matches!(node, Node::Use(_)) => Shape::Leaf,
-            Kind::Leaf => Shape::Leaf,
-            Kind::Abs(body) => Shape::Abs(Node::Use(body)),
-            Kind::App(function, argument) => Shape::App(Node::Use(function), Node::Use(argument)),
-            Kind::Let(value, body) => Shape::Let(Node::Value(value), Node::Use(body)),
+            PieceKind::Leaf => Shape::Leaf,
+            PieceKind::Abs(body) => Shape::Abs(Node::Use(body)),
+            PieceKind::App(function, argument) => Shape::App(Node::Use(function), Node::Use(argument)),
+            PieceKind::Let(value, body) => Shape::Let(Node::Value(value), Node::Use(body)),
         }
     }
 
@@ -224,7 +226,7 @@ impl Tree for Plan<'_> {
         let Piece { term, depth, kind, is_repeated, number } = self.pieces[piece];
         let number = match (node, kind) {
             (Node::Use(_), _) if is_repeated => number,
-            (_, Kind::Let(value, _)) => {
+            (_, PieceKind::Let(value, _)) => {
                 self.bound += 1;
                 while self.names.is_taken(&format!("T{}", self.bound)) {
                     self.bound += 1;

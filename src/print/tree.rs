@@ -13,7 +13,7 @@ pub fn write(root: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -
     output.push(" node [shape=plaintext, width=0.4, height=0.3, margin=0.04];");
     // Each node comes with its parent, its count of binders, and the way that is left to the mark if it is on it.
     let (mut pending, mut number) = (vec![(root, None, 0, mark.map(Position::directions))], 0_usize);
-    while let Some((term, parent, depth, way)) = pending.pop() {
+    while let Some((term, parent, depth, path)) = pending.pop() {
         output.tick()?;
         scope.truncate(depth);
         let label = match term.view() {
@@ -28,15 +28,15 @@ pub fn write(root: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -
             },
             View::Free(name) => name.to_string(),
         };
-        let fill = if way == Some(&[]) { ", style=filled, fillcolor=lightblue" } else { "" };
+        let fill = if path == Some(&[]) { ", style=filled, fillcolor=lightblue" } else { "" };
         output.push(&format!(" n{number} [label=\"{}\"{fill}];", escape_for_dot(&label)));
         if let Some(parent) = parent {
             output.push(&format!(" n{parent} -> n{number};"));
         }
         for direction in [Direction::Argument, Direction::Function, Direction::Body] {
-            let way =
-                way.and_then(|way| if way.is_empty() { Some(way) } else { way.strip_prefix(&[direction]) });
-            pending.extend(term.child(direction).map(|child| (child, Some(number), scope.len(), way)));
+            let path = path
+                .and_then(|path| if path.is_empty() { Some(path) } else { path.strip_prefix(&[direction]) });
+            pending.extend(term.child(direction).map(|child| (child, Some(number), scope.len(), path)));
         }
         number += 1;
     }

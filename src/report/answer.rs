@@ -43,7 +43,7 @@ impl Report<'_> {
                 let advice = self.options.cut_at.map(|_| self.options.advise("format named"));
                 let remarks =
                     Remarks { own_names, prelude_names, named_format: advice.as_deref(), steps: self.steps };
-                let mut sink = Tally { inner: self.console, has_written: false };
+                let mut sink = WriteDetector { inner: self.console, has_written: false };
                 let result = self.options.printer(limits).write_result(term, remarks, &mut sink);
                 if result.is_err() && sink.has_written {
                     write!(self.console, "… ")?;
@@ -153,12 +153,12 @@ impl Report<'_> {
 }
 
 /// A writer that notes whether anything went through it.
-struct Tally<'a> {
+struct WriteDetector<'a> {
     inner: &'a mut dyn Write,
     has_written: bool,
 }
 
-impl Write for Tally<'_> {
+impl Write for WriteDetector<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.has_written |= !bytes.is_empty();
         self.inner.write(bytes)

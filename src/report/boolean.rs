@@ -33,7 +33,7 @@ pub enum BddFormat {
 
 /// The whole report, which is made within `limits`.
 pub fn describe_diagram(built: &Built<'_>, format: BddFormat, limits: Limits) -> Result<String, Error> {
-    let mut text = Text { text: String::new(), meter: Meter::new(limits), stop: None };
+    let mut text = LimitedText { text: String::new(), meter: Meter::new(limits), stop: None };
     describe(built, format, &mut text).map(|()| text.text)
 }
 
@@ -46,13 +46,13 @@ pub fn describe_no_diagram(reason: &str, format: BddFormat) -> String {
 }
 
 /// A report being written, within the limits.
-struct Text {
+struct LimitedText {
     text: String,
     meter: Meter,
     stop: Option<Stop>,
 }
 
-impl Text {
+impl LimitedText {
     fn listing<'a>(&mut self, diagram: &'a Bdd) -> Result<Listing<'a>, Stop> {
         let listing = diagram.listing(&mut self.meter)?;
         self.meter = Meter::new(self.meter.limits().holding(listing.footprint()));
@@ -60,7 +60,7 @@ impl Text {
     }
 }
 
-impl fmt::Write for Text {
+impl fmt::Write for LimitedText {
     fn write_str(&mut self, more: &str) -> fmt::Result {
         self.text.push_str(more);
         self.stop = self.meter.tick(|| self.text.len()).err();
@@ -68,7 +68,7 @@ impl fmt::Write for Text {
     }
 }
 
-fn describe(built: &Built<'_>, format: BddFormat, text: &mut Text) -> Result<(), Error> {
+fn describe(built: &Built<'_>, format: BddFormat, text: &mut LimitedText) -> Result<(), Error> {
     let diagram = &built.diagram;
     let verdict = diagram
         .as_constant()
@@ -91,7 +91,7 @@ fn describe(built: &Built<'_>, format: BddFormat, text: &mut Text) -> Result<(),
                 let values = values.map(|values| {
                     values
                         .iter()
-                        .map(|&(name, value)| format!(" {}={}", set_apart(name), u8::from(value)))
+                        .map(|&(name, value)| format!(" {}={}", quote_if_ambiguous(name), u8::from(value)))
                         .collect()
                 });
                 lines.extend(values.map(|values: String| format!("{label}:{values}")));
@@ -135,7 +135,7 @@ fn assignment<'a>(built: &'a Built<'_>, function: &Bdd) -> Option<Vec<(&'a str, 
 }
 
 /// `name`, in quotes if a list of `name=value` could otherwise be read in two ways.
-fn set_apart(name: &str) -> String {
+fn quote_if_ambiguous(name: &str) -> String {
     let is_unclear =
         |character: char| character.is_whitespace() || character.is_control() || "=\"".contains(character);
     if name.is_empty() || name.contains(is_unclear) { spell_name(name) } else { name.to_owned() }

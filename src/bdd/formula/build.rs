@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::combine::Progress;
+use super::combine::OnProgress;
 use super::force::force_order;
 use super::{Body, Formula, Order};
 use crate::bdd::{Bdd, Error, Manager};
@@ -32,7 +32,7 @@ impl Formula {
         &self,
         manager: &Manager,
         order: Order,
-        progress: Progress<'_>,
+        progress: OnProgress<'_>,
     ) -> Result<Built<'_>, Error> {
         manager.batch(|| {
             let diagram = self.diagram(manager, order, progress)?;
@@ -44,7 +44,7 @@ impl Formula {
         })
     }
 
-    fn diagram(&self, manager: &Manager, order: Order, progress: Progress<'_>) -> Result<Bdd, Error> {
+    fn diagram(&self, manager: &Manager, order: Order, progress: OnProgress<'_>) -> Result<Bdd, Error> {
         let is_new = |name: &str| manager.0.store.borrow().level_of(name).is_none();
         match &self.body {
             _ if order == Order::Sift => {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::combine::{Combination, Progress};
+use super::combine::{Combination, OnProgress};
 use super::{VariableId, Variables};
 use crate::bdd::{Bdd, Error, Manager};
 use crate::budget::{Meter, Stop};
@@ -72,7 +72,7 @@ impl Circuit {
         manager: &Manager,
         names: &Variables,
         variables: &[Bdd],
-        progress: Progress<'_>,
+        progress: OnProgress<'_>,
     ) -> Result<Bdd, Error> {
         self.evaluate(|gate, inputs| {
             manager.tick()?;

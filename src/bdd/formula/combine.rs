@@ -5,7 +5,7 @@ use crate::bdd::nodes::Level;
 use crate::bdd::{Bdd, Error, Manager, Operator};
 
 /// Is called now and then while a diagram is built, when no operation is under way.
-pub type Progress<'a> = &'a mut dyn FnMut();
+pub type OnProgress<'a> = &'a mut dyn FnMut();
 
 /// Joins operands from the bottom of the order up, so that each step leaves what is built below it alone.
 /// Those with the same top variable are joined first, so that the rest is walked once for each level.
@@ -74,7 +74,7 @@ impl Combination {
         group[1..].iter().try_fold(group[0].1.clone(), |part, (_, operand)| part.meld(self.operator, operand))
     }
 
-    pub fn finish(mut self, progress: Progress<'_>) -> Result<Bdd, Error> {
+    pub fn finish(mut self, progress: OnProgress<'_>) -> Result<Bdd, Error> {
         while !self.is_done() {
             self.step()?;
             progress();

@@ -1,17 +1,17 @@
 //! Boolean formulas, read from text or DIMACS, and turned into diagrams.
 
-mod advice;
+mod actions;
 mod build;
-mod builder;
 mod circuit;
 mod cnf;
 mod combine;
 mod dimacs;
 mod force;
-mod foreign;
 mod lexer;
 mod order_file;
+mod other_formats;
 mod parse;
+mod warnings;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all)]
@@ -50,7 +50,7 @@ pub struct Formula {
     variables: Variables,
     /// Variables that a DIMACS header declares and no clause uses. There may be billions.
     unused: u64,
-    counted: Option<Counted>,
+    counted: Option<CountedNames>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -59,7 +59,7 @@ const BYTES_PER_VARIABLE: usize = 80;
 /// The names, in input order.
 type Variables = IndexSet<Box<str>, FxBuildHasher>;
 /// The names of the variables that models are to be counted over.
-type Counted = Vec<Box<str>>;
+type CountedNames = Vec<Box<str>>;
 /// A position in [`Variables`].
 type VariableId = usize;
 
@@ -93,7 +93,7 @@ impl Formula {
     /// # Errors
     /// If it cannot be read, or reading meets the limits.
     pub fn read(input: Input, limits: &Limits) -> Result<Self, Diagnostic> {
-        if let Some(refusal) = foreign::refuse_binary(&input.name, &input.bytes) {
+        if let Some(refusal) = other_formats::refuse_binary(&input.name, &input.bytes) {
             return Err(refusal);
         }
         let extension = input.extension();
@@ -103,7 +103,7 @@ impl Formula {
         let read = if is_dimacs { dimacs::parse } else { parse::parse };
         read(&source, limits).map_err(|error| match error.problem() {
             Problem::Stopped(_) => error,
-            _ => foreign::refuse_text(&source, extension.as_deref()).unwrap_or(error),
+            _ => other_formats::refuse_text(&source, extension.as_deref()).unwrap_or(error),
         })
     }
 

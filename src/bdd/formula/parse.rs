@@ -5,15 +5,15 @@ use std::cell::Cell;
 use lalrpop_util::ParseError;
 use logos::Logos;
 
-use super::builder::Builder;
+use super::actions::CircuitBuilder;
 use super::lexer::Token;
-use super::{Formula, advice, grammar};
+use super::{Formula, grammar, warnings};
 use crate::budget::{Limits, Meter};
 use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, describe_character};
 
 pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
     let (footprint, mut meter) = (Cell::new(0), Meter::new(limits.holding(source.text.len())));
-    let mut builder = Builder::new(&footprint);
+    let mut builder = CircuitBuilder::new(&footprint);
     let mut open = Vec::new();
     let tokens = Token::lexer(&source.text).spanned().map(|(token, range)| {
         let (token, span) = (token.unwrap_or(Token::Invalid), Span::of(range));
@@ -27,7 +27,7 @@ pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
     let (token, span, expected) = match grammar::FormulaParser::new().parse(&mut builder, tokens) {
         Ok(root) => {
             let formula = builder.finish(root);
-            return Ok(Formula { warnings: advice::warnings(source, &formula.variables), ..formula });
+            return Ok(Formula { warnings: warnings::find(source, &formula.variables), ..formula });
         }
         Err(ParseError::User { error }) => return Err(Diagnostic::stopped(error, source)),
         Err(ParseError::UnrecognizedToken { token: (start, token, end), expected }) => {

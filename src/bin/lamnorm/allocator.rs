@@ -17,11 +17,11 @@ static ALLOCATOR: HugePages = HugePages;
 struct HugePages;
 
 const PAGE: usize = 4 << 10;
-const LARGE: usize = 2 << 20;
+const HUGE_PAGE: usize = 2 << 20;
 
 #[inline]
 fn advise(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= LARGE && !block.is_null() {
+    if size >= HUGE_PAGE && !block.is_null() {
         // Whole pages, header included, so that the block stays one mapping that `mremap` can grow.
         let offset = block.addr() % PAGE;
         // SAFETY: the range is the pages of a live allocation, and this advice leaves their contents alone.

@@ -25,7 +25,7 @@ Exit codes:
   3 a term has no normal form or met a limit    130 interrupted";
 
 /// A terminal shows about this many bytes of one result.
-const TERMINAL_RESULT: usize = 4_000;
+const TERMINAL_RESULT_BYTES: usize = 4_000;
 
 pub fn command() -> Command {
     Command::new("lamnorm")
@@ -155,6 +155,6 @@ pub fn options(matches: &ArgMatches, monitor: &Monitor) -> Options {
     let is_terminal = io::stdout().is_terminal();
     options.marks = is_terminal;
     options.colour = has_colour(&io::stdout());
-    options.cut_at = is_terminal.then_some(TERMINAL_RESULT);
+    options.cut_at = is_terminal.then_some(TERMINAL_RESULT_BYTES);
     options
 }

@@ -33,7 +33,7 @@ pub fn read_pipe(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> 
             break;
         }
         monitor.reset();
-        terminal.uninterrupted(|terminal| repl.feed(&String::from_utf8_lossy(&lines), terminal))?;
+        terminal.cancel_on_interrupt(|terminal| repl.feed(&String::from_utf8_lossy(&lines), terminal))?;
     }
     repl.finish(terminal)
 }
@@ -53,7 +53,7 @@ pub fn read_terminal(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal)
     if let Some(file) = &history {
         _ = editor.load_history(file);
     }
-    terminal.uninterrupted(|terminal| {
+    terminal.cancel_on_interrupt(|terminal| {
         let mut entry = String::new();
         loop {
             let prompt = match repl.borrow().prompt() {

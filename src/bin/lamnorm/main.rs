@@ -24,14 +24,14 @@ fn main() -> ExitCode {
     let monitor = Monitor::default();
     let mut terminal = Terminal::new(&monitor);
     let result = match matches.subcommand() {
-        Some(("repl", matches)) => converse(matches, &monitor, &mut terminal),
-        Some(("bdd", matches)) => decide(matches, &monitor, &mut terminal),
-        Some(("run", matches)) => execute(matches, &monitor, &mut terminal),
-        Some(("completions", matches)) => complete(matches, &mut terminal),
-        _ if !names_input(&matches) && io::stdin().is_terminal() => {
-            converse(&matches, &monitor, &mut terminal)
+        Some(("repl", matches)) => repl_command(matches, &monitor, &mut terminal),
+        Some(("bdd", matches)) => bdd_command(matches, &monitor, &mut terminal),
+        Some(("run", matches)) => run_command(matches, &monitor, &mut terminal),
+        Some(("completions", matches)) => completions_command(matches, &mut terminal),
+        _ if !has_input_arguments(&matches) && io::stdin().is_terminal() => {
+            repl_command(&matches, &monitor, &mut terminal)
         }
-        _ => normalize(&matches, &monitor, &mut terminal),
+        _ => normalize_command(&matches, &monitor, &mut terminal),
     };
     match result.and_then(|outcome| terminal.flush_now().map(|()| outcome)) {
         Ok(outcome) => outcome.exit_code().into(),
@@ -43,11 +43,15 @@ fn main() -> ExitCode {
     }
 }
 
-fn names_input(matches: &ArgMatches) -> bool {
+fn has_input_arguments(matches: &ArgMatches) -> bool {
     matches.contains_id("file") || matches.contains_id("eval")
 }
 
-fn normalize(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+fn normalize_command(
+    matches: &ArgMatches,
+    monitor: &Monitor,
+    terminal: &mut Terminal,
+) -> io::Result<Outcome> {
     let paths = many::<PathBuf>(matches, "file");
     if let Some(first) = paths.first()
         && !first.exists()
@@ -60,7 +64,7 @@ fn normalize(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -
     let mut options = options(matches, monitor);
     options.trace |= options.strategy.is_some() || options.big_steps;
     let mut session = Session::new(options);
-    let paths = if names_input(matches) {
+    let paths = if has_input_arguments(matches) {
         paths.into_iter().map(PathBuf::as_path).collect()
     } else {
         vec![Path::new("-")]
@@ -80,7 +84,7 @@ fn normalize(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -
     Ok(outcome)
 }
 
-fn converse(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+fn repl_command(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
     let mut options = options(matches, monitor);
     options.prelude = !matches.get_flag("no-prelude");
     let (mut repl, is_interactive) = (Repl::new(options), io::stdin().is_terminal());
@@ -88,13 +92,13 @@ fn converse(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) ->
         writeln!(terminal, "{}", Repl::GREETING).and_then(|()| terminal.flush())?;
     }
     for file in many::<PathBuf>(matches, "file") {
-        terminal.uninterrupted(|terminal| repl.load(file, terminal))?;
+        terminal.cancel_on_interrupt(|terminal| repl.load(file, terminal))?;
     }
     let read = if is_interactive { editor::read_terminal } else { editor::read_pipe };
     read(repl, monitor, terminal).map(|()| Outcome::Success)
 }
 
-fn decide(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+fn bdd_command(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
     let mut options = BddOptions::from(&options(matches, monitor));
     options.format = matches.get_one("report").copied().unwrap_or_default();
     let input = match matches.get_one::<String>("eval") {
@@ -111,7 +115,7 @@ fn decide(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> i
     }
 }
 
-fn execute(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+fn run_command(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
     let unit = if matches.get_flag("bits") { Unit::Bit } else { Unit::Byte };
     match open(only_file(matches)) {
         Ok(file) => run_program(file, unit, &options(matches, monitor), &mut io::stdin().lock(), terminal),
@@ -119,7 +123,7 @@ fn execute(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> 
     }
 }
 
-fn complete(matches: &ArgMatches, terminal: &mut Terminal) -> io::Result<Outcome> {
+fn completions_command(matches: &ArgMatches, terminal: &mut Terminal) -> io::Result<Outcome> {
     let shell: clap_complete::Shell = *matches.get_one("shell").expect("clap requires it");
     // The generator panics if a write fails, so it writes to memory.
     let mut script = Vec::new();

@@ -13,7 +13,7 @@ const EAGER_FLUSHES: u32 = 64;
 const DELAY: Duration = Duration::from_millis(2);
 
 #[derive(Clone)]
-pub struct Output(Arc<Mutex<State>>);
+pub struct BufferedStdout(Arc<Mutex<State>>);
 
 struct State {
     buffer: BufWriter<Stdout>,
@@ -23,7 +23,7 @@ struct State {
     is_flush_due: bool,
 }
 
-impl Output {
+impl BufferedStdout {
     pub fn new() -> Self {
         let buffer = BufWriter::with_capacity(64 << 10, io::stdout());
         Self(Arc::new(Mutex::new(State {
@@ -66,7 +66,7 @@ impl Output {
     }
 }
 
-impl Write for Output {
+impl Write for BufferedStdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.state().buffer.write(bytes)
     }

@@ -8,7 +8,7 @@ use lamnorm::session::{Console, Outcome};
 use lamnorm::{Diagnostic, Monitor};
 use terminal_size::{Height, Width, terminal_size_of};
 
-use crate::output::Output;
+use crate::output::BufferedStdout;
 use crate::progress::Progress;
 use crate::render::render;
 
@@ -16,9 +16,9 @@ use crate::render::render;
 const ROWS_TO_SPARE: usize = 5;
 
 pub struct Terminal {
-    output: Output,
+    output: BufferedStdout,
     progress: Option<Progress>,
-    survives_interrupt: Arc<AtomicBool>,
+    interrupt_only_cancels: Arc<AtomicBool>,
     /// The rows written since the reader last typed, if the reader is there to be waited for.
     rows: Option<usize>,
 }
@@ -34,12 +34,13 @@ impl Terminal {
     /// From now on Ctrl-C ends the process at once, and the results so far are kept.
     pub fn new(monitor: &Monitor) -> Self {
         let progress = io::stderr().is_terminal().then(|| Progress::start(monitor.clone()));
-        let (output, survives_interrupt) = (Output::new(), Arc::<AtomicBool>::default());
+        let (output, interrupt_only_cancels) = (BufferedStdout::new(), Arc::<AtomicBool>::default());
         let results = output.clone();
-        let (monitor, line, survives) = (monitor.clone(), progress.clone(), Arc::clone(&survives_interrupt));
+        let (monitor, line, only_cancels) =
+            (monitor.clone(), progress.clone(), Arc::clone(&interrupt_only_cancels));
         // With no handler the signal still ends the process, so failing to set one is no reason to stop.
         _ = ctrlc::set_handler(move || {
-            if survives.load(Relaxed) {
+            if only_cancels.load(Relaxed) {
                 return monitor.cancel();
             }
             if let Some(line) = &line {
@@ -48,7 +49,7 @@ impl Terminal {
             results.flush_if_possible();
             std::process::exit(Outcome::Interrupted.exit_code().into());
         });
-        Self { output, progress, survives_interrupt, rows: None }
+        Self { output, progress, interrupt_only_cancels, rows: None }
     }
 
     /// Says that the reader has typed a line, and so has seen everything so far.
@@ -57,10 +58,10 @@ impl Terminal {
     }
 
     /// Does `work`, during which Ctrl-C only cancels the computation.
-    pub fn uninterrupted<Value>(&mut self, work: impl FnOnce(&mut Self) -> Value) -> Value {
-        self.survives_interrupt.store(true, Relaxed);
+    pub fn cancel_on_interrupt<Value>(&mut self, work: impl FnOnce(&mut Self) -> Value) -> Value {
+        self.interrupt_only_cancels.store(true, Relaxed);
         let output = work(self);
-        self.survives_interrupt.store(false, Relaxed);
+        self.interrupt_only_cancels.store(false, Relaxed);
         output
     }
 

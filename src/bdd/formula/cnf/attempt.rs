@@ -74,21 +74,24 @@ impl Attempt {
         Ok(())
     }
 
-    pub fn finish(self) -> Finished {
+    pub fn finish(self) -> ComponentDiagram {
         let Self { manager, conjunction, .. } = self;
         let number = |name: Rc<str>| name.parse().expect("a variable is named by its number");
-        Finished { order: manager.order().into_iter().map(number).collect(), diagram: conjunction.whole }
+        ComponentDiagram {
+            order: manager.order().into_iter().map(number).collect(),
+            diagram: conjunction.whole,
+        }
     }
 }
 
 /// A component's diagram, still in the manager that built it.
-pub struct Finished {
+pub struct ComponentDiagram {
     diagram: Bdd,
     /// The variable at each level.
     pub order: Vec<VariableId>,
 }
 
-impl Finished {
+impl ComponentDiagram {
     /// The same diagram in `manager`, where its levels have these `names` and lie in the same order.
     pub fn copy_into(&self, manager: &Manager, names: &[&str]) -> Result<Bdd, Error> {
         self.diagram.manager.collect();

@@ -1,9 +1,9 @@
 //! From clauses to their diagram.
 
-use super::contest::contest;
+use super::portfolio::build_component;
 use super::simplify::{Simplified, simplify};
 use super::{Clause, Cnf, Literal};
-use crate::bdd::formula::combine::{Combination, Progress};
+use crate::bdd::formula::combine::{Combination, OnProgress};
 use crate::bdd::formula::force::force_order;
 use crate::bdd::formula::{Connective, VariableId, Variables};
 use crate::bdd::nodes::Edge;
@@ -30,7 +30,7 @@ impl Cnf {
         &self,
         manager: &Manager,
         variables: &[Bdd],
-        progress: Progress<'_>,
+        progress: OnProgress<'_>,
     ) -> Result<Bdd, Error> {
         let mut simplified = manager.lend_meter(|meter| simplify(self, meter))?;
         simplified.clauses.extend(simplified.removed());
@@ -51,12 +51,12 @@ impl Cnf {
         components
             .iter()
             .flat_map(|component| &component.originals)
-            .for_each(|&variable| declarer.waits[variable] = true);
-        declarer.declare_the_rest()?;
+            .for_each(|&variable| declarer.is_deferred[variable] = true);
+        declarer.declare_undeferred()?;
 
         let mut operands = Vec::new();
         for component in components {
-            let finished = manager.lend_meter(|meter| contest(&component.cnf, meter))?;
+            let finished = manager.lend_meter(|meter| build_component(&component.cnf, meter))?;
             let order = || finished.order.iter().map(|&variable| component.originals[variable]);
             order().try_for_each(|variable| declarer.declare(variable))?;
             let diagram =
@@ -80,17 +80,17 @@ struct Declarer<'a> {
     names: &'a Variables,
     replaced: Vec<Vec<VariableId>>,
     /// Whether each variable is to be declared with its component, or with another variable.
-    waits: Vec<bool>,
+    is_deferred: Vec<bool>,
 }
 
 impl<'a> Declarer<'a> {
     fn new(manager: &'a Manager, names: &'a Variables, simplified: &Simplified) -> Self {
-        let (mut replaced, mut waits) = (vec![Vec::new(); names.len()], vec![false; names.len()]);
+        let (mut replaced, mut is_deferred) = (vec![Vec::new(); names.len()], vec![false; names.len()]);
         for (alias, original) in simplified.aliases.iter().rev() {
             replaced[original.variable()].push(alias.variable());
-            waits[alias.variable()] = true;
+            is_deferred[alias.variable()] = true;
         }
-        Self { manager, names, replaced, waits }
+        Self { manager, names, replaced, is_deferred }
     }
 
     fn declare(&self, variable: VariableId) -> Result<(), Stop> {
@@ -102,9 +102,9 @@ impl<'a> Declarer<'a> {
         Ok(())
     }
 
-    fn declare_the_rest(&self) -> Result<(), Stop> {
+    fn declare_undeferred(&self) -> Result<(), Stop> {
         (0..self.names.len())
-            .filter(|&variable| !self.waits[variable])
+            .filter(|&variable| !self.is_deferred[variable])
             .try_for_each(|variable| self.declare(variable))
     }
 }

@@ -6,7 +6,7 @@
 use feral_metis::{CscPattern, MetisOptions, metis_order_full};
 use petgraph::unionfind::UnionFind;
 
-use super::graph::{Graph, Point};
+use super::graph::{PrimalGraph, Vertex};
 
 /// Parts of up to this many points are ordered by least degree.
 const SMALL_PART: u32 = 30;
@@ -15,10 +15,10 @@ const IMBALANCE: f64 = 0.4;
 
 /// The points of a connected `graph` from the top down. Each `seed` gives another line, and 1 gives the one by
 /// least degree alone. There is none if the graph is too large for the partitioner.
-pub fn dissect(graph: &Graph, seed: u64) -> Option<Vec<Point>> {
+pub fn dissect(graph: &PrimalGraph, seed: u64) -> Option<Vec<Vertex>> {
     let (mut starts, mut rows) = (vec![0], Vec::new());
     for row in &graph.neighbours {
-        rows.extend(row.iter().map(|&point| point as i32));
+        rows.extend(row.iter().map(|&vertex| vertex as i32));
         starts.push(i32::try_from(rows.len()).ok()?);
     }
     let nd_to_amd_switch = if seed == 1 { u32::MAX } else { SMALL_PART };
@@ -26,33 +26,33 @@ pub fn dissect(graph: &Graph, seed: u64) -> Option<Vec<Point>> {
         MetisOptions { seed, nd_to_amd_switch, max_imbalance: IMBALANCE, ..MetisOptions::default() };
     let pattern = CscPattern::new(graph.neighbours.len(), &starts, &rows)?;
     let (bottom_up, ..) = metis_order_full(&pattern, &options).ok()?;
-    Some(top_down(&graph.neighbours, &Vec::from_iter(bottom_up.into_iter().map(|point| point as Point))))
+    Some(top_down(&graph.neighbours, &Vec::from_iter(bottom_up.into_iter().map(|vertex| vertex as Vertex))))
 }
 
 /// Turns an order in which each point comes after the parts that it separates into one in which it comes
 /// before them. Each part stays in one piece, and the largest goes last, where nothing else has to wait for it.
-fn top_down(neighbours: &[Vec<Point>], bottom_up: &[Point]) -> Vec<Point> {
-    let points = neighbours.len();
-    let mut classes = UnionFind::new(points);
+fn top_down(neighbours: &[Vec<Vertex>], bottom_up: &[Vertex]) -> Vec<Vertex> {
+    let vertices = neighbours.len();
+    let mut classes = UnionFind::new(vertices);
     // The top point of each class, once it has one.
-    let mut tops: Vec<Option<Point>> = vec![None; points];
-    let (mut parts, mut sizes) = (vec![Vec::new(); points], vec![1; points]);
-    for &point in bottom_up {
-        for &neighbour in &neighbours[point] {
-            if let Some(top) = tops[classes.find_mut(neighbour)].filter(|&top| top != point) {
-                parts[point].push(top);
-                sizes[point] += sizes[top];
-                classes.union(point, neighbour);
-                tops[classes.find_mut(point)] = Some(point);
+    let mut tops: Vec<Option<Vertex>> = vec![None; vertices];
+    let (mut parts, mut sizes) = (vec![Vec::new(); vertices], vec![1; vertices]);
+    for &vertex in bottom_up {
+        for &neighbour in &neighbours[vertex] {
+            if let Some(top) = tops[classes.find_mut(neighbour)].filter(|&top| top != vertex) {
+                parts[vertex].push(top);
+                sizes[vertex] += sizes[top];
+                classes.union(vertex, neighbour);
+                tops[classes.find_mut(vertex)] = Some(vertex);
             }
         }
-        tops[classes.find_mut(point)] = Some(point);
+        tops[classes.find_mut(vertex)] = Some(vertex);
     }
     let (mut order, mut pending) = (Vec::new(), Vec::from_iter(bottom_up.last().copied()));
-    while let Some(point) = pending.pop() {
-        order.push(point);
-        parts[point].sort_by_key(|&top| std::cmp::Reverse(sizes[top]));
-        pending.extend(&parts[point]);
+    while let Some(vertex) = pending.pop() {
+        order.push(vertex);
+        parts[vertex].sort_by_key(|&top| std::cmp::Reverse(sizes[top]));
+        pending.extend(&parts[vertex]);
     }
     order
 }

@@ -8,7 +8,7 @@ use crate::bdd::formula::VariableId;
 use crate::budget::{Meter, Stop};
 
 /// A variable, or after the variables a long clause.
-pub type Point = usize;
+pub type Vertex = usize;
 
 /// A longer clause has too many pairs of variables, so it is a point of its own that meets each.
 const LONGEST_CLIQUE: usize = 8;
@@ -19,30 +19,30 @@ const MOST_OPEN: usize = 1_000;
 /// Polishing ends with a pass that leaves more than this share of the estimate.
 const SLIGHT_GAIN: f64 = 0.95;
 
-pub struct Graph {
+pub struct PrimalGraph {
     variables: usize,
-    pub neighbours: Vec<Vec<Point>>,
+    pub neighbours: Vec<Vec<Vertex>>,
     /// The estimate for a level, by its open variables.
     widths: Vec<f64>,
 }
 
-impl Graph {
+impl PrimalGraph {
     pub fn new(cnf: &Cnf, meter: &mut Meter) -> Result<Self, Stop> {
         let (mut neighbours, mut ends) = (vec![Vec::new(); cnf.variables], 0);
         for clause in &cnf.clauses {
             ends += clause.len() * clause.len().min(LONGEST_CLIQUE);
-            meter.tick(|| ends * size_of::<Point>())?;
+            meter.tick(|| ends * size_of::<Vertex>())?;
             let variables = || clause.iter().map(|literal| literal.variable());
             if clause.len() <= LONGEST_CLIQUE {
                 variables().for_each(|one| neighbours[one].extend(variables().filter(|&other| other != one)));
             } else {
-                let point = neighbours.len();
-                variables().for_each(|variable| neighbours[variable].push(point));
+                let vertex = neighbours.len();
+                variables().for_each(|variable| neighbours[variable].push(vertex));
                 neighbours.push(variables().collect());
             }
         }
         for row in &mut neighbours {
-            meter.tick(|| ends * size_of::<Point>())?;
+            meter.tick(|| ends * size_of::<Vertex>())?;
             row.sort_unstable();
             row.dedup();
             row.shrink_to_fit();
@@ -58,18 +58,18 @@ impl Graph {
     }
 
     /// The points in the `order` of the variables, with each long clause just above its first.
-    pub fn line_of(&self, order: &[VariableId]) -> Vec<Point> {
-        let (mut line, mut is_placed) = (Vec::new(), vec![false; self.neighbours.len()]);
+    pub fn arrange(&self, order: &[VariableId]) -> Vec<Vertex> {
+        let (mut arrangement, mut is_placed) = (Vec::new(), vec![false; self.neighbours.len()]);
         for &variable in order {
-            let clauses = self.neighbours[variable].iter().filter(|&&point| point >= self.variables);
-            line.extend(clauses.filter(|&&clause| !std::mem::replace(&mut is_placed[clause], true)));
-            line.push(variable);
+            let clauses = self.neighbours[variable].iter().filter(|&&vertex| vertex >= self.variables);
+            arrangement.extend(clauses.filter(|&&clause| !std::mem::replace(&mut is_placed[clause], true)));
+            arrangement.push(variable);
         }
-        line
+        arrangement
     }
 
-    pub fn order_of(&self, line: &[Point]) -> Vec<VariableId> {
-        line.iter().copied().filter(|&point| point < self.variables).collect()
+    pub fn order_of(&self, arrangement: &[Vertex]) -> Vec<VariableId> {
+        arrangement.iter().copied().filter(|&vertex| vertex < self.variables).collect()
     }
 
     fn width(&self, open: usize) -> f64 {
@@ -78,22 +78,24 @@ impl Graph {
 }
 
 /// An order of all the points of a graph.
-pub struct Line<'a> {
-    graph: &'a Graph,
-    pub points: Vec<Point>,
+pub struct Arrangement<'a> {
+    graph: &'a PrimalGraph,
+    pub vertices: Vec<Vertex>,
     levels: Vec<usize>,
     /// For each point, the lowest among itself and its neighbours. It is open down to there.
-    lowest: Vec<Point>,
+    lowest: Vec<Vertex>,
     /// The points that have been looked at.
     pub effort: u64,
 }
 
-impl<'a> Line<'a> {
-    pub fn new(graph: &'a Graph, points: Vec<Point>) -> Self {
-        let mut line = Self { graph, levels: vec![0; points.len()], points, lowest: Vec::new(), effort: 0 };
-        line.renumber(0);
-        line.lowest = (0..line.points.len()).map(|point| line.lowest_without(point, None)).collect();
-        line
+impl<'a> Arrangement<'a> {
+    pub fn new(graph: &'a PrimalGraph, vertices: Vec<Vertex>) -> Self {
+        let mut arrangement =
+            Self { graph, levels: vec![0; vertices.len()], vertices, lowest: Vec::new(), effort: 0 };
+        arrangement.renumber(0);
+        arrangement.lowest =
+            (0..arrangement.vertices.len()).map(|vertex| arrangement.lowest_without(vertex, None)).collect();
+        arrangement
     }
 
     /// Something like the nodes of the diagram. It is fit only to compare two lines.
@@ -105,12 +107,12 @@ impl<'a> Line<'a> {
     pub fn polish(&mut self, most_effort: u64, meter: &mut Meter) -> Result<(), Stop> {
         loop {
             let before = self.estimate();
-            for point in self.points.clone() {
+            for vertex in self.vertices.clone() {
                 if self.effort > most_effort {
                     return Ok(());
                 }
                 meter.check(0)?;
-                self.move_to_best(point);
+                self.move_to_best(vertex);
             }
             if self.estimate() > SLIGHT_GAIN * before {
                 return Ok(());
@@ -118,12 +120,12 @@ impl<'a> Line<'a> {
         }
     }
 
-    fn move_to_best(&mut self, moved: Point) {
+    fn move_to_best(&mut self, moved: Vertex) {
         let (start, neighbours) = (self.levels[moved], &self.graph.neighbours[moved]);
-        self.points.remove(start);
+        self.vertices.remove(start);
         self.renumber(start);
         // The neighbours that stay open from each level on, if `moved` is below it.
-        let mut kept_open = vec![0; self.points.len() + 1];
+        let mut kept_open = vec![0; self.vertices.len() + 1];
         for &neighbour in neighbours {
             if self.lowest[neighbour] == moved {
                 self.lowest[neighbour] = self.lowest_without(neighbour, Some(moved));
@@ -143,7 +145,7 @@ impl<'a> Line<'a> {
             change += own - self.graph.width(open + usize::from(level <= last));
         }
 
-        self.points.insert(best.1, moved);
+        self.vertices.insert(best.1, moved);
         self.renumber(best.1);
         self.lowest[moved] = self.lowest_without(moved, None);
         for &neighbour in neighbours {
@@ -151,13 +153,13 @@ impl<'a> Line<'a> {
                 self.lowest[neighbour] = moved;
             }
         }
-        self.effort += self.points.len() as u64;
+        self.effort += self.vertices.len() as u64;
     }
 
     /// There is one more than there are points, for the level under the last.
     fn open_at_each_level(&self) -> Vec<usize> {
-        let mut closing = vec![0; self.points.len()];
-        self.points.iter().for_each(|&point| closing[self.levels[self.lowest[point]]] += 1);
+        let mut closing = vec![0; self.vertices.len()];
+        self.vertices.iter().for_each(|&vertex| closing[self.levels[self.lowest[vertex]]] += 1);
         let below = closing.into_iter().scan(0, |open, closed| {
             *open = *open + 1 - closed;
             Some(*open)
@@ -165,14 +167,14 @@ impl<'a> Line<'a> {
         std::iter::once(0).chain(below).collect()
     }
 
-    fn lowest_without(&mut self, point: Point, absent: Option<Point>) -> Point {
-        let neighbours = &self.graph.neighbours[point];
+    fn lowest_without(&mut self, vertex: Vertex, absent: Option<Vertex>) -> Vertex {
+        let neighbours = &self.graph.neighbours[vertex];
         self.effort += neighbours.len() as u64;
         let present = neighbours.iter().copied().filter(|&neighbour| Some(neighbour) != absent);
-        present.chain([point]).max_by_key(|&point| self.levels[point]).unwrap_or(point)
+        present.chain([vertex]).max_by_key(|&vertex| self.levels[vertex]).unwrap_or(vertex)
     }
 
     fn renumber(&mut self, from: usize) {
-        self.points.iter().enumerate().skip(from).for_each(|(level, &point)| self.levels[point] = level);
+        self.vertices.iter().enumerate().skip(from).for_each(|(level, &vertex)| self.levels[vertex] = level);
     }
 }

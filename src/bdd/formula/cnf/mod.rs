@@ -2,9 +2,9 @@
 
 mod attempt;
 mod build;
-mod contest;
 mod dissect;
 mod graph;
+mod portfolio;
 mod propagate;
 mod simplify;
 

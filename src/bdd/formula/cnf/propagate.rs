@@ -85,7 +85,7 @@ impl Propagator {
     }
 
     /// Forgets all but the first `length` literals of the trail.
-    pub fn cut_back(&mut self, length: usize) {
+    pub fn backtrack(&mut self, length: usize) {
         self.trail.drain(length..).for_each(|literal| self.is_true[literal.index()] = false);
     }
 

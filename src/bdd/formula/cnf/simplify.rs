@@ -11,7 +11,7 @@ use super::{Clause, Cnf, Literal};
 use crate::budget::{Meter, Stop};
 
 /// What trial propagations may look at in all, and with nothing gained: at least, and for each literal of the file.
-const MOST_EFFORT: u64 = 30_000_000;
+const MOST_PROBING_EFFORT: u64 = 30_000_000;
 const LEAST_PATIENCE: u64 = 1_000_000;
 const PATIENCE_PER_LITERAL: u64 = 4;
 const MOST_ROUNDS: usize = 8;
@@ -62,7 +62,8 @@ pub fn simplify(cnf: &Cnf, meter: &mut Meter) -> Result<Simplified, Stop> {
     meter.check(footprint)?;
     let patience = LEAST_PATIENCE.max(PATIENCE_PER_LITERAL * cnf.literals() as u64);
     let result = Simplified { clauses: cnf.clauses.clone(), ..Simplified::default() };
-    let mut simplifier = Simplifier { cnf, meter, footprint, effort_left: MOST_EFFORT, patience, result };
+    let mut simplifier =
+        Simplifier { cnf, meter, footprint, effort_left: MOST_PROBING_EFFORT, patience, result };
     match simplifier.run() {
         Ok(()) => Ok(simplifier.result),
         Err(Halt::Unsatisfiable) => Ok(Simplified { is_contradictory: true, ..Simplified::default() }),
@@ -90,7 +91,7 @@ impl Simplifier<'_> {
     }
 
     /// Moves the literals that must be true to the units. With `trials`, it also tries what assumptions lead to.
-    fn propagate(&mut self, trials: bool) -> Result<(), Halt> {
+    fn propagate(&mut self, is_probing: bool) -> Result<(), Halt> {
         let mut propagator = Propagator::new(self.cnf.variables);
         let mut clauses = std::mem::take(&mut self.result.clauses);
         // The longest are tried first, since they are the best to be rid of.
@@ -103,9 +104,9 @@ impl Simplifier<'_> {
                 propagator.add(clause)?;
             }
         }
-        if trials {
+        if is_probing {
             propagator.effort = 0;
-            self.refute_literals(&mut propagator)?;
+            self.probe_failed_literals(&mut propagator)?;
             self.shorten_clauses(&mut propagator)?;
             self.effort_left = self.effort_left.saturating_sub(propagator.effort);
         }
@@ -124,7 +125,7 @@ impl Simplifier<'_> {
     }
 
     /// A literal that leads to a conflict is false.
-    fn refute_literals(&mut self, propagator: &mut Propagator) -> Result<(), Halt> {
+    fn probe_failed_literals(&mut self, propagator: &mut Propagator) -> Result<(), Halt> {
         let mut last_gain = propagator.effort;
         for literal in (0..2 * self.cnf.variables).map(Literal::from_index) {
             if propagator.effort > (last_gain + self.patience).min(self.effort_left / 2) {
@@ -133,7 +134,7 @@ impl Simplifier<'_> {
             self.tick()?;
             let known = propagator.trail.len();
             let is_refuted = propagator.assume(literal).is_err();
-            propagator.cut_back(known);
+            propagator.backtrack(known);
             if is_refuted && !propagator.holds(!literal) {
                 propagator.assume(!literal)?;
                 last_gain = propagator.effort;
@@ -158,7 +159,7 @@ impl Simplifier<'_> {
                 is_implied = is_implied || propagator.assume(!literal).is_err();
                 is_needed
             });
-            propagator.cut_back(known);
+            propagator.backtrack(known);
             if is_implied || clause.len() < length {
                 last_gain = propagator.effort;
             }

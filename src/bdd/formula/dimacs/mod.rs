@@ -3,21 +3,21 @@
 mod names;
 
 use super::cnf::{Cnf, Literal};
-use super::{BYTES_PER_VARIABLE, Body, Counted, Formula, Variables};
+use super::{BYTES_PER_VARIABLE, Body, CountedNames, Formula, Variables};
 use crate::budget::{Limits, Meter, Stop};
 use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, composed, describe_character};
-use names::Names;
+use names::NameComments;
 
 pub fn has_header(text: &str) -> bool {
     text.contains("cnf") && text.lines().any(|line| line.split_whitespace().take(2).eq(["p", "cnf"]))
 }
 
 pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
-    let mut reader = Reader {
+    let mut reader = DimacsReader {
         source,
         meter: Meter::new(limits.holding(source.text.len())),
         header: None,
-        names: Names::default(),
+        names: NameComments::default(),
         literals: Vec::new(),
         shown: None,
         weights: None,
@@ -54,11 +54,11 @@ struct Header {
     clauses: u64,
 }
 
-struct Reader<'s> {
+struct DimacsReader<'s> {
     source: &'s Source,
     meter: Meter,
     header: Option<Header>,
-    names: Names<'s>,
+    names: NameComments<'s>,
     /// As they are in the file, with a 0 after each clause.
     literals: Vec<isize>,
     /// The variables that models are to be counted over, each with the word that says so.
@@ -68,7 +68,7 @@ struct Reader<'s> {
     warnings: Vec<Diagnostic>,
 }
 
-impl<'s> Reader<'s> {
+impl<'s> DimacsReader<'s> {
     fn error(&self, part: &str, message: String) -> Diagnostic {
         Diagnostic::new(Problem::Syntax, message).at(self.source, self.source.span_of(part), "")
     }
@@ -153,7 +153,7 @@ impl<'s> Reader<'s> {
     }
 
     fn finish(mut self) -> Result<Formula, Stop> {
-        let numbers = in_order(self.literals.iter().map(|literal| literal.unsigned_abs()));
+        let numbers = sorted_variables(self.literals.iter().map(|literal| literal.unsigned_abs()));
         let mut cnf = Cnf { variables: numbers.len(), clauses: Vec::new() };
         for clause in self.literals.split_inclusive(|&literal| literal == 0) {
             self.meter.tick(|| 20 * self.literals.len() + 48 * cnf.clauses.len())?;
@@ -196,7 +196,7 @@ impl<'s> Reader<'s> {
         &mut self,
         numbers: &[usize],
         held: usize,
-    ) -> Result<(Variables, Option<Counted>), Stop> {
+    ) -> Result<(Variables, Option<CountedNames>), Stop> {
         let (given, mut variables) = (self.names.by_number(), Variables::default());
         let mut add = |number: usize| {
             self.meter.tick(|| held + BYTES_PER_VARIABLE * variables.len())?;
@@ -209,7 +209,8 @@ impl<'s> Reader<'s> {
         };
         numbers.iter().try_for_each(|&number| add(number).map(drop))?;
         // A shown variable that no clause uses is named only to be counted.
-        let shown = self.shown.as_ref().map(|shown| in_order(shown.iter().map(|&(number, _)| number)));
+        let shown =
+            self.shown.as_ref().map(|shown| sorted_variables(shown.iter().map(|&(number, _)| number)));
         let position = |number| numbers.binary_search(&number).or_else(|_| add(number));
         let positions = shown.map(|shown| shown.into_iter().map(position).collect::<Result<Vec<_>, Stop>>());
         let counted =
@@ -220,7 +221,7 @@ impl<'s> Reader<'s> {
 }
 
 /// The distinct variables among `numbers`.
-fn in_order(numbers: impl Iterator<Item = usize>) -> Vec<usize> {
+fn sorted_variables(numbers: impl Iterator<Item = usize>) -> Vec<usize> {
     let mut numbers: Vec<usize> = numbers.filter(|&number| number != 0).collect();
     numbers.sort_unstable();
     numbers.dedup();

@@ -10,24 +10,24 @@ const COUNTED: [&str; 7] = ["variable", "var", "clause", "literal", "solution", 
 
 /// How much a comment looks like a name.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Look {
+enum Appearance {
     Name,
     /// Several words that start in lower case, as in `c 3 colours on a grid`.
     Phrase,
     /// A count, as in `c 3 variables`, or a clause that has been commented out.
-    Figures,
+    Numbers,
 }
 
 struct Candidate<'s> {
     number: usize,
     name: &'s str,
-    look: Look,
+    appearance: Appearance,
 }
 
 #[derive(Default)]
-pub struct Names<'s>(Vec<Candidate<'s>>);
+pub struct NameComments<'s>(Vec<Candidate<'s>>);
 
-impl<'s> Names<'s> {
+impl<'s> NameComments<'s> {
     /// Takes in a comment, without its `c`. Among the clauses, one of several words is a heading and no name.
     pub fn read(&mut self, comment: &'s str, is_among_clauses: bool) {
         let Some((number, rest)) = comment.trim_start().split_once(char::is_whitespace) else { return };
@@ -38,15 +38,15 @@ impl<'s> Names<'s> {
         let name = if second.is_some_and(|word| TYPES.contains(&word)) { first } else { rest.trim() };
         let noun = first.trim_end_matches([',', '.', ';', ':']);
         let is_count = COUNTED.contains(&noun.strip_suffix('s').unwrap_or(noun));
-        let look = if is_count || rest.split_whitespace().all(|word| word.parse::<isize>().is_ok()) {
-            Look::Figures
+        let appearance = if is_count || rest.split_whitespace().all(|word| word.parse::<isize>().is_ok()) {
+            Appearance::Numbers
         } else if name != first && name.starts_with(char::is_lowercase) && number > 1 {
-            Look::Phrase
+            Appearance::Phrase
         } else {
-            Look::Name
+            Appearance::Name
         };
         if !name.contains(char::REPLACEMENT_CHARACTER) && (name == first || !is_among_clauses) {
-            self.0.push(Candidate { number, name, look });
+            self.0.push(Candidate { number, name, appearance });
         }
     }
 
@@ -58,13 +58,13 @@ impl<'s> Names<'s> {
     pub fn by_number(&self) -> FxHashMap<usize, &'s str> {
         let mut names = FxHashMap::default();
         for mut table in self.0.chunk_by(|one, next| one.number.checked_add(1) == Some(next.number)) {
-            while let [Candidate { look: Look::Figures, .. }, rest @ ..]
-            | [rest @ .., Candidate { look: Look::Figures, .. }] = table
+            while let [Candidate { appearance: Appearance::Numbers, .. }, rest @ ..]
+            | [rest @ .., Candidate { appearance: Appearance::Numbers, .. }] = table
             {
                 table = rest;
             }
-            for Candidate { number, name, look } in table {
-                if *look == Look::Name || table.len() > 1 {
+            for Candidate { number, name, appearance } in table {
+                if *appearance == Appearance::Name || table.len() > 1 {
                     names.insert(*number, *name);
                 }
             }

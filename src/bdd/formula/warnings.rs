@@ -7,7 +7,7 @@ use super::lexer::{Token, is_miscased_constant};
 use crate::source::{Diagnostic, Problem, Source, Span};
 
 /// The first place of each kind in `source`, which is a formula over `variables`.
-pub fn warnings(source: &Source, variables: &Variables) -> Vec<Diagnostic> {
+pub fn find(source: &Source, variables: &Variables) -> Vec<Diagnostic> {
     let text = &source.text;
     if !text.contains('#') && !text.contains("--") && !variables.iter().any(|name| is_miscased_constant(name))
     {

@@ -10,7 +10,7 @@ use super::{
     BYTES_PER_VARIABLE, Body, Circuit, Connective, Formula, Gate, GateId, Quantifier, VariableId, Variables,
 };
 
-pub struct Builder<'s> {
+pub struct CircuitBuilder<'s> {
     circuit: Circuit,
     variables: Variables,
     /// The bytes in use, for the token stream to check against the limit.
@@ -21,7 +21,7 @@ pub struct Builder<'s> {
     scopes: Vec<(Cow<'s, str>, Option<GateId>)>,
 }
 
-impl<'s> Builder<'s> {
+impl<'s> CircuitBuilder<'s> {
     pub fn new(footprint: &'s Cell<usize>) -> Self {
         Self {
             circuit: Circuit::default(),
