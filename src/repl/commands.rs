@@ -172,5 +172,5 @@ fn before_comment(text: &str) -> &str {
 fn path_in(text: &str) -> PathBuf {
     let quoted = text.strip_prefix('"').and_then(|rest| rest.split_once('"')).map(|(path, _)| path);
     let bare = if Path::new(text).exists() { text } else { before_comment(text).trim_matches('"') };
-    expand_home(Path::new(""), quoted.unwrap_or(bare))
+    expand_home(Path::new(""), Path::new(quoted.unwrap_or(bare)))
 }

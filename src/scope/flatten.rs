@@ -16,7 +16,7 @@ use crate::budget::{Limits, Meter};
 use crate::print::{Format, PrintError, Printer};
 use crate::reduce::Calculus;
 use crate::source::Span;
-use crate::syntax::{Expression, Statement, Style, elaborate};
+use crate::syntax::{Expression, Statement, Style, elaborate, quote_path};
 use crate::term::{Pool, Stored, numeral};
 
 pub struct Flattener<'m> {
@@ -208,7 +208,7 @@ impl<'m> Flattener<'m> {
 fn import_line(import: &Module, directory: &Path) -> String {
     let Some(path) = &import.identity else { return "import prelude\n".to_owned() };
     let relative = pathdiff::diff_paths(path, directory);
-    format!("import \"{}\"\n", relative.as_ref().unwrap_or(path).display())
+    format!("import {}\n", quote_path(relative.as_ref().unwrap_or(path)))
 }
 
 /// The part of `text` at `span`, with the span of each edit replaced by its text.

@@ -10,7 +10,7 @@ use super::file::Module;
 use crate::budget::Limits;
 use crate::options::{Notation, Options};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, abbreviate};
-use crate::syntax::{self, Dialect, Import, Script, Statement, blc};
+use crate::syntax::{self, Dialect, Import, Script, Statement, blc, unquote_path};
 
 const PRELUDE_NAME: &str = "<prelude>";
 
@@ -157,13 +157,13 @@ impl PendingModule {
     /// The file that the quoted path at `span` names, relative to this source.
     fn path_of(&self, span: Span) -> PathBuf {
         let directory = self.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-        expand_home(directory, self.source.slice(span).trim_matches('"'))
+        expand_home(directory, &unquote_path(self.source.slice(span)))
     }
 }
 
 /// `path` in `directory`. A leading `~` is the home directory, unless `directory` has an entry of that name.
-pub fn expand_home(directory: &Path, path: &str) -> PathBuf {
-    match (Path::new(path).strip_prefix("~"), std::env::home_dir()) {
+pub fn expand_home(directory: &Path, path: &Path) -> PathBuf {
+    match (path.strip_prefix("~"), std::env::home_dir()) {
         (Ok(rest), Some(home)) if !directory.join("~").exists() => home.join(rest),
         _ => directory.join(path),
     }

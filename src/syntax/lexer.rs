@@ -36,7 +36,8 @@ pub enum Token {
     In,
     #[regex(r"[A-Za-z0-9_']+|[^\x00-\x7f]", name, priority = 0)]
     Name,
-    #[regex(r#""[^"\n]*""#)]
+    /// The [path](super::path) of an import.
+    #[regex(r#""[^"\n]*"((\\x[0-9A-Fa-f]{2})+"[^"\n]*")*"#)]
     String,
     #[token(":")]
     Colon,

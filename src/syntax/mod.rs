@@ -14,6 +14,7 @@ mod extent;
 mod layout;
 mod letters;
 mod lexer;
+mod path;
 mod rules;
 mod script;
 
@@ -35,6 +36,7 @@ pub(crate) use extent::{ends_in_comment, ends_in_derivation, extents, unmatched,
 pub(crate) use layout::Dialect;
 pub(crate) use letters::letters;
 pub(crate) use lexer::is_letter;
+pub(crate) use path::{quote_path, unquote_path};
 pub(crate) use rules::{explain_rule, make_rule};
 pub(crate) use script::{Expression, Import, LongBinder, Mention, Script, Statement, Symbol};
 

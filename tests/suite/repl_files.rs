@@ -114,6 +114,49 @@ fn a_saved_file_is_portable_and_means_the_same() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn every_path_in_a_saved_import_reads_back() {
+    use std::os::unix::ffi::OsStrExt;
+    let characters = ['\u{85}', '\u{2028}', '\u{2029}', '\u{feff}', '\u{fffd}', 'λ']
+        .map(|odd| odd.to_string().into_bytes());
+    let bytes = (1..=u8::MAX).filter(|byte| !b"./".contains(byte)).map(|byte| vec![byte]);
+    let mixtures = [&b"\"\""[..], b"\r\n", b"a\\\"\\", b"\"\\x22\"", b"\xce\"\xbb", b"e\xcc\x81", b"{- --"]
+        .map(Vec::from);
+    let mut fixture = Fixture::new();
+    let mut expected = String::new();
+    for (number, name) in bytes.chain(characters).chain(mixtures).enumerate() {
+        let directory = fixture.directory.path().join(std::ffi::OsStr::from_bytes(&name));
+        fs::create_dir(&directory).unwrap();
+        fs::write(directory.join("library.lam"), format!("x{number} = y{number}")).unwrap();
+        fs::write(directory.join("main.lam"), "import \"library.lam\"").unwrap();
+        fixture.repl.load(&directory.join("main.lam"), &mut lamnorm::session::Transcript::default()).unwrap();
+        expected += &format!("y{number}\n");
+    }
+    let question = expected.replace('y', "x");
+    assert_eq!(fixture.say(&question), expected);
+    fixture.say(":save @/saved.lam");
+    fixture.say(":reset\n:load @/saved.lam");
+    assert_eq!(fixture.say(&question), expected);
+}
+
+#[test]
+#[cfg(unix)]
+fn an_import_has_escapes_only_between_quotes() {
+    let mut fixture = Fixture::new();
+    fixture.write("q\"d/a.lam", r#"import "b.lam""#);
+    fixture.write("q\"d/b.lam", "quote = one");
+    fixture.write(r"c\x22\n\", "backslash = two");
+    fixture.say(":load @/q\"d/a.lam\nimport \"@/c\\x22\\n\\\"\n:save @/s.lam");
+    let imports = ["import prelude", r#"import "q"\x22"d/b.lam""#, r#"import "c\x22\n\""#];
+    assert_eq!(fixture.read("s.lam").lines().collect::<Vec<_>>(), imports);
+    fixture.say(":reset\n:load @/s.lam");
+    assert_eq!(fixture.say("quote; backslash"), "one\ntwo\n");
+    for bad in [r#"import "a"\x2"b""#, r#"import "a"\xzz"b""#, r#"import "a"\x22"#] {
+        assert!(fixture.say(bad).contains("expected the end of the statement"), "{bad}");
+    }
+}
+
+#[test]
 fn reloading_is_loading_afresh() {
     let mut fixture = Fixture::new();
     fixture.write("library.lam", "helper = imported");
