@@ -10,22 +10,25 @@ use super::nodes::Edge;
 use super::{Bdd, Error};
 use crate::memo::tick;
 
+/// An estimate for an entry of the frontier without its digits. A B-tree's nodes may be half empty.
+const BYTES_PER_FRONTIER_ENTRY: usize = 100;
+
 impl Bdd {
-    /// The number of assignments to all the manager's variables that make it true.
+    /// The number of assignments to all the manager's variables that make the function true.
     ///
     /// # Errors
     /// If a limit is met.
     pub fn model_count(&self) -> Result<BigUint, Error> {
         self.manager.begin();
         let store = &mut *self.manager.0.store.borrow_mut();
-        // The share of all assignments that reaches each node flows down, youngest node first. So only the
-        // frontier is held, which matters when a count has as many bits as there are variables.
+        // Each node passes the fraction of all assignments that reach it to its children, parents first. So only
+        // the frontier is held, which matters when a count has as many bits as there are variables.
         let mut frontier = BTreeMap::from([(self.edge(), Fraction { count: 1_u8.into(), halvings: 0 })]);
         while let Some((edge, mut fraction)) = frontier.pop_last() {
             if edge == Edge::TRUE {
                 return Ok(fraction.count << (store.variables.len() - fraction.halvings));
             }
-            tick(store, || frontier.len() * (100 + fraction.count.bits() as usize / 8))?;
+            tick(store, || frontier.len() * (BYTES_PER_FRONTIER_ENTRY + fraction.count.bits() as usize / 8))?;
             fraction.halvings += 1;
             for child in <[Edge; 2]>::from(store.nodes.branches(edge)) {
                 if child != Edge::FALSE && edge != Edge::FALSE {
@@ -36,7 +39,7 @@ impl Bdd {
         Ok(BigUint::ZERO)
     }
 
-    /// The number of assignments to `names` that make it true for some values of the other variables.
+    /// The number of assignments to `names` that make the function true for some values of the other variables.
     ///
     /// ```
     /// use lamnorm::bdd::Manager;
@@ -57,7 +60,7 @@ impl Bdd {
         Ok(count << names.len() >> self.manager.0.store.borrow().variables.len())
     }
 
-    /// Whether it holds for some values of the variables that are not among `names`.
+    /// The projection onto `names`: every other variable is existentially quantified.
     pub(super) fn project(&self, names: &[Rc<str>]) -> Result<Self, Error> {
         let kept: FxHashSet<_> = names.iter().collect();
         self.exists(self.manager.order().iter().filter(|name| !kept.contains(name)))

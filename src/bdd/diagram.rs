@@ -20,12 +20,12 @@ pub struct Bdd {
 }
 
 impl Bdd {
-    /// Its manager.
+    /// The manager that owns the diagram.
     pub fn manager(&self) -> &Manager {
         &self.manager
     }
 
-    /// Good until the next collection or reordering.
+    /// The edge is valid only until the next garbage collection or reordering.
     pub(super) fn edge(&self) -> Edge {
         self.manager.0.roots.borrow().edge(self.slot)
     }
@@ -38,7 +38,7 @@ impl Bdd {
         if self.manager == other.manager { Ok(()) } else { Err(Error::OtherManager) }
     }
 
-    /// `self` and `other` under any binary operator.
+    /// `self` and `other` under any binary operator. Melding is also known as `apply`.
     pub fn meld(&self, operator: Operator, other: &Self) -> Result<Self, Error> {
         self.check_manager(other)?;
         self.manager.operate(|store| store.meld(operator, self.edge(), other.edge()))

@@ -11,6 +11,9 @@ use super::nodes::Edge;
 use crate::budget::{Meter, Stop};
 use crate::source::escape_for_dot;
 
+/// An estimate for an edge in an `IndexSet`: its entry, its hash and its slot, with room to grow.
+const BYTES_PER_LISTED_NODE: usize = 40;
+
 /// A formula with one `let` for each node, so its size is linear in the diagram's. It reads back as the same
 /// function. With `{:#}` it starts by naming all the manager's variables, to read back in the same order too.
 impl fmt::Display for Bdd {
@@ -26,7 +29,7 @@ impl fmt::Debug for Bdd {
     }
 }
 
-/// A diagram's nodes, each after its children, in an order that the function alone decides.
+/// A diagram's nodes in post-order, which does not depend on where the nodes are stored.
 pub struct Listing<'a> {
     diagram: &'a Bdd,
     nodes: IndexSet<Edge, FxBuildHasher>,
@@ -43,7 +46,7 @@ impl Bdd {
         let store = self.manager.0.store.borrow();
         let (mut nodes, mut pending) = (IndexSet::default(), vec![(self.edge(), false)]);
         while let Some((edge, is_expanded)) = pending.pop() {
-            meter.tick(|| 40 * nodes.len())?;
+            meter.tick(|| BYTES_PER_LISTED_NODE * nodes.len())?;
             if is_expanded {
                 nodes.insert(edge);
             } else if edge.as_constant().is_none() && !nodes.contains(&edge) {
@@ -57,14 +60,14 @@ impl Bdd {
 
 impl Listing<'_> {
     pub fn footprint(&self) -> usize {
-        40 * self.nodes.len()
+        BYTES_PER_LISTED_NODE * self.nodes.len()
     }
 
     pub(super) fn edges(&self) -> impl Iterator<Item = Edge> {
         self.nodes.iter().copied()
     }
 
-    /// Where `edge`, which is no constant, comes among [`Self::edges`].
+    /// The position of `edge` among [`Self::edges`]. It must not be a constant.
     pub(super) fn position(&self, edge: Edge) -> usize {
         self.nodes.get_index_of(&edge).unwrap_or_default()
     }

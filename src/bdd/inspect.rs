@@ -1,4 +1,4 @@
-//! Questions about a function. They see the textbook diagram, which has no negated edges.
+//! Questions about a function. The answers describe the textbook diagram, which has no negated edges.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -9,24 +9,24 @@ use super::Bdd;
 pub type Cube = Vec<(Rc<str>, bool)>;
 
 impl Bdd {
-    /// Its value, if it depends on no variable.
+    /// The function's value, if it depends on no variable.
     pub fn as_constant(&self) -> Option<bool> {
         self.edge().as_constant()
     }
 
-    /// Its top variable, and what it is when that is false and when it is true. A constant has none.
+    /// The top variable, and the cofactors for that variable false and true. A constant has none.
     pub fn branches(&self) -> Option<(Rc<str>, Self, Self)> {
         let (store, edge) = (self.manager.0.store.borrow(), self.edge());
         let (low, high) = edge.as_constant().is_none().then(|| store.nodes.branches(edge))?;
         Some((Rc::clone(store.name_of(edge)), self.manager.handle(low), self.manager.handle(high)))
     }
 
-    /// The decision nodes in its diagram, as drawn with two terminals and no negated edges.
+    /// The decision nodes in the diagram, as drawn with two terminals and no negated edges.
     pub fn node_count(&self) -> usize {
         self.manager.0.store.borrow().nodes.under(self.edge()).count()
     }
 
-    /// The variables that it depends on, from the root down.
+    /// The variables that the function depends on, from the root down.
     pub fn support(&self) -> Vec<Rc<str>> {
         let store = self.manager.0.store.borrow();
         let levels: BTreeSet<_> =
@@ -34,7 +34,7 @@ impl Bdd {
         levels.into_iter().map(|level| Rc::clone(&store.variables[level as usize])).collect()
     }
 
-    /// Its value when each variable has the value that `value_of` gives for its name.
+    /// The function's value when each variable has the value that `value_of` gives for its name.
     pub fn evaluate(&self, mut value_of: impl FnMut(&str) -> bool) -> bool {
         let mut rest = self.clone();
         while let Some((name, low, high)) = rest.branches() {
@@ -43,12 +43,12 @@ impl Bdd {
         rest.as_constant() == Some(true)
     }
 
-    /// Values that make it true, if there are any: the first of its [`cubes`](Self::cubes).
+    /// Values that make the function true, if there are any: the first of its [`cubes`](Self::cubes).
     pub fn witness(&self) -> Option<Cube> {
         self.cubes().next()
     }
 
-    /// Its paths to true, false branches first. Each model is in exactly one.
+    /// The diagram's paths to true, false branches first. Each model is in exactly one.
     pub fn cubes(&self) -> Cubes {
         Cubes { path: Vec::new(), untried: vec![(0, None, self.clone())] }
     }
@@ -61,7 +61,7 @@ pub struct Cubes {
     untried: Vec<Branch>,
 }
 
-/// How much of the path leads to a branch, the choice that takes it, and what is left of the function.
+/// A branch to visit: the length of the path above it, the assignment that selects it, and its cofactor.
 type Branch = (usize, Option<(Rc<str>, bool)>, Bdd);
 
 impl Iterator for Cubes {

@@ -1,8 +1,8 @@
-//! The form in which neighbouring levels can be swapped.
+//! A representation of the diagrams in which adjacent levels can be swapped, for reordering.
 //!
-//! A swap needs each level's nodes and each node's count of parents, which no other operation should pay
-//! for. So the live nodes are copied to a form that has them, rearranged there, and copied back. It has no
-//! unique table: a swap looks up nodes of one variable only, and files those in a small table of its own.
+//! A swap needs each level's nodes and each node's reference count, which no other operation should pay
+//! for. So the live nodes are copied here, rearranged, and copied back. There is no global unique table: a
+//! swap looks up nodes of one variable only, and builds a small table of those.
 
 use super::nodes::{Edge, Level, Node, Nodes};
 use super::store::Store;
@@ -11,8 +11,10 @@ use crate::budget::{Meter, Stop};
 /// A variable, by its level before any swap. The `level` of a node here is one of these.
 pub type Variable = Level;
 
-/// A node with its count, its place in a row and in the table, and its two copies at the end.
+/// An estimate for a node with its reference count, its entries in a row and in the table, and its copy at the end.
 const BYTES_PER_NODE: usize = 48;
+/// The [effort](Levels::effort) between checks of the limits. Many swaps are quicker than reading the clock.
+const EFFORT_PER_CHECK: u64 = 1 << 12;
 
 #[derive(Clone, Copy)]
 struct ReferenceCounted {
@@ -29,10 +31,11 @@ pub struct Levels<'a> {
     /// The variable at each level, and the level of each variable.
     order: Vec<Variable>,
     levels: Vec<usize>,
-    /// During a swap, the nodes that it rewrites, and the other nodes of the upper variable by open addressing.
+    /// During a swap, the nodes of the upper variable that have a child of the lower one, and so are rewritten.
     crossing: Vec<u32>,
+    /// During a swap, a unique table of the upper variable's other nodes, by open addressing. 0 is an empty slot.
     table: Vec<u32>,
-    /// The nodes that swaps have looked at, and one for each swap.
+    /// A measure of the work so far: the nodes that swaps have visited, plus one for each swap.
     pub effort: u64,
     next_check: u64,
     pub swaps: usize,
@@ -111,10 +114,10 @@ impl Levels<'_> {
         Ok(())
     }
 
-    /// Moves `variable` one level toward `target`, where it is not yet.
+    /// Moves `variable` one level toward `target`, which must differ from its level.
     pub fn step(&mut self, variable: Variable, target: usize) -> Result<(), Stop> {
         if self.effort >= self.next_check {
-            self.next_check = self.effort + (1 << 12);
+            self.next_check = self.effort + EFFORT_PER_CHECK;
             self.meter.check(self.nodes.len() * BYTES_PER_NODE)?;
         }
         let level = self.level_of(variable);
@@ -174,7 +177,7 @@ impl Levels<'_> {
         }
     }
 
-    /// The children of a node that a swap orphans have just been adopted, so this goes no deeper.
+    /// Freeing never cascades, since the swap has just given new parents to the children of each freed node.
     fn free_unreferenced(&mut self, variable: Variable) {
         let Self { nodes, rows, free, .. } = self;
         rows[variable as usize].retain(|&index| {

@@ -14,9 +14,15 @@ use super::{Bdd, Error};
 use crate::budget::{Limits, Meter, Stats, Stop};
 use crate::memo::{Metered, tick};
 
-/// Collecting or sifting fewer nodes than these is not worth starting.
+/// The fewest new nodes that start a garbage collection. Collecting also clears the memo tables, so it should be rare.
 const FIRST_COLLECTION: usize = 1 << 16;
+/// The fewest live nodes that start automatic sifting. A smaller diagram is cheap to work on in any order.
 const FIRST_SIFTING: usize = 1 << 12;
+/// In pacing the collector, clearing or rebuilding this many bytes of tables counts as visiting one node.
+const TABLE_BYTES_PER_VISIT: usize = 64;
+/// An operation that ran out of memory is retried if older garbage was over one in this many of the nodes that it
+/// made. With less gained, the retry would probably fail too.
+const RETRY_DIVISOR: usize = 4;
 
 /// How long the results inside an operation are remembered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -108,13 +114,14 @@ impl Manager {
         store.meter.stats().then(Stats { memory: store.footprint(), ..Stats::default() })
     }
 
-    /// Frees the nodes that no handle reaches. It happens by itself as they pile up.
+    /// Frees the nodes that no handle reaches. The manager also does this by itself as garbage accumulates.
     pub fn collect(&self) {
         let (store, roots) = (&mut *self.0.store.borrow_mut(), &mut *self.0.roots.borrow_mut());
         roots.relocate(|roots| store.nodes.collect(roots));
         store.clear_tables();
-        // The next one waits until there is enough new to pay for what this one had to visit.
-        let visited = 2 * store.nodes.all.len() + (store.table_bytes() + roots.footprint()) / 64;
+        // The next collection waits for as many new nodes as this one visited, so the amortized cost is constant.
+        let visited =
+            2 * store.nodes.all.len() + (store.table_bytes() + roots.footprint()) / TABLE_BYTES_PER_VISIT;
         self.0.collect_at.set(visited + FIRST_COLLECTION);
     }
 
@@ -178,7 +185,7 @@ impl Manager {
         self.tick().map(|()| self.variable(name))
     }
 
-    /// Runs `operations` on the budget of one.
+    /// Runs `operations` as a batch: together they get the budget of a single operation.
     pub(super) fn batch<Output>(&self, operations: impl FnOnce() -> Output) -> Output {
         self.begin();
         let was_in_batch = self.0.is_in_batch.replace(true);
@@ -222,8 +229,8 @@ impl Manager {
         result.and_then(|diagram| self.sift().map(|()| diagram))
     }
 
-    /// Runs one operation. Nodes move only between operations, so one needs to protect nothing, but it must
-    /// take its edges from handles when it runs.
+    /// Runs one operation. Nodes move only between operations, so `operation` need not protect its intermediate
+    /// results. It must read its operands' edges from their handles each time, since a collection may come first.
     pub(super) fn operate(&self, operation: impl Fn(&mut Store) -> Result<Edge, Stop>) -> Result<Bdd, Error> {
         self.begin();
         self.collect_and_sift_if_due()?;
@@ -238,7 +245,7 @@ impl Manager {
             // If it was earlier garbage that filled the memory, a second try has room.
             let nodes_made = self.stored_nodes() - nodes_before;
             self.collect();
-            if nodes_before - self.stored_nodes() > nodes_made / 4 {
+            if nodes_before - self.stored_nodes() > nodes_made / RETRY_DIVISOR {
                 result = attempt();
             }
         }

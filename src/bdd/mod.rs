@@ -17,6 +17,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// An operation has two parts: a method of `Bdd` in `diagram`, which calls `Manager::operate`, and a memoized
+// recursion on edges, as in `meld` and `quantify`, whose table is a field of `store::Store`.
 mod check;
 mod count;
 mod diagram;

@@ -86,7 +86,7 @@ impl Node {
         }
     }
 
-    /// Where it is if it directly follows its younger child.
+    /// The index that this node has if it directly follows its younger child.
     #[inline]
     fn home(self) -> usize {
         self.low.max(self.high).index() + 1
@@ -103,6 +103,7 @@ impl Node {
 
 /// Edges have 31 bits for an index. This leaves room for the nodes made between two checks.
 pub const MAX_NODES: usize = 1 << 30;
+/// The smallest table, so that a small diagram does not rebuild it again and again.
 const FIRST_SLOTS: usize = 1 << 10;
 
 #[derive(Debug)]
@@ -111,7 +112,7 @@ pub struct Nodes {
     /// Open addressing. A slot is 0, or an index with some bits of the node's hash in the bits above it.
     slots: Vec<u32>,
     index_mask: u32,
-    /// The nodes that may still be filed before the table is rebuilt.
+    /// The nodes that may still be filed before the table is five eighths full, and is rebuilt.
     room: usize,
 }
 
@@ -219,6 +220,7 @@ impl Nodes {
         self.slots.clear();
         self.slots.shrink_to(slots);
         self.slots.resize(slots, 0);
+        // The mask leaves room for the array to grow fourfold. The bits above it are for the tag.
         self.index_mask =
             u32::try_from((4 * self.all.len().max(slots)).next_power_of_two() - 1).unwrap_or(u32::MAX);
         self.room = slots / 8 * 5 - filed;
@@ -248,6 +250,7 @@ impl Nodes {
             kept += 1;
         }
         self.all.truncate(kept);
+        // Some capacity is kept, since the array will grow again.
         self.all.shrink_to(8 * kept);
         roots.iter_mut().for_each(|root| *root = moved(*root));
         self.refile();

@@ -30,7 +30,7 @@ impl Operator {
         (0..16).map(Self)
     }
 
-    /// Its value on two truth values.
+    /// The operator's value on two truth values.
     pub fn apply(self, left: bool, right: bool) -> bool {
         self.0 >> (2 * u8::from(left) + u8::from(right)) & 1 == 1
     }

@@ -80,7 +80,7 @@ impl Memoized<Compose> for Store {
 }
 
 impl Store {
-    /// Names that are no variable's are ignored: nothing depends on them.
+    /// Undeclared names are ignored, since no function depends on them.
     pub fn and_exists(&mut self, left: Edge, right: Edge, names: &[impl AsRef<str>]) -> Result<Edge, Stop> {
         let mut levels: Vec<Level> = names.iter().filter_map(|name| self.level_of(name.as_ref())).collect();
         levels.sort_unstable();

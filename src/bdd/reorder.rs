@@ -3,9 +3,15 @@
 use super::levels::{Levels, Variable};
 use crate::budget::Stop;
 
-/// Sifting moves only the variables with the most nodes, and gives up after this many swaps.
+/// Sifting moves only this many variables, those with the most nodes, since each may cross every level.
 const MOST_VARIABLES: usize = 1_000;
+/// Sifting gives up after this many swaps, which bounds its time when there are very many levels.
 const MOST_SWAPS: usize = 4_000_000;
+/// Removing one node in this many counts as progress, and renews the patience of [`Levels::sift`].
+const PROGRESS_DIVISOR: usize = 10;
+/// A variable turns back once the diagrams exceed their best size by one node in this many. Going further might
+/// find a better level, but each swap costs more.
+const GROWTH_DIVISOR: usize = 5;
 
 impl Levels<'_> {
     /// Puts `variables` at the top, in order.
@@ -20,8 +26,7 @@ impl Levels<'_> {
         Ok(())
     }
 
-    /// Sifts each variable, widest first. It gives up once it has spent `patience` in [`Self::effort`] without
-    /// removing a tenth of the nodes.
+    /// Sifts each variable, widest first. Gives up after spending `patience` in [`Self::effort`] with no progress.
     pub fn sift(&mut self, patience: u64) -> Result<(), Stop> {
         let mut variables = self.order().to_vec();
         variables.retain(|&variable| self.width(variable) > 0);
@@ -29,7 +34,7 @@ impl Levels<'_> {
         let (mut size, mut effort) = (self.size(), self.effort);
         for &variable in variables.iter().take(MOST_VARIABLES) {
             self.sift_variable(variable)?;
-            if self.size() < size - size / 10 {
+            if self.size() < size - size / PROGRESS_DIVISOR {
                 (size, effort) = (self.size(), self.effort);
             }
             if self.effort - effort > patience || self.swaps > MOST_SWAPS {
@@ -41,8 +46,8 @@ impl Levels<'_> {
 
     /// Tries `variable` at every level that does not enlarge the diagrams much, and leaves it at the best.
     ///
-    /// Of equal levels it takes the highest. So a variable that nothing uses yet rises, and what is later built with
-    /// it shares all that lies below.
+    /// Ties go to the highest level. So a variable that nothing uses yet rises, and a function that is later built
+    /// with that variable shares all the nodes below.
     fn sift_variable(&mut self, variable: Variable) -> Result<(), Stop> {
         let (start, last) = (self.level_of(variable), self.order().len() - 1);
         let (mut fewest, mut best) = (self.size(), start);
@@ -51,7 +56,10 @@ impl Levels<'_> {
             // A level that the variable has left behind keeps its nodes, so no level further on can beat their sum.
             let behind = if end == 0 { &self.order()[start + 1..] } else { &self.order()[..start] };
             let mut settled: usize = behind.iter().map(|&other| self.width(other)).sum();
-            while self.level_of(variable) != end && settled < fewest && self.size() <= fewest + fewest / 5 {
+            while self.level_of(variable) != end
+                && settled < fewest
+                && self.size() <= fewest + fewest / GROWTH_DIVISOR
+            {
                 let level = self.level_of(variable);
                 self.step(variable, end)?;
                 settled += self.width(self.order()[level]);

@@ -1,7 +1,7 @@
 //! The functions that handles refer to.
 //!
-//! A handle holds a slot here and not an edge, so that nodes can move under it. Each function has one slot,
-//! and so handles are compared and hashed by slot.
+//! A handle holds a slot here and not an edge, so that nodes can move while the handle lives. Each function has
+//! one slot, and so handles are compared and hashed by slot.
 
 use rustc_hash::FxHashMap;
 
@@ -9,10 +9,14 @@ use super::nodes::Edge;
 
 pub type Slot = u32;
 
+/// An estimate for a slot's entries in the arrays and in the hash map of [`Roots`].
+const BYTES_PER_SLOT: usize = 32;
+
 #[derive(Debug, Default)]
 pub struct Roots {
     /// A free slot holds a constant.
     edges: Vec<Edge>,
+    /// The reference count of each slot.
     handles: Vec<usize>,
     free: Vec<Slot>,
     slots: FxHashMap<Edge, Slot>,
@@ -53,6 +57,6 @@ impl Roots {
     }
 
     pub fn footprint(&self) -> usize {
-        self.edges.len() * 32
+        self.edges.len() * BYTES_PER_SLOT
     }
 }

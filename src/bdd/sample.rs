@@ -12,6 +12,9 @@ use super::nodes::Edge;
 use super::{Bdd, Cube, Error};
 use crate::budget::{Meter, Stop};
 
+/// An estimate of what the allocator adds to the digits of a count.
+const ALLOCATION_OVERHEAD: usize = 16;
+
 /// The iterator of [`Bdd::samples`]. It has its own copy of the diagram, so the manager can be used while it runs.
 pub struct Samples<Random> {
     /// The chosen variables from the root down, each with its place in a sample.
@@ -26,12 +29,12 @@ struct CountedNode {
     /// The position of its variable, which for a terminal is past the last.
     position: usize,
     children: [usize; 2],
-    /// Over the variables from its own down.
+    /// The node's models, over the variables from its own down.
     models: BigUint,
 }
 
 impl CountedNode {
-    /// Its models over the variables from `position` down.
+    /// The node's models over the variables from `position` down.
     fn models_from(&self, position: usize) -> BigUint {
         &self.models << (self.position - position)
     }
@@ -41,7 +44,7 @@ impl Bdd {
     /// An endless supply of values for `names`, in that order, drawn uniformly from those that
     /// [`model_count_over`](Self::model_count_over) counts. It is empty if there are none.
     ///
-    /// `random` must give 64 random bits at each call. The same bits give the same samples, at the same order.
+    /// `random` must give 64 random bits at each call. The same bits give the same samples, in one variable order.
     ///
     /// ```
     /// use lamnorm::bdd::Manager;
@@ -94,7 +97,7 @@ impl<Random> Samples<Random> {
             let position = levels.partition_point(|&level| level < store.nodes.level(edge));
             let children = <[Edge; 2]>::from(store.nodes.branches(edge)).map(index);
             let models: BigUint = children.iter().map(|&child| nodes[child].models_from(position + 1)).sum();
-            bytes += size_of::<CountedNode>() + 16 + models.bits() as usize / 8;
+            bytes += size_of::<CountedNode>() + ALLOCATION_OVERHEAD + models.bits() as usize / 8;
             meter.tick(|| bytes)?;
             nodes.push(CountedNode { position, children, models });
         }

@@ -12,7 +12,12 @@ use crate::budget::{Limits, Meter};
 use crate::memo::{Exact, Lossy, Metered, Table};
 use crate::source::composed;
 
+/// The memo tables start small, so that a new manager is cheap, and grow with the work.
 const INITIAL_TABLE_LINES: usize = 1 << 8;
+/// A memo table takes at most the memory limit divided by this, which leaves most of the memory to nodes.
+const TABLE_MEMORY_DIVISOR: usize = 8;
+/// An estimate for a variable's name, and its entry in a hash set.
+pub const BYTES_PER_VARIABLE: usize = 80;
 
 #[derive(Debug)]
 pub struct Store {
@@ -26,7 +31,7 @@ pub struct Store {
     pub melds: Lossy<Meld, Edge>,
     pub ites: Lossy<Ite, Edge>,
     pub relational_products: Lossy<AndExists, Edge>,
-    /// Holds only for the substitution under way, which is `replacements`, down to level `last_replaced`.
+    /// Valid only for the substitution under way, which is `replacements`. Its lowest level is `last_replaced`.
     pub compositions: Exact<Compose, Edge>,
     pub replacements: FxHashMap<Level, Edge>,
     pub last_replaced: Level,
@@ -69,9 +74,9 @@ impl Store {
         &self.variables[self.nodes.level(edge) as usize]
     }
 
-    /// Each table is sized by the work of one operation, and takes at most an eighth of the memory.
+    /// Lets the memo tables grow with the work of the coming operation.
     pub fn begin_operation(&mut self) {
-        let most_lines = self.meter.limits().memory / 8 / size_of::<(Ite, Edge, u32)>();
+        let most_lines = self.meter.limits().memory / TABLE_MEMORY_DIVISOR / size_of::<(Ite, Edge, u32)>();
         self.melds.allow_growth(most_lines);
         self.ites.allow_growth(most_lines);
         self.relational_products.allow_growth(most_lines);
@@ -107,10 +112,10 @@ impl Metered for Store {
     }
 
     fn footprint(&self) -> usize {
-        // More nodes than an edge can name would not fit in any memory.
+        // Running out of node indices is reported as running out of memory.
         if self.nodes.all.len() > MAX_NODES {
             return usize::MAX;
         }
-        self.nodes.footprint() + self.table_bytes() + 80 * self.variables.len()
+        self.nodes.footprint() + self.table_bytes() + BYTES_PER_VARIABLE * self.variables.len()
     }
 }

@@ -8,6 +8,9 @@ use super::output::Output;
 use crate::source::escape_for_dot;
 use crate::term::{Index, Term, View};
 
+/// An estimate for a term in an `IndexSet`: its entry, its hash and its slot, with room to grow.
+const BYTES_PER_NODE: usize = 40;
+
 pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     let mut nodes = IndexSet::<_, FxBuildHasher>::from_iter([term]);
     output.push(
@@ -15,7 +18,7 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
     );
     let mut number = 0;
     while let Some(&term) = nodes.get_index(number) {
-        output.held = 40 * nodes.len();
+        output.held = BYTES_PER_NODE * nodes.len();
         output.tick()?;
         let (label, shape) = match term.view() {
             View::Abs(_) => (output.spelling.lambda.to_owned(), ""),

@@ -1,10 +1,11 @@
 //! Names in LaTeX's math mode, using nothing that needs a package.
 
-const SYMBOL_COMMANDS: &str = "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa μ mu ν nu ξ xi \
-    π pi ρ rho σ sigma ς varsigma τ tau υ upsilon φ varphi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda \
-    Ξ Xi Π Pi Σ Sigma Υ Upsilon Φ Phi Ψ Psi Ω Omega ↑ uparrow … dots ⊥ bot";
+/// Each character is followed by the name of its LaTeX command.
+const SYMBOL_COMMANDS: &str = "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa \
+    μ mu ν nu ξ xi π pi ρ rho σ sigma ς varsigma τ tau υ upsilon φ varphi χ chi ψ psi ω omega \
+    Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Υ Upsilon Φ Phi Ψ Psi Ω Omega ↑ uparrow … dots ⊥ bot";
 
-/// `x1'` is `x_{1}'`, and a word is set in italics as a word. `None` if `name` is right as it is.
+/// `x1'` is `x_{1}'`, and a word is set in italics as a word. `None` if `name` needs no change.
 pub fn name(name: &str) -> Option<String> {
     let bare = name.trim_end_matches('\'');
     let (stem, primes) = (bare.trim_end_matches(|last: char| last.is_ascii_digit()), &name[bare.len()..]);

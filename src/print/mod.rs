@@ -1,4 +1,6 @@
 //! Terms to text. What is printed depends on the term alone, and never on ids or on earlier work.
+//!
+//! Each output format is a variant of [`Format`] and an arm of `Printer::emit`, which calls the format's module.
 
 mod dot;
 pub(crate) mod json;
@@ -96,8 +98,14 @@ pub enum PrintError {
     Io(#[from] io::Error),
 }
 
-/// The most nodes that are written one by one.
+/// The largest tree that a format without sharing writes. Its text takes gigabytes.
 const MAX_TREE: u32 = 1_000_000_000;
+/// The default format writes a tree of up to this many nodes in full, since that is easier to read than `let`s.
+const LARGEST_UNSHARED: u32 = 100_000;
+/// A larger tree is written with `let`s only if it has this many times the nodes of its graph, so that they pay.
+const LEAST_SHARING_FACTOR: usize = 10;
+/// The bytes of a term that a message quotes: about one line.
+const BRIEF_BYTES: usize = 80;
 
 /// Writes terms in a [`Format`].
 ///
@@ -118,10 +126,10 @@ pub struct Printer {
     limits: Limits,
 }
 
-/// What the printer cannot know of a result, for the formats that tell it.
+/// Facts about a result that are not in the term, for the formats that report them.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Remarks<'a> {
-    /// The user's definitions that are equal to it, and the prelude's.
+    /// The user's definitions that are equal to the result, and the prelude's.
     pub own_names: &'a [&'a str],
     pub prelude_names: &'a [&'a str],
     /// How the user asks for [`Format::Named`], if not by the flag.
@@ -192,7 +200,7 @@ impl Printer {
     /// It is LaTeX for math mode or a syntax tree if that is the format, and otherwise reads back as the term.
     ///
     /// # Errors
-    /// If it is too large, or a limit is met.
+    /// If the term is too large, or a limit is met.
     pub fn as_written(&self, term: Term<'_>) -> Result<String, PrintError> {
         Ok(self.marked(term, None)?.0)
     }
@@ -214,7 +222,7 @@ impl Printer {
     /// The start of the text of `term`, for a message to quote.
     pub(crate) fn brief(&self, term: Term<'_>) -> String {
         let mut text = Vec::new();
-        let is_whole = self.clone().cut_at(80).write(term, &mut text).is_ok();
+        let is_whole = self.clone().cut_at(BRIEF_BYTES).write(term, &mut text).is_ok();
         format!("{}{}", String::from_utf8_lossy(&text), if is_whole { "" } else { "…" })
     }
 
@@ -230,10 +238,12 @@ impl Printer {
     fn emit(&self, term: Term<'_>, remarks: Remarks<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
         match self.format {
             Format::Default => {
-                let written = write_compactly(term, output);
-                let is_cut = matches!(written, Err(PrintError::Cut));
-                let mut meanings = if is_cut { Ok(()) } else { written }
-                    .and_then(|()| value::meanings(term, self, remarks))?;
+                let is_cut = match write_compactly(term, output) {
+                    Ok(()) => false,
+                    Err(PrintError::Cut) => true,
+                    Err(error) => return Err(error),
+                };
+                let mut meanings = value::meanings(term, self, remarks)?;
                 if is_cut {
                     output.push("…");
                     let named = remarks.named_format.unwrap_or("--format named");
@@ -281,7 +291,7 @@ impl Printer {
 
 fn is_better_shared(term: Term<'_>) -> bool {
     let size = term.capped_size();
-    size > MAX_TREE || (size > 100_000 && size as usize >= 10 * term.node_count())
+    size > MAX_TREE || (size > LARGEST_UNSHARED && size as usize >= LEAST_SHARING_FACTOR * term.node_count())
 }
 
 fn write_compactly(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
@@ -291,7 +301,7 @@ fn write_compactly(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintE
 /// [`Format::Default`] without its comment. The text of a closed term parses back to the same term.
 impl fmt::Display for Term<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Formatting has no way to fail but a panic, so a text too long for memory says so in its place.
+        // Formatting has no way to fail but a panic, so an error is written in the place of the text.
         let text = Printer::default().collect(|output| write_compactly(*self, output));
         formatter.pad(&text.unwrap_or_else(|error| format!("<{error}>")))
     }

@@ -14,7 +14,7 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
 /// The names of binders, none of which is the name of a free variable.
 pub struct BinderNames<'p> {
     taken: FxHashSet<&'p str>,
-    /// The position in the alphabet's sequence of the name at each depth.
+    /// For each depth, the position of its name in the sequence `a`, …, `z`, `a1`, ….
     by_depth: Vec<u32>,
     /// The one free variable that would read back as a keyword, if the term starts with it.
     keyword: Option<Term<'p>>,

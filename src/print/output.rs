@@ -1,4 +1,4 @@
-//! The buffer that printers write to, which holds them to their limits.
+//! The buffer that printers write to, which also enforces their limits.
 
 use std::io;
 
@@ -6,6 +6,7 @@ use super::{Format, PrintError, Printer, latex};
 use crate::budget::Meter;
 use crate::normalize::{BOTTOM, ELLIPSIS};
 
+/// The bytes at which the buffer goes to the sink: enough to make writes rare, and few enough to stay in cache.
 const FLUSH_AT: usize = 64 << 10;
 
 /// How the pieces of a term are written.

@@ -68,7 +68,7 @@ enum PieceKind {
     Let(PieceId, PieceId),
 }
 
-/// The inside of one binder, or the whole term.
+/// The body of one abstraction, or the whole term.
 #[derive(Default)]
 struct BinderScope {
     id: usize,
@@ -150,7 +150,7 @@ impl<'p> Planner<'_, 'p> {
     }
 }
 
-/// The least loose index of `term` that is at least `from`.
+/// The least loose index of `term` that is at least `from`. With `from` 0, it is the nearest binder that `term` uses.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct NearestBinder<'p> {
     term: Term<'p>,
@@ -236,7 +236,7 @@ impl Tree for Plan<'_> {
             }
             _ => return self.names.write(term, depth, output),
         };
-        // A capital, since binders have none.
+        // A capital letter cannot clash with the name of a binder.
         output.push_numbered('T', number);
     }
 }

@@ -12,9 +12,18 @@ use crate::term::{Index, Term, View};
 /// The pixels from one column or row to the next.
 const COLUMN: usize = 16;
 const ROW: usize = 10;
+/// The blank pixels around a diagram.
 const MARGIN: usize = 12;
+/// The pixels by which an abstraction's bar passes its outermost variables, so that a bar over one is visible.
+const OVERHANG: usize = 4;
+/// About the width of a character in the 13-pixel monospace font.
+const CHARACTER_WIDTH: usize = 8;
+/// The pixels from the middle of a line of text to its baseline, and around a label.
+const TEXT_OFFSET: usize = 4;
+/// The pixels between the top of a free variable's line and its name.
+const LABEL_GAP: isize = 6;
 
-/// The leftmost line of a subterm, which is drawn when it is known where it ends.
+/// The leftmost line of a subterm, which is drawn once its lower end is known.
 struct Line {
     column: usize,
     top: isize,
@@ -53,10 +62,11 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
                         let text = escape(name.as_str());
                         labels += &format!(
                             r#"<text transform="translate({} {}) rotate(-90)">{text}</text>"#,
-                            x(columns) + 4,
-                            y(-1) - 6
+                            x(columns) + TEXT_OFFSET,
+                            y(-1) - LABEL_GAP
                         );
-                        label_height = label_height.max(ROW + 8 * name.as_str().width() + 4);
+                        label_height =
+                            label_height.max(ROW + CHARACTER_WIDTH * name.as_str().width() + TEXT_OFFSET);
                     }
                     lines.push(Line { column: columns, top, bottom: depth });
                     columns += 1;
@@ -65,9 +75,9 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
             (Task::Bar(row), [.., body]) => {
                 path += &format!(
                     "M{} {}h{}",
-                    x(body.column) as isize - 4,
+                    x(body.column) as isize - OVERHANG as isize,
                     y(row),
-                    x(columns - 1 - body.column) + 8
+                    x(columns - 1 - body.column) + 2 * OVERHANG
                 )
             }
             (Task::Link, [.., function, argument]) => {
@@ -106,16 +116,15 @@ pub fn stack(captions: &[String], diagrams: &[String]) -> String {
         // A diagram's first two quoted numbers are its width and its height.
         let mut sizes = diagram.split('"').filter_map(|part| part.parse::<usize>().ok());
         height += 2 * MARGIN;
-        parts += &format!(r#"<text x="{MARGIN}" y="{}">{}</text>"#, height - 4, escape(caption));
+        parts += &format!(r#"<text x="{MARGIN}" y="{}">{}</text>"#, height - TEXT_OFFSET, escape(caption));
         parts += &format!(r#"<g transform="translate(0 {height})">{diagram}</g>"#);
-        width = width.max(sizes.next().unwrap_or(0)).max(2 * MARGIN + 8 * caption.width());
+        width = width.max(sizes.next().unwrap_or(0)).max(2 * MARGIN + CHARACTER_WIDTH * caption.width());
         height += sizes.next().unwrap_or(0);
     }
     let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}""#);
     let background = r#"<rect width="100%" height="100%" fill="white"/>"#;
-    format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="monospace" font-size="13">{background}{parts}</svg>"#
-    )
+    let font = r#"font-family="monospace" font-size="13""#;
+    format!(r#"<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>{background}{parts}</svg>"#)
 }
 
 fn escape(text: &str) -> String {

@@ -3,7 +3,7 @@
 use super::PrintError;
 use super::output::Output;
 
-/// The top of a tree.
+/// The kind of a node, with its children.
 pub enum Shape<Node> {
     Leaf,
     /// A binder, and its body.
@@ -37,7 +37,7 @@ enum Task<Node> {
     Argument(Node),
     /// What follows a binding: another binding, or `in` and the body.
     AfterBinding(Node),
-    /// Counted, so that a term nested to the right needs no stack.
+    /// This many closing parentheses. They are counted so that a term nested to the right needs no stack.
     Close(usize),
     EndMark,
 }

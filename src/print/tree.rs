@@ -11,7 +11,7 @@ pub fn write(root: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -
     let (mut names, mut scope) = (binder_names(root, &mut output.meter)?.into_iter(), Vec::new());
     output.push("digraph tree { ordering=out; ranksep=0.3; edge [arrowhead=none];");
     output.push(" node [shape=plaintext, width=0.4, height=0.3, margin=0.04];");
-    // Each node comes with its parent, its count of binders, and the way that is left to the mark if it is on it.
+    // Each node comes with its parent, its depth in binders, and the rest of the path to the mark if it is on that.
     let (mut pending, mut number) = (vec![(root, None, 0, mark.map(Position::directions))], 0_usize);
     while let Some((term, parent, depth, path)) = pending.pop() {
         output.tick()?;

@@ -6,9 +6,9 @@ use super::output::Output;
 use super::{PrintError, Printer, Reading, Remarks, named};
 use crate::term::Term;
 
-/// A comment spells out a list or a pair only up to this many bytes.
+/// A comment spells out a list or a pair only up to this many bytes. A longer one is summarized.
 const LONGEST_COMMENT: usize = 20_000;
-/// A comment gives at most this many readings.
+/// A comment gives at most this many meanings, so that it stays short when many names are equal.
 const MOST_MEANINGS: usize = 3;
 
 pub fn is_value(term: Term<'_>) -> bool {
@@ -69,7 +69,7 @@ pub fn meanings(term: Term<'_>, printer: &Printer, remarks: Remarks<'_>) -> Resu
             text => text?,
         });
     }
-    // However many names it has, there is room left for its value.
+    // However many names the term has, one place is left for its value.
     let own_names = remarks.own_names.iter().take(MOST_MEANINGS - values.len().min(1));
     let mut meanings: IndexSet<String> = own_names.map(ToString::to_string).collect();
     meanings.extend(values);

@@ -79,7 +79,7 @@ impl<'p> Tree for Written<'_, 'p> {
     }
 }
 
-/// A line of text in which one stretch may be marked.
+/// A line of text in which one range may be marked.
 pub struct Marked(pub String);
 
 impl Marked {

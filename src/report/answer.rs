@@ -10,7 +10,7 @@ use crate::print::json::Record;
 use crate::print::{Format, PrintError, Printer, Remarks};
 use crate::term::Term;
 
-/// What a statement came to.
+/// The result of a statement, or the reason that it has none.
 pub enum Answer<'a, 'p> {
     /// A result, with the user's names for it and the prelude's.
     Term {
@@ -21,7 +21,7 @@ pub enum Answer<'a, 'p> {
     Comparison(bool),
     /// This form of a term was not found.
     Stopped(Stop, Form),
-    /// The same for a whole statement that is a term, of which a Böhm tree could show more.
+    /// A statement that is a term reached no normal form, and its Böhm tree could show more.
     Endless(Stop),
     /// The rules came back to a term. That proves nothing of the term, which another order might normalize.
     RulesLoop,

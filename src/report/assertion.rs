@@ -5,7 +5,7 @@ use crate::print::{Format, Printer};
 use crate::source::{Diagnostic, Problem, Source, Span};
 use crate::term::Term;
 
-/// The characters that are quoted on each side of the place where two terms part.
+/// The characters that are quoted on each side of the place where two terms differ, so that both fit a line.
 const WINDOW: usize = 24;
 
 /// `normals` are those normal forms of the two sides that were found. `difference` is their Böhm trees down to

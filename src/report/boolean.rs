@@ -8,7 +8,7 @@ use crate::bdd::{Bdd, Built, Error, Listing, spell_name};
 use crate::budget::{Limits, Meter, Stop};
 use crate::print::json::Object;
 
-/// A count is written as `N * 2^K` when this many unused variables would add their digits to it.
+/// A count is written as `N * 2^K` above this many unused variables, each of which doubles it. There may be billions.
 const MOST_UNUSED_SPELLED: u64 = 1_000_000;
 
 /// What to say of a formula.

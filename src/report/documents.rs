@@ -7,6 +7,10 @@ use crate::syntax::operator;
 
 /// About as many symbols as fit beside an arrow on a page of LaTeX's `article`.
 const LATEX_WIDTH: usize = 52;
+/// The width in symbols of the `\quad` that indents a continued row.
+const QUAD_WIDTH: usize = 2;
+/// A document's text is in memory this many times: as parts, joined, and inside its frame.
+const COPIES_OF_TEXT: usize = 3;
 
 impl StepWriter<'_> {
     /// Whether the format has to have all the steps before it can be written.
@@ -41,7 +45,7 @@ impl StepWriter<'_> {
                     format!("  {}{}", operator.unwrap_or_default(), self.marked(term, None)?.plain())
                 }
             };
-            bytes += 3 * part.len();
+            bytes += COPIES_OF_TEXT * part.len();
             self.check_memory(bytes)?;
             parts.push(part);
         }
@@ -92,7 +96,7 @@ fn break_latex(formula: &str) -> String {
             // An underline cannot cross rows, so it is closed and opened again.
             let (close, open) = if is_underlined { ("}", r"\underline{") } else { ("", "") };
             rows += &format!("{close} \\\\\n  & & \\quad {open}");
-            width = 2;
+            width = QUAD_WIDTH;
         }
         rows += piece;
         width += symbol_count(piece);

@@ -8,7 +8,7 @@ use crate::print::PrintError;
 use crate::source::escape_for_dot;
 use crate::step::{Graph, Reason};
 
-/// The columns of one line of a node's label.
+/// The columns of one line of a node's label. Wider nodes would spread the graph too far.
 const LABEL_WIDTH: usize = 48;
 
 impl StepWriter<'_> {

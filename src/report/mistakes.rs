@@ -8,8 +8,9 @@ use crate::step::{Evaluation, Relation};
 use crate::syntax::{Claim, operator};
 use crate::term::Term;
 
-/// The most terms that a message lists, and the size of the largest that it writes out.
+/// The most terms that a message lists, so that it stays readable when a term has many redexes.
 const MOST_LISTED: usize = 3;
+/// The size of the largest term that a message quotes whole: a few lines.
 const LARGEST_QUOTED: u32 = 120;
 
 pub struct Mistakes<'a> {

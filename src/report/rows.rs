@@ -4,7 +4,10 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-/// The bytes of each row of `text`, which is broken at spaces. A word that is wider than `width` is left whole.
+const FIRST_INDENT: &str = "  ";
+const LATER_INDENT: &str = "    ";
+
+/// The byte range of each row of `text`, which is broken at spaces. A word that is wider than `width` is left whole.
 pub fn wrap(text: &str, width: usize) -> Vec<Range<usize>> {
     let (mut rows, mut row, mut columns) = (Vec::new(), 0..0, 0);
     for word in text.split_inclusive(' ') {
@@ -27,7 +30,10 @@ pub struct Row<'a> {
 
 impl<'a> Row<'a> {
     pub fn all(text: &'a str, width: usize) -> Vec<Self> {
-        wrap(text, width.saturating_sub(4)).into_iter().map(|bytes| Self { text, bytes }).collect()
+        wrap(text, width.saturating_sub(LATER_INDENT.len()))
+            .into_iter()
+            .map(|bytes| Self { text, bytes })
+            .collect()
     }
 
     pub fn has(&self, offset: usize) -> bool {
@@ -38,7 +44,7 @@ impl<'a> Row<'a> {
     fn parts(&self, mark: &Range<usize>) -> [String; 3] {
         let Range { start, end } = self.bytes;
         let (from, to) = (mark.start.clamp(start, end), mark.end.clamp(start, end));
-        let indent = if start == 0 { "  " } else { "    " };
+        let indent = if start == 0 { FIRST_INDENT } else { LATER_INDENT };
         [
             format!("{indent}{}", &self.text[start..from]),
             self.text[from..to].into(),
@@ -65,7 +71,8 @@ impl<'a> Row<'a> {
         (!marked.is_empty()).then(|| format!("{:1$}{2}", "--", before.width(), "^".repeat(marked.width())))
     }
 
-    /// The underline of `mark` with a label, within `width` columns.
+    /// The underline of `mark` with a label, within `width` columns. The label goes after the carets if it fits, or
+    /// else before them, or else the carets are cut short.
     pub fn labelled(&self, mark: &Range<usize>, label: &str, width: usize) -> String {
         let (line, room) =
             (self.underline(mark).unwrap_or_default(), width.saturating_sub(label.width() + 2));

@@ -110,7 +110,8 @@ impl StepWriter<'_> {
         let (rows, colour) = (Row::all(&text, width), self.options.colour);
         let shown =
             if colour { format!("  \u{1b}[2m-- {comment}\u{1b}[0m") } else { format!("  -- {comment}") };
-        let fits = rows.last().is_some_and(|last| last.plain().width() + comment.width() + 5 <= width);
+        let fits =
+            rows.last().is_some_and(|last| last.plain().width() + comment.width() + "  -- ".len() <= width);
         for (number, row) in (1..).zip(&rows) {
             let end = if fits && number == rows.len() { &shown } else { "" };
             writeln!(console, "{}{end}", if colour { row.coloured(&mark) } else { row.plain() })?;
@@ -133,7 +134,7 @@ impl StepWriter<'_> {
         self.printer(Format::Named).marked(term, redex.map(|redex| &redex.position))
     }
 
-    /// The comment on term `number`: its number, what led to it, and what has come of it.
+    /// The comment on term `number`: its number, the step that led to it, and any cycle or final form.
     pub(super) fn comment(
         &self,
         derivation: &Derivation<'_>,

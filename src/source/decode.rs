@@ -44,7 +44,7 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
         .collect()
 }
 
-/// A message for a character that no token has, and advice if the way it got there can be guessed.
+/// A message for a character that no token has, and advice if its origin can be guessed.
 pub(crate) fn describe_character(character: char) -> (String, Option<&'static str>) {
     let code = format!("U+{:04X}", u32::from(character));
     match character {

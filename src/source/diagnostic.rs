@@ -1,4 +1,4 @@
-//! Errors and hints as data. Whoever shows them chooses how.
+//! Errors and warnings as data. The caller chooses how to render them.
 
 use std::fmt;
 use std::ops::Range;
@@ -53,7 +53,7 @@ pub struct Excerpt {
     pub label: String,
 }
 
-/// The characters quoted on each side of a place, and of the place itself.
+/// The characters quoted on each side of a place, and of the place itself. A line may be megabytes long.
 const WINDOW: usize = 50;
 
 impl Diagnostic {
@@ -90,6 +90,10 @@ impl Diagnostic {
     /// The same error in text that cannot be continued.
     pub(crate) fn finished(self) -> Self {
         if self.problem == Problem::Unfinished { Self { problem: Problem::Syntax, ..self } } else { self }
+    }
+
+    pub(crate) fn unreadable(name: &str, cause: impl fmt::Display) -> Self {
+        Self::new(Problem::File, format!("cannot read {name}: {cause}"))
     }
 
     pub(crate) fn unclosed_comment(source: &Source, start: u32) -> Self {

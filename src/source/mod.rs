@@ -89,7 +89,7 @@ impl Input {
         }
         match decode::decode(self.bytes) {
             Ok(text) => Ok(Source::new(self.name, self.path, text)),
-            Err(cause) => Err(Diagnostic::new(Problem::File, format!("cannot read {}: {cause}", self.name))),
+            Err(cause) => Err(Diagnostic::unreadable(&self.name, cause)),
         }
     }
 }
@@ -100,14 +100,14 @@ fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
         io::ErrorKind::IsADirectory => "it is a directory".to_owned(),
         _ => error.to_string(),
     };
-    Diagnostic::new(Problem::File, format!("cannot read {name}: {cause}"))
+    Diagnostic::unreadable(name, cause)
 }
 
 fn too_long(name: &str) -> Diagnostic {
-    Diagnostic::new(Problem::File, format!("cannot read {name}: it is over the limit of 1 GiB for a file"))
+    Diagnostic::unreadable(name, "it is over the limit of 1 GiB for a file")
 }
 
-/// Decoded text, whose lines all end in `\n`.
+/// Decoded text, in which every line break is `\n`.
 #[derive(Debug, Default)]
 pub(crate) struct Source {
     pub name: String,
@@ -126,7 +126,7 @@ impl Source {
         Input::new("<text>", text).decode()
     }
 
-    /// Where a slice of the text lies in it.
+    /// The span of `part`, which must be a slice of `self.text`.
     pub fn span_of(&self, part: &str) -> Span {
         let start = part.as_ptr().addr() - self.text.as_ptr().addr();
         Span::of(start..start + part.len())

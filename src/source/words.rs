@@ -35,7 +35,7 @@ pub(crate) fn word_length(text: &str, is_letter: impl Fn(char) -> bool) -> usize
 }
 
 /// Extends the lexer's token to the whole name that it starts, which is a word and perhaps a final `?`.
-/// Returns whether it does start a name.
+/// Returns whether the token does start a name.
 #[inline(always)]
 pub(crate) fn finish_name<'s, Token: Logos<'s, Source = str>>(
     lexer: &mut Lexer<'s, Token>,
@@ -68,7 +68,7 @@ pub(crate) fn comment_length(text: &str) -> Option<usize> {
     Some(length)
 }
 
-/// `name` with its accents composed, so that names which look the same are the same.
+/// `name` with its accents composed (Unicode's NFC), so that names which look the same are the same.
 #[inline]
 pub(crate) fn composed(name: &str) -> Cow<'_, str> {
     if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }

@@ -10,6 +10,9 @@ use super::{
     BYTES_PER_VARIABLE, Body, Circuit, Connective, Formula, Gate, GateId, Quantifier, VariableId, Variables,
 };
 
+/// An estimate for an open scope: its entries in `scopes` and in `lets`, with room to grow.
+const BYTES_PER_SCOPE: usize = 128;
+
 pub struct CircuitBuilder<'s> {
     circuit: Circuit,
     variables: Variables,
@@ -17,7 +20,7 @@ pub struct CircuitBuilder<'s> {
     footprint: &'s Cell<usize>,
     /// The gate that each name is bound to by a `let` in scope.
     lets: FxHashMap<Cow<'s, str>, GateId>,
-    /// The names bound in the open scopes, each with the `let` that it hides.
+    /// The names bound in the open scopes, each with the `let` that it shadows.
     scopes: Vec<(Cow<'s, str>, Option<GateId>)>,
 }
 
@@ -33,7 +36,7 @@ impl<'s> CircuitBuilder<'s> {
     }
 
     pub(super) fn add(&mut self, gate: Gate) -> GateId {
-        let names = BYTES_PER_VARIABLE * self.variables.len() + 128 * self.scopes.len();
+        let names = BYTES_PER_VARIABLE * self.variables.len() + BYTES_PER_SCOPE * self.scopes.len();
         self.footprint.set(self.circuit.footprint() + names);
         self.circuit.gates.push(gate);
         self.circuit.gates.len() - 1
@@ -61,7 +64,7 @@ impl<'s> CircuitBuilder<'s> {
         self.add(gate)
     }
 
-    /// The longer chain of this connective, if either side is one, takes in the other side whole. That undoes
+    /// If either side is a chain of this connective, the longer chain gets the other side as one input. That flattens
     /// nesting to the left or the right, and keeps any other grouping that the writer chose.
     pub(super) fn join(&mut self, connective: Connective, left: GateId, right: GateId) -> GateId {
         let length = |gate: GateId| match &self.circuit.gates[gate] {

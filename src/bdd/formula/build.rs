@@ -14,13 +14,13 @@ pub struct Built<'a> {
     pub variables: Vec<Rc<str>>,
     /// The variables that are only declared.
     pub unused: u64,
-    /// The variables to count over, if not all of those.
+    /// The variables to count over, if the file chooses them.
     pub counted: Option<&'a [Box<str>]>,
 }
 
 impl Formula {
-    /// Its diagram. Variables that `manager` has already keep their places, unless `order` sifts.
-    /// The manager's limits hold for the whole of it.
+    /// The formula's diagram. Variables that `manager` has already keep their places, unless `order` sifts.
+    /// The manager's limits hold for the build as a whole.
     ///
     /// # Errors
     /// If a limit is met.

@@ -1,4 +1,4 @@
-//! A formula as gates, and the diagram of those.
+//! A formula as a circuit of gates, and how its diagram is built.
 
 use std::rc::Rc;
 
@@ -8,6 +8,9 @@ use super::combine::{Combination, OnProgress};
 use super::{VariableId, Variables};
 use crate::bdd::{Bdd, Error, Manager};
 use crate::budget::{Meter, Stop};
+
+/// An estimate for one of [`Circuit::groups`], with a few members.
+const BYTES_PER_GROUP: usize = 72;
 
 #[derive(Clone, Debug, Default)]
 pub struct Circuit {
@@ -66,7 +69,7 @@ impl Circuit {
         self.gates.len() * (size_of::<Gate>() + size_of::<GateId>())
     }
 
-    /// Its diagram, where `variables` are those of the variables that have these `names`.
+    /// The circuit's diagram. `variables` has the diagram of each of `names`.
     pub fn diagram(
         &self,
         manager: &Manager,
@@ -90,8 +93,8 @@ impl Circuit {
         })
     }
 
-    /// The root's value, where `apply` gives a gate's from its inputs'. Each is dropped after its last use,
-    /// and a gate that the root does not need is skipped.
+    /// The root's value, where `apply` computes a gate's value from those of its inputs. A value is dropped after
+    /// its last use, and a gate that the root does not need is skipped.
     fn evaluate(&self, mut apply: impl FnMut(&Gate, Vec<Bdd>) -> Result<Bdd, Error>) -> Result<Bdd, Error> {
         let mut uses = vec![0_usize; self.gates.len()];
         uses[self.root] = 1;
@@ -116,8 +119,8 @@ impl Circuit {
         Ok(values.swap_remove(self.root).expect("the root is used"))
     }
 
-    /// A variable that is quantified somewhere is free if it also reaches the root unquantified. The sets of
-    /// those that reach each gate are kept as conjunctions, which share their structure.
+    /// A variable that is quantified somewhere is free if it also reaches the root unquantified. The set of
+    /// such variables at each gate is kept as the diagram of their conjunction, so that the sets share nodes.
     pub fn free_variables(&self, manager: &Manager, names: &Variables) -> Result<Vec<Rc<str>>, Error> {
         let mut bound = FxHashSet::<&str>::default();
         for gate in &self.gates {
@@ -142,9 +145,9 @@ impl Circuit {
     pub fn groups(&self, variables: usize, meter: &mut Meter) -> Result<Vec<Vec<usize>>, Stop> {
         let (mut groups, mut points) = (Vec::new(), variables);
         let mut point_of = Vec::<Option<usize>>::new();
-        // The root ties everything together, and so says nothing.
+        // The root's group would span the whole formula in any order, so it is left out.
         for gate in &self.gates[..self.root] {
-            meter.tick(|| 16 * point_of.len() + 72 * groups.len())?;
+            meter.tick(|| size_of_val(&point_of[..]) + BYTES_PER_GROUP * groups.len())?;
             point_of.push(match *gate {
                 Gate::Variable(variable) => Some(variable),
                 Gate::Not(input) | Gate::Named(input) | Gate::Quantified(_, _, input) => point_of[input],

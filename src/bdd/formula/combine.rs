@@ -4,16 +4,17 @@ use super::Connective;
 use crate::bdd::nodes::Level;
 use crate::bdd::{Bdd, Error, Manager, Operator};
 
-/// Is called now and then while a diagram is built, when no operation is under way.
+/// A callback that runs now and then while a diagram is built, when no operation is under way.
 pub type OnProgress<'a> = &'a mut dyn FnMut();
 
-/// Joins operands from the bottom of the order up, so that each step leaves what is built below it alone.
-/// Those with the same top variable are joined first, so that the rest is walked once for each level.
+/// Joins operands from the bottom of the order up, so that a step mostly adds nodes above those already built.
+/// Operands with the same top variable are joined first, so that the result so far is walked once for each level.
 pub struct Combination {
     operator: Operator,
     grouping: Grouping,
     /// The operands that are left, each with the level of its top variable. The lowest are last.
     operands: Vec<(Level, Bdd)>,
+    /// The combination of the operands that have been joined so far.
     pub whole: Bdd,
 }
 
@@ -22,7 +23,7 @@ pub struct Combination {
 enum Grouping {
     /// From the first to the last. A formula's writer chose that sequence, and each operand may prune the next.
     InTurn,
-    /// Clauses are small and come by the thousand. This way a large part is not walked again for each.
+    /// As a balanced tree. Clauses are small and many, and this avoids walking a large diagram again for each.
     ByHalves,
 }
 
@@ -45,7 +46,7 @@ impl Combination {
         Self { grouping: Grouping::ByHalves, ..Self::new(manager, Connective::And, clauses) }
     }
 
-    /// Puts the operands in line with the order of the variables.
+    /// Sorts the operands by their top variables, which is needed again after a reordering.
     pub fn sort(&mut self) {
         self.operands.iter_mut().for_each(|(level, operand)| *level = operand.level());
         self.operands.sort_by_key(|&(level, _)| level);
@@ -55,7 +56,7 @@ impl Combination {
         self.operands.is_empty()
     }
 
-    /// Takes in the operands of one level. If it fails, it can be tried again.
+    /// Joins the operands of the lowest remaining level. A step that fails can be tried again.
     pub fn step(&mut self) -> Result<(), Error> {
         self.whole.manager().tick()?;
         let Some(group) = self.operands.chunk_by(|one, other| one.0 == other.0).next_back() else {

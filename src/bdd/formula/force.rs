@@ -1,14 +1,19 @@
 //! The FORCE variable order of Aloul, Markov and Sakallah.
 //!
-//! Variables and gates are points on a line, and each gate ties its inputs and itself into a group. A round
-//! moves each point to the mean of its groups' centres. The order in which the groups are shortest is kept.
+//! Variables and gates are points on a line, and each gate forms a group (a hyperedge) with its inputs. A round
+//! moves each point to the mean of its groups' centres. The order with the least total span of groups is kept.
 
 use super::VariableId;
 use crate::budget::{Meter, Stop};
 
+/// Each round sorts all the points, so this bounds the time on a formula that keeps gaining a little.
 const MOST_ROUNDS: usize = 200;
-/// The search ends after this many rounds with no gain.
+/// The search ends after this many rounds with no gain. The span does not fall in every round.
 const PATIENCE: usize = 10;
+/// An estimate for a point's entries in the arrays of [`force_order`].
+const BYTES_PER_POINT: usize = 48;
+/// An estimate for a group without its members: a `Vec`, and the allocator's overhead.
+const BYTES_PER_GROUP: usize = 40;
 
 /// The first points are the `variables`. Each of `groups` is the inputs of a gate, and then the gate itself, which
 /// is the next point.
@@ -18,7 +23,8 @@ pub fn force_order(
     meter: &mut Meter,
 ) -> Result<Vec<VariableId>, Stop> {
     let points = variables + groups.len();
-    let footprint = 48 * points + groups.iter().map(|group| 40 + size_of_val(&group[..])).sum::<usize>();
+    let footprint = BYTES_PER_POINT * points
+        + groups.iter().map(|group| BYTES_PER_GROUP + size_of_val(&group[..])).sum::<usize>();
     // Variables start in input order, and each gate at the centre of its inputs.
     let mut places: Vec<f64> = (0..points).map(|point| point as f64).collect();
     for (gate, inputs) in groups.iter().filter_map(|group| group.split_last()) {

@@ -82,7 +82,7 @@ fn comment<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Filter<Token<'s>> {
     if length.is_some() { Filter::Skip } else { Filter::Emit(Token::OpenComment) }
 }
 
-/// Whether `name` is `true` or `false` but for its case, and so a variable.
+/// Whether `name` is `true` or `false` if case is ignored. A name such as `True` is a variable.
 pub fn is_miscased_constant(name: &str) -> bool {
     ["true", "false"].iter().any(|constant| name.eq_ignore_ascii_case(constant))
 }

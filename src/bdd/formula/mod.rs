@@ -22,6 +22,7 @@ lalrpop_util::lalrpop_mod!(
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::store::BYTES_PER_VARIABLE;
 use crate::budget::Limits;
 use crate::source::{Diagnostic, Input, Problem, Source};
 pub(crate) use build::Built;
@@ -54,9 +55,7 @@ pub struct Formula {
     warnings: Vec<Diagnostic>,
 }
 
-const BYTES_PER_VARIABLE: usize = 80;
-
-/// The names, in input order.
+/// The names of a formula's variables, in input order.
 type Variables = IndexSet<Box<str>, FxBuildHasher>;
 /// The names of the variables that models are to be counted over.
 type CountedNames = Vec<Box<str>>;
@@ -66,7 +65,7 @@ type VariableId = usize;
 #[derive(Clone, Debug)]
 enum Body {
     Gates(Circuit),
-    /// With the number that each variable has in the file.
+    /// `numbers` has the number of each variable in the DIMACS file.
     Clauses {
         cnf: Cnf,
         numbers: Vec<usize>,
@@ -83,7 +82,7 @@ impl Formula {
     /// Reads a formula, or DIMACS CNF if the text has a `p cnf` line.
     ///
     /// # Errors
-    /// If it is neither.
+    /// If the text is neither.
     pub fn parse(text: &str) -> Result<Self, Diagnostic> {
         Self::read(Input::new("<text>", text), &Limits::default())
     }
@@ -91,7 +90,7 @@ impl Formula {
     /// The same for a file, which is also DIMACS if its extension is `.cnf` or `.dimacs`.
     ///
     /// # Errors
-    /// If it cannot be read, or reading meets the limits.
+    /// If the file cannot be read, or reading meets the limits.
     pub fn read(input: Input, limits: &Limits) -> Result<Self, Diagnostic> {
         if let Some(refusal) = other_formats::refuse_binary(&input.name, &input.bytes) {
             return Err(refusal);

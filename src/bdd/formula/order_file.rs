@@ -7,7 +7,7 @@ use super::{Body, Formula, VariableId};
 use crate::source::{Diagnostic, Input, Problem, abbreviate, composed};
 
 impl Formula {
-    /// The variables that `input` lists, and a warning if some lines name none.
+    /// The variables that `input` lists, and a warning if some lines name no variable of the formula.
     pub(crate) fn read_order(&self, input: Input) -> Result<(Vec<&str>, Option<Diagnostic>), Diagnostic> {
         let source = input.decode()?;
         let (mut order, mut first_unknown, mut unknown) = (IndexSet::new(), None, 0);

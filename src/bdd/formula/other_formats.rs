@@ -1,4 +1,4 @@
-//! Formats that are not read. A file that is refused is told by name, which helps more than its first bad word.
+//! Recognizing formats that are not read. An error that names the format helps more than a syntax error.
 
 use crate::source::{Diagnostic, Problem, Source, Span};
 
@@ -19,7 +19,7 @@ pub fn refuse_binary(name: &str, bytes: &[u8]) -> Option<Diagnostic> {
         [b'a', b'i', b'g', b' ', b'0'..=b'9', ..] => ("a circuit in binary AIGER", CONVERT.to_owned()),
         _ => return None,
     };
-    Some(Diagnostic::new(Problem::File, format!("cannot read {name}: it is {format}")).with_help(Some(help)))
+    Some(Diagnostic::unreadable(name, format!("it is {format}")).with_help(Some(help)))
 }
 
 /// An error to give in the place of a syntax error, if some line of `source` belongs to another format.
@@ -31,7 +31,7 @@ pub fn refuse_text(source: &Source, extension: Option<&str>) -> Option<Diagnosti
     if let Some((line, format)) = source.text.lines().find_map(|line| Some((line, format_of(line)?))) {
         return Some(refuse(format).at(source, source.span_of(line), ""));
     }
-    // A file with soft clauses alone has no line that gives it away.
+    // A file with soft clauses alone has no line that identifies the format.
     (extension == Some("wcnf")).then(|| refuse(WCNF).at(source, Span::new(0, 0), ""))
 }
 

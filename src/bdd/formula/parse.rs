@@ -11,6 +11,9 @@ use super::{Formula, grammar, warnings};
 use crate::budget::{Limits, Meter};
 use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, describe_character};
 
+/// An estimate for what the parser's stacks hold for each open parenthesis.
+const BYTES_PER_PARENTHESIS: usize = 128;
+
 pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
     let (footprint, mut meter) = (Cell::new(0), Meter::new(limits.holding(source.text.len())));
     let mut builder = CircuitBuilder::new(&footprint);
@@ -22,7 +25,9 @@ pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
             Token::CloseParenthesis => _ = open.pop(),
             _ => {}
         }
-        meter.tick(|| footprint.get() + 128 * open.len()).map(|()| (span.start, token, span.end))
+        meter
+            .tick(|| footprint.get() + BYTES_PER_PARENTHESIS * open.len())
+            .map(|()| (span.start, token, span.end))
     });
     let (token, span, expected) = match grammar::FormulaParser::new().parse(&mut builder, tokens) {
         Ok(root) => {

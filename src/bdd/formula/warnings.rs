@@ -1,4 +1,4 @@
-//! Warnings for a formula that reads, but perhaps not as its writer meant.
+//! Warnings for a formula that parses, but perhaps not as its writer meant.
 
 use logos::Logos;
 
@@ -6,7 +6,7 @@ use super::Variables;
 use super::lexer::{Token, is_miscased_constant};
 use crate::source::{Diagnostic, Problem, Source, Span};
 
-/// The first place of each kind in `source`, which is a formula over `variables`.
+/// The first warning of each kind for `source`, which is a formula over `variables`.
 pub fn find(source: &Source, variables: &Variables) -> Vec<Diagnostic> {
     let text = &source.text;
     if !text.contains('#') && !text.contains("--") && !variables.iter().any(|name| is_miscased_constant(name))

@@ -16,7 +16,9 @@ static ALLOCATOR: HugePages = HugePages;
 
 struct HugePages;
 
+/// The size of an ordinary page, to which `madvise` needs its address aligned.
 const PAGE: usize = 4 << 10;
+/// A smaller block cannot fill a huge page.
 const HUGE_PAGE: usize = 2 << 20;
 
 #[inline]

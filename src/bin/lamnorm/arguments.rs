@@ -24,7 +24,7 @@ Exit codes:
   0 success    1 an assert or a step failed    2 bad usage or input
   3 a term has no normal form or met a limit    130 interrupted";
 
-/// A terminal shows about this many bytes of one result.
+/// At a terminal a result is cut after about this many bytes, so that it does not scroll everything else away.
 const TERMINAL_RESULT_BYTES: usize = 4_000;
 
 pub fn command() -> Command {

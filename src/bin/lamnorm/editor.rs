@@ -14,16 +14,21 @@ use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
 
 use crate::terminal::{Terminal, has_colour};
 
+/// A statement's continuation lines are seen only if they are in this buffer already, so it is large.
+const PIPE_BUFFER_BYTES: usize = 1 << 20;
+/// The history is loaded at each start, so its length is bounded.
+const HISTORY_ENTRIES: usize = 2000;
+
 pub fn read_pipe(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<()> {
-    let mut input = BufReader::with_capacity(1 << 20, io::stdin().lock());
+    let mut input = BufReader::with_capacity(PIPE_BUFFER_BYTES, io::stdin().lock());
     while repl.prompt() != Prompt::Quit {
         if input.buffer().is_empty() {
             terminal.flush_now()?;
         }
         let mut lines = Vec::new();
-        // Input that cannot be read has ended.
+        // A read error counts as the end of the input.
         while input.read_until(b'\n', &mut lines).is_ok_and(|length| length > 0) {
-            // Lines that go on with a statement are taken with it if they have come already, so that its first
+            // Continuation lines that have arrived already are read with their statement, so that its first
             // line is not run alone. Waiting for them would hang a program that waits for each answer.
             if indentation(input.buffer()) <= indentation(&lines) {
                 break;
@@ -89,8 +94,10 @@ pub fn read_terminal(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal)
 
 fn editor(repl: &RefCell<Repl>) -> rustyline::Result<Editor<Helper<'_>, rustyline::history::FileHistory>> {
     let colour = if has_colour(&io::stdout()) { ColorMode::Enabled } else { ColorMode::Disabled };
-    let config =
-        Config::builder().completion_type(CompletionType::List).color_mode(colour).max_history_size(2000)?;
+    let config = Config::builder()
+        .completion_type(CompletionType::List)
+        .color_mode(colour)
+        .max_history_size(HISTORY_ENTRIES)?;
     let mut editor = Editor::with_config(config.build())?;
     editor.set_helper(Some(Helper {
         repl,

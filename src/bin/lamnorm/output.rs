@@ -1,16 +1,23 @@
 //! Standard output, on which each result appears at once, or a moment later if many come together.
 //!
-//! A system call for each of a million small results would take longer than finding them. So a flush that comes
-//! just after another is left to a thread, which does it soon whatever the computation is doing by then.
+//! A system call for each of a million small results would take longer than finding them. So in a burst of
+//! flushes, the later ones are left to a background thread, which flushes soon whatever the computation is doing.
 
 use std::io::{self, BufWriter, Stdout, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-/// This many flushes are done at once, so that a short run starts no thread.
+/// This many flushes of a burst are done at once, so that a short run starts no thread.
 const EAGER_FLUSHES: u32 = 64;
+/// How long the background thread waits for more results. It is too short for a reader to notice.
 const DELAY: Duration = Duration::from_millis(2);
+/// Flushes within this time of the first count as one burst. Slower results are each flushed at once.
+const BURST: Duration = Duration::from_millis(20);
+/// How long Ctrl-C waits for the last flush, which a full pipe could block for ever.
+const EXIT_WAIT: Duration = Duration::from_millis(20);
+/// The usual capacity of a pipe on Linux, so that one system call can fill it.
+const BUFFER_BYTES: usize = 64 << 10;
 
 #[derive(Clone)]
 pub struct BufferedStdout(Arc<Mutex<State>>);
@@ -25,7 +32,7 @@ struct State {
 
 impl BufferedStdout {
     pub fn new() -> Self {
-        let buffer = BufWriter::with_capacity(64 << 10, io::stdout());
+        let buffer = BufWriter::with_capacity(BUFFER_BYTES, io::stdout());
         Self(Arc::new(Mutex::new(State {
             buffer,
             burst: (Instant::now(), 0),
@@ -49,7 +56,7 @@ impl BufferedStdout {
         let output = self.clone();
         let (sender, receiver) = std::sync::mpsc::channel();
         _ = thread::Builder::new().spawn(move || sender.send(output.flush_now()));
-        _ = receiver.recv_timeout(10 * DELAY);
+        _ = receiver.recv_timeout(EXIT_WAIT);
     }
 
     fn start_flusher(&self) -> Option<Thread> {
@@ -77,7 +84,7 @@ impl Write for BufferedStdout {
             return Ok(());
         }
         let (began, count) = state.burst;
-        state.burst = if began.elapsed() < 10 * DELAY { (began, count + 1) } else { (Instant::now(), 1) };
+        state.burst = if began.elapsed() < BURST { (began, count + 1) } else { (Instant::now(), 1) };
         if state.burst.1 > EAGER_FLUSHES && state.flusher.is_none() {
             state.flusher = self.start_flusher();
         }

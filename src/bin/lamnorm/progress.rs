@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish};
 use lamnorm::Monitor;
 
+/// A shorter computation shows no line, which would only flicker.
 const DELAY: Duration = Duration::from_secs(1);
+/// Often enough for the line to look alive, and rare enough to cost nothing.
 const REDRAW: Duration = Duration::from_millis(100);
 
 #[derive(Clone)]
@@ -14,7 +16,7 @@ pub struct Progress(Arc<Mutex<Option<Computation>>>);
 
 struct Computation {
     began: Instant,
-    /// Dropping it clears its line.
+    /// Dropping the bar erases it from the terminal.
     line: Option<ProgressBar>,
 }
 

@@ -3,12 +3,15 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use lamnorm::{Diagnostic, Excerpt, Problem};
 
+/// The renderer trims lines to this width. An excerpt is cut to a window already, so this is set wider.
+const RENDERED_WIDTH: usize = 200;
+
 pub fn render(diagnostic: &Diagnostic, has_colour: bool) -> String {
     let level = if diagnostic.problem() == Problem::Warning { Level::WARNING } else { Level::ERROR };
     let mut group = Group::with_title(level.primary_title(diagnostic.message()));
     let excerpts = diagnostic.excerpts();
     if let Some(Excerpt { file, line, column, .. }) = excerpts.first() {
-        // Given apart from the snippet, whose text may be only a window of the line.
+        // The position is given apart from the snippet, whose text may be only a window of the line.
         group = group.element(Origin::path(file).line(*line).char_column(*column));
     }
     let mut in_order: Vec<&Excerpt> = excerpts.iter().collect();
@@ -24,7 +27,7 @@ pub fn render(diagnostic: &Diagnostic, has_colour: bool) -> String {
     }
     group = group.elements(diagnostic.help().map(|help| Level::HELP.message(help)));
     let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };
-    let text = renderer.term_width(200).render(&[group]);
+    let text = renderer.term_width(RENDERED_WIDTH).render(&[group]);
     // A snippet with no path of its own is announced by an empty `:::` line.
     text.lines().filter(|line| without_colour(line).trim() != ":::").collect::<Vec<_>>().join("\n")
 }

@@ -19,7 +19,7 @@ pub struct Terminal {
     output: BufferedStdout,
     progress: Option<Progress>,
     interrupt_only_cancels: Arc<AtomicBool>,
-    /// The rows written since the reader last typed, if the reader is there to be waited for.
+    /// The rows written since the user last typed, for paging. `None` if the session is not interactive.
     rows: Option<usize>,
 }
 
@@ -31,7 +31,7 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 }
 
 impl Terminal {
-    /// From now on Ctrl-C ends the process at once, and the results so far are kept.
+    /// Also installs the handler by which Ctrl-C flushes the results so far and ends the process.
     pub fn new(monitor: &Monitor) -> Self {
         let progress = io::stderr().is_terminal().then(|| Progress::start(monitor.clone()));
         let (output, interrupt_only_cancels) = (BufferedStdout::new(), Arc::<AtomicBool>::default());
@@ -52,7 +52,7 @@ impl Terminal {
         Self { output, progress, interrupt_only_cancels, rows: None }
     }
 
-    /// Says that the reader has typed a line, and so has seen everything so far.
+    /// Records that the user has typed a line, and so has seen everything so far.
     pub fn start_page(&mut self) {
         self.rows = Some(0);
     }
@@ -96,7 +96,7 @@ impl Console for Terminal {
     }
 
     fn note(&mut self, note: &str) {
-        // A failure of the output shows at its next write, and there is nowhere to report one of this.
+        // A failure of standard output shows at its next write, and one of standard error cannot be reported.
         _ = self.flush_now();
         _ = writeln!(io::stderr(), "{note}");
     }

@@ -25,7 +25,7 @@ impl Cnf {
         force_order(self.variables, &groups, meter)
     }
 
-    /// Its diagram over `variables`, which have their order already.
+    /// The diagram of the clauses over `variables`, which have their order already.
     pub fn diagram(
         &self,
         manager: &Manager,
@@ -38,7 +38,7 @@ impl Cnf {
         Combination::of_clauses(manager, clauses).finish(progress)
     }
 
-    /// Its diagram over variables with these `names`, which are new to `manager`. Each component finds its own order.
+    /// The diagram over variables with these `names`, which are new to `manager`. Each component gets its own order.
     pub fn diagram_in_any_order(&self, manager: &Manager, names: &Variables) -> Result<Bdd, Error> {
         let mut simplified = manager.lend_meter(|meter| simplify(self, meter))?;
         let removed = simplified.removed();
@@ -74,7 +74,7 @@ impl Cnf {
     }
 }
 
-/// Declares each variable with those that it has replaced directly under it, where they cost least.
+/// Declares each variable, and directly below it the equivalent variables that it replaced, which cost least there.
 struct Declarer<'a> {
     manager: &'a Manager,
     names: &'a Variables,
@@ -109,7 +109,7 @@ impl<'a> Declarer<'a> {
     }
 }
 
-/// The diagram of each clause, whose variables must be distinct. Those that end near each other come together.
+/// The diagram of each clause, whose variables must be distinct. The result is sorted by lowest variable.
 pub fn disjunctions(manager: &Manager, variables: &[Bdd], clauses: &[Clause]) -> Result<Vec<Bdd>, Error> {
     let level = |literal: &Literal| variables[literal.variable()].level();
     let mut clauses: Vec<&Clause> = clauses.iter().collect();

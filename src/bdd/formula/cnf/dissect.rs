@@ -8,20 +8,22 @@ use petgraph::unionfind::UnionFind;
 
 use super::graph::{PrimalGraph, Vertex};
 
-/// Parts of up to this many points are ordered by least degree.
+/// Parts of up to this many vertices are ordered by minimum degree, which is cheaper than dissecting them.
 const SMALL_PART: u32 = 30;
-/// Uneven parts are fine, if they make the separator smaller.
+/// How uneven the parts may be. A small separator matters more here than balance.
 const IMBALANCE: f64 = 0.4;
+/// The seed that stands for the order by minimum degree alone, with no dissection.
+const MINIMUM_DEGREE_SEED: u64 = 1;
 
-/// The points of a connected `graph` from the top down. Each `seed` gives another line, and 1 gives the one by
-/// least degree alone. There is none if the graph is too large for the partitioner.
+/// The vertices of a connected `graph` from the top down. Each `seed` gives another order. There is none if the
+/// graph is too large for the partitioner.
 pub fn dissect(graph: &PrimalGraph, seed: u64) -> Option<Vec<Vertex>> {
     let (mut starts, mut rows) = (vec![0], Vec::new());
     for row in &graph.neighbours {
         rows.extend(row.iter().map(|&vertex| vertex as i32));
         starts.push(i32::try_from(rows.len()).ok()?);
     }
-    let nd_to_amd_switch = if seed == 1 { u32::MAX } else { SMALL_PART };
+    let nd_to_amd_switch = if seed == MINIMUM_DEGREE_SEED { u32::MAX } else { SMALL_PART };
     let options =
         MetisOptions { seed, nd_to_amd_switch, max_imbalance: IMBALANCE, ..MetisOptions::default() };
     let pattern = CscPattern::new(graph.neighbours.len(), &starts, &rows)?;
@@ -29,12 +31,12 @@ pub fn dissect(graph: &PrimalGraph, seed: u64) -> Option<Vec<Vertex>> {
     Some(top_down(&graph.neighbours, &Vec::from_iter(bottom_up.into_iter().map(|vertex| vertex as Vertex))))
 }
 
-/// Turns an order in which each point comes after the parts that it separates into one in which it comes
-/// before them. Each part stays in one piece, and the largest goes last, where nothing else has to wait for it.
+/// Turns an elimination order into a pre-order of its elimination tree, so that each vertex comes before the parts
+/// that it separates. The largest part goes last, so that its levels need remember nothing for the other parts.
 fn top_down(neighbours: &[Vec<Vertex>], bottom_up: &[Vertex]) -> Vec<Vertex> {
     let vertices = neighbours.len();
     let mut classes = UnionFind::new(vertices);
-    // The top point of each class, once it has one.
+    // The top vertex of each class, once it has one.
     let mut tops: Vec<Option<Vertex>> = vec![None; vertices];
     let (mut parts, mut sizes) = (vec![Vec::new(); vertices], vec![1; vertices]);
     for &vertex in bottom_up {

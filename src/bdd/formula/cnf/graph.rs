@@ -1,28 +1,28 @@
-//! Which variables meet in clauses, and what that says of the size of a diagram.
+//! The primal graph, in which variables that share a clause are neighbours, and an estimate of a diagram's size.
 //!
-//! A variable is open at a level if it lies above, and meets one that does not. The nodes of the level differ only
-//! in what they remember of the open variables, so their number grows exponentially with those.
+//! A variable is open at a level if it lies above the level and has a neighbour that does not. The level's nodes
+//! differ only in what they remember of the open variables, so their number is exponential in how many are open.
 
 use super::Cnf;
 use crate::bdd::formula::VariableId;
 use crate::budget::{Meter, Stop};
 
-/// A variable, or after the variables a long clause.
+/// A variable or a long clause. The variables are numbered first.
 pub type Vertex = usize;
 
-/// A longer clause has too many pairs of variables, so it is a point of its own that meets each.
+/// A longer clause has too many pairs of variables, so it becomes a vertex with an edge to each.
 const LONGEST_CLIQUE: usize = 8;
-/// What one more open variable multiplies the nodes by. It is under 2 because most are not free of the others.
+/// What one more open variable multiplies the nodes by. It is under 2 because the clauses correlate them.
 const GROWTH: f64 = 1.5;
 /// More open variables than this count as this many, which keeps the sums finite.
 const MOST_OPEN: usize = 1_000;
-/// Polishing ends with a pass that leaves more than this share of the estimate.
+/// Polishing ends after a pass that leaves more than this share of the estimate, since the next would gain little.
 const SLIGHT_GAIN: f64 = 0.95;
 
 pub struct PrimalGraph {
     variables: usize,
     pub neighbours: Vec<Vec<Vertex>>,
-    /// The estimate for a level, by its open variables.
+    /// The estimated nodes of a level, indexed by its number of open variables.
     widths: Vec<f64>,
 }
 
@@ -52,12 +52,12 @@ impl PrimalGraph {
         Ok(Self { variables: cnf.variables, neighbours, widths })
     }
 
-    /// Its points, and both ends of its edges.
+    /// The number of vertices, plus twice the number of edges.
     pub fn size(&self) -> usize {
         self.neighbours.iter().map(|row| 1 + row.len()).sum()
     }
 
-    /// The points in the `order` of the variables, with each long clause just above its first.
+    /// The vertices in the `order` of the variables, with each long clause just above its first variable.
     pub fn arrange(&self, order: &[VariableId]) -> Vec<Vertex> {
         let (mut arrangement, mut is_placed) = (Vec::new(), vec![false; self.neighbours.len()]);
         for &variable in order {
@@ -77,14 +77,14 @@ impl PrimalGraph {
     }
 }
 
-/// An order of all the points of a graph.
+/// A linear arrangement: an order of all the vertices of a graph.
 pub struct Arrangement<'a> {
     graph: &'a PrimalGraph,
     pub vertices: Vec<Vertex>,
     levels: Vec<usize>,
-    /// For each point, the lowest among itself and its neighbours. It is open down to there.
+    /// For each vertex, the lowest among itself and its neighbours. The vertex is open down to there.
     lowest: Vec<Vertex>,
-    /// The points that have been looked at.
+    /// A measure of the work so far: the vertices visited.
     pub effort: u64,
 }
 
@@ -98,12 +98,12 @@ impl<'a> Arrangement<'a> {
         arrangement
     }
 
-    /// Something like the nodes of the diagram. It is fit only to compare two lines.
+    /// A rough count of the diagram's nodes, fit only to compare two arrangements.
     pub fn estimate(&self) -> f64 {
         self.open_at_each_level().into_iter().map(|open| self.graph.width(open)).sum()
     }
 
-    /// Moves one point at a time to where the estimate is least, as sifting does with real nodes.
+    /// Moves one vertex at a time to where the estimate is least, as sifting does with real nodes.
     pub fn polish(&mut self, most_effort: u64, meter: &mut Meter) -> Result<(), Stop> {
         loop {
             let before = self.estimate();
@@ -134,7 +134,7 @@ impl<'a> Arrangement<'a> {
         }
         let last = neighbours.iter().map(|&neighbour| self.levels[neighbour]).max().unwrap_or(0);
 
-        // What it costs to stop at a level is its own width, and what passing the others has changed in theirs.
+        // The cost of putting `moved` at a level is its width there, plus the change in the widths of those above.
         let (mut kept, mut change, mut best) = (0, 0.0, (f64::INFINITY, start));
         for (level, open) in self.open_at_each_level().into_iter().enumerate() {
             kept += kept_open[level];
@@ -156,7 +156,7 @@ impl<'a> Arrangement<'a> {
         self.effort += self.vertices.len() as u64;
     }
 
-    /// There is one more than there are points, for the level under the last.
+    /// The number of open vertices at each level, and at one more level under the last.
     fn open_at_each_level(&self) -> Vec<usize> {
         let mut closing = vec![0; self.vertices.len()];
         self.vertices.iter().for_each(|&vertex| closing[self.levels[self.lowest[vertex]]] += 1);

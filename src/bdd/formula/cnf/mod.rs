@@ -14,6 +14,11 @@ use petgraph::unionfind::UnionFind;
 
 use super::VariableId;
 
+/// An estimate for a clause without its literals: a `Vec`, and the allocator's overhead.
+pub const BYTES_PER_CLAUSE: usize = 48;
+/// An estimate for a variable's entries in the arrays that are indexed by variable or by literal.
+const ARRAY_BYTES_PER_VARIABLE: usize = 32;
+
 /// A variable, and in the lowest bit whether it is negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Literal(u32);
@@ -50,6 +55,10 @@ impl Not for Literal {
 
 pub type Clause = Vec<Literal>;
 
+fn count_literals(clauses: &[Clause]) -> usize {
+    clauses.iter().map(Vec::len).sum()
+}
+
 /// A conjunction of clauses over the variables `0..variables`.
 #[derive(Clone, Debug, Default)]
 pub struct Cnf {
@@ -60,22 +69,24 @@ pub struct Cnf {
 /// Clauses that share no variable with any others.
 #[derive(Default)]
 struct Component {
-    /// They are renumbered from 0.
+    /// The clauses, with their variables renumbered from 0.
     cnf: Cnf,
-    /// What each of its variables is in the whole formula.
+    /// The number that each of those variables has in the whole formula.
     originals: Vec<VariableId>,
 }
 
 impl Cnf {
     fn literals(&self) -> usize {
-        self.clauses.iter().map(Vec::len).sum()
+        count_literals(&self.clauses)
     }
 
     pub fn footprint(&self) -> usize {
-        48 * self.clauses.len() + size_of::<Literal>() * self.literals() + 32 * self.variables
+        BYTES_PER_CLAUSE * self.clauses.len()
+            + size_of::<Literal>() * self.literals()
+            + ARRAY_BYTES_PER_VARIABLE * self.variables
     }
 
-    /// Its independent parts, by their first variables. No clause may be empty.
+    /// The connected components, in the order of their first variables. No clause may be empty.
     fn into_components(self) -> Vec<Component> {
         let (mut classes, mut is_used) = (UnionFind::new(self.variables), vec![false; self.variables]);
         for clause in &self.clauses {

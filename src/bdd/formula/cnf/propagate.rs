@@ -11,13 +11,13 @@ pub struct Conflict;
 struct Watched {
     /// Empty while the clause is taken out.
     literals: Clause,
-    /// Where the last search for a literal to watch ended. Going on from there keeps a long clause linear.
+    /// Where the last search for a literal to watch ended. Resuming there avoids quadratic time on a long clause.
     resume: usize,
 }
 
 pub struct Propagator {
     clauses: Vec<Watched>,
-    /// The clauses that watch each literal. It may still list some that are taken out.
+    /// The clauses that watch each literal. A list may still have clauses that were taken out.
     watchers: Vec<Vec<usize>>,
     is_true: Vec<bool>,
     /// The true literals, in the order that they became so.
@@ -59,7 +59,7 @@ impl Propagator {
         }
     }
 
-    /// The clauses ever added, which is the number that the next one gets.
+    /// How many clauses were ever added. Clauses are numbered from 0 in that order.
     pub fn count(&self) -> usize {
         self.clauses.len()
     }
@@ -69,7 +69,7 @@ impl Propagator {
         Some(std::mem::take(&mut self.clauses[number].literals)).filter(|literals| !literals.is_empty())
     }
 
-    /// Makes `literal` true, with all that follows. After a conflict, the trail must be cut back.
+    /// Makes `literal` true, and propagates. After a conflict, the caller must [backtrack](Self::backtrack).
     pub fn assume(&mut self, literal: Literal) -> Result<(), Conflict> {
         let mut next = self.trail.len();
         self.set(literal)?;
@@ -99,7 +99,8 @@ impl Propagator {
         Ok(())
     }
 
-    /// Finds a clause another literal to watch than `falsified`. If there is none, its other watch must be true.
+    /// Moves a clause's watch from `falsified` to another literal. If there is none, the watch stays and the other
+    /// watched literal is implied, which may put a conflict in `result`.
     fn still_watches(
         &mut self,
         number: usize,

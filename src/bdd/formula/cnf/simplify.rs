@@ -7,28 +7,35 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::propagate::{Conflict, Propagator};
-use super::{Clause, Cnf, Literal};
+use super::{Clause, Cnf, Literal, count_literals};
 use crate::budget::{Meter, Stop};
 
-/// What trial propagations may look at in all, and with nothing gained: at least, and for each literal of the file.
+/// The total [effort](Propagator::effort) that probing may spend. Unbounded, it can take quadratic time.
 const MOST_PROBING_EFFORT: u64 = 30_000_000;
+/// A pass of probing gives up after this much effort with no gain, since many files have nothing to find.
 const LEAST_PATIENCE: u64 = 1_000_000;
+/// On a large file the patience is this much for each literal, so that a pass can get from one gain to the next.
 const PATIENCE_PER_LITERAL: u64 = 4;
+/// A round can expose more to simplify, but each goes over the whole formula.
 const MOST_ROUNDS: usize = 8;
+/// A round that leaves at least this percentage of the literals is the last, since the next would gain little.
+const SLIGHT_GAIN_PERCENT: usize = 99;
+/// An estimate of the working memory, in copies of the formula: the clauses, their watches and the implications.
+const WORKING_COPIES: usize = 4;
 
-/// A formula as a conjunction of parts.
+/// A formula as the conjunction of unit clauses, equivalences and the remaining clauses.
 #[derive(Default)]
 pub struct Simplified {
     is_contradictory: bool,
     units: Vec<Literal>,
-    /// Each literal equals the second, which has taken its place.
+    /// Pairs of equivalent literals. The second has replaced the first.
     pub aliases: Vec<(Literal, Literal)>,
-    /// They have none of the variables that are fixed or replaced.
+    /// The remaining clauses, which have none of the variables that are fixed or replaced.
     pub clauses: Vec<Clause>,
 }
 
 impl Simplified {
-    /// Clauses for all that the others no longer say.
+    /// The units, the equivalences and any contradiction as clauses. With `clauses`, they make the whole formula.
     pub fn removed(&self) -> Vec<Clause> {
         let equalities = self.aliases.iter().flat_map(|&(one, other)| [vec![!one, other], vec![one, !other]]);
         let contradiction = self.is_contradictory.then(Clause::new);
@@ -58,7 +65,7 @@ struct Simplifier<'a> {
 }
 
 pub fn simplify(cnf: &Cnf, meter: &mut Meter) -> Result<Simplified, Stop> {
-    let footprint = 4 * cnf.footprint();
+    let footprint = WORKING_COPIES * cnf.footprint();
     meter.check(footprint)?;
     let patience = LEAST_PATIENCE.max(PATIENCE_PER_LITERAL * cnf.literals() as u64);
     let result = Simplified { clauses: cnf.clauses.clone(), ..Simplified::default() };
@@ -75,11 +82,10 @@ impl Simplifier<'_> {
     fn run(&mut self) -> Result<(), Halt> {
         self.propagate(false)?;
         for _ in 0..MOST_ROUNDS {
-            let before = self.result.clauses.iter().map(Vec::len).sum::<usize>();
+            let before = count_literals(&self.result.clauses);
             self.replace_equivalent_literals()?;
             self.propagate(true)?;
-            // A round that removes under one literal in a hundred is the last.
-            if 100 * self.result.clauses.iter().map(Vec::len).sum::<usize>() >= 99 * before {
+            if 100 * count_literals(&self.result.clauses) >= SLIGHT_GAIN_PERCENT * before {
                 break;
             }
         }
@@ -90,7 +96,7 @@ impl Simplifier<'_> {
         self.meter.tick(|| self.footprint).map_err(Halt::Stopped)
     }
 
-    /// Moves the literals that must be true to the units. With `trials`, it also tries what assumptions lead to.
+    /// Moves the literals that must be true to the units. If `is_probing`, also probes literals and clauses.
     fn propagate(&mut self, is_probing: bool) -> Result<(), Halt> {
         let mut propagator = Propagator::new(self.cnf.variables);
         let mut clauses = std::mem::take(&mut self.result.clauses);
@@ -124,7 +130,7 @@ impl Simplifier<'_> {
         Ok(())
     }
 
-    /// A literal that leads to a conflict is false.
+    /// Failed-literal probing: a literal that leads to a conflict is false. Half the effort is left for the clauses.
     fn probe_failed_literals(&mut self, propagator: &mut Propagator) -> Result<(), Halt> {
         let mut last_gain = propagator.effort;
         for literal in (0..2 * self.cnf.variables).map(Literal::from_index) {
@@ -143,8 +149,8 @@ impl Simplifier<'_> {
         Ok(())
     }
 
-    /// Assumes each clause false, one literal at a time. If that leads to a conflict, the other clauses imply it.
-    /// If a literal is false before it is assumed so, the clause can do without it.
+    /// Vivification: assumes each clause false, one literal at a time. A conflict shows that the other clauses imply
+    /// the clause. A literal that is false before it is assumed so can be dropped.
     fn shorten_clauses(&mut self, propagator: &mut Propagator) -> Result<(), Halt> {
         let mut last_gain = propagator.effort;
         for number in 0..propagator.count() {
@@ -170,7 +176,7 @@ impl Simplifier<'_> {
         Ok(())
     }
 
-    /// Literals that imply each other through clauses of two are equal. The first of them replaces the others.
+    /// Literals that imply each other through binary clauses are equivalent. The first of them replaces the others.
     fn replace_equivalent_literals(&mut self) -> Result<(), Halt> {
         let implications = self.result.clauses.iter().filter_map(|clause| clause[..].try_into().ok());
         let edge = |from: Literal, to: Literal| (from.index() as u32, to.index() as u32);

@@ -2,11 +2,18 @@
 
 mod names;
 
-use super::cnf::{Cnf, Literal};
+use super::cnf::{BYTES_PER_CLAUSE, Cnf, Literal};
 use super::{BYTES_PER_VARIABLE, Body, CountedNames, Formula, Variables};
 use crate::budget::{Limits, Meter, Stop};
 use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, composed, describe_character};
 use names::NameComments;
+
+/// A literal is held three times: as it was read, in the list of variable numbers, and in its clause.
+const BYTES_PER_LITERAL: usize = size_of::<isize>() + size_of::<usize>() + size_of::<Literal>();
+/// The estimate for a literal before the clauses are made, which includes a share of its clause.
+const BYTES_PER_UNGROUPED_LITERAL: usize = 32;
+/// An estimate for a shown variable, which gets a name even if no clause uses it.
+const BYTES_PER_SHOWN: usize = 4 * size_of::<(usize, &str)>();
 
 pub fn has_header(text: &str) -> bool {
     text.contains("cnf") && text.lines().any(|line| line.split_whitespace().take(2).eq(["p", "cnf"]))
@@ -61,7 +68,7 @@ struct DimacsReader<'s> {
     names: NameComments<'s>,
     /// As they are in the file, with a 0 after each clause.
     literals: Vec<isize>,
-    /// The variables that models are to be counted over, each with the word that says so.
+    /// The variables that models are to be counted over, each with its text in the source.
     shown: Option<Vec<(usize, &'s str)>>,
     /// The first comment that asks for a weighted count.
     weights: Option<&'s str>,
@@ -78,9 +85,8 @@ impl<'s> DimacsReader<'s> {
     }
 
     fn tick(&mut self) -> Result<(), Stop> {
-        // Each literal will be held three times: as it is read, among the numbers, and in its clause.
-        let shown = self.shown.as_deref().map_or(0, size_of_val);
-        self.meter.tick(|| 32 * self.literals.len() + self.names.footprint() + 4 * shown)
+        let shown = BYTES_PER_SHOWN * self.shown.as_ref().map_or(0, Vec::len);
+        self.meter.tick(|| BYTES_PER_UNGROUPED_LITERAL * self.literals.len() + self.names.footprint() + shown)
     }
 
     fn comment(&mut self, line: &'s str) {
@@ -156,7 +162,8 @@ impl<'s> DimacsReader<'s> {
         let numbers = sorted_variables(self.literals.iter().map(|literal| literal.unsigned_abs()));
         let mut cnf = Cnf { variables: numbers.len(), clauses: Vec::new() };
         for clause in self.literals.split_inclusive(|&literal| literal == 0) {
-            self.meter.tick(|| 20 * self.literals.len() + 48 * cnf.clauses.len())?;
+            self.meter
+                .tick(|| BYTES_PER_LITERAL * self.literals.len() + BYTES_PER_CLAUSE * cnf.clauses.len())?;
             let renumbered = clause.iter().filter(|&&literal| literal != 0).map(|&literal| {
                 Literal::new(numbers.partition_point(|&number| number < literal.unsigned_abs()), literal > 0)
             });

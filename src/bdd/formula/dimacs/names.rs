@@ -28,7 +28,7 @@ struct Candidate<'s> {
 pub struct NameComments<'s>(Vec<Candidate<'s>>);
 
 impl<'s> NameComments<'s> {
-    /// Takes in a comment, without its `c`. Among the clauses, one of several words is a heading and no name.
+    /// Reads a comment, without its `c`. Among the clauses, a comment of several words is a heading and not a name.
     pub fn read(&mut self, comment: &'s str, is_among_clauses: bool) {
         let Some((number, rest)) = comment.trim_start().split_once(char::is_whitespace) else { return };
         // Some writers mark a variable that they have added with `$`.
@@ -51,10 +51,11 @@ impl<'s> NameComments<'s> {
     }
 
     pub fn footprint(&self) -> usize {
+        // The map that `by_number` builds is about as large again.
         2 * size_of_val(&self.0[..])
     }
 
-    /// The name of each number. A comment that is in doubt counts if it lies in a table of consecutive numbers.
+    /// The name of each number. A doubtful comment counts only within a run of consecutively numbered comments.
     pub fn by_number(&self) -> FxHashMap<usize, &'s str> {
         let mut names = FxHashMap::default();
         for mut table in self.0.chunk_by(|one, next| one.number.checked_add(1) == Some(next.number)) {
