@@ -163,11 +163,15 @@ proptest! {
         let sparse = [seeds[0], seeds[1] & seeds[1] << 8, tables.exists(seeds[2] & seeds[0] & seeds[1], 5)];
         let mut known: Vec<(u64, Bdd)> = sparse.map(|table| (table, tables.diagram(table))).into();
         for (action, choices, order) in program {
-            let [(f, left), (g, right), (h, third), _] = choices.map(|choice| known[choice as usize % known.len()].clone());
+            let [(f, left), (g, right), (h, third), _] =
+                choices.map(|choice| known[choice as usize % known.len()].clone());
             let (set, operator) = (choices[3] as usize % 64, Operator::all().nth(choices[3] as usize % 16).unwrap());
             let (x, y) = (position(order[0]), position(order[1]));
             match action {
-                0 => known.push((tables.tabulate(|row| operator.apply(holds(f, row), holds(g, row))), left.meld(operator, &right)?)),
+                0 => known.push((
+                    tables.tabulate(|row| operator.apply(holds(f, row), holds(g, row))),
+                    left.meld(operator, &right)?,
+                )),
                 1 => known.push((f & g | !f & h, left.ite(&right, &third)?)),
                 2 => known.push((tables.exists(f & g, set), left.and_exists(&right, names(set))?)),
                 3 => known.push((!tables.exists(!f, set), left.forall(names(set))?)),
@@ -175,7 +179,10 @@ proptest! {
                     tables.tabulate(|row| holds(f, with(with(row, x, holds(g, row)), y, holds(h, row)))),
                     left.compose_all([(order[0], right), (order[1], third)])?,
                 )),
-                5 => known.push((tables.tabulate(|row| holds(f, with(row, x, true))), left.restrict([(order[0], true)])?)),
+                5 => known.push((
+                    tables.tabulate(|row| holds(f, with(row, x, true))),
+                    left.restrict([(order[0], true)])?,
+                )),
                 6 => {
                     known.truncate(3);
                     manager.collect();
@@ -233,6 +240,7 @@ fn the_manager_is_usable_after_each_limit() {
     ] {
         manager.set_limits(limits);
         assert_eq!(build(&manager, &badly_ordered(24)), Err(Error::Stopped(stop)));
+        assert!(manager.stats().steps > 0, "{stop:?} struck before any operation");
         manager.set_limits(Limits::default());
         assert_eq!(build(&manager, &badly_ordered(8)).unwrap().node_count(), 510);
         assert_eq!(manager.check_invariants(), Ok(()));
@@ -243,6 +251,8 @@ fn the_manager_is_usable_after_each_limit() {
 fn nodes_live_as_long_as_their_handles() {
     let manager = Manager::new();
     let (kept, dropped) = (build(&manager, "x & y").unwrap(), build(&manager, &badly_ordered(10)));
+    manager.collect();
+    assert!(manager.stored_nodes() > dropped.as_ref().unwrap().node_count());
     drop(dropped);
     manager.collect();
     assert_eq!((manager.stored_nodes(), kept.to_string()), (2, "ite(x, y, false)".to_owned()));
@@ -255,6 +265,7 @@ fn samples_are_uniform() {
     // One path has eight models and another one, and `hidden` gives some of them more ways to hold.
     let function = build(&manager, "a | b & c & (d & hidden | d & !b) | hidden & !b & !c & !d").unwrap();
     let chosen = ["d", "unknown", "a", "c", "b", "a"];
+    assert!(function.support().contains(&"hidden".into()) && !manager.order().contains(&"unknown".into()));
     let mut tally = std::collections::BTreeMap::<Cube, u32>::new();
     function
         .samples(chosen, random(1))
@@ -281,11 +292,13 @@ fn sifting_keeps_an_adder_linear() {
     manager.set_automatic_sifting(true);
     let [a, b] =
         ["a", "b"].map(|name| Vec::from_iter((0..64).map(|bit| manager.variable(&format!("{name}{bit}")))));
+    let declared = manager.order();
     let (mut carry, mut sums) = (manager.constant(false), Vec::new());
     for (a, b) in a.iter().zip(&b) {
         sums.push(a.xor(b).unwrap().xor(&carry).unwrap());
         carry = carry.ite(&a.or(b).unwrap(), &a.and(b).unwrap()).unwrap();
     }
+    assert_ne!(manager.order(), declared, "automatic sifting did not run");
     manager.sift().unwrap();
     // With the lowest bits on top, the sums share nothing and have about 6,000 nodes.
     assert!(manager.stored_nodes() < 2_000, "{}", manager.stored_nodes());

@@ -91,7 +91,10 @@ fn scrambled(variable: i32, prime: i32) -> i32 {
 fn satisfied_clauses_do_not_join_independent_ones() {
     let satisfied = (0..400).map(|i| vec![1, 2 + i, 2 + (i * i * 7 + 3) % 400]);
     let implications = (0..200).map(|i| vec![-(2 + i), 202 + i]);
-    let clauses = [vec![1]].into_iter().chain(satisfied).chain(implications).collect();
+    let mut clauses: Clauses = satisfied.chain(implications).collect();
+    // Until a unit clause satisfies them, they do join the others, and the steps are too few.
+    assert_eq!(count_within(steps(10_000), 401, &clauses, Order::Auto), Err(Error::Stopped(Stop::Steps)));
+    clauses.insert(0, vec![1]);
     assert_eq!(count_within(steps(10_000), 401, &clauses, Order::Auto), Ok(BigUint::from(3_u8).pow(200)));
 }
 
@@ -121,28 +124,41 @@ fn separators_order_what_force_cannot() {
     assert_eq!(by_force.err(), Some(Error::Stopped(Stop::Steps)));
 }
 
+/// The public API cannot make a timeout strike during the attempts on every machine. A unit test in
+/// `src/bdd/formula/cnf/portfolio.rs` does that.
 #[test]
 fn the_limits_hold_across_attempts() {
     // Sparse and random, so that no order is good.
     let literal = |i: i32| scrambled(i % 1092 + 1, 1093) % 200 + 1;
     let clauses = (0..360).map(|i| vec![literal(3 * i), -literal(3 * i + 1), literal(3 * i + 2)]).collect();
-    for (limits, stop) in [
-        (steps(1_500_000), Stop::Steps),
-        (Limits::default().memory(6 << 20), Stop::Memory),
-        (Limits::default().time(std::time::Duration::ZERO), Stop::Time),
-    ] {
-        assert_eq!(count_within(limits, 200, &clauses, Order::Auto), Err(Error::Stopped(stop)));
-    }
+    let formula = Formula::parse(&dimacs(200, &clauses)).unwrap();
+    let steps_until = |limits, stop| {
+        let manager = Manager::new();
+        manager.set_limits(limits);
+        assert_eq!(formula.build(&manager, Order::Auto), Err(Error::Stopped(stop)));
+        // Attempts have managers of their own, so this one has only variables until an attempt finishes.
+        assert!(manager.stored_nodes() <= manager.order().len());
+        manager.stats().steps
+    };
+    assert_eq!(steps_until(steps(1_500_000), Stop::Steps), 1_500_000);
+    // FORCE's first turn, which it takes alone, has under 300,000 steps.
+    assert!(steps_until(Limits::default().memory(6 << 20), Stop::Memory) > 300_000);
+    // A deadline that has passed already stops the work that comes before the attempts.
+    assert_eq!(steps_until(Limits::default().time(std::time::Duration::ZERO), Stop::Time), 0);
 }
 
 #[test]
 fn variables_that_a_manager_has_keep_their_places() {
-    let manager = Manager::new();
-    manager.reorder(["x3", "other", "x1"]).unwrap();
-    for text in ["p cnf 5 2\n4 5 0\n-4 -5 0", "p cnf 3 2\n1 2 0\n2 3 0"] {
-        Formula::parse(text).unwrap().build(&manager, Order::Auto).unwrap();
-    }
-    assert_eq!(manager.order().join(" "), "x3 other x1 x4 x5 x2");
+    let order_after = |declared: &[&str]| {
+        let manager = Manager::new();
+        manager.reorder(declared).unwrap();
+        for text in ["p cnf 5 2\n4 5 0\n-4 -5 0", "p cnf 3 2\n1 2 0\n2 3 0"] {
+            Formula::parse(text).unwrap().build(&manager, Order::Auto).unwrap();
+        }
+        manager.order().join(" ")
+    };
+    assert_eq!(order_after(&[]), "x4 x5 x1 x2 x3");
+    assert_eq!(order_after(&["x3", "other", "x1"]), "x3 other x1 x4 x5 x2");
 }
 
 #[test]
@@ -153,23 +169,4 @@ fn a_long_chain_and_a_long_clause_fit_a_small_stack() {
         move || [chain, clause].map(|clauses| count_within(Limits::default(), 20_000, &clauses, Order::Auto));
     let counts = std::thread::Builder::new().stack_size(512 << 10).spawn(count).unwrap().join().unwrap();
     assert_eq!(counts, [Ok(20_001_u32.into()), Ok(1_u8.into())]);
-}
-
-/// Every order of a grid is wide, so its diagram grows until it is sifted.
-#[test]
-fn a_diagram_that_is_sifted_on_the_way_keeps_its_count() {
-    const SIDE: i32 = 16;
-    let across = (1..=SIDE * SIDE).filter(|cell| cell % SIDE != 0).map(|cell| vec![-cell, -(cell + 1)]);
-    let down = (1..=SIDE * (SIDE - 1)).map(|cell| vec![-cell, -(cell + SIDE)]);
-    // The ways to fill the rows so far with no two neighbours set, for each way to fill the last.
-    let rows: Vec<u32> = (0..1 << SIDE).filter(|row| row & row << 1 == 0).collect();
-    let mut ways = vec![BigUint::from(1_u8); rows.len()];
-    for _ in 1..SIDE {
-        let under = |row: &u32| {
-            rows.iter().zip(&ways).filter(|(above, _)| *above & row == 0).map(|(_, ways)| ways).sum()
-        };
-        ways = rows.iter().map(under).collect();
-    }
-    let count = count_within(Limits::default(), SIDE * SIDE, &across.chain(down).collect(), Order::Auto);
-    assert_eq!(count, Ok(ways.iter().sum()));
 }

@@ -39,6 +39,7 @@ fn dimacs_with_no_header_needs_a_clause() {
 
 #[test]
 fn models_are_counted_over_the_variables_that_are_shown() {
+    assert_eq!(summary("p cnf 5 1\n1 2 3 0"), "satisfiable; models: 28; nodes: 3");
     for (shown, models) in [
         ("c p show 1 0", 2),
         ("c ind 1 0", 2),

@@ -1,9 +1,9 @@
 //! Boolean formulas: how they are read and ordered, and what is said of them.
 
 use crate::common::boolean::{badly_ordered, build, report, summary};
-use lamnorm::bdd::{Formula, Manager, Order};
+use lamnorm::bdd::{Error, Formula, Manager, Order};
 use lamnorm::session::BddFormat;
-use lamnorm::{Input, Limits};
+use lamnorm::{Input, Limits, Stop};
 
 #[test]
 fn formats() {
@@ -28,7 +28,7 @@ fn precedence_and_scope() {
         ("let t = a & b in exists a. t", "b"),
         ("let a = false in exists a. a", "true"),
     ] {
-        assert_eq!(build(&manager, text), build(&manager, meaning), "{text}");
+        assert_eq!(build(&manager, text).unwrap(), build(&manager, meaning).unwrap(), "{text}");
     }
     assert_eq!(summary("exists a. a & b | c & !c"), "satisfiable; models: 2; nodes: 1");
     assert_eq!(summary("a | exists a. a & b"), "satisfiable; models: 3; nodes: 2");
@@ -38,6 +38,7 @@ fn precedence_and_scope() {
 fn a_printed_formula_reads_back_as_the_same_diagram() {
     let print = |text: &str| report("test", text, |options| options.format = BddFormat::Formula);
     let text = include_str!("../../examples/queens.bool");
+    assert!(print(text).contains("ite("), "no diagram was printed");
     assert_eq!(print(&print(text)), print(text));
     assert_eq!(summary(&print(text)), summary(text));
 }
@@ -57,6 +58,7 @@ fn bad_input_is_refused_with_its_place() {
         "p cnf 2 1\n1 3 0",
         "p cnf two 1",
     ];
+    assert!(texts.iter().all(|text| Formula::parse(text).is_err()));
     insta::assert_snapshot!(texts.map(|text| format!("{text:?}: {}\n", summary(text))).concat());
 }
 
@@ -65,13 +67,17 @@ fn deep_formulas_need_no_deep_stack() {
     let names = || (0..50_000).map(|i| format!("v{i}"));
     let left = names().collect::<Vec<_>>().join(" & ");
     let right = names().collect::<Vec<_>>().join(" & (") + &")".repeat(49_999);
-    for text in [format!("({left}) & !(v0 & !v49999)"), right] {
-        assert_eq!(summary(&text), "satisfiable; models: 1; nodes: 50000");
-        assert_eq!(
-            report("test", &text, |options| options.format = BddFormat::Formula).lines().count(),
-            50_000
-        );
-    }
+    let check = move || {
+        for text in [format!("({left}) & !(v0 & !v49999)"), right] {
+            assert_eq!(summary(&text), "satisfiable; models: 1; nodes: 50000");
+            assert_eq!(
+                report("test", &text, |options| options.format = BddFormat::Formula).lines().count(),
+                50_000
+            );
+        }
+    };
+    // This is about ten bytes for each level, which no recursion fits in.
+    std::thread::Builder::new().stack_size(512 << 10).spawn(check).unwrap().join().unwrap();
 }
 
 #[test]
@@ -83,6 +89,7 @@ fn operands_with_one_top_variable_are_joined_as_they_were_written() {
     let manager = Manager::new();
     manager.set_limits(Limits::default().steps(10_000));
     assert_eq!(build(&manager, &text), Ok(manager.variable("top")));
+    assert_eq!(build(&manager, &format!("{pairs} & top")), Err(Error::Stopped(Stop::Steps)));
 }
 
 #[test]
@@ -143,6 +150,7 @@ fn an_order_can_come_from_a_file() {
     assert!(
         ordered("c 1 one\np cnf 3 1\n1 2 3 0", "3\none\nx2", None).starts_with("let n0 = x3 & one & x2 in")
     );
+    assert!(ordered(r#"a & "b c" & d & e"#, "", None).starts_with(r#"let n0 = a & "b c" & d & e in"#));
     assert!(ordered("a", "a\nb\nc", None).starts_with("order:2:1: the formula does not use `b`"));
     let (apart, nodes) = ("a0\na1\na2\nb0\nb1\nb2", |text: String| text.matches("ite(").count());
     assert_eq!(nodes(ordered("a0 & b0 | a1 & b1 | a2 & b2", apart, None)), 11);
@@ -156,8 +164,9 @@ fn a_diagram_that_grows_large_draws_one_note() {
             (options.order, options.format) = (order, BddFormat::Verdict);
             options.limits = Limits::default().memory(memory);
         });
-        text.matches("--order sift").count()
+        (text.matches("--order sift").count(), text.contains("reached the memory limit"))
     };
-    assert_eq!((notes(19, None, 1 << 30), notes(30, None, 1 << 20)), (1, 1));
-    assert_eq!((notes(10, None, 1 << 30), notes(19, Some(Order::Sift), 1 << 30)), (0, 0));
+    // One diagram draws the note while it grows, and the other only when it meets the limit.
+    assert_eq!((notes(19, None, 1 << 30), notes(30, None, 1 << 20)), ((1, false), (1, true)));
+    assert_eq!((notes(10, None, 1 << 30), notes(19, Some(Order::Sift), 1 << 30)), ((0, false), (0, false)));
 }

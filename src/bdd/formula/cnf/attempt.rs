@@ -1,4 +1,4 @@
-//! The building of one component from one order, in a manager of its own, which can be paused.
+//! An attempt to build one component's diagram from one variable order. It has its own manager, and can be paused.
 
 use std::rc::Rc;
 
@@ -21,7 +21,7 @@ const PATIENCE_PER_NODE: u64 = 16;
 pub struct Attempt {
     manager: Manager,
     conjunction: Combination,
-    /// What its first order was expected to cost.
+    /// The estimated size of the diagram in the order that the attempt began with.
     pub estimate: f64,
     /// The live nodes at which it is next sifted.
     sift_at: usize,
@@ -45,7 +45,7 @@ impl Attempt {
         self.manager.footprint()
     }
 
-    /// Goes on until it is done or `meter` stops it.
+    /// Conjoins clauses until none is left or `meter` stops the work.
     pub fn advance(&mut self, meter: &mut Meter) -> Result<(), Error> {
         self.manager.clone().metered_by(meter, || {
             while !self.conjunction.is_done() {
@@ -67,6 +67,8 @@ impl Attempt {
                 self.conjunction.sort();
                 // Where the order is as good as sifting can make it, that is not tried again soon.
                 let after = self.manager.stored_nodes();
+                #[cfg(test)]
+                tests::record_sifting(&self.manager, before);
                 self.sift_at =
                     if after < before - before / 5 { FIRST_SIFTING.max(2 * after) } else { 16 * after };
             }
@@ -92,7 +94,7 @@ pub struct ComponentDiagram {
 }
 
 impl ComponentDiagram {
-    /// The same diagram in `manager`, where its levels have these `names` and lie in the same order.
+    /// The same diagram in `manager`, which must have declared `names`, one for each level, in that order.
     pub fn copy_into(&self, manager: &Manager, names: &[&str]) -> Result<Bdd, Error> {
         self.diagram.manager.collect();
         let nodes = &self.diagram.manager.0.store.borrow().nodes.all;
@@ -106,5 +108,48 @@ impl ComponentDiagram {
             }
             Ok(self.diagram.edge().copied(&copies))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use crate::bdd::{Formula, Manager, Order};
+
+    thread_local! {
+        /// The order after each sifting that removed nodes, with the variables named as DIMACS names them.
+        static SIFTED_ORDERS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
+    }
+
+    pub fn record_sifting(manager: &Manager, nodes_before: usize) {
+        if manager.stored_nodes() < nodes_before {
+            let names =
+                manager.order().into_iter().map(|name| format!("x{}", name.parse::<usize>().unwrap() + 1));
+            SIFTED_ORDERS.with_borrow_mut(|orders| orders.push(Vec::from_iter(names).join(" ")));
+        }
+    }
+
+    /// Every order of a grid is wide, so its diagram grows until it is sifted. A 15 × 15 grid is too small for that.
+    #[test]
+    fn a_diagram_that_is_sifted_on_the_way_keeps_its_count() {
+        let (rows, columns) = (16, 15);
+        let cells = rows * columns;
+        let across = (1..=cells).filter(|cell| cell % columns != 0).map(|cell| (cell, cell + 1));
+        let down = (1..=cells - columns).map(|cell| (cell, cell + columns));
+        let clauses: Vec<_> = across.chain(down).map(|(one, other)| format!("-{one} -{other} 0\n")).collect();
+        let formula =
+            Formula::parse(&format!("p cnf {cells} {}\n{}", clauses.len(), clauses.concat())).unwrap();
+
+        let manager = Manager::new();
+        let diagram = formula.build(&manager, Order::Auto).unwrap();
+        assert!(
+            SIFTED_ORDERS.take().contains(&manager.order().join(" ")),
+            "the winning attempt was not sifted"
+        );
+        assert_eq!(manager.check_invariants(), Ok(()));
+        let count = diagram.model_count_over((1..=cells).map(|cell| format!("x{cell}"))).unwrap();
+        // The ways to set cells with no two neighbours set, by the transfer-matrix method.
+        assert_eq!(count.to_string(), "25354431010749357708347888948191177615467683");
     }
 }
