@@ -18,7 +18,7 @@ use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Metered, tick};
 use crate::reduce::Form;
 use crate::rewrite::Rules;
-use crate::term::{Name, Pool, Position, Term, TermMap, Walk};
+use crate::term::{Name, Pool, Position, Term, TermMap, Walk, post_order};
 pub(crate) use big::whole_call;
 pub use check::{Relation, Verdict};
 pub(crate) use derivation::{Derivation, StoredDerivation};
@@ -230,17 +230,28 @@ impl<'p> Stepper<'p> {
     }
 
     fn all_redexes(&mut self, term: Term<'p>, eta: bool) -> Result<Vec<Redex<'p>>, Stop> {
-        let (mut walk, mut redexes, mut bytes) = (Walk::new(term), Vec::new(), 0);
-        while let Some(subterm) = walk.next() {
-            if eta || subterm.has_free_names() || !subterm.is_normal() {
-                for reason in self.search.reasons(subterm, eta)? {
-                    let position = walk.position();
-                    bytes += size_of::<Redex<'_>>() + position.directions().len();
-                    redexes.push(Redex { position, reason });
-                }
-                tick(&mut self.search, || bytes)?;
-                walk.enter(subterm);
+        // The subterms that contain a redex are found first, each with the steps at its root. The walk over the tree,
+        // which may be exponential in the graph, then passes over the others.
+        let (mut with_redex, mut bytes) = (TermMap::default(), 0);
+        for subterm in post_order(&[term], |subterm| eta || subterm.has_free_names() || !subterm.is_normal())
+        {
+            let reasons = self.search.reasons(subterm, eta)?;
+            if !reasons.is_empty() || subterm.children().any(|child| with_redex.contains_key(&child)) {
+                bytes += size_of::<(Term<'_>, Vec<Reason<'_>>)>() + size_of_val(&reasons[..]);
+                with_redex.insert(subterm, reasons);
             }
+            tick(&mut self.search, || bytes)?;
+        }
+        let (mut walk, mut redexes) = (Walk::new(term), Vec::new());
+        while let Some(subterm) = walk.next() {
+            let Some(reasons) = with_redex.get(&subterm) else { continue };
+            for reason in reasons {
+                let position = walk.position();
+                bytes += size_of::<Redex<'_>>() + position.directions().len();
+                redexes.push(Redex { position, reason: reason.clone() });
+            }
+            tick(&mut self.search, || bytes)?;
+            walk.enter(subterm);
         }
         Ok(redexes)
     }

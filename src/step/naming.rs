@@ -13,9 +13,17 @@ use crate::memo::deeper;
 use crate::reduce::Calculus;
 use crate::term::{Index, Name, Term, View};
 
+/// Renaming visits a subterm of more nodes than this only once in each scope, since its tree may be exponential in
+/// its graph. Smaller ones are walked again, so that ordinary terms pay for no lookups.
+const LARGEST_REVISITED: u32 = 1 << 16;
+
 /// The name to show for each binder of the written-out tree, from left to right.
 pub fn binder_names<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Cow<'p, str>>, Stop> {
-    let binders = find_captures(term, meter)?;
+    Ok(choose_names(term, find_captures(term, u32::MAX, meter)?))
+}
+
+/// A name for each of `binders`, which are those of `term`. A name is borrowed if the binder keeps it.
+fn choose_names<'p>(term: Term<'p>, binders: Vec<Binder<'p>>) -> Vec<Cow<'p, str>> {
     let written = term.distinct(Term::has_binder_names).filter_map(Term::binder_name);
     let taken: FxHashSet<&str> = written.chain(term.free_names()).map(Name::as_str).collect();
     // Nested binders of one stem must differ, and those side by side need not.
@@ -35,7 +43,7 @@ pub fn binder_names<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Cow<'p,
             Cow::Owned(names[binder.rank].clone())
         }
     };
-    Ok(binders.into_iter().map(name).collect())
+    binders.into_iter().map(name).collect()
 }
 
 /// The name without what [`variant`] adds, so that variants of different stems are different.
@@ -57,6 +65,9 @@ fn variant(stem: &str, number: usize) -> String {
     }
 }
 
+/// A subterm, and the number of the innermost binder around it.
+type Scoped<'p> = (Term<'p>, Option<usize>);
+
 struct Binder<'p> {
     name: Option<Name<'p>>,
     /// Whether the binder would capture a variable if it kept its name.
@@ -66,16 +77,31 @@ struct Binder<'p> {
     parent: Option<usize>,
 }
 
-/// The binders of the written-out tree, from left to right.
-fn find_captures<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Vec<Binder<'p>>, Stop> {
-    let mut binders = Vec::<Binder<'p>>::new();
+/// The binders of the written-out tree, from left to right. A subterm larger than `largest_revisited` is skipped
+/// when it comes again under the same innermost binder.
+fn find_captures<'p>(
+    term: Term<'p>,
+    largest_revisited: u32,
+    meter: &mut Meter,
+) -> Result<Vec<Binder<'p>>, Stop> {
+    let (mut binders, mut seen) = (Vec::<Binder<'p>>::new(), FxHashSet::default());
     // The binders around the current subterm, and for each name those that have it and capture nothing so far.
     let (mut scope, mut by_name) = (Vec::<usize>::new(), FxHashMap::<Name<'p>, Vec<usize>>::default());
     // `None` closes a scope.
     let mut pending = vec![Some(term)];
     while let Some(next) = pending.pop() {
         // A vector that doubles has on average about half as much again as its length.
-        meter.tick(|| size_of_val(&binders[..]) * 3 / 2 + size_of_val(&pending[..]))?;
+        meter.tick(|| {
+            size_of_val(&binders[..]) * 3 / 2
+                + size_of_val(&pending[..])
+                + seen.capacity() * size_of::<Scoped<'_>>()
+        })?;
+        if let Some(term) = next
+            && term.capped_size() > largest_revisited
+            && !seen.insert((term, scope.last().copied()))
+        {
+            continue;
+        }
         let (name, own) = match next.map(|term| (term, term.view())) {
             None => {
                 if let Some(closed) = scope.pop()
@@ -148,33 +174,51 @@ pub fn avoid_capture<'p>(
     if !term.has_binder_names() {
         return Ok((term, Vec::new()));
     }
-    let (mut names, mut renamed) = (binder_names(term, &mut calculus.meter)?.into_iter(), IndexSet::new());
-    if names.as_slice().iter().all(|name| matches!(name, Cow::Borrowed(_))) {
+    let names = choose_names(term, find_captures(term, LARGEST_REVISITED, &mut calculus.meter)?);
+    if names.iter().all(|name| matches!(name, Cow::Borrowed(_))) {
         return Ok((term, Vec::new()));
     }
-    let term = rename(calculus, term, &mut |abstraction| {
-        let name = names.next().unwrap_or_default();
-        if let Some(old) = abstraction.binder_name().filter(|old| old.as_str() != name) {
-            renamed.insert((old.to_string(), name.to_string()));
-        }
-        name
-    })?;
-    Ok((term, renamed.into_iter().collect()))
+    let mut renamer = Renamer { names, next: 0, renamed: IndexSet::new(), done: FxHashMap::default() };
+    let term = renamer.rename(calculus, (term, None))?;
+    Ok((term, renamer.renamed.into_iter().collect()))
 }
 
-fn rename<'p>(
-    calculus: &mut Calculus<'p>,
-    term: Term<'p>,
-    name_of: &mut impl FnMut(Term<'p>) -> Cow<'p, str>,
-) -> Result<Term<'p>, Stop> {
-    let pool = calculus.pool;
-    deeper(calculus, |calculus| {
-        Ok(match term.view() {
-            View::Abs(body) => pool.abs_named(&name_of(term), rename(calculus, body, name_of)?),
-            View::App(function, argument) => {
-                pool.app(rename(calculus, function, name_of)?, rename(calculus, argument, name_of)?)
-            }
-            View::Var(_) | View::Free(_) => term,
-        })
-    })
+/// Gives binders their names. It has to skip the subterms that [`find_captures`] skips, to number binders alike.
+struct Renamer<'p> {
+    names: Vec<Cow<'p, str>>,
+    /// The number of the next binder.
+    next: usize,
+    renamed: IndexSet<Renaming>,
+    /// The results for subterms larger than [`LARGEST_REVISITED`].
+    done: FxHashMap<Scoped<'p>, Term<'p>>,
+}
+
+impl<'p> Renamer<'p> {
+    fn rename(&mut self, calculus: &mut Calculus<'p>, (term, scope): Scoped<'p>) -> Result<Term<'p>, Stop> {
+        let (pool, is_large) = (calculus.pool, term.capped_size() > LARGEST_REVISITED);
+        if is_large && let Some(&known) = self.done.get(&(term, scope)) {
+            return Ok(known);
+        }
+        let result = deeper(calculus, |calculus| {
+            Ok(match term.view() {
+                View::Abs(body) => {
+                    let (binder, name) = (self.next, std::mem::take(&mut self.names[self.next]));
+                    self.next += 1;
+                    if let Some(old) = term.binder_name().filter(|old| old.as_str() != name) {
+                        self.renamed.insert((old.to_string(), name.to_string()));
+                    }
+                    pool.abs_named(&name, self.rename(calculus, (body, Some(binder)))?)
+                }
+                View::App(function, argument) => pool.app(
+                    self.rename(calculus, (function, scope))?,
+                    self.rename(calculus, (argument, scope))?,
+                ),
+                View::Var(_) | View::Free(_) => term,
+            })
+        })?;
+        if is_large {
+            self.done.insert((term, scope), result);
+        }
+        Ok(result)
+    }
 }

@@ -54,7 +54,8 @@ impl<'p> Engine<'p> {
         Ok(if has_fired { HeadStep::Reduct(next) } else { HeadStep::Rebuilt(next) })
     }
 
-    /// [`Self::call`] for a function that is not direct. Each subterm that is reduced goes back into the call, which is matched anew.
+    /// [`Self::call`] for a function that is not direct. Each subterm that is reduced goes back into the call, which
+    /// is matched anew.
     #[inline(never)]
     fn call_in_place(
         &mut self,
