@@ -2,9 +2,9 @@
 
 use crate::common::naive::{Tree, closed_trees};
 use crate::common::repl::{repl, say};
-use crate::common::run_with;
+use crate::common::{reaching, run_with};
 use lamnorm::session::{Options, Outcome, Prompt};
-use lamnorm::{Evaluation, Format, Limits, Pool, Reducer, Relation, Stepper, Term, TermSet, Verdict};
+use lamnorm::{Evaluation, Format, Limits, Pool, Reason, Reducer, Relation, Stepper, Term, TermSet, Verdict};
 use proptest::prelude::*;
 
 const FACTORIAL: &str = r"fact = \n. if (iszero n) 1 (mul n (fact (pred n)))";
@@ -26,7 +26,8 @@ fn programs() -> impl Strategy<Value = String> {
     word.prop_recursive(4, 12, 2, |inner| {
         prop_oneof![
             3 => (inner.clone(), inner.clone()).prop_map(|(function, argument)| format!("{function} ({argument})")),
-            1 => (inner.clone(), inner.clone(), inner.clone()).prop_map(|(head, one, two)| format!("{head} ({one}) ({two})")),
+            1 => (inner.clone(), inner.clone(), inner.clone())
+                .prop_map(|(head, one, two)| format!("{head} ({one}) ({two})")),
             1 => inner.prop_map(|body| format!(r"(\x. {body})")),
         ]
     })
@@ -51,63 +52,90 @@ fn near_reducts<'p>(pool: Pool<'p>, start: Term<'p>) -> TermSet<'p> {
     found
 }
 
-proptest! {
-    #![proptest_config(crate::common::seeded(150))]
-
-    #[test]
-    fn a_trace_as_a_proof_holds(term in prop_oneof![programs(), closed_trees().prop_map(|tree| tree_text(&tree))], big_steps: bool, eta: bool) {
+#[test]
+fn a_trace_as_a_proof_holds() {
+    let cases = (
+        prop_oneof![programs(), closed_trees().prop_map(|tree| tree_text(&tree))],
+        any::<bool>(),
+        any::<bool>(),
+    );
+    reaching(150, 0.6, cases, |(term, big_steps, eta)| {
+        let mut has_steps = false;
         for evaluation in EVALUATIONS {
             let (proof, _) = with_prelude(&format!("{DECLARATIONS}{term}"), |options| {
-                (options.format, options.strategy, options.big_steps, options.eta) = (Format::Proof, Some(evaluation), big_steps, eta);
+                (options.format, options.strategy, options.big_steps, options.eta) =
+                    (Format::Proof, Some(evaluation), big_steps, eta);
                 options.limits = Limits::default().steps(12);
             });
             // Warnings about the random term come before the proof.
             let proof = &proof[proof.find("eval line-3 :").or(proof.find("conf line-3 :")).expect(&proof)..];
             let (verdict, outcome) = with_prelude(&format!("{DECLARATIONS}{proof}"), |_| {});
-            prop_assert!(outcome == Outcome::Success && verdict.ends_with("-- line-3: ok"), "{proof}\n{verdict}");
+            assert!(outcome == Outcome::Success && verdict.ends_with("-- line-3: ok"), "{proof}\n{verdict}");
+            has_steps |= proof.lines().any(|line| line.trim_start().starts_with('='));
         }
-    }
+        has_steps
+    });
+}
 
-    /// The checker is not trusted here: the reducer has to agree too.
-    #[test]
-    fn a_big_step_is_a_reduction(definition in closed_trees(), arguments in prop::collection::vec(closed_trees(), 0..3)) {
+/// The checker is not trusted here: the reducer has to agree too.
+#[test]
+fn a_big_step_is_a_reduction() {
+    let cases = (closed_trees(), prop::collection::vec(closed_trees(), 0..3));
+    reaching(150, 0.6, cases, |(definition, arguments)| {
         Pool::scope(|pool| {
             let value = definition.intern(pool);
             let mut stepper = Stepper::new(pool).with_big_steps(true).define("d", value);
             let mut before = pool.apply(pool.free("d"), arguments.iter().map(|tree| tree.intern(pool)));
-            let mut checker = Stepper::new(pool).define("d", value).with_limits(Limits::default().steps(100_000));
+            let mut checker =
+                Stepper::new(pool).define("d", value).with_limits(Limits::default().steps(100_000));
             let normal_form = |term| {
                 let text = lamnorm::Printer::default().as_written(term).unwrap();
                 let term = pool.substitute(pool.parse(&text).unwrap(), "d", value);
                 Reducer::new(pool).with_limits(Limits::default().steps(2_000)).nf(term).ok()
             };
-            let expected = normal_form(before);
-            for step in stepper.steps(before).take(6).map(Result::unwrap).take_while(|step| step.term.size() < 500_u32.into()) {
+            let (expected, mut has_called) = (normal_form(before), false);
+            for step in stepper
+                .steps(before)
+                .take(6)
+                .map(Result::unwrap)
+                .take_while(|step| step.term.size() < 500_u32.into())
+            {
                 assert_eq!(checker.check(before, Relation::Reduction, step.term), Ok(Verdict::Holds));
                 assert!(expected.is_none() || normal_form(step.term) == expected);
+                has_called |= matches!(step.redex.reason, Reason::Call(_));
                 before = step.term;
             }
-        });
-    }
+            has_called && expected.is_some()
+        })
+    });
+}
 
-    #[test]
-    fn the_search_agrees_with_trying_every_redex(tree in closed_trees()) {
+#[test]
+fn the_search_agrees_with_trying_every_redex() {
+    reaching(150, 0.6, closed_trees(), |tree| {
         Pool::scope(|pool| {
             let start = tree.intern(pool);
             let mut stepper = Stepper::new(pool).with_limits(Limits::default().steps(2_000));
+            let mut has_tried_the_way_back = false;
             for reduct in near_reducts(pool, start) {
                 assert_eq!(stepper.check(start, Relation::Reduction, reduct), Ok(Verdict::Holds));
                 // The way back exists only if the reduct's whole graph has it.
                 let Ok(graph) = stepper.graph(reduct, 20) else { continue };
                 if graph.cut.is_empty() {
-                    let comes_back = graph.terms.iter().any(|&term| {
-                        stepper.check(term, Relation::Definitions, start) == Ok(Verdict::Holds)
-                    });
-                    assert_eq!(stepper.check(reduct, Relation::Reduction, start).unwrap() == Verdict::Holds, comes_back);
+                    let comes_back = graph
+                        .terms
+                        .iter()
+                        .any(|&term| stepper.check(term, Relation::Definitions, start) == Ok(Verdict::Holds));
+                    assert_eq!(
+                        stepper.check(reduct, Relation::Reduction, start).unwrap() == Verdict::Holds,
+                        comes_back
+                    );
+                    has_tried_the_way_back |= reduct != start;
                 }
             }
-        });
-    }
+            has_tried_the_way_back
+        })
+    });
 }
 
 #[test]

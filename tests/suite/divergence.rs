@@ -2,7 +2,7 @@
 
 use crate::common::naive::{Tree, abs, app, closed_trees, open_trees};
 use crate::common::repl::{repl, say};
-use crate::common::run_with;
+use crate::common::{reaching, run_with};
 use lamnorm::session::{Options, Outcome};
 use lamnorm::{
     Engine, Form, Format, Limits, Machine, Normalizer, Pool, Prover, Reducer, Stepper, Stop, Term,
@@ -38,27 +38,39 @@ fn some_reduct<'p>(pool: Pool<'p>, mut term: Term<'p>, choices: &[Choice]) -> Te
     term
 }
 
-proptest! {
-    #![proptest_config(crate::common::seeded(1000))]
-
-    #[test]
-    fn no_term_that_has_a_form_is_proved_to_lack_it(tree in often_divergent_trees()) {
+#[test]
+fn no_term_that_has_a_form_is_proved_to_lack_it() {
+    reaching(1000, 0.6, often_divergent_trees(), |tree| {
         Pool::scope(|pool| {
-            let (term, prover) = (tree.intern(pool), Prover::new(pool).with_limits(Limits::default().steps(20_000)));
+            let (term, prover) =
+                (tree.intern(pool), Prover::new(pool).with_limits(Limits::default().steps(20_000)));
             let mut reducer = Reducer::new(pool).with_limits(small_limits());
             let machine = Machine::new(pool).with_limits(small_limits().steps(100_000)).nf(term);
-            for (form, found) in [(Form::Whnf, reducer.whnf(term)), (Form::Hnf, reducer.hnf(term)), (Form::Nf, machine.or(reducer.nf(term)))] {
+            let mut has_asked = false;
+            for (form, found) in [
+                (Form::Whnf, reducer.whnf(term)),
+                (Form::Hnf, reducer.hnf(term)),
+                (Form::Nf, machine.or(reducer.nf(term))),
+            ] {
                 assert!(found.is_err() || prover.proves_no(form, term) != Ok(true), "{form} of {term}");
+                has_asked |= found.is_ok();
             }
-        });
-    }
+            // The prover does not analyse a term that is normal already.
+            has_asked && !term.is_normal()
+        })
+    });
+}
 
-    #[test]
-    fn equality_never_contradicts_normal_forms(one in often_divergent_trees(), other in often_divergent_trees(), eta: bool) {
+#[test]
+fn equality_never_contradicts_normal_forms() {
+    let cases = (often_divergent_trees(), often_divergent_trees(), any::<bool>());
+    reaching(1000, 0.4, cases, |(one, other, eta)| {
         Pool::scope(|pool| {
             let terms = [one.intern(pool), other.intern(pool)];
             let mut reducer = Reducer::new(pool).with_limits(small_limits());
-            let normals = terms.map(|term| reducer.nf(term).and_then(|normal| if eta { reducer.eta(normal) } else { Ok(normal) }));
+            let normals = terms.map(|term| {
+                reducer.nf(term).and_then(|normal| if eta { reducer.eta(normal) } else { Ok(normal) })
+            });
             let mut normalizer = Normalizer::new(pool).with_eta(eta).with_limits(small_limits());
             // Beside a part with no normal form, only the search among head forms can compare them.
             let omega = pool.parse(r"(\x. x x) (\x. x x)").unwrap();
@@ -71,24 +83,38 @@ proptest! {
                     _ => {}
                 }
             }
-        });
-    }
+            verdicts.iter().all(Result::is_ok) && normals.iter().all(Result::is_ok)
+        })
+    });
+}
 
-    #[test]
-    fn two_reducts_of_one_term_never_differ(tree in often_divergent_trees(), ways in [prop::collection::vec(any::<Choice>(), 0..5), prop::collection::vec(any::<Choice>(), 0..5)], eta: bool) {
+#[test]
+fn two_reducts_of_one_term_never_differ() {
+    let cases = (
+        often_divergent_trees(),
+        [prop::collection::vec(any::<Choice>(), 0..5), prop::collection::vec(any::<Choice>(), 0..5)],
+        any::<bool>(),
+    );
+    reaching(1000, 0.5, cases, |(tree, ways, eta)| {
         Pool::scope(|pool| {
             let [one, other] = ways.map(|way| some_reduct(pool, tree.intern(pool), &way));
             let mut normalizer = Normalizer::new(pool).with_eta(eta).with_limits(small_limits());
             assert_ne!(normalizer.equal(one, other), Ok(false), "{one} and {other}");
             assert!(!matches!(normalizer.difference(one, other), Ok(Some(_))), "{one} and {other}");
-        });
-    }
+            one != other
+        })
+    });
+}
 
-    #[test]
-    fn a_deep_enough_boehm_tree_is_the_normal_form(tree in closed_trees()) {
-        let Some(normal) = tree.nf() else { return Ok(()) };
-        Pool::scope(|pool| assert_eq!(Normalizer::new(pool).boehm_tree(tree.intern(pool), 2000), Ok(normal.intern(pool))));
-    }
+#[test]
+fn a_deep_enough_boehm_tree_is_the_normal_form() {
+    reaching(1000, 0.6, closed_trees(), |tree| {
+        let Some(normal) = tree.nf() else { return false };
+        Pool::scope(|pool| {
+            assert_eq!(Normalizer::new(pool).boehm_tree(tree.intern(pool), 2000), Ok(normal.intern(pool)))
+        });
+        normal != tree
+    });
 }
 
 const RECURSIONS: &str = r"import prelude

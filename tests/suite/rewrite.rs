@@ -1,10 +1,12 @@
 //! Patterns, rules, strategies, and the ways to take a term apart.
 
 use crate::common::naive::{closed_trees, open_trees};
-use crate::common::{run_with, values};
+use crate::common::{reaching, run_with, values};
 use lamnorm::rewrite::{Pattern, PatternError, Rewriter, Rule, Rules, Strategy};
 use lamnorm::session::{Engine, Form};
-use lamnorm::{Direction, Folded, Index, Limits, Pool, Position, Reducer, Runner, Stop, Term, View};
+use lamnorm::{
+    Direction, Folded, Index, Limits, Pool, Position, Reason, Reducer, Runner, Stepper, Stop, Term, View,
+};
 use proptest::prelude::*;
 use proptest::sample::Index as Choice;
 
@@ -24,19 +26,24 @@ fn is_function(position: &Position) -> bool {
     position.directions().last() == Some(&Direction::Function)
 }
 
-proptest! {
-    #![proptest_config(crate::common::seeded(1000))]
-
-    /// The pattern is the term with some subterms made holes, each allowed a random set of binders.
-    #[test]
-    fn instantiating_a_match_gives_the_term_back(tree in closed_trees(), holes in prop::collection::vec(any::<(Choice, u8)>(), 1..4)) {
+/// The pattern is the term with some subterms made holes, each allowed a random set of binders.
+#[test]
+fn instantiating_a_match_gives_the_term_back() {
+    let cases = (closed_trees(), prop::collection::vec(any::<(Choice, u8)>(), 1..4));
+    reaching(1000, 0.3, cases, |(tree, holes)| {
         Pool::scope(|pool| {
             let term = tree.intern(pool);
             let mut places: Vec<(Position, u8)> = Vec::new();
-            let candidates: Vec<Position> = term.subterms().map(|(position, _)| position).filter(|position| !is_function(position)).collect();
+            let candidates: Vec<Position> = term
+                .subterms()
+                .map(|(position, _)| position)
+                .filter(|position| !is_function(position))
+                .collect();
             for (choice, allowed) in holes {
                 let position = choice.get(&candidates);
-                let overlaps = |(other, _): &(Position, u8)| other.directions().iter().zip(position.directions()).all(|(one, other)| one == other);
+                let overlaps = |(other, _): &(Position, u8)| {
+                    other.directions().iter().zip(position.directions()).all(|(one, other)| one == other)
+                };
                 if !places.iter().any(overlaps) {
                     places.push((position.clone(), allowed));
                 }
@@ -44,12 +51,23 @@ proptest! {
             let (mut shape, mut should_match) = (term, true);
             for (number, (position, allowed)) in places.iter().enumerate() {
                 let is_allowed = |index: u32| allowed >> (index % 8) & 1 == 1;
-                let arguments = (0..binders_above(position)).filter(|&index| is_allowed(index)).map(|index| pool.var(Index::new(index).unwrap()));
-                shape = pool.replace(shape, position, pool.hole(&format!("h{number}"), &arguments.collect::<Vec<_>>())).unwrap();
-                should_match &= term.at(position).unwrap().subterms().all(|(inner, leaf)| match leaf.view() {
-                    View::Var(index) => index.get().checked_sub(binders_above(&inner)).is_none_or(is_allowed),
-                    _ => true,
-                });
+                let arguments = (0..binders_above(position))
+                    .filter(|&index| is_allowed(index))
+                    .map(|index| pool.var(Index::new(index).unwrap()));
+                shape = pool
+                    .replace(
+                        shape,
+                        position,
+                        pool.hole(&format!("h{number}"), &arguments.collect::<Vec<_>>()),
+                    )
+                    .unwrap();
+                should_match &=
+                    term.at(position).unwrap().subterms().all(|(inner, leaf)| match leaf.view() {
+                        View::Var(index) => {
+                            index.get().checked_sub(binders_above(&inner)).is_none_or(is_allowed)
+                        }
+                        _ => true,
+                    });
             }
             let pattern = Pattern::new(pool, shape).unwrap();
             let found = pattern.matches(term).unwrap();
@@ -58,49 +76,76 @@ proptest! {
                 assert!(found.iter().all(|(_, value)| value.is_closed()));
                 assert_eq!(pattern.instantiate(&found), Ok(term));
             }
-        });
-    }
+            should_match && places.iter().any(|(position, _)| binders_above(position) > 0)
+        })
+    });
+}
 
-    #[test]
-    fn a_search_finds_matches_under_binders(tree in open_trees()) {
+#[test]
+fn a_search_finds_matches_under_binders() {
+    reaching(1000, 0.3, open_trees(), |tree| {
         Pool::scope(|pool| {
-            let (term, pattern) = (tree.intern(pool), Pattern::parse(pool, r"(\x. ?body[x]) ?argument").unwrap());
+            let (term, pattern) =
+                (tree.intern(pool), Pattern::parse(pool, r"(\x. ?body[x]) ?argument").unwrap());
             let found = pattern.search(term).unwrap();
-            let is_redex = |subterm: Term<'_>| matches!(subterm.view(), View::App(function, _) if matches!(function.view(), View::Abs(_)));
-            assert!(found.iter().map(|(position, _)| position.clone()).eq(term.subterms().filter(|(_, subterm)| is_redex(*subterm)).map(|(position, _)| position)));
-            for (position, values) in found {
-                assert_eq!(pattern.instantiate(&values).ok(), term.at(&position));
+            let is_redex = |subterm: Term<'_>| match subterm.view() {
+                View::App(function, _) => matches!(function.view(), View::Abs(_)),
+                _ => false,
+            };
+            assert!(
+                found.iter().map(|(position, _)| position.clone()).eq(term
+                    .subterms()
+                    .filter(|(_, subterm)| is_redex(*subterm))
+                    .map(|(position, _)| position))
+            );
+            for (position, values) in &found {
+                assert_eq!(pattern.instantiate(values).ok(), term.at(position));
             }
-        });
-    }
+            found.iter().any(|(position, _)| binders_above(position) > 0)
+        })
+    });
+}
 
-    #[test]
-    fn with_no_rules_everything_agrees_with_nf(tree in open_trees()) {
-        let Some(expected) = tree.nf() else { return Ok(()) };
+#[test]
+fn with_no_rules_everything_agrees_with_nf() {
+    reaching(1000, 0.6, open_trees(), |tree| {
+        let Some(expected) = tree.nf() else { return false };
         Pool::scope(|pool| {
             let (term, expected) = (tree.intern(pool), expected.intern(pool));
             let mut rewriter = Rewriter::new(pool, Rules::default());
             assert_eq!(rewriter.nf(term), Ok(expected));
-            assert_eq!((rewriter.hnf(term), rewriter.whnf(term)), (Reducer::new(pool).hnf(term), Reducer::new(pool).whnf(term)));
+            assert_eq!(
+                (rewriter.hnf(term), rewriter.whnf(term)),
+                (Reducer::new(pool).hnf(term), Reducer::new(pool).whnf(term))
+            );
             assert_eq!(Strategy::beta().outermost().apply(pool, term, Limits::default()), Ok(Some(expected)));
-        });
-    }
+            term != expected
+        })
+    });
+}
 
-    #[test]
-    fn a_traced_run_ends_where_an_untraced_one_does(tree in open_trees()) {
+#[test]
+fn a_traced_run_ends_where_an_untraced_one_does() {
+    reaching(1000, 0.03, open_trees(), |tree| {
         Pool::scope(|pool| {
-            let text = r"rule one: a (b ?x) => ?x; rule two: a ?x ?x => b; rule three: b (\x. ?c) ?y => ?y ?c; rule four: T1 ?x => ?x";
-            let runner = Runner::new(pool, Rules::parse(pool, text).unwrap()).with_limits(Limits::default().steps(100).memory(8 << 20));
+            let text = r"rule one: a (b ?x) => ?x; rule two: a ?x ?x => b;
+                rule three: b (\x. ?c) ?y => ?y ?c; rule four: T1 ?x => ?x";
+            let runner = Runner::new(pool, Rules::parse(pool, text).unwrap())
+                .with_limits(Limits::default().steps(100).memory(8 << 20));
             let term = pool.apply(pool.free("a"), [tree.intern(pool)]);
             let (quick, traced) = (runner.run(term), runner.with_trace(true).run(term));
-            if quick.stop.or(traced.stop).is_none() {
-                assert_eq!(quick.term, traced.term, "{term}");
+            if quick.stop.or(traced.stop).is_some() {
+                return false;
             }
-        });
-    }
+            assert_eq!(quick.term, traced.term, "{term}");
+            traced.trace.iter().any(|step| matches!(step.redex.reason, Reason::Rule(_)))
+        })
+    });
+}
 
-    #[test]
-    fn names_do_what_indices_do(tree in open_trees(), value in open_trees()) {
+#[test]
+fn names_do_what_indices_do() {
+    reaching(1000, 0.1, (open_trees(), open_trees()), |(tree, value)| {
         Pool::scope(|pool| {
             let (term, value) = (tree.intern(pool), value.intern(pool));
             let function = pool.lambda("a", term);
@@ -115,8 +160,9 @@ proptest! {
                 _ => 1,
             });
             assert_eq!((size, term.subterms().count()), (tree.size(), tree.size()));
-        });
-    }
+            term.free_names().iter().any(|name| name.as_str() == "a")
+        })
+    });
 }
 
 #[test]
@@ -272,5 +318,70 @@ fn work_follows_the_graph() {
             Ok(peano(100_000))
         );
         assert_eq!(rewriter.stats().steps, 50_001);
+    });
+}
+
+/// Forty levels of `p t t` around `leaf`: a graph of 80 nodes, and a tree of 2⁴⁰ leaves.
+fn doubled<'p>(pool: Pool<'p>, leaf: Term<'p>) -> Term<'p> {
+    (0..40).fold(leaf, |tree, _| pool.apply(pool.free("p"), [tree, tree]))
+}
+
+/// Enough for the graph of [`doubled`]. A walk over its tree fails, where it would otherwise hang.
+fn graph_limits() -> Limits {
+    Limits::default().memory(32 << 20).time(std::time::Duration::from_secs(60))
+}
+
+// These compare with `assert!`, since `assert_eq!` would print the trees.
+#[test]
+fn a_right_side_and_a_guard_are_filled_as_graphs() {
+    Pool::scope(|pool| {
+        let (f, a, x) = (pool.free("f"), pool.free("a"), pool.hole("x", &[]));
+        let (term, expected) = (pool.app(f, a), doubled(pool, a));
+        let rule = Rule::new(pool, "double", pool.app(f, x), doubled(pool, x)).unwrap();
+        for rule in [rule.clone(), rule.if_equal(doubled(pool, x), expected).unwrap()] {
+            assert!(Strategy::rules(rule.clone()).apply(pool, term, graph_limits()) == Ok(Some(expected)));
+            for is_innermost in [false, true] {
+                let rewriter = Rewriter::new(pool, rule.clone()).with_limits(graph_limits());
+                assert!(rewriter.with_innermost(is_innermost).nf(term) == Ok(expected));
+            }
+            let mut stepper = Stepper::new(pool).with_rules(rule).with_limits(graph_limits());
+            assert!(stepper.steps(term).map(|step| step.unwrap().term).eq([expected]));
+            assert_eq!(stepper.redexes(expected), Ok(Vec::new()));
+            assert!(stepper.graph(term, 10).unwrap().terms == [term, expected]);
+        }
+    });
+}
+
+#[test]
+fn a_step_renames_binders_in_a_graph() {
+    Pool::scope(|pool| {
+        let (f, x, term) = (pool.free("f"), pool.hole("x", &[]), |text| pool.parse_as_written(text).unwrap());
+        let rule = Rule::new(pool, "double", pool.app(f, x), doubled(pool, x)).unwrap();
+        let mut stepper = Stepper::new(pool).with_rules(rule).with_limits(graph_limits());
+        let step = stepper.steps(term(r"f (\y. y)")).next().unwrap().unwrap();
+        assert!(step.term == doubled(pool, term(r"\y. y")) && step.renamed.is_empty());
+
+        // Each copy of the binder would capture `y`, and the binder after them keeps its own name.
+        let start = term(r"(\x. hole) y (\z. z)");
+        let position: Position =
+            [Direction::Function, Direction::Function, Direction::Body].into_iter().collect();
+        let constant = term(r"\x y. x").at(&[Direction::Body].into_iter().collect()).unwrap();
+        let start = pool.replace(start, &position, doubled(pool, constant)).unwrap();
+        let step = stepper.steps(start).next().unwrap().unwrap();
+        assert!(step.term == pool.app(doubled(pool, term(r"\y'. y")), term(r"\z. z")));
+        assert_eq!(step.renamed, [("y".to_owned(), "y'".to_owned())]);
+    });
+}
+
+/// A decision tree has a test for each position of a pattern, so only matching follows the pattern's tree.
+#[test]
+fn a_pattern_with_shared_parts_is_instantiated_as_a_graph_and_matched_within_the_limits() {
+    Pool::scope(|pool| {
+        let (a, x) = (pool.free("a"), pool.hole("x", &[]));
+        let pattern =
+            Pattern::new(pool, doubled(pool, x)).unwrap().with_limits(Limits::default().memory(1 << 20));
+        let found = Pattern::new(pool, x).unwrap().matches(a).unwrap().unwrap();
+        assert!(pattern.instantiate(&found) == Ok(doubled(pool, a)));
+        assert!(pattern.matches(doubled(pool, a)) == Err(Stop::Memory));
     });
 }

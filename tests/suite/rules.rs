@@ -1,7 +1,7 @@
 //! Rules at work: the two orders, guards, and the agreement of everything that applies them.
 
 use crate::common::systems::{Kind, System, systems};
-use crate::common::{run_with, values};
+use crate::common::{reaching, run_with, values};
 use lamnorm::rewrite::{Rewriter, Rule, Rules, Strategy};
 use lamnorm::session::{Engine, Outcome};
 use lamnorm::{Evaluation, Format, Limits, Monitor, Pool, Runner, Stepper, Stop, Term};
@@ -40,66 +40,107 @@ fn last_step<'p>(
     Some(term)
 }
 
-proptest! {
-    #![proptest_config(crate::common::seeded(1500))]
-
-    #[test]
-    fn the_normalizer_ends_where_the_stepper_does(system in prop_oneof![systems(Kind::Any), systems(Kind::Constructors)], is_innermost: bool) {
+#[test]
+fn the_normalizer_ends_where_the_stepper_does() {
+    let cases = (prop_oneof![systems(Kind::Any), systems(Kind::Constructors)], any::<bool>());
+    reaching(1500, 0.2, cases, |(system, is_innermost)| {
         Pool::scope(|pool| {
-            if let Some(expected) = last_step(pool, &system, is_innermost, Evaluation::Normal) {
-                assert_eq!(normal_form(pool, &system, is_innermost, 64 << 20), Ok(expected), "{}", system.describe());
+            let last = last_step(pool, &system, is_innermost, Evaluation::Normal);
+            if let Some(expected) = last {
+                assert_eq!(
+                    normal_form(pool, &system, is_innermost, 64 << 20),
+                    Ok(expected),
+                    "{}",
+                    system.describe()
+                );
             }
             if let Some(expected) = last_step(pool, &system, is_innermost, Evaluation::Name) {
                 let (rules, term) = system.intern(pool);
-                assert_eq!(Rewriter::new(pool, rules).with_innermost(is_innermost).whnf(term), Ok(expected), "{}", system.describe());
+                assert_eq!(
+                    Rewriter::new(pool, rules).with_innermost(is_innermost).whnf(term),
+                    Ok(expected),
+                    "{}",
+                    system.describe()
+                );
             }
-        });
-    }
+            last.is_some_and(|last| last != system.term.intern(pool))
+        })
+    });
+}
 
-    #[test]
-    fn both_agree_with_a_naive_rewriter(system in systems(Kind::Constructors), is_innermost: bool) {
-        let Some(expected) = system.nf(is_innermost) else { return Ok(()) };
+#[test]
+fn both_agree_with_a_naive_rewriter() {
+    reaching(1500, 0.2, (systems(Kind::Constructors), any::<bool>()), |(system, is_innermost)| {
+        let Some(expected) = system.nf(is_innermost) else { return false };
         Pool::scope(|pool| {
             // Each reduces subterms in an order of its own, so one may go on for ever where the other ends.
-            let found = [normal_form(pool, &system, is_innermost, 64 << 20).ok(), last_step(pool, &system, is_innermost, Evaluation::Normal)];
+            let found = [
+                normal_form(pool, &system, is_innermost, 64 << 20).ok(),
+                last_step(pool, &system, is_innermost, Evaluation::Normal),
+            ];
             assert!(found[0].is_some() || !is_innermost, "{}", system.describe());
             for found in found.into_iter().flatten() {
                 assert_eq!(found, expected.intern(pool), "{}", system.describe());
             }
-        });
-    }
+            found.iter().all(Option::is_some) && expected != system.term
+        })
+    });
+}
 
-    #[test]
-    fn the_two_orders_agree_where_rules_end_and_do_not_overlap(system in systems(Kind::TerminatingAndDisjoint)) {
+#[test]
+fn the_two_orders_agree_where_rules_end_and_do_not_overlap() {
+    reaching(1500, 0.5, systems(Kind::TerminatingAndDisjoint), |system| {
         Pool::scope(|pool| {
-            let [lazy, innermost] = [false, true].map(|is_innermost| normal_form(pool, &system, is_innermost, 64 << 20));
+            let [lazy, innermost] =
+                [false, true].map(|is_innermost| normal_form(pool, &system, is_innermost, 64 << 20));
             // The term may have redexes of its own, and so may not end.
-            if let Ok(expected) = innermost {
-                assert_eq!(lazy, Ok(expected), "{}", system.describe());
-            }
+            let Ok(expected) = innermost else { return false };
+            assert_eq!(lazy, Ok(expected), "{}", system.describe());
+            expected != system.term.intern(pool)
+        })
+    });
+}
+
+/// `plain` runs most calls with no node, as the others do only once memoizing has failed to pay.
+#[test]
+fn every_engine_gives_one_result() {
+    let cases = (
+        prop_oneof![systems(Kind::Constructors), systems(Kind::TerminatingAndDisjoint)],
+        any::<bool>(),
+        any::<bool>(),
+    );
+    reaching(1500, 0.7, cases, |(system, is_innermost, is_cramped)| {
+        let [machine, plain] = [Engine::Machine, Engine::Plain].map(|engine| {
+            run_with(system.describe(), |options| {
+                (options.engine, options.innermost, options.format) = (engine, is_innermost, Format::Named);
+                options.limits =
+                    Limits::default().steps(2000).memory(if is_cramped { 1 << 10 } else { 64 << 20 });
+            })
         });
-    }
+        assert!(
+            machine == plain || [&*machine.0, &plain.0].concat().contains("stopped"),
+            "{}",
+            system.describe()
+        );
+        machine.1 == Outcome::Success && plain.1 == Outcome::Success
+    });
+}
 
-    /// `plain` runs most calls with no node, as the others do only once memoizing has failed to pay.
-    #[test]
-    fn every_engine_gives_one_result(system in prop_oneof![systems(Kind::Constructors), systems(Kind::TerminatingAndDisjoint)], is_innermost: bool, is_cramped: bool) {
-        let [machine, plain] = [Engine::Machine, Engine::Plain].map(|engine| run_with(system.describe(), |options| {
-            (options.engine, options.innermost, options.format) = (engine, is_innermost, Format::Named);
-            options.limits = Limits::default().steps(2000).memory(if is_cramped { 1 << 10 } else { 64 << 20 });
-        }));
-        prop_assert!(machine == plain || [&*machine.0, &plain.0].concat().contains("stopped"), "{}", system.describe());
-    }
-
-    /// With no memory to spare, the store is collected whenever it has grown by half.
-    #[test]
-    fn collecting_changes_no_result(system in prop_oneof![systems(Kind::Any), systems(Kind::Constructors)], is_innermost: bool) {
+/// With no memory to spare, the store is collected whenever it has grown by half.
+#[test]
+fn collecting_changes_no_result() {
+    let cases = (prop_oneof![systems(Kind::Any), systems(Kind::Constructors)], any::<bool>());
+    reaching(1500, 0.2, cases, |(system, is_innermost)| {
         Pool::scope(|pool| {
             match [64 << 20, 1].map(|memory| normal_form(pool, &system, is_innermost, memory)) {
-                [_, Err(Stop::Memory | Stop::Steps)] | [Err(Stop::Memory | Stop::Steps), _] => {}
-                [roomy, cramped] => assert_eq!(roomy, cramped, "{}", system.describe()),
+                [_, Err(Stop::Memory | Stop::Steps)] | [Err(Stop::Memory | Stop::Steps), _] => false,
+                [roomy, cramped] => {
+                    assert_eq!(roomy, cramped, "{}", system.describe());
+                    cramped.is_ok_and(|normal| normal != system.term.intern(pool))
+                }
             }
-        });
-    }
+        })
+    });
 }
 
 const OMEGA: &str = r"((\x. x x) (\x. x x))";

@@ -1,7 +1,7 @@
 //! Single steps, traces and pictures.
 
 use crate::common::naive::{Tree, closed_trees};
-use crate::common::run_with;
+use crate::common::{reaching, run_with};
 use lamnorm::session::Outcome;
 use lamnorm::{Evaluation, Format, Limits, Pool, Printer, Reducer, Stepper, Term};
 use proptest::prelude::*;
@@ -10,7 +10,7 @@ const EVALUATIONS: [Evaluation; 5] =
     [Evaluation::Normal, Evaluation::Applicative, Evaluation::Name, Evaluation::Value, Evaluation::Head];
 
 /// The tree's text with binder names from a small set, which includes its free names. Some variables are
-/// captured on the way, which only makes it another term, and reduction then has to rename often.
+/// captured on the way, which only makes it another term, and reduction then sometimes has to rename.
 fn with_clashing_names(tree: &Tree, scope: &mut Vec<&'static str>) -> String {
     match tree {
         Tree::Var(index) => scope[scope.len() - 1 - *index as usize].to_owned(),
@@ -30,57 +30,82 @@ fn normal_form<'p>(pool: Pool<'p>, term: Term<'p>) -> Option<Term<'p>> {
     Reducer::new(pool).with_limits(Limits::default().steps(5000)).nf(pool.anonymous(term)).ok()
 }
 
-proptest! {
-    #![proptest_config(crate::common::seeded(600))]
-
-    #[test]
-    fn steps_keep_the_normal_form_and_read_back(tree in closed_trees()) {
+#[test]
+fn steps_keep_the_normal_form_and_read_back() {
+    reaching(600, 0.005, closed_trees(), |tree| {
         Pool::scope(|pool| {
             let start = pool.parse_as_written(&with_clashing_names(&tree, &mut Vec::new())).unwrap();
-            let Some(normal) = normal_form(pool, start) else { return };
+            let Some(normal) = normal_form(pool, start) else { return false };
+            let mut has_renamed = false;
             for evaluation in EVALUATIONS {
                 let (mut stepper, mut term) = (Stepper::new(pool).with_evaluation(evaluation), start);
-                for step in stepper.steps(start).take(40).map(Result::unwrap).take_while(|step| step.term.size() < 2000_u32.into()) {
+                for step in stepper
+                    .steps(start)
+                    .take(40)
+                    .map(Result::unwrap)
+                    .take_while(|step| step.term.size() < 2000_u32.into())
+                {
                     term = step.term;
-                    assert_eq!(pool.parse_as_written(&Printer::default().as_written(term).unwrap()), Ok(term));
+                    has_renamed |= !step.renamed.is_empty();
+                    assert_eq!(
+                        pool.parse_as_written(&Printer::default().as_written(term).unwrap()),
+                        Ok(term)
+                    );
                 }
                 if stepper.next_redex(term).unwrap().is_none() {
                     assert_eq!(normal_form(pool, term), Some(normal));
                     match evaluation {
-                        Evaluation::Normal | Evaluation::Applicative => assert_eq!(pool.anonymous(term), normal),
-                        Evaluation::Head => assert_eq!(Reducer::new(pool).hnf(pool.anonymous(start)), Ok(pool.anonymous(term))),
-                        Evaluation::Name => assert_eq!(Reducer::new(pool).whnf(pool.anonymous(start)), Ok(pool.anonymous(term))),
+                        Evaluation::Normal | Evaluation::Applicative => {
+                            assert_eq!(pool.anonymous(term), normal)
+                        }
+                        Evaluation::Head => assert_eq!(
+                            Reducer::new(pool).hnf(pool.anonymous(start)),
+                            Ok(pool.anonymous(term))
+                        ),
+                        Evaluation::Name => assert_eq!(
+                            Reducer::new(pool).whnf(pool.anonymous(start)),
+                            Ok(pool.anonymous(term))
+                        ),
                         _ => {}
                     }
                 }
             }
-        });
-    }
+            has_renamed
+        })
+    });
+}
 
-    #[test]
-    fn normal_order_ends_at_the_normal_form(tree in closed_trees(), eta: bool) {
-        let Some(expected) = tree.nf() else { return Ok(()) };
+#[test]
+fn normal_order_ends_at_the_normal_form() {
+    reaching(600, 0.5, (closed_trees(), any::<bool>()), |(tree, eta)| {
+        let Some(expected) = tree.nf() else { return false };
         Pool::scope(|pool| {
             let term = tree.intern(pool);
-            let last = Stepper::new(pool).with_eta(eta).steps(term).last().map_or(term, |step| step.unwrap().term);
+            let last =
+                Stepper::new(pool).with_eta(eta).steps(term).last().map_or(term, |step| step.unwrap().term);
             assert_eq!(last, if eta { expected.eta() } else { expected }.intern(pool));
-        });
-    }
+            last != term
+        })
+    });
+}
 
-    #[test]
-    fn every_redex_keeps_the_normal_form(tree in closed_trees()) {
+#[test]
+fn every_redex_keeps_the_normal_form() {
+    reaching(600, 0.4, closed_trees(), |tree| {
         Pool::scope(|pool| {
             let (term, mut stepper) = (tree.intern(pool), Stepper::new(pool));
             let redexes = stepper.redexes(term).unwrap();
             assert_eq!(redexes.first(), stepper.next_redex(term).unwrap().as_ref());
+            let (has_choice, normal) = (redexes.len() > 1, tree.nf());
             for redex in redexes {
                 let next = stepper.contract(term, redex).unwrap().unwrap().term;
-                if let Some(normal) = tree.nf() {
+                if let Some(normal) = &normal {
                     assert_eq!(normal_form(pool, next), Some(normal.intern(pool)));
                 }
             }
-        });
-    }
+            has_choice && normal.is_some()
+        })
+    });
 }
 
 fn trace(source: &str, evaluation: Evaluation, format: Format) -> String {
