@@ -1,12 +1,12 @@
 //! Hash-consing of heap objects through a lossy cache: the machine's memoization.
 //!
-//! Two thunks with the same code and captures are one thunk, and so are evaluated once. Captures that differ
-//! may come to have equal values, so an object is looked up again under those values: a closure when it is
-//! made, and a thunk when it is entered. A thunk is filed under them once more when it has its own.
+//! Two thunks with the same code and captures are one thunk, and so are evaluated once. Captures that differ may
+//! come to have equal values, so an object is looked up again with those values as its key: a closure when it is
+//! made, and a thunk when it is entered. A thunk is inserted once more when it has its own value.
 //!
 //! That turns some exponential terms linear, and slows down the terms that never repeat themselves. So each
-//! thunk records the steps that it took, each hit is credited with them, and a [policy](super::policy)
-//! decides from the accounts when the cache is on.
+//! thunk records the steps that it took, each hit counts those as saved, and a [policy](super::policy)
+//! decides from the savings when the cache is on.
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ use super::stack::Frame;
 
 /// Savings compound exponentially. Capping each keeps the 32-bit clock meaningful.
 pub const MAX_CREDIT: u32 = 1 << 20;
-/// A thunk that took this many steps is filed again, since the cache may have lost it meanwhile.
+/// A thunk that took this many steps is inserted again, since the cache may have evicted it meanwhile.
 const WORTH_REINSERTING: u32 = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -60,7 +60,7 @@ impl Cache {
         self.clock = self.clock.wrapping_add(added as u32);
     }
 
-    /// Returns an earlier duplicate of the thunk at `new..*top` and frees the thunk, or else files it.
+    /// Returns an earlier duplicate of the thunk at `new..*top` and frees the thunk, or else inserts it.
     #[inline(always)]
     pub fn intern_thunk(&mut self, words: &mut [u32], codes: &[Code], new: usize, top: &mut usize) -> Ref {
         let Some(duplicate) = self.find_or_insert(words, new, top) else { return new as Ref };
@@ -98,7 +98,7 @@ impl Cache {
         true
     }
 
-    /// Frees the object at `new..*top` and returns its duplicate, if the cache has one. Otherwise it files the object.
+    /// Frees the object at `new..*top` and returns its duplicate, if the cache has one. Otherwise it inserts the object.
     #[inline(always)]
     fn find_or_insert(&mut self, words: &[u32], new: usize, top: &mut usize) -> Option<Ref> {
         let (code, captures) = (words[new], &words[new + HEADER_WORDS..*top]);
@@ -124,7 +124,8 @@ impl Cache {
         Some(duplicate)
     }
 
-    /// The two lines for `hash`. A new object takes the second, and moves to the first when it is found again.
+    /// The two lines for `hash`. A new object takes the second, and moves to the first when it is found again. Most
+    /// objects never are, and would otherwise evict those that are.
     #[inline(always)]
     fn pair_mut(&mut self, hash: u32) -> &mut [Line; 2] {
         let pairs = self.lines.as_chunks_mut().0;
@@ -142,7 +143,7 @@ impl Cache {
         *proven = line;
     }
 
-    /// Files an object that is already on the heap.
+    /// Inserts an object that is already on the heap.
     #[inline]
     pub fn insert(&mut self, words: &[u32], codes: &[Code], object: Ref) {
         let code = Header(words[object as usize]).code();
@@ -153,6 +154,7 @@ impl Cache {
         }
     }
 
+    /// Counts the cost of `thunk` as saved, or marks it to be counted once it is known.
     #[inline(always)]
     fn note_hit(&mut self, words: &mut [u32], codes: &[Code], mut thunk: usize) {
         let cost = loop {

@@ -25,13 +25,15 @@ pub type CodeId = u32;
 /// In a [`Code`], which loads its constants into registers, every operand is a register.
 pub type Register = u8;
 
+/// Lists of registers are copied this many at a time. Four fit in a word, and few bodies have more.
 pub const CHUNK: usize = 4;
 pub type Chunk<Item> = [Item; CHUNK];
 /// The objects that a [`Code`] can describe without its listing.
 pub const INLINE_MAKES: usize = 2;
 
+// A body with more arguments, operands or pushes than these is split in two. They are as large as lets all of one
+// step fit in the registers that a byte can number.
 pub const MAX_ARITY: u32 = 16;
-pub const INERT: u8 = u8::MAX;
 pub const MAX_CAPTURES: u32 = 144;
 pub const MAX_PUSHES: usize = 16;
 /// The most operands that one body compiles before its head. Each is at most one constant or one object.
@@ -59,7 +61,7 @@ pub const fn static_object(number: usize) -> Ref {
 
 /// A variable applied to an argument, or such an application applied to one more. It captures the two.
 pub const STUCK: CodeId = 0;
-/// A thunk under evaluation whose captures have been let go.
+/// A thunk under evaluation whose captures the collector has freed.
 pub const BLACKHOLE: CodeId = 1;
 /// The part of a program's input that has not been read yet.
 pub const INPUT: CodeId = 2;
@@ -68,6 +70,9 @@ pub const KNOT: CodeId = 3;
 /// The fixed-point combinator. It ties a knot where the λ-term would unfold a new copy for each call.
 pub const FIXED_POINT: CodeId = 4;
 
+/// The arity of an object that has no body to run.
+pub const INERT: u8 = u8::MAX;
+
 /// An object to make, with at most a chunk of captures.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Make {
@@ -75,7 +80,7 @@ pub struct Make {
     pub captures: Chunk<Register>,
 }
 
-/// It fills one cache line.
+/// What an object does when it is entered. It fills one line of the processor's cache.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub struct Code {

@@ -7,11 +7,18 @@
 use super::cache::Line;
 use super::code::{BLACKHOLE, CHUNK, CodeId, FIRST_STATIC};
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED};
-use super::pacing::NURSERY;
+use super::pacing::{NURSERY, SMALLEST_NURSERY};
 use super::program::Program;
 use super::runtime::Runtime;
 use crate::budget::{Meter, Stop};
 use crate::memo::Metered;
+
+/// The cache is reviewed each time that the nursery fills, so with the cache on the nursery starts small again.
+const FIRST_NURSERY_WITH_CACHE: usize = NURSERY / 4;
+/// Tracing a code costs about as much as copying this many words.
+const WORDS_PER_CODE: usize = 4;
+/// The copy buffer is kept between collections, unless a large one has grown it past this.
+const KEPT_BUFFER: usize = 4 * NURSERY;
 
 impl Runtime<'_> {
     /// Makes room in the nursery, and returns where `object` is afterwards.
@@ -21,11 +28,12 @@ impl Runtime<'_> {
         let used = self.heap.top - self.heap.young as usize;
         // The nursery grows in place, so that a small term touches little memory, and a short trial of the
         // cache is reviewed in time.
-        let size = if used + used / 4 < self.nursery() {
-            self.nursery().min(used + used.min(NURSERY) + 1024)
+        let is_nearly_full_size = used + used / 4 >= self.nursery();
+        let size = if !is_nearly_full_size {
+            self.nursery().min(used + used.min(NURSERY) + SMALLEST_NURSERY)
         } else {
             self.collect(&mut object)?;
-            if self.cache.is_on() { self.nursery().min(NURSERY / 4) } else { self.nursery() }
+            if self.cache.is_on() { self.nursery().min(FIRST_NURSERY_WITH_CACHE) } else { self.nursery() }
         };
         self.move_limit(self.heap.young as usize + size)?;
         Ok(object)
@@ -76,7 +84,7 @@ impl Runtime<'_> {
             copier.forward_value(thunk);
         }
         let mut cached = Vec::new();
-        // Backwards, so that the first line of each pair is filed last and is first again.
+        // Backwards, so that the first line of each pair is inserted last and is first again.
         for line in cache.lines.iter_mut().rev().filter(|line| line.object >= boundary) {
             meter.tick(|| footprint + copier.footprint())?;
             cached.extend(copier.keep_cached(std::mem::take::<Line>(line).object));
@@ -86,7 +94,7 @@ impl Runtime<'_> {
 
         let Copier { mut copies, statics, .. } = copier;
         heap.top = boundary as usize + copies.len();
-        // Cached thunks that were filed twice are copied twice, so the copies can outgrow the originals.
+        // Cached thunks that have two lines are copied twice, so the copies can outgrow the originals.
         heap.words.resize(heap.words.len().max(heap.top), 0);
         heap.words[boundary as usize..heap.top].copy_from_slice(&copies);
         heap.young = heap.top as Ref;
@@ -96,14 +104,18 @@ impl Runtime<'_> {
 
         if let Some(statics) = statics {
             statics.reset_unreached(program, &mut heap.words);
-            pacing.note_major(copies.len(), roots + 4 * program.codes.len(), meter.limits().memory);
+            pacing.note_major(
+                copies.len(),
+                roots + WORDS_PER_CODE * program.codes.len(),
+                meter.limits().memory,
+            );
         }
         if !cache.is_on() {
             pacing.note_survival(used, copies.len(), is_major);
         }
         pacing.roots = readback.entries() + held.len() + stack.height - stack.old;
         copies.clear();
-        copies.shrink_to(4 * NURSERY);
+        copies.shrink_to(KEPT_BUFFER);
         *buffer = copies;
         Ok(())
     }

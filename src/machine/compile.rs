@@ -14,7 +14,8 @@ use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, fix};
 use crate::reduce::Calculus;
 use crate::term::{Index, Term, View};
 
-/// A closed function of at most this size is compiled in place of a call to it.
+/// A closed function of at most this size is compiled in place of a call to it. That takes in the usual
+/// combinators and constructors, and keeps the code linear in the term.
 const INLINE_SIZE: u32 = 48;
 
 /// The program whose first static objects are these closed and distinct terms.

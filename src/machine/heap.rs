@@ -5,8 +5,8 @@
 //! 0        FIRST_STATIC     statics_end   young           top    limit
 //! ```
 //!
-//! An object is `[header, value, captures…]`. Its value is [`UNEVALUATED`], [`IN_PROGRESS`], or an object
-//! that is equal to it and further evaluated.
+//! An object is `[header, value, captures…]`. Its value is [`UNEVALUATED`], [`IN_PROGRESS`] (a blackhole), or an
+//! object that is equal to it and further evaluated.
 
 use super::code::{Code, CodeId, FIRST_STATIC};
 use super::program::Program;
@@ -56,7 +56,7 @@ impl Atom {
     }
 }
 
-/// An object's code, and in the top bits what [sharing](super::cache) has noted about it.
+/// An object's code, and in the top bits what the [cache](super::cache) has noted about it.
 #[derive(Clone, Copy)]
 pub struct Header(pub u32);
 

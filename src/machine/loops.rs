@@ -1,6 +1,6 @@
 //! Proof of a loop that involves no thunk, such as `(λx. x x) (λx. x x)`.
 //!
-//! Now and then the machine takes single steps under watch. If one evaluation enters the same function with
+//! Now and then the machine takes a few single steps, and looks at each. If one evaluation enters the same function with
 //! the same arguments twice, a term has reduced to itself at the head, and it has no weak head form.
 
 use super::code::Code;
@@ -10,6 +10,11 @@ use crate::budget::Stop;
 
 /// Calls with more arguments than this are not worth copying.
 const MAX_ARGUMENTS: usize = 64;
+
+/// Single steps are slow, so they are one in this many. A longer run still gets more of them, for longer loops.
+const STEPS_PER_WATCHED_STEP: u64 = 512;
+/// Enough to go twice round the loop of a small term.
+const LEAST_WATCHED_STEPS: u64 = 16;
 
 #[derive(Default)]
 pub struct LoopDetector {
@@ -22,9 +27,9 @@ pub struct LoopDetector {
 }
 
 impl LoopDetector {
-    /// Begins a watch that is short beside the `slice` of steps that follows it.
+    /// Starts to watch single steps, a few for each time `slice` of ordinary ones.
     pub fn begin(&mut self, slice: u64) {
-        self.steps_left = 16 + slice / 512;
+        self.steps_left = LEAST_WATCHED_STEPS + slice / STEPS_PER_WATCHED_STEP;
         self.forget();
     }
 
@@ -44,7 +49,7 @@ impl LoopDetector {
         let arity =
             heap.words.get(object as usize).map_or(0, |&header| codes[Header(header).code() as usize].arity);
         // Only calls are watched. A thunk is rightly entered again after it was postponed, and one that loops is
-        // caught by its mark.
+        // caught as a blackhole.
         if !(1..=stack.pending().len()).contains(&arity.into()) || stack.pending().len() > MAX_ARGUMENTS {
             return Ok(());
         }

@@ -97,7 +97,7 @@ impl Program<'_> {
             self.listings.extend(captures.chunks(CHUNK).map(pack));
         }
         self.listings.extend(body.pushes.chunks(CHUNK).map(pack));
-        // An object is as long as its description. Cache may make each one again, and also the thunk that
+        // An object is as long as its description. The cache may make each one again, and also the thunk that
         // a step enters or updates.
         self.headroom = self.headroom.max(2 * body.makes.len() + SPARE_WORDS);
 

@@ -8,6 +8,11 @@ use super::runtime::Runtime;
 use crate::budget::Stop;
 use crate::term::{Index, Term};
 
+/// The search for a cycle runs each time that the depth has doubled, so it costs little. A longer cycle is left to
+/// the prover.
+const FIRST_CYCLE_SEARCH: usize = 256;
+const LONGEST_CYCLE: usize = 1024;
+
 /// What to do with the next finished term.
 #[derive(Clone, Copy)]
 enum Task {
@@ -70,9 +75,9 @@ impl Readback<'_> {
     fn begin(&mut self, key: ValueAtDepth) -> Result<(), Stop> {
         self.unfinished.push((key, self.tasks.len()));
         if self.unfinished.len() > self.search_at {
-            self.search_at = 2 * self.unfinished.len() + 256;
+            self.search_at = 2 * self.unfinished.len() + FIRST_CYCLE_SEARCH;
             let mut seen = FxHashSet::default();
-            if !self.unfinished.iter().rev().take(1024).all(|&((value, _), _)| seen.insert(value)) {
+            if !self.unfinished.iter().rev().take(LONGEST_CYCLE).all(|&((value, _), _)| seen.insert(value)) {
                 return Err(Stop::Loop);
             }
         }

@@ -15,24 +15,29 @@ use crate::budget::{Meter, Rival, Stats, Stop};
 use crate::memo::Metered;
 use crate::term::Pool;
 
-/// Steps between checks of the limits. They start few, so that a small loop is seen at once.
+/// The steps in a time slice, between two checks of the limits. The first is short, so that a small loop is seen at
+/// once. The longest takes about a millisecond, so that an interrupt is prompt.
 const FIRST_SLICE: u64 = 1 << 9;
 const LONGEST_SLICE: u64 = 1 << 15;
 
-/// The world outside a running term.
+/// The stack grows by one part in this many, and by at most 16 MB, so that it never far overshoots the memory limit.
+const STACK_GROWTH: usize = 8;
+const LARGEST_STACK_GROWTH: usize = 1 << 22;
+
+/// The input and output of a running term.
 pub(super) trait Host {
     /// Gives a value to the unread input `object`.
     fn read(&mut self, _object: Ref, _heap: &mut Heap) -> Result<(), Stop> {
         unreachable!("only a host that reads makes input")
     }
 
-    /// Called often during a long evaluation.
+    /// Sends on the output so far. It is called after each time slice.
     fn flush(&mut self) -> Result<(), Stop> {
         Ok(())
     }
 }
 
-/// A term that is only being normalized has none.
+/// A term that is only being normalized has no input or output.
 impl Host for () {}
 
 pub(super) struct Runtime<'p> {
@@ -56,7 +61,7 @@ pub(super) struct Runtime<'p> {
     pub fuel: i64,
     pub granted: i64,
     pub slice: u64,
-    /// The binders gone under by [`Self::credit_binders`]. They are no steps, but they are work.
+    /// The binders that reading back has gone under. They are not β-steps, but they are work.
     binders_entered: u64,
     /// The nodes read back, or the characters written.
     pub output: u64,
@@ -71,7 +76,6 @@ impl<'p> Runtime<'p> {
             heap: Heap::new(&program),
             program,
             stack: Stack::new(),
-
             cache: Cache::default(),
             policy: Policy::default(),
             pacing: Pacing::default(),
@@ -106,12 +110,13 @@ impl<'p> Runtime<'p> {
     pub fn whnf(&mut self, object: Ref, host: &mut impl Host) -> Result<Ref, Stop> {
         match self.run(object) {
             (value, Pause::Done) => Ok(value),
-            (object, pause) => self.serve(object, pause, host),
+            (object, pause) => self.resume(object, pause, host),
         }
     }
 
+    /// Deals with each pause of the evaluator, and resumes it, until it has a value.
     #[cold]
-    fn serve(&mut self, mut object: Ref, mut pause: Pause, host: &mut dyn Host) -> Result<Ref, Stop> {
+    fn resume(&mut self, mut object: Ref, mut pause: Pause, host: &mut dyn Host) -> Result<Ref, Stop> {
         let mut detector = LoopDetector::default();
         loop {
             match pause {
@@ -157,7 +162,7 @@ impl<'p> Runtime<'p> {
         steps
     }
 
-    /// Pays in advance for going under `binders`, which the evaluator will count as β-steps.
+    /// Adds the fuel for going under `binders`, which the evaluator cannot tell from β-steps.
     pub fn credit_binders(&mut self, binders: u32) {
         self.fuel += i64::from(binders);
         self.binders_entered += u64::from(binders);
@@ -167,7 +172,7 @@ impl<'p> Runtime<'p> {
         (self.granted - self.fuel).max(0) as u64
     }
 
-    /// Charges the meter for the fuel fuel_used.
+    /// Charges the meter for the fuel used.
     pub fn charge_fuel(&mut self) -> Result<(), Stop> {
         let fuel_used = self.fuel_used();
         self.granted -= fuel_used as i64;
@@ -178,7 +183,7 @@ impl<'p> Runtime<'p> {
         let steps = self.meter.stats().steps + self.binders_entered + self.output;
         let totals = Totals { steps, saved: self.cache.saved + self.cache.heat.saved(), output: self.output };
         let lines = self.policy.review(totals, self.meter.limits().memory);
-        // The first spell is all that a short run has, so it keeps its small opening balance.
+        // The first trial is all that a short run has, so it keeps its small opening balance.
         if lines > 0 && !self.cache.is_on() && self.meter.stats.steps > 0 {
             self.cache.heat.reopen(self.policy.planned() / 2);
         }
@@ -187,7 +192,7 @@ impl<'p> Runtime<'p> {
 
     pub fn grow_stack(&mut self) -> Result<(), Stop> {
         let length = self.stack.words.len();
-        let more = (length / 8).clamp(4 * REGISTERS, 1 << 22);
+        let more = (length / STACK_GROWTH).clamp(4 * REGISTERS, LARGEST_STACK_GROWTH);
         if length + more > MAX_HEIGHT {
             return Err(Stop::Capacity);
         }

@@ -19,7 +19,7 @@ pub struct Frame {
     /// The thunk to update with the value, or to enter after it. It is 0 if the caller of the evaluator waits.
     pub thunk: Ref,
     base: u32,
-    /// The time when it began, by the clock that [sharing](super::cache) keeps.
+    /// The time when it began, by the clock that the [cache](super::cache) keeps.
     pub began: u32,
 }
 

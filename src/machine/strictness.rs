@@ -9,7 +9,11 @@ use super::body::{Body, Operand};
 use super::code::{Code, FIRST_CAPTURE, FIRST_LOCAL, FIRST_STATIC, Register, constant_register};
 use super::heap::{HEADER_WORDS, Header, Ref, UNEVALUATED, resolve};
 
+/// As many as fit in the spare bytes of a [`Code`].
 const LONGEST: usize = 3;
+
+/// A closure that is found strict is marked, so each search need only reach the marked closures just below it.
+const SEARCH_DEPTH: u8 = 2;
 
 /// The registers along `f (g (x …) …) …`. Each is evaluated if all before it are strict functions.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,7 +69,7 @@ pub fn needed_first(words: &mut [u32], codes: &[Code], at: usize) -> Option<Ref>
     let (&function, arguments) = code.demands.registers().split_first()?;
     let mut object = known(words, code, at, function)?;
     for &register in arguments {
-        if !is_strict(words, codes, object, 2) {
+        if !is_strict(words, codes, object, SEARCH_DEPTH) {
             break;
         }
         object = known(words, code, at, register)?;

@@ -1,7 +1,7 @@
 //! Which step runs each body.
 
 use super::shapes::{application, cell, constructor, flip, nested, small};
-use super::{Step, large};
+use super::{Step, general};
 use crate::machine::body::Body;
 use crate::machine::code::{CHUNK, Code, FIRST_LOCAL, SELF_REGISTER};
 
@@ -29,7 +29,7 @@ pub fn step_for(body: &Body, given: u32, constants: usize, codes: &[Code]) -> St
         (3, _) if is_constructor => constructor::<3>,
         (1, _) if is_application => application::<1, 2>,
         (2, _) if is_application => application::<2, 3>,
-        _ if constants > CHUNK || width > CHUNK || body.pushes.contains(&SELF_REGISTER) => large,
+        _ if constants > CHUNK || width > CHUNK || body.pushes.contains(&SELF_REGISTER) => general,
         _ if is_flip => flip,
         _ if is_nested && body.objects().all(|(_, passed)| passed.len() <= 2) => nested::<2>,
         _ if is_nested => nested::<CHUNK>,
@@ -40,7 +40,7 @@ pub fn step_for(body: &Body, given: u32, constants: usize, codes: &[Code]) -> St
         (_, 0) => small_step::<false, 0>(width, pushes),
         (_, 1) => small_step::<false, 1>(width, pushes),
         (_, 2) => small_step::<false, 2>(width, pushes),
-        _ => large,
+        _ => general,
     }
 }
 
@@ -54,6 +54,6 @@ fn small_step<const IS_THUNK: bool, const MAKES: usize>(width: usize, pushes: us
         (3, ..=2) => small::<IS_THUNK, MAKES, 3, 2>,
         (..=CHUNK, ..=2) => small::<IS_THUNK, MAKES, CHUNK, 2>,
         (..=CHUNK, ..=CHUNK) => small::<IS_THUNK, MAKES, CHUNK, CHUNK>,
-        _ => large,
+        _ => general,
     }
 }

@@ -3,7 +3,7 @@
 //! This is threaded code. Each [`Code`] names the function that runs it, and each such function ends by calling
 //! the next, which an optimized build turns into a jump. One loop with every case in it is much slower,
 //! because its variables do not fit the processor's registers. Nothing depends on the jumps: a chain of calls
-//! returns after a few calls_left, and [`Runtime::run`] starts another.
+//! returns when it is [`LONGEST_CHAIN`] long, and [`Runtime::run`] starts another.
 
 mod choice;
 mod registers;
@@ -38,13 +38,14 @@ pub enum Pause {
     Hot,
 }
 
-/// The longest chain of calls. An unoptimized build keeps a stack frame for each.
-const LONGEST_CHAIN: i64 = if cfg!(debug_assertions) { 8 } else { 256 };
+/// The most calls in a chain: enough that starting the next chain costs nothing to speak of. An unoptimized build
+/// keeps a big stack frame for each call, so its chains are short.
+const LONGEST_CHAIN: i64 = if cfg!(unoptimized) { 8 } else { 256 };
 
-/// With sharing on, tail calls keep their frames up to this height, so that each has its cost recorded.
+/// With the cache on, tail calls keep their frames up to this height, so that each has its cost recorded.
 const UNSQUEEZED_HEIGHT: usize = 1 << 18;
 
-/// A function that enters an object of some code.
+/// A function that runs an object of some code.
 pub type Step = for<'a> fn(&mut Evaluator<'a>, &'a Code, Ref, Tops) -> Pause;
 
 /// Where the stack and the heap end. They change at every step, so they are passed along and not stored.
@@ -131,7 +132,7 @@ impl<'a> Evaluator<'a> {
                 // An atom is past the end of the heap.
                 _ => return stuck::<CACHED>(self, &self.codes[STUCK as usize], object, tops),
             };
-            return if CACHED { shared } else { code.step }(self, code, object, tops);
+            return if CACHED { cached } else { code.step }(self, code, object, tops);
         }
     }
 
@@ -294,7 +295,7 @@ fn apply_partially<'a, const CACHED: bool>(
 }
 
 /// Runs any code while the cache is off.
-fn large<'a>(run: &mut Evaluator<'a>, code: &'a Code, object: Ref, tops: Tops) -> Pause {
+fn general<'a>(run: &mut Evaluator<'a>, code: &'a Code, object: Ref, tops: Tops) -> Pause {
     if run.base + usize::from(code.arity) > tops.stack {
         return apply_partially::<false>(run, code, object, tops);
     }
@@ -306,7 +307,7 @@ fn large<'a>(run: &mut Evaluator<'a>, code: &'a Code, object: Ref, tops: Tops) -
 
 /// Enters any object while the cache is on.
 #[inline(never)]
-fn shared<'a>(run: &mut Evaluator<'a>, code: &'a Code, object: Ref, mut tops: Tops) -> Pause {
+fn cached<'a>(run: &mut Evaluator<'a>, code: &'a Code, object: Ref, mut tops: Tops) -> Pause {
     let at = object as usize;
     match Header(run.heap[at]).code() {
         STUCK => return stuck::<true>(run, code, object, tops),

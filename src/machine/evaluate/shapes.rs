@@ -1,9 +1,9 @@
 //! Quicker steps for the commonest shapes of code, while the cache is off.
 //!
-//! Each does what [`large`] does, but knows the lengths of its lists, or more, and so has less to look up.
+//! Each does what [`general`] does, but knows the lengths of its lists, or more, and so has less to look up.
 
 use super::registers::Registers;
-use super::{Evaluator, Pause, Tops, apply_partially, large};
+use super::{Evaluator, Pause, Tops, apply_partially, general};
 use crate::machine::code::{CHUNK, Code, FIRST_CAPTURE, REGISTERS, Register};
 use crate::machine::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
 use crate::machine::stack::{FRAME_WORDS, Frame};
@@ -24,7 +24,7 @@ pub fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, c
         return unsaturated(run, code, object, tops);
     }
     if IS_THUNK && object < run.young {
-        return large(run, code, object, tops);
+        return general(run, code, object, tops);
     }
     let Some(mut registers) = Registers::at(run.stack, tops.stack) else {
         return run.pause(Pause::StackFull, object, tops);
@@ -66,7 +66,7 @@ pub fn nested<'a, const WIDTH: usize>(
     mut tops: Tops,
 ) -> Pause {
     if thunk < run.young {
-        return large(run, code, thunk, tops);
+        return general(run, code, thunk, tops);
     }
     let Some(mut registers) = Registers::at(run.stack, tops.stack) else {
         return run.pause(Pause::StackFull, thunk, tops);
