@@ -322,14 +322,14 @@ impl Meter {
 /// Other work that gets a turn each time that a run has doubled in length, and that can end the run.
 #[derive(Clone)]
 pub(crate) struct Rival<'a> {
-    /// It is given the bytes that the run holds.
+    /// It is given the steps that the run has taken, and the bytes that the run holds.
     turn: Option<Rc<RivalTurn<'a>>>,
     /// The count of steps at which the run began, and at which the next turn is due.
     start: u64,
     due: u64,
 }
 
-type RivalTurn<'a> = dyn Fn(usize) -> Result<(), Stop> + 'a;
+type RivalTurn<'a> = dyn Fn(u64, usize) -> Result<(), Stop> + 'a;
 
 impl Default for Rival<'_> {
     fn default() -> Self {
@@ -338,7 +338,7 @@ impl Default for Rival<'_> {
 }
 
 impl<'a> Rival<'a> {
-    pub fn new(first_turn: u64, turn: impl Fn(usize) -> Result<(), Stop> + 'a) -> Self {
+    pub fn new(first_turn: u64, turn: impl Fn(u64, usize) -> Result<(), Stop> + 'a) -> Self {
         Self { turn: Some(Rc::new(turn)), start: 0, due: first_turn }
     }
 
@@ -355,7 +355,7 @@ impl<'a> Rival<'a> {
     #[cold]
     pub fn take_turn(&mut self, steps: u64, held: usize) -> Result<(), Stop> {
         self.due = steps.saturating_add(steps - self.start);
-        self.turn.as_ref().map_or(Ok(()), |turn| turn(held))
+        self.turn.as_ref().map_or(Ok(()), |turn| turn(steps - self.start, held))
     }
 }
 

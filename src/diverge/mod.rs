@@ -80,7 +80,7 @@ impl<'p> Prover<'p> {
         }
         let limits = self.limits.started();
         let (mut attempt, mut steps_left) =
-            (Attempt::new(self.pool, form, term), limits.steps.unwrap_or(u64::MAX));
+            (ProofSearch::new(self.pool, form, term), limits.steps.unwrap_or(u64::MAX));
         let mut round = FIRST_ROUND;
         while !attempt.has_given_up() {
             if steps_left == 0 {
@@ -97,7 +97,7 @@ impl<'p> Prover<'p> {
 
 /// The search for one proof, which can be given its work a piece at a time.
 #[derive(Debug)]
-pub(crate) struct Attempt<'p> {
+pub(crate) struct ProofSearch<'p> {
     pool: Pool<'p>,
     form: Form,
     term: Term<'p>,
@@ -106,7 +106,7 @@ pub(crate) struct Attempt<'p> {
     loose: LooseIndices<'p>,
 }
 
-impl<'p> Attempt<'p> {
+impl<'p> ProofSearch<'p> {
     pub fn new(pool: Pool<'p>, form: Form, term: Term<'p>) -> Self {
         let precisions =
             PRECISIONS.iter().map(|&(depth, keeps_fingerprints)| Precision { depth, keeps_fingerprints });

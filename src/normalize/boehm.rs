@@ -12,6 +12,9 @@ use crate::term::{Pool, Term, spine};
 pub const ELLIPSIS: &str = "…";
 pub const BOTTOM: &str = "⊥";
 
+/// The beginning of a term is shown unasked, so the prover gets less time for each of its parts.
+const LAST_TURN_FOR_BEGINNING: u64 = LAST_TURN / 16;
+
 /// Gives the head form of a term, or `None` if it is proved to have none.
 pub type HeadForms<'a, 'p> = &'a mut dyn FnMut(Term<'p>) -> Result<Option<Term<'p>>, Stop>;
 
@@ -39,11 +42,11 @@ impl<'p> Normalizer<'p> {
     /// As much of the Böhm tree as the limits allow for each part, with `…` for the rest.
     pub(crate) fn beginning(&self, term: Term<'p>, depth: u32) -> Result<Term<'p>, Stop> {
         let (pool, limits) = (self.pool, self.limits.started());
-        let mut head = |part| match head_form(&mut Calculus::new(pool, limits.clone()), part, LAST_TURN / 16)
-        {
-            Err(Stop::Steps | Stop::Memory) => Ok(Some(pool.free(ELLIPSIS))),
-            result => result,
-        };
+        let mut head =
+            |part| match head_form(&mut Calculus::new(pool, limits.clone()), part, LAST_TURN_FOR_BEGINNING) {
+                Err(Stop::Steps | Stop::Memory) => Ok(Some(pool.free(ELLIPSIS))),
+                result => result,
+            };
         boehm_tree(pool, term, depth, &mut Meter::new(limits.clone()), &mut head)
     }
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::boehm::{BOTTOM, ELLIPSIS, HeadForm};
 use super::{Normalizer, Turn, head_form};
-use crate::budget::{Limits, Meter, Stop};
+use crate::budget::{Limits, Meter, Stats, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::{Calculus, Form};
 use crate::term::{Index, Pool, Term, TermSet};
@@ -21,6 +21,8 @@ const FIRST_STEPS: u64 = 64;
 
 /// Each of a term's first few head reducts is compared with the other's, since the two may meet there.
 const MOST_REDUCTS: usize = 32;
+/// A head step copies the whole spine, so a long one counts as several steps.
+const ARGUMENTS_PER_STEP: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Verdict<'p> {
@@ -54,7 +56,9 @@ impl<'p> Normalizer<'p> {
     /// As for [`Self::equal`].
     pub fn difference(&mut self, one: Term<'p>, other: Term<'p>) -> Result<Option<[Term<'p>; 2]>, Stop> {
         let terms = [one, other].map(|term| self.pool.anonymous(term));
-        search(self.pool, terms, self.eta, &self.limits.started())
+        let (difference, stats) = search(self.pool, terms, self.eta, &self.limits.started());
+        self.stats = stats;
+        difference
     }
 
     /// Normal forms are the quickest way where they exist. So they are looked for first, and the search among
@@ -70,18 +74,16 @@ impl<'p> Normalizer<'p> {
         let found = Rc::new(Cell::new(None));
         let turn: Turn<'p> = Rc::new({
             let (found, limits) = (Rc::clone(&found), limits.clone());
-            move |steps, held| match search(
-                pool,
-                terms,
-                eta,
-                &limits.holding(held.saturating_sub(pool.footprint())).steps(steps),
-            ) {
-                Ok(difference) => {
-                    found.set(Some(difference.is_none()));
-                    Err(Stop::Undecided)
+            move |steps, held| {
+                let limits = limits.holding(held.saturating_sub(pool.footprint())).steps(steps);
+                match search(pool, terms, eta, &limits).0 {
+                    Ok(difference) => {
+                        found.set(Some(difference.is_none()));
+                        Err(Stop::Undecided)
+                    }
+                    Err(Stop::Steps | Stop::Memory | Stop::Undecided) => Ok(()),
+                    Err(stop) => Err(stop),
                 }
-                Err(Stop::Steps | Stop::Memory | Stop::Undecided) => Ok(()),
-                Err(stop) => Err(stop),
             }
         });
         let mut limit_met = None;
@@ -99,7 +101,11 @@ impl<'p> Normalizer<'p> {
         }
         let is_equal = match (normals, limit_met) {
             (_, Some(stop)) => return Err(stop),
-            ([None, None], _) => search(pool, terms, eta, &limits)?.is_none(),
+            ([None, None], _) => {
+                let (difference, stats) = search(pool, terms, eta, &limits);
+                self.stats = self.stats.then(stats);
+                difference?.is_none()
+            }
             // A term that is convertible with a normal form has that normal form.
             ([one, other], _) => one == other,
         };
@@ -107,13 +113,14 @@ impl<'p> Normalizer<'p> {
     }
 }
 
-/// Compares in rounds, each deeper and more patient than the last. A step is a β-step or a pair of subterms.
+/// Compares in rounds, each deeper than the last and with more steps for a head form. A step is a β-step or a pair
+/// of subterms.
 fn search<'p>(
     pool: Pool<'p>,
     [one, other]: [Term<'p>; 2],
     eta: bool,
     limits: &Limits,
-) -> Result<Option<[Term<'p>; 2]>, Stop> {
+) -> (Result<Option<Pair<'p>>, Stop>, Stats) {
     let mut search = Search {
         calculus: Calculus::new(pool, limits.clone()),
         meter: Meter::new(limits.clone()),
@@ -121,22 +128,10 @@ fn search<'p>(
         verdicts: Exact::default(),
         heads: FxHashMap::default(),
         depth_left: FIRST_DEPTH,
-        patience: FIRST_STEPS,
+        steps_per_head: FIRST_STEPS,
         was_cut_short: false,
     };
-    loop {
-        match search.decide(one, other)? {
-            Verdict::Equal => return Ok(None),
-            Verdict::Different(trees) => return Ok(Some(trees)),
-            Verdict::Unknown if !search.was_cut_short => return Err(Stop::Undecided),
-            Verdict::Unknown => {}
-        }
-        search.verdicts.clear();
-        search.heads.retain(|_, head| !matches!(head, Head::Unknown));
-        (search.depth_left, search.patience) =
-            (search.depth_left.saturating_mul(2), search.patience.saturating_mul(2));
-        search.was_cut_short = false;
-    }
+    (search.in_rounds(one, other), search.meter.stats())
 }
 
 #[derive(Clone, Copy)]
@@ -155,8 +150,8 @@ struct Search<'p> {
     heads: FxHashMap<Term<'p>, Head<'p>>,
     depth_left: u32,
     /// The steps that this round gives to one head form.
-    patience: u64,
-    /// Whether a deeper or more patient round could find more.
+    steps_per_head: u64,
+    /// Whether a later round could find more.
     was_cut_short: bool,
 }
 
@@ -168,7 +163,9 @@ impl Metered for Search<'_> {
     }
 
     fn footprint(&self) -> usize {
-        self.calculus.footprint() + self.verdicts.footprint() + 32 * self.heads.capacity()
+        self.calculus.footprint()
+            + self.verdicts.footprint()
+            + self.heads.capacity() * size_of::<(Term<'_>, Head<'_>)>()
     }
 }
 
@@ -199,6 +196,22 @@ impl<'p> Memoized<Pair<'p>> for Search<'p> {
 }
 
 impl<'p> Search<'p> {
+    fn in_rounds(&mut self, one: Term<'p>, other: Term<'p>) -> Result<Option<Pair<'p>>, Stop> {
+        loop {
+            match self.decide(one, other)? {
+                Verdict::Equal => return Ok(None),
+                Verdict::Different(trees) => return Ok(Some(trees)),
+                Verdict::Unknown if !self.was_cut_short => return Err(Stop::Undecided),
+                Verdict::Unknown => {}
+            }
+            self.verdicts.clear();
+            self.heads.retain(|_, head| !matches!(head, Head::Unknown));
+            self.depth_left = self.depth_left.saturating_mul(2);
+            self.steps_per_head = self.steps_per_head.saturating_mul(2);
+            self.was_cut_short = false;
+        }
+    }
+
     fn decide(&mut self, one: Term<'p>, other: Term<'p>) -> Result<Verdict<'p>, Stop> {
         match fix(self, [one, other]) {
             Err(Stop::Loop) => Ok(Verdict::Unknown),
@@ -227,8 +240,10 @@ impl<'p> Search<'p> {
             _ if term.is_normal() => Head::Found(term),
             Some(&known) => known,
             None => {
-                let patience = self.patience;
-                let head = match self.within(patience, |calculus| head_form(calculus, term, patience))? {
+                let steps_per_head = self.steps_per_head;
+                let head = match self
+                    .within(steps_per_head, |calculus| head_form(calculus, term, steps_per_head))?
+                {
                     Some(found) => found.map_or(Head::Missing, Head::Found),
                     None => Head::Unknown,
                 };
@@ -326,7 +341,7 @@ impl<'p> Search<'p> {
     /// `term`, and what it becomes by its first head steps, until it has none or repeats itself.
     fn head_reducts(&mut self, mut term: Term<'p>) -> Result<Vec<Term<'p>>, Stop> {
         let (mut reducts, mut seen) = (Vec::new(), TermSet::default());
-        let most = MOST_REDUCTS.max(self.patience.isqrt() as usize);
+        let most = MOST_REDUCTS.max(self.steps_per_head.isqrt() as usize);
         while seen.insert(term) {
             reducts.push(term);
             let mut form = HeadForm::of(term);
@@ -335,7 +350,7 @@ impl<'p> Search<'p> {
                 self.was_cut_short = true;
                 break;
             }
-            self.meter.spend(1 + form.arguments.len() as u64 / 8)?;
+            self.meter.spend(1 + form.arguments.len() as u64 / ARGUMENTS_PER_STEP)?;
             form.head = self.calculus.instantiate(body, form.arguments.remove(0))?;
             term = form.term(self.calculus.pool);
         }

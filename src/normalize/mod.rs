@@ -5,11 +5,11 @@ mod equal;
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 use crate::budget::{Limits, Meter, Rival, Stats, Stop};
-use crate::diverge::Attempt;
+use crate::diverge::ProofSearch;
 use crate::machine::Machine;
+use crate::memo::Metered;
 use crate::reduce::{Calculus, Form, Reducer};
 use crate::term::{Pool, Term};
 pub(crate) use boehm::{BOTTOM, ELLIPSIS, boehm_tree};
@@ -38,14 +38,17 @@ const FEW_STEPS: u64 = 40;
 /// The prover's first turn comes after this many steps of a run, and each later one when the run has doubled.
 const FIRST_TURN: u64 = 4096;
 
-/// At each turn the prover gets a few steps, and one more for each such stretch of time that the run has taken.
-/// That comes to about 1% of the run. A share of its steps would not do, since those of a term that grows for ever
-/// can be fifty times slower than others.
+/// At each turn the prover gets a few steps, and a share that is meant to be about 1% of the run's time. That time is
+/// estimated from the steps that the run has taken and the memory that it has filled, since the steps of a term that
+/// grows for ever are far slower than others. The clock would give another verdict on another computer.
 const LEAST_TURN: u64 = 32;
-const TIME_PER_PROVER_STEP: Duration = Duration::from_micros(24);
+const STEPS_PER_PROVER_STEP: u64 = 2048;
+const BYTES_PER_PROVER_STEP: usize = 4096;
 
-/// It gets this many steps when a limit is about to be reported.
+/// The prover gets this many steps when a limit is about to be reported. A short turn comes first, since that is
+/// enough for most terms, and gives each of the prover's depths a chance.
 const LAST_TURN: u64 = 50_000;
+const LAST_TURN_PER_SHORT_TURN: u64 = 32;
 
 /// Reduces terms, and tries meanwhile to prove that they diverge. This is what the command does.
 ///
@@ -167,10 +170,10 @@ impl<'p> Normalizer<'p> {
         let turn = prover_turn(self.pool, form, term, limits, other);
         let (result, stats) = if (self.engine, form) == (Engine::Machine, Form::Nf) {
             let mut machine = Machine::new(self.pool).with_limits(limits.clone());
-            (machine.nf_beside(term, rival(&turn)), machine.stats())
+            (machine.nf_beside(term, rival(&turn, self.pool.footprint())), machine.stats())
         } else {
             let mut calculus = Calculus::with_tables(self.pool, limits.clone(), self.engine != Engine::Plain);
-            calculus.rival = rival(&turn);
+            calculus.rival = rival(&turn, calculus.footprint());
             (calculus.reduce(form, term), calculus.meter.stats())
         };
         self.stats = self.stats.then(stats);
@@ -188,7 +191,7 @@ fn prover_turn<'p>(
     limits: &Limits,
     other: Option<Turn<'p>>,
 ) -> Turn<'p> {
-    let (attempt, limits) = (RefCell::new(Attempt::new(pool, form, term)), limits.clone());
+    let (attempt, limits) = (RefCell::new(ProofSearch::new(pool, form, term)), limits.clone());
     Rc::new(move |steps, held| {
         match attempt.borrow_mut().work(steps, &limits.holding(held.saturating_sub(pool.footprint()))) {
             Ok(true) => return Err(Stop::Diverges),
@@ -200,20 +203,20 @@ fn prover_turn<'p>(
     })
 }
 
-/// Gives `turn` its share of a run that starts now.
-fn rival<'p>(turn: &Turn<'p>) -> Rival<'p> {
-    let (turn, began) = (Rc::clone(turn), Instant::now());
-    Rival::new(FIRST_TURN, move |held| {
-        turn(LEAST_TURN + began.elapsed().div_duration_f64(TIME_PER_PROVER_STEP) as u64, held)
+/// Gives `turn` its share of a run that starts now, with `bytes_before` in use.
+fn rival<'p>(turn: &Turn<'p>, bytes_before: usize) -> Rival<'p> {
+    let turn = Rc::clone(turn);
+    Rival::new(FIRST_TURN, move |steps, held| {
+        let for_memory = held.saturating_sub(bytes_before) / BYTES_PER_PROVER_STEP;
+        turn(LEAST_TURN + steps / STEPS_PER_PROVER_STEP + for_memory as u64, held)
     })
 }
 
 /// Gives `turn` this many steps before a limit is reported.
 fn last_turn<'p>(result: Result<Term<'p>, Stop>, turn: &Turn<'p>, steps: u64) -> Result<Term<'p>, Stop> {
     match result {
-        // A short turn is enough for most, and gives every depth a chance.
         Err(stop @ (Stop::Steps | Stop::Memory)) => {
-            turn(steps / 32, 0).and_then(|()| turn(steps, 0)).and(Err(stop))
+            turn(steps / LAST_TURN_PER_SHORT_TURN, 0).and_then(|()| turn(steps, 0)).and(Err(stop))
         }
         result => result,
     }
@@ -227,7 +230,7 @@ fn head_form<'p>(
     last_steps: u64,
 ) -> Result<Option<Term<'p>>, Stop> {
     let turn = prover_turn(calculus.pool, Form::Hnf, term, calculus.meter.limits(), None);
-    calculus.rival = rival(&turn).after(calculus.meter.stats().steps);
+    calculus.rival = rival(&turn, calculus.footprint()).after(calculus.meter.stats().steps);
     let result = calculus.reduce(Form::Hnf, term);
     calculus.rival = Rival::default();
     match last_turn(result, &turn, last_steps) {
