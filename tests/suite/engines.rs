@@ -2,7 +2,7 @@
 
 use crate::common::{run_with, values};
 use lamnorm::session::{Engine, Outcome};
-use lamnorm::{Format, Limits, Machine, Pool, Printer, Reducer, Stop};
+use lamnorm::{Form, Format, Limits, Machine, Normalizer, Pool, Printer, Reducer, Stop};
 
 #[test]
 fn quicksort() {
@@ -155,7 +155,7 @@ fn the_cache_stays_on_between_its_savings() {
     assert_eq!(text, "16381");
 }
 
-/// The watch for loops looks at a few steps, so this tries every alignment of it with the postponed calls.
+/// The loop detector looks at a few steps, so this tries every alignment of those with the postponed calls.
 #[test]
 fn a_call_that_waits_for_its_argument_is_no_loop() {
     Pool::scope(|pool| {
@@ -164,5 +164,52 @@ fn a_call_that_waits_for_its_argument_is_no_loop() {
             let term = pool.lambda("z", pool.apply(pool.numeral(times), [function, pool.free("z")]));
             assert_eq!(Machine::new(pool).nf(term), Reducer::new(pool).nf(term));
         }
+    });
+}
+
+/// The machine's steps call each other in a chain. This run keeps going long after the cache is off, with no
+/// pause for the heap or the stack, so its chains have their full length. `.ci/run` also runs it unoptimized.
+#[test]
+fn a_chain_of_steps_fits_a_small_stack() {
+    let run = || {
+        Pool::scope(|pool| {
+            let term = pool
+                .parse(include_str!("../../benches/workloads/shift-20.lam").replace("(20 ", "(15 ").as_str());
+            let mut machine = Machine::new(pool);
+            (machine.nf(term.unwrap()).unwrap().as_boolean(), machine.stats().steps)
+        })
+    };
+    let (answer, steps) =
+        std::thread::Builder::new().stack_size(192 << 10).spawn(run).unwrap().join().unwrap();
+    assert!(answer == Some(true) && steps > 1_000_000, "{answer:?} in {steps} steps");
+}
+
+#[test]
+fn the_provers_share_does_not_depend_on_the_clock() {
+    let factorial = r"let pred = \n f x. n (\g h. h (g f)) (\u. x) (\u. u)
+        in let fact = \n. n (\x a b. b) (\a b. a) 1 (\f. n (fact (pred n) f)) in fact";
+    let run = || {
+        Pool::scope(|pool| {
+            let mut normalizer = Normalizer::new(pool);
+            (normalizer.reduce(Form::Nf, pool.parse(factorial).unwrap()).err(), normalizer.stats().steps)
+        })
+    };
+    let alone = run();
+    // The proof takes several turns, and threads that compete for the processor slow each other down.
+    assert!(alone.0 == Some(Stop::Diverges) && alone.1 > 4096, "{alone:?}");
+    for thread in [(); 6].map(|()| std::thread::spawn(run)) {
+        assert_eq!(thread.join().unwrap(), alone);
+    }
+}
+
+#[test]
+fn the_statistics_are_those_of_the_last_call() {
+    Pool::scope(|pool| {
+        let [long, one, other] = ["10 2", r"(\x. x) a", "b"].map(|term| pool.parse(term).unwrap());
+        let (mut used, mut fresh) = (Normalizer::new(pool), Normalizer::new(pool));
+        used.reduce(Form::Nf, long).unwrap();
+        assert_eq!(used.difference(one, other), fresh.difference(one, other));
+        // One pair of terms, and one β-step.
+        assert_eq!((used.stats().steps, fresh.stats().steps), (2, 2));
     });
 }

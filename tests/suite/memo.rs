@@ -1,10 +1,11 @@
 //! The combinator, on functions that have nothing to do with terms.
 
 use std::cell::Cell;
+use std::hint::black_box;
 use std::time::Duration;
 
 use lamnorm::memo::{Dense, DenseKey, Exact, Lossy, Table, memoize};
-use lamnorm::{Limits, Monitor, Stop};
+use lamnorm::{Folded, Limits, Monitor, Pool, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Number(usize);
@@ -81,4 +82,27 @@ fn a_deep_recursion_is_stopped_on_its_way_back() {
             down(n - 1)
         });
     assert_eq!(result, Err(Stop::Cancelled));
+}
+
+#[test]
+fn a_body_with_a_large_frame_does_not_overflow_the_stack() {
+    // A body may hold two copies of this, which is the margin that `fix` documents.
+    const FRAME: usize = 120 << 10;
+    let deep = || {
+        let sum = memoize(&mut Exact::default(), Limits::default(), 200_usize, |sum, n| {
+            let frame = black_box([1_u8; FRAME]);
+            Ok(if n == 0 { 0 } else { sum(n - 1)? + usize::from(black_box(&frame)[n]) })
+        });
+        let depth = Pool::scope(|pool| {
+            pool.numeral(200).fold(|top| match top {
+                Folded::App(_, depth) | Folded::Abs(depth) => {
+                    depth + usize::from(black_box([1_u8; FRAME])[depth])
+                }
+                Folded::Var(_) | Folded::Free(_) => 0,
+            })
+        });
+        (sum, depth)
+    };
+    let results = std::thread::Builder::new().stack_size(2 << 20).spawn(deep).unwrap().join().unwrap();
+    assert_eq!(results, (Ok(200), 202));
 }

@@ -1,46 +1,59 @@
 //! Laws that hold of all terms, checked on random ones.
 
 use crate::common::naive::{closed_trees, open_trees};
+use crate::common::reaching;
 use lamnorm::{Format, Limits, Machine, Pool, Printer, Reducer, Stop};
 use proptest::prelude::*;
 
-proptest! {
-    #![proptest_config(crate::common::seeded(1500))]
-
-    #[test]
-    fn engines_agree_with_the_naive_reducer(tree in open_trees()) {
+#[test]
+fn engines_agree_with_the_naive_reducer() {
+    reaching(1500, 0.5, open_trees(), |tree| {
         Pool::scope(|pool| {
             let term = tree.intern(pool);
+            let [whnf, hnf, nf] = [tree.whnf(), tree.hnf(), tree.nf()].map(|form| Some(form?.intern(pool)));
             for mut reducer in [Reducer::new(pool), Reducer::plain(pool)] {
-                if let Some(expected) = tree.whnf() {
-                    assert_eq!(reducer.whnf(term), Ok(expected.intern(pool)));
+                if let Some(expected) = whnf {
+                    assert_eq!(reducer.whnf(term), Ok(expected));
                 }
-                if let Some(expected) = tree.hnf() {
-                    assert_eq!(reducer.hnf(term), Ok(expected.intern(pool)));
+                if let Some(expected) = hnf {
+                    assert_eq!(reducer.hnf(term), Ok(expected));
                 }
-                if let Some(expected) = tree.nf() {
-                    assert_eq!(reducer.nf(term), Ok(expected.intern(pool)));
-                    assert_eq!(Machine::new(pool).nf(term), Ok(expected.intern(pool)));
+                if let Some(expected) = nf {
+                    assert_eq!(reducer.nf(term), Ok(expected));
+                    assert_eq!(Machine::new(pool).nf(term), Ok(expected));
                 }
                 assert_eq!(reducer.eta(term), Ok(tree.eta().intern(pool)));
             }
             assert_eq!(pool.check_invariants(), Ok(()));
-        });
-    }
+            nf.is_some_and(|normal| normal != term)
+        })
+    });
+}
 
-    /// Iterating makes runs that are long enough to collect, to switch the cache off and to be watched.
-    #[test]
-    fn the_machine_agrees_with_subst_on_long_runs(function in closed_trees(), start in open_trees(), times in 1..300_u32) {
+/// Iterating makes runs that are long enough to collect garbage, and to be searched for loops.
+#[test]
+fn the_machine_agrees_with_subst_on_long_runs() {
+    reaching(1500, 0.05, (closed_trees(), open_trees(), 1..300_u32), |(function, start, times)| {
         Pool::scope(|pool| {
             let term = pool.apply(pool.numeral(times), [function.intern(pool), start.intern(pool)]);
-            let subst = Reducer::new(pool).with_limits(Limits::default().steps(2000).memory(2 << 20)).nf(term);
-            let cramped = Limits::default().steps(100_000).memory(pool.footprint() + (256 << 10));
-            match (subst, Machine::new(pool).with_limits(cramped).nf(term)) {
-                (Err(Stop::Steps | Stop::Memory), _) | (_, Err(Stop::Steps | Stop::Memory)) => {}
-                (subst, machine) => assert_eq!(subst, machine),
+            let subst =
+                Reducer::new(pool).with_limits(Limits::default().steps(2000).memory(2 << 20)).nf(term);
+            if matches!(subst, Err(Stop::Steps | Stop::Memory)) {
+                return false;
             }
-        });
-    }
+            let cramped = Limits::default().steps(100_000).memory(pool.footprint() + (256 << 10));
+            let mut machine = Machine::new(pool).with_limits(cramped);
+            match machine.nf(term) {
+                Err(Stop::Steps | Stop::Memory) => return false,
+                result => assert_eq!(result, subst),
+            }
+            machine.stats().steps > 512
+        })
+    });
+}
+
+proptest! {
+    #![proptest_config(crate::common::seeded(1500))]
 
     #[test]
     fn printing_then_parsing_is_the_identity(tree in closed_trees(), ascii: bool) {

@@ -1,7 +1,7 @@
 //! Work that the machine must not repeat. Each limit is far below the steps that call by need would take.
 
 use crate::common::naive::{closed_trees, open_trees};
-use crate::common::run_with;
+use crate::common::{reaching, run_with};
 use lamnorm::{Format, Limits, Machine, Pool, Reducer, Stop, Term};
 use proptest::prelude::*;
 
@@ -36,7 +36,7 @@ fn a_function_that_is_called_again_shares_the_work_in_its_body() {
 
 #[test]
 fn the_cache_comes_back_in_a_loop_that_allocates_nothing() {
-    // The numeral outlasts the first spell. Then `f f f …` only moves arguments about, 2⁶⁴ times.
+    // The numeral outlasts the first trial. Then `f f f …` only moves arguments about, 2⁶⁴ times.
     let source = r"all (\f. 300 (300 f)) (64 (\f x. f f x) (\x. x) u)";
     let (text, outcome) = run_with(source, |options| {
         (options.format, options.limits) = (Format::Size, Limits::default().steps(20_000_000));
@@ -124,80 +124,105 @@ fn by_substitution<'p>(pool: Pool<'p>, term: Term<'p>) -> Option<Term<'p>> {
     normal.ok().filter(|normal| normal.size() < 20_000_u32.into())
 }
 
-/// The machine must reach `normal`, both with room and with so little memory that it collects often.
-fn agree<'p>(pool: Pool<'p>, term: Term<'p>, normal: Term<'p>) {
-    for spare in [256 << 10, 1 << 30] {
+/// The machine must reach `normal`, both with room and with so little memory that it collects often. Gives the
+/// steps that it took with room.
+fn agree<'p>(pool: Pool<'p>, term: Term<'p>, normal: Term<'p>) -> u64 {
+    let [_, steps] = [256 << 10, 1 << 30].map(|spare| {
         let limits = Limits::default().steps(20_000_000).memory(pool.footprint() + spare);
-        match Machine::new(pool).with_limits(limits).nf(term) {
+        let mut machine = Machine::new(pool).with_limits(limits);
+        match machine.nf(term) {
             Err(Stop::Memory) if spare < 1 << 30 => {}
-            machine => assert_eq!(machine, Ok(normal)),
+            result => assert_eq!(result, Ok(normal)),
         }
-    }
+        machine.stats().steps
+    });
+    steps
 }
 
-fn check<'p>(pool: Pool<'p>, term: Term<'p>) {
-    if let Some(normal) = by_substitution(pool, term) {
-        agree(pool, term, normal);
-    }
+/// Whether the term had a normal form to check.
+fn check<'p>(pool: Pool<'p>, term: Term<'p>) -> bool {
+    by_substitution(pool, term).map(|normal| agree(pool, term, normal)).is_some()
 }
 
-/// Other steps run while the cache is off. A large numeral that is read back first outlasts its opening spell.
-fn check_with_the_cache_off(sources: impl Iterator<Item = String>) {
+/// Reading this back outlasts the cache's first trial.
+const LARGE_NUMERAL: &str = r"\f. 300 (300 f)";
+/// The cache is then off for at least this many steps.
+const STEPS_WITH_THE_CACHE_OFF: u64 = 3 << 17;
+
+#[test]
+fn the_cache_is_off_after_a_large_numeral() {
     Pool::scope(|pool| {
-        let terms = sources.map(|source| pool.parse(&source).unwrap());
-        let known = terms.filter_map(|term| Some((term, by_substitution(pool, term)?)));
-        let numeral = (pool.parse(r"\f. 300 (300 f)").unwrap(), pool.numeral(90_000));
-        let (terms, normals): (Vec<_>, Vec<_>) = [numeral].into_iter().chain(known).unzip();
-        agree(pool, pool.apply(pool.free("all"), terms), pool.apply(pool.free("all"), normals));
+        let steps = |source: &str| {
+            let mut machine = Machine::new(pool);
+            machine.nf(pool.parse(source).unwrap()).unwrap();
+            machine.stats().steps
+        };
+        // Call by need takes over three steps for each of the 2¹⁷ negations.
+        let repetitive = r"17 2 (\b. b (\x y. y) (\x y. x)) (\x y. x)";
+        assert!(steps(repetitive) < 2000);
+        assert!(steps(&format!("all ({LARGE_NUMERAL}) ({repetitive})")) > STEPS_WITH_THE_CACHE_OFF);
     });
 }
 
-proptest! {
-    #![proptest_config(crate::common::seeded(400))]
-
-    #[test]
-    fn the_machine_agrees_with_subst_on_combined_functions(
-        function in combinations(), start in combinations(), doublings in 1..9,
-    ) {
-        Pool::scope(|pool| check(pool, pool.parse(&format!(r"\outer. {doublings} 2 {function} {start}")).unwrap()));
-    }
-
-    #[test]
-    fn the_machine_agrees_with_subst_on_towers(function in closed_trees(), start in open_trees(), doublings in 1..9_u32) {
-        Pool::scope(|pool| {
-            let arguments = [pool.numeral(2), function.intern(pool), start.intern(pool)];
-            check(pool, pool.apply(pool.numeral(doublings), arguments));
-        });
-    }
+/// Other step functions run while the cache is off. Gives the number of terms that had a normal form to check, or 0 if
+/// they took so long that the cache may have come back.
+fn check_with_the_cache_off(sources: impl Iterator<Item = String>) -> usize {
+    Pool::scope(|pool| {
+        let terms = sources.map(|source| pool.parse(&source).unwrap());
+        let known = terms.filter_map(|term| Some((term, by_substitution(pool, term)?)));
+        let numeral = (pool.parse(LARGE_NUMERAL).unwrap(), pool.numeral(90_000));
+        let (terms, normals): (Vec<_>, Vec<_>) = [numeral].into_iter().chain(known).unzip();
+        let checked = terms.len() - 1;
+        let steps = agree(pool, pool.apply(pool.free("all"), terms), pool.apply(pool.free("all"), normals));
+        if steps < STEPS_WITH_THE_CACHE_OFF { checked } else { 0 }
+    })
 }
 
-proptest! {
-    #![proptest_config(crate::common::seeded(40))]
+#[test]
+fn the_machine_agrees_with_subst_on_combined_functions() {
+    reaching(400, 0.3, (combinations(), combinations(), 1..9), |(function, start, doublings)| {
+        Pool::scope(|pool| {
+            check(pool, pool.parse(&format!(r"\outer. {doublings} 2 {function} {start}")).unwrap())
+        })
+    });
+}
 
-    #[test]
-    fn the_machine_agrees_with_subst_once_the_cache_is_off(
-        calls in proptest::collection::vec((combinations(), combinations(), 1..6), 20),
-    ) {
-        check_with_the_cache_off(calls.iter().map(|(function, start, times)| {
+#[test]
+fn the_machine_agrees_with_subst_on_towers() {
+    reaching(400, 0.3, (closed_trees(), open_trees(), 1..9_u32), |(function, start, doublings)| {
+        Pool::scope(|pool| {
+            let arguments = [pool.numeral(2), function.intern(pool), start.intern(pool)];
+            check(pool, pool.apply(pool.numeral(doublings), arguments))
+        })
+    });
+}
+
+#[test]
+fn the_machine_agrees_with_subst_once_the_cache_is_off() {
+    reaching(40, 0.7, proptest::collection::vec((combinations(), combinations(), 1..6), 20), |calls| {
+        let sources = calls.iter().map(|(function, start, times)| {
             format!(r"\outer. (\twice. both (twice one two) (twice two one)) ({times} {function} {start})")
-        }));
-    }
+        });
+        check_with_the_cache_off(sources) >= 5
+    });
 }
 
 #[test]
 fn chains_of_negations_keep_their_parity_once_the_cache_is_off() {
-    check_with_the_cache_off((0..12).chain([255, 256, 257, 600]).map(|times| {
+    let checked = check_with_the_cache_off((0..12).chain([255, 256, 257, 600]).map(|times| {
         format!(r"\b. (\chain. chain (chain one two) (chain three four)) ({times} (\b x y. b y x) b)")
     }));
+    assert_eq!(checked, 16);
 }
 
 #[test]
 fn functions_that_return_cells_agree_once_the_cache_is_off() {
     let cells = [r"(\y. pair x y) (r f)", r"(\y. pair y r) (f x g)", r"(\y. cons y r) (f x g r)"];
-    check_with_the_cache_off(cells.into_iter().map(|cell| {
+    let checked = check_with_the_cache_off(cells.into_iter().map(|cell| {
         let constructors = r"pair = \a b k. k a b; cons = \a b n c. c a b";
         format!(
             r"let {constructors} in \f g. 2 (\use. use) (\stage. stage one two three four) (\x r. {cell})"
         )
     }));
+    assert_eq!(checked, cells.len());
 }

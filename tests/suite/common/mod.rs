@@ -7,14 +7,39 @@ pub mod naive;
 pub mod repl;
 pub mod systems;
 
+use std::cell::Cell;
+
 use lamnorm::Input;
 use lamnorm::session::{Options, Outcome, Session, Transcript};
-use proptest::test_runner::{Config, RngSeed};
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed, TestRunner, contextualize_config};
 
 /// A seeded run of `cases` cases, the same on every machine. To fuzz for longer, set `PROPTEST_CASES` and
 /// `PROPTEST_RNG_SEED`, which override both.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1936), failure_persistence: None, ..Config::default() }
+}
+
+/// Runs a [seeded] property that says of each case whether it reached the path that the property is for. At least
+/// `least_share` of the cases must.
+pub fn reaching<Cases: Strategy>(
+    count: u32,
+    least_share: f64,
+    cases: Cases,
+    property: impl Fn(Cases::Value) -> bool,
+) {
+    let (config, reached) = (contextualize_config(seeded(count)), Cell::new(0));
+    let least = least_share * f64::from(config.cases);
+    let outcome = TestRunner::new(config).run(&cases, |case| {
+        reached.update(|reached| reached + u32::from(property(case)));
+        Ok(())
+    });
+    outcome.unwrap_or_else(|failure| panic!("{failure}"));
+    assert!(
+        f64::from(reached.get()) >= least,
+        "{} cases reached the path, and {least} should",
+        reached.get()
+    );
 }
 
 /// What a session says to `source`, results and messages together, and how it ends.
