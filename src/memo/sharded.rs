@@ -14,6 +14,7 @@ pub(crate) struct ShardedMap<Key, Value> {
     shards: Vec<FxHashMap<Key, Value>>,
 }
 
+/// With this many, a doubling holds only a few percent more than the map for a moment.
 const SHARDS: usize = 16;
 /// Just under what fills a table, so that the split takes the place of a doubling.
 const SPLIT_AT: usize = 114_000;

@@ -100,6 +100,9 @@ pub struct Dense<Value> {
     in_progress: Vec<bool>,
 }
 
+/// Calls usually come in increasing order, so the array is lengthened for several at once.
+const SPARE_SLOTS: usize = 256;
+
 impl<Value> Default for Dense<Value> {
     fn default() -> Self {
         Self { values: Vec::new(), in_progress: Vec::new() }
@@ -115,8 +118,8 @@ impl<Value> Dense<Value> {
     #[inline]
     fn reach(&mut self, slot: usize) -> usize {
         if slot >= self.values.len() {
-            self.values.resize_with(slot + 256, || None);
-            self.in_progress.resize(slot + 256, false);
+            self.values.resize_with(slot + SPARE_SLOTS, || None);
+            self.in_progress.resize(slot + SPARE_SLOTS, false);
         }
         slot
     }

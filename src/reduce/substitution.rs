@@ -108,6 +108,7 @@ impl<'p> Memoized<Subst<'p>> for Calculus<'p> {
 #[derive(Debug)]
 pub(super) struct LargeCalls<'p, Call>(pub Exact<Call, Term<'p>>);
 
+/// A walk of this many nodes takes about as long as a lookup and an insertion that miss the processor's cache.
 const SMALL: u16 = 32;
 
 impl<Call> Default for LargeCalls<'_, Call> {

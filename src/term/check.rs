@@ -33,13 +33,14 @@ impl<'p> Pool<'p> {
     /// The terms in the tables, and the chains of first parents above them.
     fn findable_terms(self) -> TermSet<'p> {
         let store = self.0;
-        let mut filed: Vec<Term<'p>> = store.near_variables.iter().filter_map(|near| near.get()).collect();
-        filed.extend(store.far_variables.borrow().iter().map(|(_, term)| term));
-        filed.extend(store.free_variables.borrow().iter().map(|(_, term)| term));
-        filed.extend(store.abstractions.borrow().iter().map(|(_, term)| term));
-        filed.extend(store.applications.borrow().iter().map(|(_, term)| term));
+        let mut in_tables: Vec<Term<'p>> =
+            store.near_variables.iter().filter_map(|near| near.get()).collect();
+        in_tables.extend(store.far_variables.borrow().iter().map(|(_, term)| term));
+        in_tables.extend(store.free_variables.borrow().iter().map(|(_, term)| term));
+        in_tables.extend(store.abstractions.borrow().iter().map(|(_, term)| term));
+        in_tables.extend(store.applications.borrow().iter().map(|(_, term)| term));
         let ancestry = |term| std::iter::successors(Some(term), |term: &Term<'p>| term.0.first_parent.get());
-        filed.into_iter().flat_map(ancestry).collect()
+        in_tables.into_iter().flat_map(ancestry).collect()
     }
 }
 

@@ -23,6 +23,7 @@ impl<'p> Pool<'p> {
 
     /// A term for a numeral whose size follows its digits: `\f x. high (BASE f) (low f x)`.
     pub(crate) fn positional_numeral(self, value: u32) -> Term<'p> {
+        // Large enough that a numeral has few digits, and small enough that writing a digit out is instant.
         const BASE: u32 = 1024;
         if value < 4 * BASE {
             return self.numeral(value);

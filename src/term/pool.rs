@@ -138,7 +138,7 @@ impl<'p> Pool<'p> {
         arguments.into_iter().fold(function, |function, argument| self.app(function, argument))
     }
 
-    /// A pair is always filed under its younger part. If that part has no parent yet, the pair must be
+    /// A pair is first looked for under its younger part. If that part has no parent yet, the pair must be
     /// new, so a fresh chain of nodes is interned with no hashing at all.
     #[inline(always)]
     fn intern(self, table: &PairTable<'p>, left: Term<'p>, right: Term<'p>, facts: Facts) -> Term<'p> {

@@ -1,4 +1,4 @@
-//! Places in a term.
+//! Positions in a term: the path from its root to a subterm.
 
 use std::fmt;
 
