@@ -82,6 +82,7 @@ impl Store {
         self.relational_products.allow_growth(most_lines);
     }
 
+    /// Every table that outlives an operation must be cleared here, since its edges are stale once nodes move.
     pub fn clear_tables(&mut self) {
         self.melds.clear();
         self.ites.clear();

@@ -261,6 +261,7 @@ impl Printer {
             }
             Format::Json => self.write_json(term, remarks.steps, output)?,
             Format::Dot => dot::write(term, output)?,
+            // The formats below this arm write out the whole tree.
             _ if term.capped_size() > MAX_TREE => return Err(PrintError::TooLarge),
             Format::Named | Format::Proof => named::write(term, output)?,
             Format::Tree => tree::write(term, None, output)?,

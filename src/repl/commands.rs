@@ -63,6 +63,7 @@ impl Repl {
                 Ok(decide(&formula, &Manager::new(), BddFormat::Default, options, began, console)
                     .map(drop)?)
             }
+            // The commands below this arm take no argument.
             _ if !argument.is_empty() => Err(command.misuse("nothing after it")),
             Command::Continue => self.continue_stepping(console),
             Command::Derivation => self.derivation(console),
