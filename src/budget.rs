@@ -34,6 +34,10 @@ pub enum Stop {
     /// Two terms have no normal form, and neither a common reduct nor a difference was found.
     #[error("the terms have no normal form, and neither a common reduct nor a difference was found")]
     Undecided,
+    /// One function is applied so often that the count has over a million digits. No limit can be raised to get past
+    /// this.
+    #[error("a count passed the limit of a million digits")]
+    Count,
 }
 
 impl Stop {
@@ -259,6 +263,11 @@ impl Meter {
     pub(crate) fn part(&self, steps: u64, bytes: usize) -> Self {
         let max_steps = self.stats.steps + steps.min(self.steps_left());
         Self { limits: self.limits.holding(bytes), max_steps, ..*self }
+    }
+
+    /// Goes on with the same call under limits that differ only in the bytes that are held elsewhere.
+    pub(crate) fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
     }
 
     /// Begins a new call under the same limits.

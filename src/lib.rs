@@ -59,6 +59,7 @@
 
 pub mod bdd;
 mod budget;
+mod counted;
 mod diverge;
 mod driver;
 mod invariant;

@@ -18,13 +18,15 @@ const BENCHES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches");
 
 fn main() {
     let arguments: Vec<String> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    if let [mode, file] = &arguments[..]
-        && mode == peers::CRATE_MODE
-    {
-        return peers::normalize_with_crate(file.into());
+    match &arguments[..] {
+        [mode, file] if mode == peers::CRATE_MODE => return peers::normalize_with_crate(file.into()),
+        [mode, file] if mode == peers::MACHINE_MODE => return peers::normalize_with_machine(file.as_ref()),
+        _ => {}
     }
-    let sections: [(&str, fn()); 9] = [
+    let sections: [(&str, fn()); 11] = [
         ("terms", terms),
+        ("steps", steps),
+        ("arithmetic", arithmetic),
         ("binders", binders),
         ("programs", programs),
         ("engines", engines),
@@ -83,6 +85,32 @@ fn terms() {
     for (name, file) in files_in(&Path::new(BENCHES).join("workloads")) {
         race(&name, &[engine("machine", &file), peers::ghc(&file), peers::the_crate(&file)]);
     }
+}
+
+/// The cost of a step, on terms in which the cache finds little.
+fn steps() {
+    measure::heading(&["Workload", "GHC", "The machine alone"]);
+    for name in ["shift-20", "count-22", "subtract-3-16", "queens-8"] {
+        let file = workload(name);
+        if let Some(ghc) = peers::ghc(&file) {
+            race(name, &[Some(ghc), peers::machine_alone(&file)]);
+        }
+    }
+}
+
+fn arithmetic() {
+    measure::heading(&["Term", "Default", "`--engine counted`"]);
+    let row = |term: &str, definitions: &str, format: &str| {
+        let file = lam_file("arithmetic", definitions);
+        let run = |engine| lamnorm(&["--format", format, "--engine", engine, "-e", term], &file);
+        race(&format!("`{term}`"), &[run("machine"), run("counted")]);
+    };
+    for definitions in ["textbook", "other"] {
+        for line in read(&lam_file("arithmetic", definitions).with_extension("tsv")).lines().skip(1) {
+            row(line.split('\t').next().unwrap_or_default(), definitions, "value");
+        }
+    }
+    read(&lam_file("arithmetic", "cliffs")).lines().skip(2).for_each(|term| row(term, "textbook", "size"));
 }
 
 fn binders() {

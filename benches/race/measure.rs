@@ -98,7 +98,7 @@ pub fn race(name: &str, runners: &[Option<Runner>]) {
 }
 
 /// Prints a row: each runner's best time, its ratio to the first, and its peak memory. Returns the answers.
-/// The runners take turns, so that a slow spell of the machine falls on all of them.
+/// The runners take turns, so that a slow period of the machine falls on all of them.
 pub fn compare(name: &str, runners: &[Option<Runner>]) -> Vec<String> {
     let (mut best, mut answers) = (vec![None::<Cost>; runners.len()], Vec::new());
     for round in 0..ROUNDS {

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use lambda_calculus::{NOR, Term as Tree};
-use lamnorm::{Pool, Term, View};
+use lamnorm::{Machine, Pool, Term, View};
 
 use crate::measure::Runner;
 use crate::{read, scratch};
 
 /// The argument that makes this program the `lambda_calculus` crate's runner.
 pub const CRATE_MODE: &str = "--normalize-with-crate";
+/// The argument that makes it run the machine with no counted engine, which the command has no flag for.
+pub const MACHINE_MODE: &str = "--normalize-with-machine";
 
 /// The workload with each `let` as a redex, so that a peer shares what the file shares.
 fn term_of<'p>(pool: Pool<'p>, file: &Path) -> Term<'p> {
@@ -53,6 +55,20 @@ pub fn ghc(file: &Path) -> Option<Runner> {
     });
     let source = scratch(&format!("{}.hs", file.file_stem()?.display()), &program);
     Some(compiled("ghc", &source, &["-O2", "-rtsopts"])?.with(&["+RTS", "-A64m", "-M8g"]))
+}
+
+pub fn machine_alone(file: &Path) -> Option<Runner> {
+    Some(Runner::new(std::env::current_exe().ok()?).with(&[MACHINE_MODE]).with(&[file]))
+}
+
+pub fn normalize_with_machine(file: &Path) {
+    Pool::scope(|pool| {
+        let term = pool.parse(&read(file)).expect("the workload is one term");
+        println!(
+            "{}",
+            Machine::new(pool).with_counting(false).nf(term).expect("it has a normal form").size()
+        );
+    });
 }
 
 pub fn the_crate(file: &Path) -> Option<Runner> {

@@ -52,8 +52,9 @@ pub struct StatementRunner<'p, 'm> {
 
 impl<'p, 'm> StatementRunner<'p, 'm> {
     pub fn new(pool: Pool<'p>, context: Context<'m>, options: &'m Options) -> Self {
-        let is_lazy =
-            options.engine == Engine::Machine && options.form == Form::Nf && options.depth.is_none();
+        let is_lazy = matches!(options.engine, Engine::Machine | Engine::Counted)
+            && options.form == Form::Nf
+            && options.depth.is_none();
         Self {
             pool,
             context,

@@ -1,9 +1,9 @@
 //! Reducing linked terms as the options ask: by the normalizer, or by the rewriter if a rule may apply.
 
 use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::counted;
 use crate::normalize::{Comparison, Normalizer, boehm_tree};
 use crate::options::{Engine, Form, Options};
-use crate::reduce::Reducer;
 use crate::rewrite::{Rewriter, Rules};
 use crate::term::{Pool, Term, TermSet};
 
@@ -27,7 +27,8 @@ pub struct Reduction<'p> {
 impl<'p> Reduction<'p> {
     pub fn new(pool: Pool<'p>, rules: Rules<'p>, options: &Options) -> Self {
         let mut rewriter = Rewriter::new(pool, rules).with_innermost(options.innermost);
-        rewriter.mode.uses_machine = options.engine == Engine::Machine;
+        rewriter.mode.uses_machine = matches!(options.engine, Engine::Machine | Engine::Counted);
+        rewriter.mode.folds_huge_runs = !options.innermost;
         rewriter.mode.is_plain = options.engine == Engine::Plain;
         let normalizer = Normalizer::new(pool).with_engine(options.engine).with_eta(options.eta);
         let (limits, stats) = Default::default();
@@ -50,7 +51,7 @@ impl<'p> Reduction<'p> {
         if self.uses_rules {
             self.rewrite(form, term)
         } else {
-            self.normalizing(|normalizer| normalizer.reduce(form, term))
+            self.normalizing(|normalizer| normalizer.reduce_folded(form, term))
         }
     }
 
@@ -79,8 +80,8 @@ impl<'p> Reduction<'p> {
         if terms[0] == terms[1] {
             return Ok(Comparison { is_equal: true, normals: [None; 2] });
         }
-        let normals = [Some(self.rewrite(Form::Nf, terms[0])?), Some(self.rewrite(Form::Nf, terms[1])?)];
-        Ok(Comparison { is_equal: normals[0] == normals[1], normals })
+        let normals = [self.rewrite(Form::Nf, terms[0])?, self.rewrite(Form::Nf, terms[1])?];
+        Ok(Comparison { is_equal: counted::are_same(normals, &self.limits)?, normals: normals.map(Some) })
     }
 
     /// The top of the Böhm tree of a term that has no result, if that is quick to find.
@@ -96,6 +97,9 @@ impl<'p> Reduction<'p> {
 
     /// Where two terms that are not equal first differ, if that is quick to find.
     pub fn difference(&mut self, [one, other]: [Term<'p>; 2], limits: &Limits) -> Option<[Term<'p>; 2]> {
+        if one.has_folded_numeral() || other.has_folded_numeral() {
+            return None;
+        }
         self.normalizer.set_limits(limits.clone().steps(EXPLANATION_STEPS));
         self.normalizer.difference(one, other).ok()?
     }
@@ -114,7 +118,7 @@ impl<'p> Reduction<'p> {
         let (mut seen, mut rounds) = (TermSet::default(), Meter::new(self.limits.clone()));
         loop {
             let reduced = self.rewrite_once(form, term)?;
-            term = Reducer::new(self.pool).with_limits(self.limits.clone()).eta(reduced)?;
+            term = counted::eta(self.pool, reduced, &self.limits)?;
             if term == reduced {
                 return Ok(term);
             }

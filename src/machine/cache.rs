@@ -12,11 +12,10 @@ use std::ops::Range;
 
 use super::code::{BLACKHOLE, Code};
 use super::heap::{HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
-use super::simplify::Heat;
 use super::stack::Frame;
 
 /// Savings compound exponentially. Capping each keeps the 32-bit clock meaningful.
-pub const MAX_CREDIT: u32 = 1 << 20;
+const MAX_CREDIT: u32 = 1 << 20;
 /// A thunk that took this many steps is inserted again, since the cache may have evicted it meanwhile.
 const WORTH_REINSERTING: u32 = 8;
 
@@ -32,7 +31,6 @@ pub struct Cache {
     /// Empty while the cache is off.
     pub lines: Vec<Line>,
     pub hits: u64,
-    pub heat: Heat,
     /// The steps that hits have saved.
     pub saved: u64,
     /// Steps taken plus steps saved, plus the fuel left.
@@ -49,11 +47,6 @@ impl Cache {
     #[inline(always)]
     pub fn clock(&self, fuel: i64) -> u32 {
         self.clock.wrapping_sub(fuel as u32)
-    }
-
-    /// Sets the clock and the savings back to what they were.
-    pub fn rewind(&mut self, clock: u32, saved: u64, fuel: i64) {
-        (self.clock, self.saved) = (clock.wrapping_add(fuel as u32), saved);
     }
 
     pub fn refuel(&mut self, added: i64) {

@@ -17,7 +17,6 @@
 use super::body::Operand;
 use super::evaluate::Step;
 use super::heap::{HEADER_WORDS, Ref};
-use super::strictness::Demands;
 
 /// A position in [`Program::codes`](super::program::Program::codes).
 pub type CodeId = u32;
@@ -92,11 +91,8 @@ pub struct Code {
     /// The β-steps that one run stands for.
     pub steps: u8,
     pub head: Register,
-    /// Whether it only applies an argument to what it already has, so that no call of it could be quicker.
-    pub is_minimal: bool,
     /// Whether it only applies an argument to its captures, in order.
     pub is_constructor: bool,
-    pub demands: Demands,
     pub push_count: u8,
     /// Where its [`Listing`] is among those of the program.
     pub listing: u32,

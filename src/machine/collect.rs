@@ -40,7 +40,7 @@ impl Runtime<'_> {
     }
 
     /// Lets the nursery reach `limit`.
-    pub(super) fn move_limit(&mut self, limit: usize) -> Result<(), Stop> {
+    fn move_limit(&mut self, limit: usize) -> Result<(), Stop> {
         let length = limit + self.program.headroom;
         if length >= FIRST_ATOM as usize {
             return Err(Stop::Capacity);
@@ -114,6 +114,7 @@ impl Runtime<'_> {
             pacing.note_survival(used, copies.len(), is_major);
         }
         pacing.roots = readback.entries() + held.len() + stack.height - stack.old;
+        self.clock.count_copying(copies.len());
         copies.clear();
         copies.shrink_to(KEPT_BUFFER);
         *buffer = copies;

@@ -31,22 +31,6 @@ pub fn compile<'p>(calculus: Calculus<'p>, terms: &[Term<'p>]) -> Result<Program
     if program.codes.len() > Header::MAX_CODES { Err(Stop::Capacity) } else { Ok(program) }
 }
 
-/// Adds `term` to a running program, and returns its code and the loose indices that it captures. There is no
-/// room for more static objects, so it returns nothing if the term needs one.
-pub fn compile_open<'p>(
-    calculus: Calculus<'p>,
-    program: &mut Program<'p>,
-    term: Term<'p>,
-) -> Result<Option<(CodeId, Vec<Index>)>, Stop> {
-    let mut compiler = Compiler::new(calculus, program);
-    let Compiled { code, captures } = match compiler.code(term) {
-        Err(Stop::Capacity) => return Ok(None),
-        result => result?,
-    };
-    let fits = compiler.static_terms.is_empty() && compiler.program.codes.len() <= Header::MAX_CODES;
-    Ok(fits.then(|| (code, compiler.captured.split_off(captures))))
-}
-
 struct Compiler<'a, 'p> {
     calculus: Calculus<'p>,
     fixed_point: Term<'p>,

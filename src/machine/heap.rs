@@ -8,7 +8,7 @@
 //! An object is `[header, value, captures…]`. Its value is [`UNEVALUATED`], [`IN_PROGRESS`] (a blackhole), or an
 //! object that is equal to it and further evaluated.
 
-use super::code::{Code, CodeId, FIRST_STATIC};
+use super::code::{CodeId, FIRST_STATIC};
 use super::program::Program;
 use crate::budget::Stop;
 
@@ -30,8 +30,6 @@ pub enum Atom {
     Level(u32),
     /// A free variable, by its position in [`Program::names`].
     Name(u32),
-    /// Stands for an argument of a function while that is [simplified](super::simplify).
-    Probe(u32),
 }
 
 impl Atom {
@@ -40,7 +38,6 @@ impl Atom {
         match self {
             Self::Level(number @ ..ATOMS_OF_A_KIND) => Ok(FIRST_ATOM + number),
             Self::Name(number @ ..ATOMS_OF_A_KIND) => Ok(FIRST_ATOM + ATOMS_OF_A_KIND + number),
-            Self::Probe(number @ ..ATOMS_OF_A_KIND) => Ok(FIRST_ATOM + 2 * ATOMS_OF_A_KIND + number),
             _ => Err(Stop::Capacity),
         }
     }
@@ -50,8 +47,7 @@ impl Atom {
         let number = object.checked_sub(FIRST_ATOM)?;
         Some(match number / ATOMS_OF_A_KIND {
             0 => Self::Level(number),
-            1 => Self::Name(number % ATOMS_OF_A_KIND),
-            _ => Self::Probe(number % ATOMS_OF_A_KIND),
+            _ => Self::Name(number - ATOMS_OF_A_KIND),
         })
     }
 }
@@ -61,17 +57,12 @@ impl Atom {
 pub struct Header(pub u32);
 
 impl Header {
-    pub const MAX_CODES: usize = (1 << 25) - 1;
-    /// Set in a function of one argument that is known to evaluate it.
-    pub const STRICT: u32 = 1 << 25;
+    pub const MAX_CODES: usize = (1 << 26) - 1;
     /// Left by the collector in an object that has moved. The value word says where.
     pub const MOVED: u32 = u32::MAX;
     /// Set in a thunk that was asked for a second time before it had a value.
     pub const MERGED: u32 = 1 << 26;
-    /// Set in a function that is not to be simplified again.
-    const SETTLED: u32 = 1 << 26;
-    /// The bits from here up hold a logarithm: of a thunk's cost, of what a call of a settled function saves, or
-    /// of the calls of any other function.
+    /// The bits from here up hold the logarithm of a thunk's cost.
     const COST_SHIFT: u32 = 27;
 
     #[inline]
@@ -88,35 +79,6 @@ impl Header {
     #[inline]
     pub fn with_cost(self, steps: u32) -> Self {
         Self(self.code() | (steps.clamp(1, 1 << 30).ilog2() + 1) << Self::COST_SHIFT)
-    }
-
-    #[inline]
-    pub fn is_settled(self) -> bool {
-        self.0 & Self::SETTLED != 0
-    }
-
-    /// The steps that each call of a function saves, if it has replaced another.
-    #[inline]
-    pub fn saving(self) -> u32 {
-        if self.is_settled() { self.cost() } else { 0 }
-    }
-
-    pub fn settled(self, saving: u32) -> Self {
-        Self(
-            if saving == 0 { self.code() } else { self.with_cost(saving).0 }
-                | self.0 & Self::STRICT
-                | Self::SETTLED,
-        )
-    }
-
-    #[inline]
-    pub fn call_level(self) -> u32 {
-        self.0 >> Self::COST_SHIFT
-    }
-
-    #[inline]
-    pub fn with_call_level(self, level: u32) -> Self {
-        Self((self.0 % (1 << Self::COST_SHIFT)) | (level.min(31) << Self::COST_SHIFT))
     }
 }
 
@@ -139,12 +101,6 @@ impl Heap {
         words.extend(program.statics.iter().flat_map(|&code| [code, UNEVALUATED]));
         let top = words.len();
         Self { words, statics_end: top as Ref, young: top as Ref, top, limit: top, remembered: Vec::new() }
-    }
-
-    /// What `object` captures, which is nothing if it is an atom.
-    pub fn captures(&self, codes: &[Code], object: Ref) -> &[Ref] {
-        let Some(&header) = self.words.get(object as usize) else { return &[] };
-        &self.words[object as usize + HEADER_WORDS..][..codes[Header(header).code() as usize].captures.into()]
     }
 
     pub fn set_limit(&mut self, limit: usize, headroom: usize) {

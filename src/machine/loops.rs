@@ -48,8 +48,7 @@ impl LoopDetector {
         let object = resolve(&heap.words, object);
         let arity =
             heap.words.get(object as usize).map_or(0, |&header| codes[Header(header).code() as usize].arity);
-        // Only calls are watched. A thunk is rightly entered again after it was postponed, and one that loops is
-        // caught as a blackhole.
+        // Only calls are watched. A thunk that loops is caught as a blackhole.
         if !(1..=stack.pending().len()).contains(&arity.into()) || stack.pending().len() > MAX_ARGUMENTS {
             return Ok(());
         }

@@ -2,11 +2,12 @@
 //!
 //! A term is [compiled](compile) to [code] over flat closures, [evaluated](evaluate) on a [heap] with a
 //! [collector](collect), and [read back](readback) into the pool. Objects are allocated through a
-//! [cache](cache) for as long as that pays, which memoizes reduction with no `lift` and no `subst`.
-//! Meanwhile a function that is called again is [simplified](simplify), which shares the work in its body.
+//! [cache] for as long as that pays, which memoizes reduction with no `lift` and no `subst`.
+//! Meanwhile the counted engine [takes turns](race) on the same term.
 
 mod body;
 mod cache;
+mod clock;
 mod code;
 mod collect;
 mod compile;
@@ -18,21 +19,22 @@ mod loops;
 mod pacing;
 mod policy;
 mod program;
+mod race;
 mod readback;
 mod runtime;
-mod simplify;
 mod stack;
 mod stream;
-mod strictness;
 
-use crate::budget::{Limits, Meter, Rival, Stats, Stop};
-use crate::reduce::Calculus;
+use crate::budget::{Limits, Rival, Stats, Stop};
+use crate::counted::write_out;
 use crate::term::{Pool, Term};
-use runtime::Runtime;
 pub use stream::{StreamError, Unit};
 
 /// Finds normal forms by lazy evaluation. It gives what [`Reducer::nf`](crate::Reducer::nf) gives, and on
 /// most terms far sooner. Nothing but the result outlives a call.
+///
+/// In a long run, an engine that counts repeated applications takes turns with it. That one finishes Church arithmetic
+/// of any size, though the result must fit in memory written out.
 ///
 /// ```
 /// use lamnorm::{Machine, Pool};
@@ -47,12 +49,13 @@ pub struct Machine<'p> {
     pool: Pool<'p>,
     limits: Limits,
     stats: Stats,
+    is_counting: bool,
 }
 
 impl<'p> Machine<'p> {
     /// A machine with the default [`Limits`].
     pub fn new(pool: Pool<'p>) -> Self {
-        Self { pool, limits: Limits::default(), stats: Stats::default() }
+        Self { pool, limits: Limits::default(), stats: Stats::default(), is_counting: true }
     }
 
     /// Sets what each later call may spend.
@@ -61,31 +64,40 @@ impl<'p> Machine<'p> {
         Self { limits, ..self }
     }
 
+    /// Sets whether the counted engine takes turns. Without it, every step is one of call by need.
+    #[must_use]
+    pub fn with_counting(self, is_counting: bool) -> Self {
+        Self { is_counting, ..self }
+    }
+
     /// The β-normal form of `term`, which may have free names and loose indices.
     ///
     /// # Errors
     /// [`Stop::Loop`] if the term is proved to have none, or the limit that was met.
     pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.nf_beside(term, Rival::default())
+        let limits = self.limits.started();
+        let folded = self.folded_nf(term, Rival::default(), &limits)?;
+        write_out(self.pool, folded, &limits)
     }
 
-    pub(crate) fn nf_beside(&mut self, term: Term<'p>, rival: Rival<'p>) -> Result<Term<'p>, Stop> {
+    /// The normal form, in which long runs may be [folded](crate::counted::Spelling). `rival` gets its turns.
+    pub(crate) fn folded_nf(
+        &mut self,
+        term: Term<'p>,
+        rival: Rival<'p>,
+        limits: &Limits,
+    ) -> Result<Term<'p>, Stop> {
         self.stats = Stats::default();
         if term.is_normal() {
             return Ok(term);
         }
-        // The machine runs closed terms, so loose indices get binders that the result then sheds.
-        let (pool, loose) = (self.pool, term.loose_bound());
-        let limits = self.limits.started();
-        let mut meter = Meter::new(limits.clone());
-        let closed =
-            (0..loose).try_fold(term, |body, _| meter.tick(|| pool.footprint()).map(|()| pool.abs(body)))?;
-        let program = compile::compile(Calculus::new(pool, limits), &[closed])?;
-        let mut runtime = Runtime::new(pool, program, meter);
-        runtime.rival = rival;
-        let normal = runtime.read_back(code::static_object(0));
-        self.stats = runtime.stats();
-        Ok((0..loose).fold(normal?, |term, _| term.body().unwrap_or(term)))
+        let result;
+        (result, self.stats) = if self.is_counting {
+            race::race(self.pool, term, rival, limits)
+        } else {
+            race::alone(self.pool, term, limits)
+        };
+        result
     }
 
     /// What the last call spent.

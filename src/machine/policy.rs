@@ -58,7 +58,7 @@ const BYTES_PER_LINE: usize = 512;
 pub struct Totals {
     /// Its β-steps, and one for each other piece of work.
     pub steps: u64,
-    /// The steps that hits and normal forms have spared it.
+    /// The steps that hits have spared it.
     pub saved: u64,
     /// The nodes read back, or the characters written.
     pub output: u64,
@@ -111,11 +111,6 @@ impl Default for Policy {
 }
 
 impl Policy {
-    /// The planned length of the present trial.
-    pub fn planned(&self) -> u64 {
-        self.planned
-    }
-
     /// The lines that the cache should have now. With none it is off.
     pub fn review(&mut self, now: Totals, memory_limit: usize) -> usize {
         if let Some(Pause { length, rate_with_cache }) = self.pause {

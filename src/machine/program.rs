@@ -7,7 +7,6 @@ use super::code::{
 };
 use super::evaluate::{SPARE_WORDS, input, step_for, stuck};
 use super::heap::{HEADER_WORDS, Ref};
-use super::strictness::Demands;
 use crate::term::Term;
 
 #[derive(Debug)]
@@ -32,9 +31,7 @@ impl Program<'_> {
             captures,
             steps: 0,
             head: 0,
-            is_minimal: true,
             is_constructor: false,
-            demands: Demands::default(),
             push_count: 0,
             listing: 0,
             constants: Chunk::default(),
@@ -107,9 +104,7 @@ impl Program<'_> {
             captures: (body.captures + given) as u8,
             steps: (body.steps - given) as u8,
             head: register(&body.head),
-            is_minimal: body.makes.is_empty() && body.steps == body.arity && body.head < arity,
             is_constructor: body.is_constructor(given),
-            demands: Demands::of(body, &self.codes, |operand| register(&operand)),
             push_count: body.pushes.len() as u8,
             listing,
             constants: first_chunk(constants.iter().copied()),

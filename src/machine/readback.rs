@@ -1,12 +1,17 @@
 //! From the heap back to the pool: the normal form of an object, by evaluating under its binders.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::code::STUCK;
+use super::clock::Nanoseconds;
+use super::code::{STUCK, static_object};
+use super::compile::compile;
 use super::heap::{Atom, HEADER_WORDS, Header, Ref};
-use super::runtime::Runtime;
-use crate::budget::Stop;
-use crate::term::{Index, Term};
+use super::runtime::{Evaluation, Runtime};
+use crate::budget::{Limits, Meter, Rival, Stop};
+use crate::reduce::Calculus;
+use crate::term::{Index, Pool, Term};
 
 /// The search for a cycle runs each time that the depth has doubled, so it costs little. A longer cycle is left to
 /// the prover.
@@ -41,6 +46,11 @@ pub struct Readback<'p> {
     unfinished: Vec<(ValueAtDepth, usize)>,
     /// How long `unfinished` may get before it is searched for a cycle.
     search_at: usize,
+    /// The object to evaluate when the run goes on, and the binders above it.
+    next: Ref,
+    depth: u32,
+    /// The binders that were put around the term to close it, and that its normal form sheds.
+    added_binders: u32,
 }
 
 impl Readback<'_> {
@@ -86,11 +96,37 @@ impl Readback<'_> {
 }
 
 impl<'p> Runtime<'p> {
-    /// The normal form of a closed object.
-    pub fn read_back(&mut self, mut object: Ref) -> Result<Term<'p>, Stop> {
-        let mut depth = 0;
+    /// A run that is to normalize `term`.
+    pub fn normalizing(
+        pool: Pool<'p>,
+        term: Term<'p>,
+        rival: Rival<'p>,
+        limits: &Limits,
+    ) -> Result<Self, Stop> {
+        let (added_binders, mut meter) = (term.loose_bound(), Meter::new(limits.clone()));
+        let closed = (0..added_binders)
+            .try_fold(term, |body, _| meter.tick(|| pool.footprint()).map(|()| pool.abs(body)))?;
+        let program = compile(Calculus::new(pool, limits.clone()), &[closed])?;
+        let mut runtime = Self::new(pool, program, meter);
+        runtime.rival = rival;
+        runtime.readback = Readback { next: static_object(0), added_binders, ..Readback::default() };
+        Ok(runtime)
+    }
+
+    /// The normal form, if it is found before the clock passes `turn_end`. If not, a later call goes on.
+    pub fn read_back_until(&mut self, turn_end: Nanoseconds) -> Result<Option<Term<'p>>, Stop> {
+        self.turn_end = turn_end;
+        let (mut object, mut depth) = (self.readback.next, self.readback.depth);
         loop {
-            let mut term = self.descend(object, &mut depth)?;
+            let mut term = match self.descend(object, &mut depth)? {
+                Continue(term) => term,
+                Break(next) => {
+                    (self.readback.next, self.readback.depth) = (next, depth);
+                    let Readback { functions, tasks, .. } = &self.readback;
+                    self.clock.review_output(self.new_nodes() + functions.len() as u64, tasks.len() as u64);
+                    return Ok(None);
+                }
+            };
             object = loop {
                 self.tick()?;
                 let Readback { tasks, functions, finished, unfinished, .. } = &mut self.readback;
@@ -98,7 +134,11 @@ impl<'p> Runtime<'p> {
                     finished.insert(key, term);
                 }
                 match tasks.pop() {
-                    None => return self.charge_fuel().map(|()| term),
+                    None => {
+                        let open = (0..self.readback.added_binders)
+                            .fold(term, |term, _| term.body().unwrap_or(term));
+                        return self.charge_fuel().map(|()| Some(open));
+                    }
                     Some(Task::Abstract) => (term, depth) = (self.pool.abs(term), depth - 1),
                     Some(Task::Apply) => {
                         let (function, times) = functions.last_mut().expect("kept for the task");
@@ -118,21 +158,28 @@ impl<'p> Runtime<'p> {
         }
     }
 
-    /// Goes down through binders and functions, leaving tasks, to a variable or a term already read.
+    /// Goes down through binders and functions, leaving tasks, to a variable or a term already read. If the turn ends
+    /// first, it breaks off with the object to go on from.
     #[inline]
-    fn descend(&mut self, object: Ref, depth: &mut u32) -> Result<Term<'p>, Stop> {
-        let mut value = self.whnf(object, &mut ())?;
-        self.output += 1;
+    fn descend(&mut self, object: Ref, depth: &mut u32) -> Result<ControlFlow<Ref, Term<'p>>, Stop> {
+        if self.clock.now() > self.turn_end {
+            return Ok(Break(object));
+        }
+        let mut evaluation = self.whnf(object, &mut ())?;
+        self.clock.output += 1;
         loop {
+            let value = match evaluation {
+                Evaluation::Done(value) => value,
+                Evaluation::Suspended(object) => return Ok(Break(object)),
+            };
             match Atom::decode(value) {
-                Some(Atom::Level(level)) => return Ok(self.pool.var(Index(*depth - 1 - level))),
-                Some(Atom::Name(number)) => return Ok(self.program.names[number as usize]),
-                Some(Atom::Probe(_)) => unreachable!("a probe does not outlive its attempt"),
+                Some(Atom::Level(level)) => return Ok(Continue(self.pool.var(Index(*depth - 1 - level)))),
+                Some(Atom::Name(number)) => return Ok(Continue(self.program.names[number as usize])),
                 None => self.tick()?,
             }
             if let Some(&term) = self.readback.finished.get(&(value, *depth)) {
                 self.meter.stats.hits += 1;
-                return Ok(term);
+                return Ok(Continue(term));
             }
             self.readback.begin((value, *depth))?;
             let at = value as usize;
@@ -140,7 +187,7 @@ impl<'p> Runtime<'p> {
             if code == STUCK {
                 self.held.push(self.heap.words[at + HEADER_WORDS + 1]);
                 self.readback.tasks.push(Task::ReadArgument);
-                value = self.heap.words[at + HEADER_WORDS];
+                evaluation = Evaluation::Done(self.heap.words[at + HEADER_WORDS]);
             } else {
                 let arity = u32::from(self.program.codes[code as usize].arity);
                 for level in (*depth..*depth + arity).rev() {
@@ -149,7 +196,7 @@ impl<'p> Runtime<'p> {
                 }
                 *depth += arity;
                 self.credit_binders(arity);
-                value = self.whnf(value, &mut ())?;
+                evaluation = self.whnf(value, &mut ())?;
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The state of one run, and what is done when evaluation pauses.
 
 use super::cache::Cache;
+use super::clock::{Clock, Nanoseconds};
 use super::code::REGISTERS;
 use super::evaluate::Pause;
 use super::heap::{Heap, Ref};
@@ -9,7 +10,6 @@ use super::pacing::Pacing;
 use super::policy::{Policy, Totals};
 use super::program::Program;
 use super::readback::Readback;
-use super::simplify::{Dependence, Pieces};
 use super::stack::{MAX_HEIGHT, Stack};
 use crate::budget::{Meter, Rival, Stats, Stop};
 use crate::memo::Metered;
@@ -40,6 +40,12 @@ pub(super) trait Host {
 /// A term that is only being normalized has no input or output.
 impl Host for () {}
 
+pub enum Evaluation {
+    Done(Ref),
+    /// The turn has ended. Evaluation goes on from this object, with the stack as it is.
+    Suspended(Ref),
+}
+
 pub(super) struct Runtime<'p> {
     pub pool: Pool<'p>,
     pub program: Program<'p>,
@@ -53,18 +59,17 @@ pub(super) struct Runtime<'p> {
     /// Objects that the caller of [`Self::whnf`] will want afterwards. The collector keeps them current.
     pub held: Vec<Ref>,
     pub readback: Readback<'p>,
-    pub dependence: Dependence,
-    pub pieces: Pieces<'p>,
     pub meter: Meter,
     pub rival: Rival<'p>,
     /// The steps that the evaluator may still take, out of `granted`.
     pub fuel: i64,
-    pub granted: i64,
-    pub slice: u64,
+    granted: i64,
+    slice: u64,
     /// The binders that reading back has gone under. They are not β-steps, but they are work.
     binders_entered: u64,
-    /// The nodes read back, or the characters written.
-    pub output: u64,
+    pub clock: Clock,
+    /// The time at which evaluation is suspended, for another engine to take its turn.
+    pub turn_end: Nanoseconds,
     /// The size of the pool when the run began.
     first_node: u64,
 }
@@ -82,15 +87,14 @@ impl<'p> Runtime<'p> {
             buffer: Vec::new(),
             held: Vec::new(),
             readback: Readback::default(),
-            dependence: Dependence::default(),
-            pieces: Pieces::default(),
             meter,
             rival: Rival::default(),
             fuel: 0,
             granted: 0,
             slice: FIRST_SLICE,
             binders_entered: 0,
-            output: 0,
+            clock: Clock::default(),
+            turn_end: Nanoseconds::MAX,
             first_node: pool.node_count() as u64,
         };
         runtime.heap.set_limit(runtime.heap.top, runtime.program.headroom);
@@ -105,30 +109,29 @@ impl<'p> Runtime<'p> {
         self.stack.height += 1;
     }
 
-    /// The weak head form of `object` applied to the arguments pushed. Objects may move meanwhile.
+    /// Evaluates `object`, applied to the arguments pushed, to weak head form. Objects may move meanwhile.
     #[inline]
-    pub fn whnf(&mut self, object: Ref, host: &mut impl Host) -> Result<Ref, Stop> {
+    pub fn whnf(&mut self, object: Ref, host: &mut impl Host) -> Result<Evaluation, Stop> {
         match self.run(object) {
-            (value, Pause::Done) => Ok(value),
+            (value, Pause::Done) => Ok(Evaluation::Done(value)),
             (object, pause) => self.resume(object, pause, host),
         }
     }
 
     /// Deals with each pause of the evaluator, and resumes it, until it has a value.
     #[cold]
-    fn resume(&mut self, mut object: Ref, mut pause: Pause, host: &mut dyn Host) -> Result<Ref, Stop> {
+    fn resume(&mut self, mut object: Ref, mut pause: Pause, host: &mut dyn Host) -> Result<Evaluation, Stop> {
         let mut detector = LoopDetector::default();
         loop {
             match pause {
                 Pause::Done if detector.is_watching() => {
                     self.charge_fuel()?;
                     self.grant(self.slice);
-                    return Ok(object);
+                    return Ok(Evaluation::Done(object));
                 }
-                Pause::Done => return Ok(object),
+                Pause::Done => return Ok(Evaluation::Done(object)),
                 Pause::Loop => return Err(Stop::Loop),
                 Pause::Input => host.read(object, &mut self.heap)?,
-                Pause::Hot => _ = self.simplify(object, u64::MAX)?,
                 Pause::StackFull => self.grow_stack()?,
                 Pause::HeapFull => {
                     detector.forget();
@@ -148,18 +151,20 @@ impl<'p> Runtime<'p> {
                     }
                     detector.observe(object, &self.program.codes, &self.heap, &self.stack)?;
                     self.grant(if detector.is_watching() { 1 } else { self.slice });
+                    if !detector.is_watching() && self.clock.now() > self.turn_end {
+                        return Ok(Evaluation::Suspended(object));
+                    }
                 }
             }
             (object, pause) = self.run(object);
         }
     }
 
-    /// Gives the evaluator `steps` of fuel, or just enough to pass the step limit, and returns how much.
-    pub fn grant(&mut self, steps: u64) -> i64 {
+    /// Gives the evaluator `steps` of fuel, or just enough to pass the step limit.
+    fn grant(&mut self, steps: u64) {
         let steps = steps.min(self.meter.steps_left().saturating_add(1)) as i64;
         self.cache.refuel(steps - self.fuel);
         (self.fuel, self.granted) = (steps, steps);
-        steps
     }
 
     /// Adds the fuel for going under `binders`, which the evaluator cannot tell from β-steps.
@@ -180,17 +185,12 @@ impl<'p> Runtime<'p> {
     }
 
     pub fn review_cache(&mut self) {
-        let steps = self.meter.stats().steps + self.binders_entered + self.output;
-        let totals = Totals { steps, saved: self.cache.saved + self.cache.heat.saved(), output: self.output };
-        let lines = self.policy.review(totals, self.meter.limits().memory);
-        // The first trial is all that a short run has, so it keeps its small opening balance.
-        if lines > 0 && !self.cache.is_on() && self.meter.stats.steps > 0 {
-            self.cache.heat.reopen(self.policy.planned() / 2);
-        }
-        self.cache.resize(lines);
+        let steps = self.meter.stats().steps + self.binders_entered + self.clock.output;
+        let totals = Totals { steps, saved: self.cache.saved, output: self.clock.output };
+        self.cache.resize(self.policy.review(totals, self.meter.limits().memory));
     }
 
-    pub fn grow_stack(&mut self) -> Result<(), Stop> {
+    fn grow_stack(&mut self) -> Result<(), Stop> {
         let length = self.stack.words.len();
         let more = (length / STACK_GROWTH).clamp(4 * REGISTERS, LARGEST_STACK_GROWTH);
         if length + more > MAX_HEIGHT {
@@ -210,14 +210,17 @@ impl<'p> Runtime<'p> {
     /// Checks the limits, as if `more` bytes were already allocated.
     pub fn check(&mut self, more: usize) -> Result<(), Stop> {
         // Reading back an endless term can be all the work that a run does, so its binders and nodes count too.
-        let (work, footprint) = (
-            self.meter.stats.steps + self.binders_entered + self.pool.node_count() as u64 - self.first_node,
-            self.footprint(),
-        );
+        let (work, footprint) =
+            (self.meter.stats.steps + self.binders_entered + self.new_nodes(), self.footprint());
         if self.rival.is_due(work) {
             self.rival.take_turn(work, footprint)?;
         }
         self.meter.check(footprint + more)
+    }
+
+    /// The nodes that the run has added to the pool.
+    pub fn new_nodes(&self) -> u64 {
+        self.pool.node_count() as u64 - self.first_node
     }
 
     pub fn stats(&self) -> Stats {
@@ -243,7 +246,6 @@ impl Metered for Runtime<'_> {
             + self.cache.footprint()
             + self.buffer.capacity() * size_of::<u32>()
             + self.readback.footprint()
-            + self.dependence.footprint()
             + size_of_val(&self.held[..])
     }
 }

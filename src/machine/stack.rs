@@ -8,17 +8,17 @@
 use super::code::{FIRST_CAPTURE, REGISTERS};
 use super::heap::Ref;
 
-/// The greatest height, which leaves a frame one bit to spare.
-pub const MAX_HEIGHT: usize = (1 << 31) - 1;
+/// A frame holds a height in one word.
+pub const MAX_HEIGHT: usize = u32::MAX as usize;
 pub const FRAME_WORDS: usize = 3;
-const NO_UPDATE: u32 = 1 << 31;
 
 /// What waits for the value being computed.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
-    /// The thunk to update with the value, or to enter after it. It is 0 if the caller of the evaluator waits.
+    /// The thunk to update with the value. It is 0 if the caller of the evaluator waits.
     pub thunk: Ref,
-    base: u32,
+    /// The [`Stack::base`] of the evaluation that wants the thunk.
+    pub base: u32,
     /// The time when it began, by the clock that the [cache](super::cache) keeps.
     pub began: u32,
 }
@@ -30,14 +30,6 @@ impl Frame {
     #[inline(always)]
     pub fn evaluating(thunk: Ref, base: usize, began: u32) -> Self {
         Self { thunk, base: base as u32, began }
-    }
-
-    pub fn postponed(thunk: Ref, base: usize) -> Self {
-        Self { thunk, base: base as u32 | NO_UPDATE, began: Self::UNTIMED }
-    }
-
-    pub fn caller(base: usize) -> Self {
-        Self::postponed(0, base)
     }
 
     /// The frame under the arguments that begin at `base`.
@@ -53,20 +45,9 @@ impl Frame {
         [self.thunk, self.base, self.began]
     }
 
-    /// The [`Stack::base`] of the evaluation that wants the thunk.
-    #[inline(always)]
-    pub fn base(self) -> usize {
-        (self.base & !NO_UPDATE) as usize
-    }
-
     #[inline(always)]
     pub fn is_caller(self) -> bool {
         self.thunk == 0
-    }
-
-    #[inline(always)]
-    pub fn is_update(self) -> bool {
-        self.base & NO_UPDATE == 0
     }
 }
 
@@ -83,17 +64,9 @@ pub struct Stack {
 
 impl Stack {
     pub fn new() -> Self {
-        // The registers begin below the top, so the bottom of the stack is padded.
-        let mut stack = Self { words: vec![0; 2 * REGISTERS], height: FIRST_CAPTURE, base: 0, old: 0 };
-        stack.begin(Frame::caller(0));
-        stack
-    }
-
-    /// Begins an evaluation, for which there must be room.
-    pub fn begin(&mut self, frame: Frame) {
-        self.words[self.height..][..FRAME_WORDS].copy_from_slice(&frame.words());
-        self.height += FRAME_WORDS;
-        self.base = self.height;
+        // The registers begin below the top, so the bottom of the stack is padded. Zeros are the caller's frame.
+        let base = FIRST_CAPTURE + FRAME_WORDS;
+        Self { words: vec![0; 2 * REGISTERS], height: base, base, old: 0 }
     }
 
     /// The arguments of the innermost evaluation, last first.
@@ -111,7 +84,7 @@ impl Stack {
         let (mut base, mut height) = (self.base, self.height);
         loop {
             self.words[base..height].iter_mut().try_for_each(&mut visit)?;
-            let outer = Frame::under(&self.words, base).base();
+            let outer = Frame::under(&self.words, base).base as usize;
             if base <= floor || outer == 0 {
                 return Ok(());
             }

@@ -9,7 +9,7 @@ use super::Machine;
 use super::code::{CodeId, INPUT, STUCK, static_object};
 use super::compile::compile;
 use super::heap::{Atom, HEADER_WORDS, Header, Heap, Ref, UNEVALUATED};
-use super::runtime::{Host, Runtime};
+use super::runtime::{Evaluation, Host, Runtime};
 use crate::budget::{Meter, Stop};
 use crate::reduce::Calculus;
 use crate::term::{Index, Pool, Term};
@@ -196,7 +196,7 @@ impl Runtime<'_> {
             };
             let character = character.ok_or(StreamError::BadItem { written, unit: ports.unit })?;
             ports.output.write_all(&[character]).map_err(StreamError::Write)?;
-            self.output += 1;
+            self.clock.output += 1;
             self.tick()?;
             list = self.choose_held(ports)?;
         }
@@ -233,7 +233,9 @@ impl Runtime<'_> {
         let (first, second) = (Atom::Level(0).encode()?, Atom::Level(1).encode()?);
         [second, first].into_iter().chain(argument).for_each(|argument| self.push(argument));
         self.credit_binders(2);
-        let value = self.whnf(object, host)?;
+        let Evaluation::Done(value) = self.whnf(object, host)? else {
+            unreachable!("a stream takes no turns")
+        };
         let parts =
             |object: Ref| match self.heap.words.get(object as usize..object as usize + HEADER_WORDS + 2)? {
                 &[header, _, function, argument] if Header(header).code() == STUCK => {

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::boehm::{BOTTOM, ELLIPSIS, HeadForm};
 use super::{Normalizer, Turn, head_form};
 use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::counted::are_same;
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::{Calculus, Form};
 use crate::term::{Index, Pool, Term, TermSet};
@@ -36,7 +37,7 @@ enum Verdict<'p> {
 #[derive(Clone, Copy)]
 pub(crate) struct Comparison<'p> {
     pub is_equal: bool,
-    /// The normal form of each term, if that was found.
+    /// The folded normal form of each term, if that was found.
     pub normals: [Option<Term<'p>>; 2],
 }
 
@@ -106,8 +107,9 @@ impl<'p> Normalizer<'p> {
                 self.stats = self.stats.then(stats);
                 difference?.is_none()
             }
+            ([Some(one), Some(other)], _) => are_same([one, other], &limits)?,
             // A term that is convertible with a normal form has that normal form.
-            ([one, other], _) => one == other,
+            _ => false,
         };
         Ok(Comparison { is_equal, normals })
     }

@@ -7,10 +7,11 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use crate::budget::{Limits, Meter, Rival, Stats, Stop};
+use crate::counted::{self, Counted, Progress};
 use crate::diverge::ProofSearch;
 use crate::machine::Machine;
 use crate::memo::Metered;
-use crate::reduce::{Calculus, Form, Reducer};
+use crate::reduce::{Calculus, Form};
 use crate::term::{Pool, Term};
 pub(crate) use boehm::{BOTTOM, ELLIPSIS, boehm_tree};
 pub(crate) use equal::Comparison;
@@ -22,13 +23,16 @@ pub(crate) use equal::Comparison;
 #[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Engine {
-    /// The [`Machine`]. Head forms fall to `Subst`, which leaves arguments untouched.
+    /// The [`Machine`], with turns for `Counted`. Head forms fall to `Subst`, which leaves arguments untouched.
     #[default]
     Machine,
     /// The memoizing [`Reducer`].
     Subst,
     /// The reducer with no tables.
     Plain,
+    /// Memoized substitution in which an application carries a count, so that a Church numeral of any size is a few
+    /// nodes. Head forms fall to `Subst`.
+    Counted,
 }
 
 /// Starting the machine takes longer than reducing a term this small for this many steps.
@@ -125,6 +129,14 @@ impl<'p> Normalizer<'p> {
     /// [`Stop::Loop`] or [`Stop::Diverges`] if it is proved to have none, or the limit that was met.
     pub fn reduce(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
         self.stats = Stats::default();
+        let limits = self.limits.started();
+        let result = self.reduce_beside(form, term, &limits, None)?;
+        if form == Form::Nf { counted::write_out(self.pool, result, &limits) } else { Ok(result) }
+    }
+
+    /// The same, but long runs in a normal form may be [folded](counted::Spelling).
+    pub(crate) fn reduce_folded(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.stats = Stats::default();
         self.reduce_beside(form, term, &self.limits.started(), None)
     }
 
@@ -140,7 +152,7 @@ impl<'p> Normalizer<'p> {
             Some(normal) => normal,
             None => self.race(form, term, limits, other)?,
         };
-        if self.eta { Reducer::new(self.pool).with_limits(limits.clone()).eta(result) } else { Ok(result) }
+        if self.eta { counted::eta(self.pool, result, limits) } else { Ok(result) }
     }
 
     fn reduce_if_small(&mut self, form: Form, term: Term<'p>, limits: &Limits) -> Option<Term<'p>> {
@@ -168,13 +180,28 @@ impl<'p> Normalizer<'p> {
         other: Option<Turn<'p>>,
     ) -> Result<Term<'p>, Stop> {
         let turn = prover_turn(self.pool, form, term, limits, other);
-        let (result, stats) = if (self.engine, form) == (Engine::Machine, Form::Nf) {
-            let mut machine = Machine::new(self.pool).with_limits(limits.clone());
-            (machine.nf_beside(term, rival(&turn, self.pool.footprint())), machine.stats())
-        } else {
-            let mut calculus = Calculus::with_tables(self.pool, limits.clone(), self.engine != Engine::Plain);
-            calculus.rival = rival(&turn, calculus.footprint());
-            (calculus.reduce(form, term), calculus.meter.stats())
+        let mut rival = rival(&turn, self.pool.footprint());
+        let (result, stats) = match (self.engine, form) {
+            (Engine::Machine, Form::Nf) => {
+                let mut machine = Machine::new(self.pool);
+                (machine.folded_nf(term, rival, limits), machine.stats())
+            }
+            (Engine::Counted, Form::Nf) => {
+                let mut prover = |progress: Progress| {
+                    if rival.is_due(progress.work) {
+                        rival.take_turn(progress.work, self.pool.footprint() + progress.bytes)?;
+                    }
+                    Ok(self.pool.footprint())
+                };
+                let mut counted = Counted::new(limits.clone()).with_rival(&mut prover);
+                (counted.normalize(self.pool, term), counted.meter.stats())
+            }
+            _ => {
+                let mut calculus =
+                    Calculus::with_tables(self.pool, limits.clone(), self.engine != Engine::Plain);
+                calculus.rival = rival;
+                (calculus.reduce(form, term), calculus.meter.stats())
+            }
         };
         self.stats = self.stats.then(stats);
         last_turn(result, &turn, LAST_TURN)

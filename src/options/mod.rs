@@ -120,6 +120,11 @@ impl Options {
 
     pub(crate) fn printer(&self, limits: Limits) -> Printer {
         let cut_at = self.cut_at.filter(|_| self.format == Format::Default);
-        Printer::new(self.format).ascii(self.ascii).reading(self.reading).cut_at(cut_at).with_limits(limits)
+        Printer::new(self.format)
+            .knowing_runs()
+            .ascii(self.ascii)
+            .reading(self.reading)
+            .cut_at(cut_at)
+            .with_limits(limits)
     }
 }

@@ -105,7 +105,7 @@ static SETTINGS: &[Setting] = &[
     switch!("Reduction", "eta", eta, "Also η-reduce"),
     switch!("Reduction", "innermost", innermost, "Normalize a rule's arguments before it is matched"),
     choice!("Reduction", "engine" "ENGINE", engine: Engine,
-        "What reduces: the lazy machine, memoized substitution, or plain substitution"),
+        "What reduces: the lazy machine; or substitution that is memoized, plain, or counts applications"),
     switch!("Reduction", "trace", trace, "Print every step [default limit: 10000 steps]"),
     switch!("Reduction", "big-steps", big_steps,
         "Make each call of a definition one step; outside the REPL it implies --trace"),

@@ -1,6 +1,7 @@
 //! Terms to text. What is printed depends on the term alone, and never on ids or on earlier work.
 //!
-//! Each output format is a variant of [`Format`] and an arm of `Printer::emit`, which calls the format's module.
+//! Each output format is a variant of [`Format`] and an arm of `Printer::emit_as_spelled`, which calls the
+//! format's module.
 
 mod dot;
 pub(crate) mod json;
@@ -8,6 +9,7 @@ mod latex;
 mod named;
 mod nameless;
 mod output;
+mod runs;
 mod shared;
 mod svg;
 mod text;
@@ -16,6 +18,8 @@ mod value;
 mod written;
 
 use std::{fmt, io};
+
+use num_bigint::BigUint;
 
 use crate::budget::{Limits, Stop};
 use crate::term::{Position, Term};
@@ -84,6 +88,9 @@ pub enum PrintError {
     /// The format cannot share, and the tree is too large for it.
     #[error("the term has over 10^9 nodes when written out")]
     TooLarge,
+    /// The format writes every application out, and one function is applied too often for that.
+    #[error("the term applies one function too often to be written out")]
+    LongRun,
     /// The format has no way to write this free variable.
     #[error("the term has the free variable `{0}`, which this format cannot write")]
     FreeVariable(String),
@@ -123,6 +130,7 @@ pub struct Printer {
     ascii: bool,
     reading: Reading,
     cut_at: Option<usize>,
+    knows_runs: bool,
     limits: Limits,
 }
 
@@ -160,6 +168,11 @@ impl Printer {
     #[must_use]
     pub fn cut_at(self, bytes: impl Into<Option<usize>>) -> Self {
         Self { cut_at: bytes.into(), ..self }
+    }
+
+    /// Makes it take a folded run for the run that it stands for, and [shorten](runs) long ones.
+    pub(crate) fn knowing_runs(self) -> Self {
+        Self { knows_runs: true, ..self }
     }
 
     /// Sets the time and the memory that printing one term may take.
@@ -236,6 +249,18 @@ impl Printer {
     }
 
     fn emit(&self, term: Term<'_>, remarks: Remarks<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+        if self.knows_runs && runs::need_respelling(self, term) {
+            return runs::write(self, term, remarks, output);
+        }
+        self.emit_as_spelled(term, remarks, output)
+    }
+
+    fn emit_as_spelled(
+        &self,
+        term: Term<'_>,
+        remarks: Remarks<'_>,
+        output: &mut Output<'_>,
+    ) -> Result<(), PrintError> {
         match self.format {
             Format::Default => {
                 let is_cut = match write_compactly(term, output) {
@@ -259,7 +284,10 @@ impl Printer {
                 let size = term.size_within(&mut output.meter)?;
                 output.push(&size.to_string());
             }
-            Format::Json => self.write_json(term, remarks.steps, output)?,
+            Format::Json => {
+                let size = term.size_within(&mut output.meter)?;
+                self.write_json(term, size, Some(term.node_count()), remarks.steps, output)?;
+            }
             Format::Dot => dot::write(term, output)?,
             // The formats below this arm write out the whole tree.
             _ if term.capped_size() > MAX_TREE => return Err(PrintError::TooLarge),
@@ -278,13 +306,28 @@ impl Printer {
         Ok(())
     }
 
-    fn write_json(&self, term: Term<'_>, steps: u64, output: &mut Output<'_>) -> Result<(), PrintError> {
+    fn write_json(
+        &self,
+        term: Term<'_>,
+        size: BigUint,
+        nodes: Option<usize>,
+        steps: u64,
+        output: &mut Output<'_>,
+    ) -> Result<(), PrintError> {
         let text = self.collect(|output| write_compactly(term, output))?;
-        let has_value = value::is_value(term) && (term.as_numeral().is_some() || !is_better_shared(term));
+        let is_numeral = term.as_numeral().is_some() || (self.knows_runs && runs::is_digits(term));
+        let has_value = is_numeral || (value::is_value(term) && !is_better_shared(term));
         let value =
             has_value.then(|| self.collect(|output| value::write(term, self.reading, output))).transpose()?;
-        let (size, nodes) = (Some(term.size_within(&mut output.meter)?), Some(term.node_count()));
-        let record = json::Record { status: "ok", term: Some(text), value, reason: None, size, nodes, steps };
+        let record = json::Record {
+            status: "ok",
+            term: Some(text),
+            value,
+            reason: None,
+            size: Some(size),
+            nodes,
+            steps,
+        };
         output.push(&record.into_object().to_string());
         Ok(())
     }

@@ -65,7 +65,8 @@ impl Report<'_> {
             }
             Answer::Stopped(stop, form) => self.stopped(stop, form, ""),
             Answer::Endless(stop) => {
-                let is_advised = stop != Stop::Cancelled && self.options.format != Format::Json;
+                let is_advised =
+                    !matches!(stop, Stop::Cancelled | Stop::Count) && self.options.format != Format::Json;
                 let advice = format!("; {} shows how it begins", self.options.advise("depth N"));
                 self.stopped(stop, Form::Nf, if is_advised { &advice } else { "" })
             }
@@ -85,6 +86,7 @@ impl Report<'_> {
             PrintError::Io(error) => return Err(error),
             PrintError::Stopped(stop) => return self.stopped(stop, self.options.form, ""),
             PrintError::TooLarge => format!("{error} (use {})", self.options.advise("format shared")),
+            PrintError::LongRun => format!("{error} (use {})", self.options.advise("format value")),
             PrintError::FreeVariable(_) | PrintError::Cut => error.to_string(),
         };
         self.comment("stopped", &reason).map(|()| Outcome::NoResult)

@@ -17,7 +17,7 @@ pub fn failed_assertion(
     difference: Option<[Term<'_>; 2]>,
     options: &Options,
 ) -> Diagnostic {
-    let printer = Printer::new(Format::Value).ascii(options.ascii).reading(options.reading);
+    let printer = Printer::new(Format::Value).knowing_runs().ascii(options.ascii).reading(options.reading);
     let mut diagnostic = Diagnostic::new(Problem::Assertion, "this assertion does not hold");
     for (span, normal) in sides.into_iter().zip(normals) {
         let label = normal.map(|normal| format!("this is {}", printer.brief(normal)));

@@ -231,7 +231,7 @@ impl<'m> Context<'m> {
         }
     }
 
-    /// Refuses the first of `mentions` that is a numeral too large to write out.
+    /// Refuses the first of `mentions` that is a numeral with too many digits.
     pub fn check_numerals(self, mentions: &[Mention]) -> Result<(), Diagnostic> {
         let Module { source, script, .. } = self.module;
         for mention in mentions {

@@ -118,7 +118,7 @@ impl<'m> Flattener<'m> {
                     term = pool.substitute(term, name.as_str(), pool.free(&new_name));
                 }
             }
-            Printer::new(Format::Shared).with_limits(self.limits.clone()).print(term)
+            Printer::new(Format::Shared).knowing_runs().with_limits(self.limits.clone()).print(term)
         })
     }
 

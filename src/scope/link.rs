@@ -1,7 +1,6 @@
 //! Expressions to terms, with each defined name replaced by its definition.
 //!
-//! Definitions that use each other become one fixed point, `Y (λgroup. tuple)`. The tuple is a balanced
-//! tree of pairs, and a member of it is `group` applied to the booleans that lead to its leaf.
+//! Definitions that use each other become one fixed point, `Y (λgroup. tuple)`.
 
 use std::collections::hash_map::Entry;
 
@@ -11,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::context::{Context, Declaration, Meaning};
 use crate::budget::{Limits, Meter, Stop};
+use crate::counted::write_out;
 use crate::memo::Metered;
 use crate::reduce::Calculus;
 use crate::syntax::{Expression, Style, Symbol, elaborate, undefined_name};
@@ -94,7 +94,7 @@ impl<'p, 'm> Linker<'p, 'm> {
     fn linked_name(&mut self, context: Context<'m>, name: &str) -> Result<Term<'p>, Stop> {
         match context.resolve(name) {
             Meaning::Definition(definition) => Ok(self.linked[&definition]),
-            Meaning::Result(result) => restore(result, &mut self.restored, &mut self.calculus),
+            Meaning::Result(result) => restore(result, &mut self.restored, &mut self.calculus, self.style),
             Meaning::Free => undefined_name(&mut self.calculus, name, self.style),
         }
     }
@@ -153,21 +153,13 @@ impl<'p, 'm> Linker<'p, 'm> {
             return Ok(());
         }
         let group: DefinitionSet<'m> = members.iter().copied().collect();
-        let fixed = pool.app(pool.fixed_point(), pool.abs(self.tuple(&group, members)?));
+        let values: Result<Vec<_>, _> =
+            members.iter().map(|member| self.elaborate(member.context, member.value(), &group)).collect();
+        let fixed = pool.app(pool.fixed_point(), pool.abs(pool.tuple(&values?)));
         for (position, &definition) in members.iter().enumerate() {
-            self.linked.insert(definition, select(pool, fixed, position, members.len()));
+            self.linked.insert(definition, pool.select(fixed, position, members.len()));
         }
         Ok(())
-    }
-
-    /// The tree of `members`, under the binder of the group.
-    fn tuple(&mut self, group: &DefinitionSet<'m>, members: &[Declaration<'m>]) -> Result<Term<'p>, Stop> {
-        if let [only] = members {
-            return self.elaborate(only.context, only.value(), group);
-        }
-        let (left, right) = members.split_at(members.len() / 2);
-        let pool = self.calculus.pool;
-        Ok(pool.apply(pool.pairing(), [self.tuple(group, left)?, self.tuple(group, right)?]))
     }
 
     /// The term of an expression whose definitions are linked, or are in `group`, whose tuple is de Bruijn index 0.
@@ -182,10 +174,10 @@ impl<'p, 'm> Linker<'p, 'm> {
             .resolve(script.name(symbol))
         {
             Meaning::Definition(definition) => Ok(match group.get_index_of(&definition) {
-                Some(position) => select(pool, pool.var(Index(depth)), position, group.len()),
+                Some(position) => pool.select(pool.var(Index(depth)), position, group.len()),
                 None => self.linked[&definition],
             }),
-            Meaning::Result(result) => restore(result, &mut self.restored, calculus),
+            Meaning::Result(result) => restore(result, &mut self.restored, calculus, style),
             Meaning::Free => undefined_name(calculus, script.name(symbol), style),
         })
     }
@@ -195,20 +187,20 @@ fn restore<'p>(
     result: &Stored,
     restored: &mut FxHashMap<*const Stored, Term<'p>>,
     calculus: &mut Calculus<'p>,
+    style: Style,
 ) -> Result<Term<'p>, Stop> {
     match restored.entry(result) {
         Entry::Occupied(known) => Ok(*known.get()),
-        Entry::Vacant(new) => Ok(*new.insert(result.restore(calculus.pool, &mut calculus.meter)?)),
+        Entry::Vacant(new) => {
+            let term = result.restore(calculus.pool, &mut calculus.meter)?;
+            // As with a numeral that is typed, the other styles write runs out if they can.
+            Ok(*new.insert(match style {
+                Style::Lazy => term,
+                _ => match write_out(calculus.pool, term, calculus.meter.limits()) {
+                    Err(Stop::Memory | Stop::Capacity) => term,
+                    written => written?,
+                },
+            }))
+        }
     }
-}
-
-/// The leaf at `position` of a `tuple` of `count` leaves.
-fn select<'p>(pool: Pool<'p>, mut tuple: Term<'p>, mut position: usize, mut count: usize) -> Term<'p> {
-    let (left, right) = (pool.boolean(true), pool.boolean(false));
-    while count > 1 {
-        let half = count / 2;
-        tuple = pool.app(tuple, if position < half { left } else { right });
-        (position, count) = if position < half { (position, half) } else { (position - half, count - half) };
-    }
-    tuple
 }

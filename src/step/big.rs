@@ -166,8 +166,11 @@ impl<'p> Stepper<'p> {
         let mut limits = self.limits().steps(LOOK_AHEAD_STEPS);
         limits.memory = limits.memory.min(self.footprint() + LOOK_AHEAD_BYTES);
         let normal = match self.named_normal_form(term, limits) {
-            Err(Stop::Steps | Stop::Memory | Stop::Loop | Stop::Diverges) => None,
-            result => Some(result?).filter(|normal| normal.capped_size() <= LARGEST_RESULT),
+            Err(Stop::Steps | Stop::Memory | Stop::Count | Stop::Loop | Stop::Diverges) => None,
+            Err(stop) => return Err(stop),
+            // A long run that is no numeral is still a call, `N f x`, and would be its own next step.
+            Ok(normal) if self.expansions()?.has_numeral(normal) && !self.is_normal(normal)? => None,
+            Ok(normal) => Some(normal).filter(|normal| normal.capped_size() <= LARGEST_RESULT),
         };
         self.looked_ahead.insert(term, normal);
         Ok(normal)

@@ -76,10 +76,14 @@ impl<'p> Stepper<'p> {
             Relation::Reduction
                 if self.may_rewrite(from) || !self.is_finished(target, Evaluation::Normal)? =>
             {
+                let target =
+                    self.expansions()?.expand_up_to(u32::MAX, target, &mut self.meter_without_steps())?;
                 (self.reduces(from, target)?, Vec::new())
             }
             Relation::Reduction | Relation::NormalForm => match self.normal_form(from, self.limits()) {
-                Ok(normal) => (self.is_same(normal, target)?, vec![normal]),
+                Ok(normal) => {
+                    (self.is_same(normal, target)? || self.is_normal_form(normal, target)?, vec![normal])
+                }
                 Err(stop) if stop.is_proof() => (false, Vec::new()),
                 Err(stop) => return Err(stop),
             },

@@ -1,17 +1,22 @@
 //! Definitions written out in full, and terms folded back to their names.
 
+use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::search::Search;
 use crate::budget::{Meter, Stop};
-use crate::term::{Pool, Term, TermMap, TermSet, View, numeral, remap};
+use crate::term::{Index, Pool, Term, TermMap, TermSet, View, numeral, remap};
 
 /// An estimate for a pair of terms in a hash set that may be half empty.
 const BYTES_PER_PAIR: usize = 32;
 
-/// What the defined names stand for. A recursive name has no end when it is written out, so it stays a name.
+/// A numeral from this size up stays a name. Below it, a numeral is small enough to be the result of a big step.
+pub const LEAST_NAMED_NUMERAL: u32 = 1 << 15;
+
+/// What the defined names stand for. A recursive name has no end when it is written out, so it stays a name, as a
+/// large numeral does.
 #[derive(Debug)]
 pub struct Expansions<'p> {
     pool: Pool<'p>,
@@ -60,14 +65,18 @@ impl<'p> Expansions<'p> {
         }
     }
 
-    /// `term` with its numerals and its names written out, apart from the recursive ones.
+    /// `term` with its names written out, apart from the recursive ones and the large numerals.
     pub fn expand(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+        self.expand_up_to(LEAST_NAMED_NUMERAL - 1, term, meter)
+    }
+
+    /// The same, with the numerals up to `largest` written out.
+    pub fn expand_up_to(&self, largest: u32, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
         let mut values = TermMap::default();
-        for name in term.free_names() {
-            let free = self.pool.free(name.as_str());
-            match (self.values.get(&free), numeral(name.as_str())) {
+        for free in term.distinct(Term::has_free_names).filter(|part| part.as_free().is_some()) {
+            match (self.values.get(&free), self.digits(free).and_then(numeral)) {
                 (Some(&value), _) if !self.recursive.contains(&free) => values.insert(free, value),
-                (None, Some(number)) if self.has_numerals => {
+                (_, Some(number)) if number <= largest => {
                     values.insert(free, self.pool.numeral_within(number, true, meter)?)
                 }
                 _ => None,
@@ -76,6 +85,41 @@ impl<'p> Expansions<'p> {
         remap(self.pool, meter, term, |part, _| {
             values.get(&part).copied().or((!part.has_free_names()).then_some(part))
         })
+    }
+
+    /// The digits of `term`, if it is a name that stands for a numeral.
+    fn digits(&self, term: Term<'p>) -> Option<&'p str> {
+        let name = term.as_free()?.as_str();
+        (self.has_numerals && numeral(name).is_some() && !self.values.contains_key(&term)).then_some(name)
+    }
+
+    /// Whether an expanded term has a large numeral in it.
+    pub fn has_numeral(&self, expanded: Term<'p>) -> bool {
+        expanded.distinct(Term::has_free_names).any(|part| self.digits(part).is_some())
+    }
+
+    /// An expanded term as the engines take it: its numerals folded, and its recursive names one fixed point.
+    pub fn close(&self, expanded: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+        let recursive_in =
+            |term: Term<'p>| term.distinct(Term::has_free_names).filter(|part| self.recursive.contains(part));
+        let (pool, mut group) = (self.pool, IndexSet::<_, FxBuildHasher>::from_iter(recursive_in(expanded)));
+        let mut next = 0;
+        while let Some(name) = group.get_index(next) {
+            group.extend(recursive_in(self.values[name]));
+            next += 1;
+        }
+        let mut close = |term, tuple: &dyn Fn(u32) -> Term<'p>| {
+            remap(pool, meter, pool.anonymous(term), |part, depth| match group.get_index_of(&part) {
+                Some(position) => Some(pool.select(tuple(depth), position, group.len())),
+                None if part.has_free_names() => self.digits(part).map(|digits| pool.lazy_numeral(digits)),
+                None => Some(part),
+            })
+        };
+        let values: Vec<_> = group
+            .iter()
+            .map(|name| close(self.values[name], &|depth| pool.var(Index(depth))))
+            .collect::<Result<_, _>>()?;
+        close(expanded, &|_| pool.app(pool.fixed_point(), pool.abs(pool.tuple(&values))))
     }
 
     /// Whether an expanded term still has a defined name in it.
@@ -119,10 +163,18 @@ impl<'p> Expansions<'p> {
                 (View::Abs(_), View::Abs(_)) | (View::App(..), View::App(..)) => {
                     pending.extend(one.children().zip(other.children()));
                 }
+                _ if self.are_same_numeral(one, other) || self.are_same_numeral(other, one) => {}
                 _ => return Ok(false),
             }
         }
         Ok(true)
+    }
+
+    /// Whether `name` stands for a numeral that `other` is too, by name or written out.
+    fn are_same_numeral(&self, name: Term<'p>, other: Term<'p>) -> bool {
+        let written = other.as_numeral().map(|number| number.to_string());
+        let digits = [self.digits(name), self.digits(other).or(written.as_deref())];
+        matches!(digits, [Some(one), Some(other)] if one.trim_start_matches('0') == other.trim_start_matches('0'))
     }
 
     /// The value of `term` if it is a name. Names that only stand for each other all give the same one of them.

@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::Stepper;
-use super::expansion::Expansions;
+use super::expansion::{Expansions, LEAST_NAMED_NUMERAL};
 use crate::budget::{Limits, Meter, Stop};
+use crate::counted::{Spelling, are_same, respell};
 use crate::normalize::Normalizer;
 use crate::reduce::{Calculus, Form};
 use crate::term::Term;
@@ -39,7 +40,11 @@ impl<'p> Stepper<'p> {
     pub(super) fn named_normal_form(&mut self, term: Term<'p>, limits: Limits) -> Result<Term<'p>, Stop> {
         // Only substitution keeps names, and it is slow to give up on a term that has no normal form.
         let (normal, expanded) = (self.normal_form(term, limits.clone())?, self.expand(term)?);
-        if !self.needs_only_beta(expanded)? {
+        let expansions = self.expansions()?;
+        if self.search.rules.may_rewrite(expanded)
+            || expansions.has_recursion(expanded)
+            || [expanded, normal].into_iter().any(|term| expansions.has_numeral(term))
+        {
             return Ok(normal);
         }
         match Calculus::new(self.search.calculus.pool, limits).nf(expanded) {
@@ -48,17 +53,31 @@ impl<'p> Stepper<'p> {
         }
     }
 
-    /// The normal form of `term`, by the fastest engine that can take it.
+    /// The normal form of `term`, by the fastest engine that can take it. A long run has its count as a numeral's name.
     pub(super) fn normal_form(&mut self, term: Term<'p>, limits: Limits) -> Result<Term<'p>, Stop> {
-        let (pool, expanded) = (self.search.calculus.pool, self.expand(term)?);
-        if expanded.is_closed() && self.needs_only_beta(expanded)? {
-            Normalizer::new(pool).with_limits(limits).reduce(Form::Nf, pool.anonymous(expanded))
-        } else {
-            self.search.normalize(pool.anonymous(term), limits)
+        let (pool, closed) = (self.search.calculus.pool, self.close(term)?);
+        if !closed.is_closed() || self.search.rules.may_rewrite(closed) {
+            return self.search.normalize(pool.anonymous(term), limits);
         }
+        let normal = Normalizer::new(pool).with_limits(limits.clone()).reduce_folded(Form::Nf, closed)?;
+        if normal.is_normal() && normal.capped_size() < 2 * LEAST_NAMED_NUMERAL {
+            return Ok(normal);
+        }
+        let spelling = if self.search.has_numerals {
+            Spelling::Digits(LEAST_NAMED_NUMERAL)
+        } else {
+            Spelling::WrittenOut
+        };
+        respell(pool, normal, spelling, &limits)
     }
 
-    fn needs_only_beta(&mut self, expanded: Term<'p>) -> Result<bool, Stop> {
-        Ok(!self.search.rules.may_rewrite(expanded) && !self.expansions()?.has_recursion(expanded))
+    /// Whether the expanded `target` is the [normal form](Self::normal_form) `normal`, however each spells its runs.
+    pub(super) fn is_normal_form(&mut self, normal: Term<'p>, target: Term<'p>) -> Result<bool, Stop> {
+        are_same([self.close(normal)?, self.close(target)?], &self.limits())
+    }
+
+    fn close(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        let expanded = self.expand(term)?;
+        self.expansions()?.close(expanded, &mut self.meter_without_steps())
     }
 }

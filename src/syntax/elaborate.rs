@@ -7,10 +7,10 @@ use crate::budget::Stop;
 use crate::memo::tick;
 use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
-use crate::term::{Index, Term, numeral};
+use crate::term::{Index, MOST_DIGITS, Term, numeral};
 
-/// A Church numeral takes a node for each unit, so one of this size already takes 4 GB to write out.
-const MAX_NUMERAL: u32 = 100_000_000;
+/// A larger numeral would take over 4 GB, so it is folded in every style.
+const LARGEST_WRITTEN_OUT: u32 = 100_000_000;
 
 /// The stacks start with this much room, so that a small term does not make them grow.
 const USUAL_NESTING: usize = 16;
@@ -21,7 +21,7 @@ pub enum Style {
     /// Each `let` is replaced by its value. This is how shared output reads back as the same term.
     Substituted,
     /// A `let` whose value uses a bound variable is a redex, so that the machine evaluates it once.
-    /// A large numeral is a computation, which the machine runs only as far as it needs.
+    /// A large numeral is folded, so that it is never written out unless that is needed.
     Lazy,
     /// Binders keep their names, and each `let` is a redex.
     AsWritten,
@@ -112,23 +112,23 @@ pub fn elaborate<'p>(
 /// The term for a name that is neither bound nor defined: a numeral, or a free variable.
 pub fn undefined_name<'p>(calculus: &mut Calculus<'p>, name: &str, style: Style) -> Result<Term<'p>, Stop> {
     match numeral(name) {
-        Some(value) if style == Style::Lazy => Ok(calculus.pool.positional_numeral(value)),
+        Some(value) if style == Style::Lazy || value > LARGEST_WRITTEN_OUT => {
+            Ok(calculus.pool.lazy_numeral(name))
+        }
         Some(value) => calculus.pool.numeral_within(value, style == Style::AsWritten, &mut calculus.meter),
         None => Ok(calculus.pool.free(name)),
     }
 }
 
-/// Refuses a numeral that is too large to write out.
+/// Refuses a numeral that has too many digits.
 pub fn check_numeral(source: &Source, script: &Script, mention: &Mention) -> Result<(), Diagnostic> {
-    if numeral(script.name(mention.symbol)).is_none_or(|value| value <= MAX_NUMERAL) {
+    let name = script.name(mention.symbol);
+    if name.trim_start_matches('0').len() <= MOST_DIGITS || numeral(name).is_none() {
         return Ok(());
     }
-    let help = if blc::looks_like_bits(source.slice(mention.span)) {
-        "if this is binary lambda calculus, it is read by --from blc"
-    } else {
-        "a larger one can be computed: `9 10` is 10^9"
-    };
-    Err(Diagnostic::new(Problem::Meaning, "this numeral is over the limit of 10^8")
+    let help =
+        blc::looks_like_bits(name).then_some("if this is binary lambda calculus, it is read by --from blc");
+    Err(Diagnostic::new(Problem::Meaning, "this numeral is over the limit of a million digits")
         .at(source, mention.span, "")
-        .with_help(Some(help)))
+        .with_help(help))
 }

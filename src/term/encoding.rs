@@ -1,38 +1,8 @@
-//! Church encodings: numerals, booleans, pairs, lists, and recursion.
+//! Church encodings: booleans, pairs, lists, and recursion.
 
 use super::{Index, Pool, Term, View};
-use crate::budget::{Meter, Stop};
 
 impl<'p> Pool<'p> {
-    /// The numeral `\f x. f (f (… x))`. It takes a node for each `f`.
-    pub fn numeral(self, value: u32) -> Term<'p> {
-        let successor = self.var(Index(1));
-        self.abs(self.abs((0..value).fold(self.var(Index(0)), |rest, _| self.app(successor, rest))))
-    }
-
-    /// The same for a numeral that a user wrote, which may be too large for the limits.
-    pub(crate) fn numeral_within(self, value: u32, hints: bool, meter: &mut Meter) -> Result<Term<'p>, Stop> {
-        meter.spend(value.into())?;
-        let (successor, mut body) = (self.var(Index(1)), self.var(Index(0)));
-        for _ in 0..value {
-            meter.tick(|| self.footprint())?;
-            body = self.app(successor, body);
-        }
-        Ok(if hints { self.abs_named("f", self.abs_named("x", body)) } else { self.abs(self.abs(body)) })
-    }
-
-    /// A term for a numeral whose size follows its digits: `\f x. high (BASE f) (low f x)`.
-    pub(crate) fn positional_numeral(self, value: u32) -> Term<'p> {
-        // Large enough that a numeral has few digits, and small enough that writing a digit out is instant.
-        const BASE: u32 = 1024;
-        if value < 4 * BASE {
-            return self.numeral(value);
-        }
-        let (f, x) = (self.var(Index(1)), self.var(Index(0)));
-        let arguments = [self.app(self.numeral(BASE), f), self.apply(self.numeral(value % BASE), [f, x])];
-        self.abs(self.abs(self.apply(self.positional_numeral(value / BASE), arguments)))
-    }
-
     /// `\t f. t` or `\t f. f`.
     pub fn boolean(self, value: bool) -> Term<'p> {
         self.abs(self.abs(self.var(Index(value.into()))))
@@ -56,6 +26,26 @@ impl<'p> Pool<'p> {
         self.abs(self.abs(self.abs(self.apply(k, [first, second]))))
     }
 
+    /// A balanced tree of pairs with these leaves, of which there must be some.
+    pub(crate) fn tuple(self, leaves: &[Term<'p>]) -> Term<'p> {
+        if let [only] = leaves {
+            return *only;
+        }
+        let (left, right) = leaves.split_at(leaves.len() / 2);
+        self.apply(self.pairing(), [self.tuple(left), self.tuple(right)])
+    }
+
+    /// The leaf at `position` of a `tuple` of `count` leaves: the tuple applied to the booleans that lead there.
+    pub(crate) fn select(self, mut tuple: Term<'p>, mut position: usize, mut count: usize) -> Term<'p> {
+        while count > 1 {
+            let half = count / 2;
+            tuple = self.app(tuple, self.boolean(position < half));
+            (position, count) =
+                if position < half { (position, half) } else { (position - half, count - half) };
+        }
+        tuple
+    }
+
     /// Curry's fixed-point combinator `\f. (\x. f (x x)) (\x. f (x x))`, which recursive definitions use.
     pub(crate) fn fixed_point(self) -> Term<'p> {
         let (x, f) = (self.var(Index(0)), self.var(Index(1)));
@@ -65,18 +55,6 @@ impl<'p> Pool<'p> {
 }
 
 impl<'p> Term<'p> {
-    /// The number that this numeral stands for.
-    pub fn as_numeral(self) -> Option<u32> {
-        let (mut rest, mut value) = (self.body()?.body()?, 0);
-        while let View::App(function, argument) = rest.view() {
-            if !function.is_var(1) {
-                return None;
-            }
-            (rest, value) = (argument, value + 1);
-        }
-        rest.is_var(0).then_some(value)
-    }
-
     /// The truth value that this boolean stands for.
     pub fn as_boolean(self) -> Option<bool> {
         let choice = self.body()?.body()?;
@@ -116,10 +94,4 @@ impl<'p> Term<'p> {
         let View::App(head, first) = function.view() else { return None };
         head.is_var(index).then_some((first, second))
     }
-}
-
-/// The value of a name of digits, saturating.
-pub(crate) fn numeral(name: &str) -> Option<u32> {
-    (!name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit()))
-        .then(|| name.parse().unwrap_or(u32::MAX))
 }

@@ -9,15 +9,16 @@ mod fold;
 mod graph;
 mod names;
 mod node;
+mod numerals;
 mod pool;
 mod position;
 mod remap;
 mod stored;
 
-pub(crate) use encoding::numeral;
 pub use fold::Folded;
 pub(crate) use graph::{Seen, post_order, spine};
 pub use node::{Id, Index, Name, Term, View};
+pub(crate) use numerals::{LEAST_FOLDED, MOST_DIGITS, numeral};
 pub use pool::Pool;
 pub(crate) use position::Walk;
 pub use position::{Direction, Position};

@@ -45,6 +45,8 @@ pub(super) struct Store<'p> {
 }
 
 impl Pool<'_> {
+    pub(crate) const NODE_BYTES: usize = size_of::<Node<'_>>();
+
     /// Runs `work` with a new pool, and frees all its terms at the end.
     pub fn scope<Output>(work: impl for<'p> FnOnce(Pool<'p>) -> Output) -> Output {
         let (nodes, texts) = (Arena::new(), Arena::new());
@@ -175,7 +177,7 @@ impl<'p> Pool<'p> {
 
     /// The bytes that the pool holds.
     pub fn footprint(self) -> usize {
-        self.node_count() * size_of::<Node<'_>>()
+        self.node_count() * Self::NODE_BYTES
             + self.0.text_bytes.get()
             + self.0.far_variables.borrow().footprint()
             + self.0.free_variables.borrow().footprint()

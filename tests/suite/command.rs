@@ -29,7 +29,6 @@ fn diagnostics() {
         "a // comment",
         "a – b",
         "a = x\nb = y\na = z",
-        "succ 100000001",
         "import lists",
         "import \"missing.lam\"",
         "\\xy. x",
@@ -43,7 +42,8 @@ fn diagnostics() {
 
 #[test]
 fn limits_leave_a_comment_and_the_next_term_runs() {
-    let source = r"9 9 9 s z; next";
+    // Two functions alternate, so this is no run that could be counted.
+    let source = r"20 9 (\x. s (t x)) z; next";
     let stopped =
         |limit| format!("-- stopped: reached the {limit}); --depth N shows how it begins\nnext\nexit 3\n");
     for engine in ["machine", "subst", "plain"] {

@@ -19,7 +19,7 @@ fn quicksort() {
         let list = Printer::new(Format::Value).print(sorted).unwrap();
         insta::assert_snapshot!(format!("{sorted}\n{list}\n{counts} steps"));
         assert_eq!(Ok(sorted), pool.parse("[0, 1, 2, 3, 4, 5]"));
-        assert_eq!(Machine::new(pool).nf(term), Ok(sorted));
+        assert_eq!(Machine::new(pool).with_counting(false).nf(term), Ok(sorted));
         assert_eq!(pool.check_invariants(), Ok(()));
     });
 }
@@ -64,6 +64,7 @@ fn a_closed_stream_is_not_kept_once_it_is_passed() {
 fn a_huge_tree_prints_small_and_reads_back() {
     Pool::scope(|pool| {
         let tree = Machine::new(pool)
+            .with_counting(false)
             .nf(pool.parse(include_str!("../../benches/workloads/tree-60.lam")).unwrap())
             .unwrap();
         assert_eq!(tree.size(), ((1_u64 << 62) - 1).into());
@@ -101,8 +102,8 @@ fn growing_terms_meet_the_memory_limit() {
         let [growing, counting] =
             [growing, r"let up = \n. up (s n) in up z"].map(|term| pool.parse(term).unwrap());
         for stop in [
-            Machine::new(pool).with_limits(limits.clone()).nf(growing),
-            Machine::new(pool).with_limits(limits.clone()).nf(counting),
+            Machine::new(pool).with_counting(false).with_limits(limits.clone()).nf(growing),
+            Machine::new(pool).with_counting(false).with_limits(limits.clone()).nf(counting),
             Reducer::plain(pool).with_limits(limits.clone()).nf(growing),
             Reducer::new(pool).with_limits(limits.clone()).nf(counting),
         ] {
@@ -126,7 +127,10 @@ fn wide_terms_agree_with_subst() {
     ] {
         Pool::scope(|pool| {
             let term = pool.parse(&source).unwrap();
-            assert_eq!(Machine::new(pool).nf(term).unwrap(), Reducer::new(pool).nf(term).unwrap());
+            assert_eq!(
+                Machine::new(pool).with_counting(false).nf(term).unwrap(),
+                Reducer::new(pool).nf(term).unwrap()
+            );
         });
     }
 }
@@ -162,7 +166,7 @@ fn a_call_that_waits_for_its_argument_is_no_loop() {
         let function = pool.parse(r"\x. (\u. a) (\u. a) (\y. y) ((\y. y) (\y. y) ((\y. y) x))").unwrap();
         for times in 100..400 {
             let term = pool.lambda("z", pool.apply(pool.numeral(times), [function, pool.free("z")]));
-            assert_eq!(Machine::new(pool).nf(term), Reducer::new(pool).nf(term));
+            assert_eq!(Machine::new(pool).with_counting(false).nf(term), Reducer::new(pool).nf(term));
         }
     });
 }
@@ -175,7 +179,7 @@ fn a_chain_of_steps_fits_a_small_stack() {
         Pool::scope(|pool| {
             let term = pool
                 .parse(include_str!("../../benches/workloads/shift-20.lam").replace("(20 ", "(14 ").as_str());
-            let mut machine = Machine::new(pool);
+            let mut machine = Machine::new(pool).with_counting(false);
             (machine.nf(term.unwrap()).unwrap().as_boolean(), machine.stats().steps)
         })
     };

@@ -192,10 +192,13 @@ fn json_has_the_same_fields_on_every_line() {
 
 #[test]
 fn only_the_default_format_is_cut_for_a_terminal() {
-    let print = |format| run_with("1000", |options| (options.cut_at, options.format) = (Some(20), format)).0;
+    let print = |format| {
+        run_with(r"\f g. 500 (\x. f (g x))", |options| (options.cut_at, options.format) = (Some(20), format))
+            .0
+    };
     assert_eq!(
         print(Format::Default),
-        "λa b. a (a (a (a (a (…  -- 1000, cut short for the terminal; a pipe or --format named gets all of it"
+        "λa b c. a (b (a (b (…  -- cut short for the terminal; a pipe or --format named gets all of it"
     );
     assert_eq!(print(Format::Named).matches('(').count(), 999);
 }

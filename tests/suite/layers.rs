@@ -7,6 +7,7 @@ const LAYERS: &[&[&str]] = &[
     &["memo", "source"],
     &["term"],
     &["reduce", "bdd"],
+    &["counted"],
     &["machine", "diverge"],
     &["rewrite", "normalize"],
     &["step"],

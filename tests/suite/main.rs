@@ -5,6 +5,7 @@ mod common;
 mod bdd;
 mod cnf;
 mod command;
+mod counted;
 mod derivations;
 mod dimacs;
 mod divergence;

@@ -2,7 +2,7 @@
 
 use crate::common::naive::{closed_trees, open_trees};
 use crate::common::reaching;
-use lamnorm::{Format, Limits, Machine, Pool, Printer, Reducer, Stop};
+use lamnorm::{Engine, Form, Format, Limits, Machine, Normalizer, Pool, Printer, Reducer, Stop};
 use proptest::prelude::*;
 
 #[test]
@@ -20,7 +20,11 @@ fn engines_agree_with_the_naive_reducer() {
                 }
                 if let Some(expected) = nf {
                     assert_eq!(reducer.nf(term), Ok(expected));
-                    assert_eq!(Machine::new(pool).nf(term), Ok(expected));
+                    assert_eq!(Machine::new(pool).with_counting(false).nf(term), Ok(expected));
+                    assert_eq!(
+                        Normalizer::new(pool).with_engine(Engine::Counted).reduce(Form::Nf, term),
+                        Ok(expected)
+                    );
                 }
                 assert_eq!(reducer.eta(term), Ok(tree.eta().intern(pool)));
             }
@@ -42,7 +46,7 @@ fn the_machine_agrees_with_subst_on_long_runs() {
                 return false;
             }
             let cramped = Limits::default().steps(100_000).memory(pool.footprint() + (256 << 10));
-            let mut machine = Machine::new(pool).with_limits(cramped);
+            let mut machine = Machine::new(pool).with_counting(false).with_limits(cramped);
             match machine.nf(term) {
                 Err(Stop::Steps | Stop::Memory) => return false,
                 result => assert_eq!(result, subst),
@@ -123,7 +127,7 @@ proptest! {
         Pool::scope(|pool| {
             let (term, expected) = (tree.intern(pool), Ok(expected.intern(pool)));
             let mut reducer = Reducer::new(pool).with_limits(Limits::default().steps(steps));
-            let mut machine = Machine::new(pool).with_limits(Limits::default().steps(steps));
+            let mut machine = Machine::new(pool).with_counting(false).with_limits(Limits::default().steps(steps));
             for first in [reducer.nf(term), reducer.nf(term), machine.nf(term)] {
                 assert!(first == expected || first == Err(Stop::Steps), "{first:?}");
             }

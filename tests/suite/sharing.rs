@@ -129,7 +129,7 @@ fn by_substitution<'p>(pool: Pool<'p>, term: Term<'p>) -> Option<Term<'p>> {
 fn agree<'p>(pool: Pool<'p>, term: Term<'p>, normal: Term<'p>) -> u64 {
     let [_, steps] = [256 << 10, 1 << 30].map(|spare| {
         let limits = Limits::default().steps(20_000_000).memory(pool.footprint() + spare);
-        let mut machine = Machine::new(pool).with_limits(limits);
+        let mut machine = Machine::new(pool).with_counting(false).with_limits(limits);
         match machine.nf(term) {
             Err(Stop::Memory) if spare < 1 << 30 => {}
             result => assert_eq!(result, Ok(normal)),
@@ -153,12 +153,12 @@ const STEPS_WITH_THE_CACHE_OFF: u64 = 3 << 17;
 fn the_cache_is_off_after_a_large_numeral() {
     Pool::scope(|pool| {
         let steps = |source: &str| {
-            let mut machine = Machine::new(pool);
+            let mut machine = Machine::new(pool).with_counting(false);
             machine.nf(pool.parse(source).unwrap()).unwrap();
             machine.stats().steps
         };
-        // Call by need takes over three steps for each of the 2¹⁷ negations.
-        let repetitive = r"17 2 (\b. b (\x y. y) (\x y. x)) (\x y. x)";
+        // Call by need takes exponentially many steps on this.
+        let repetitive = include_str!("../../benches/workloads/fib-parity-80.lam");
         assert!(steps(repetitive) < 2000);
         assert!(steps(&format!("all ({LARGE_NUMERAL}) ({repetitive})")) > STEPS_WITH_THE_CACHE_OFF);
     });

@@ -15,9 +15,7 @@ use super::cache::Cache;
 use super::code::{CHUNK, Code, FIRST_CAPTURE, INPUT, Listing, REGISTERS, STUCK};
 use super::heap::{FIRST_ATOM, HEADER_WORDS, Header, IN_PROGRESS, Ref, UNEVALUATED, resolve};
 use super::runtime::Runtime;
-use super::simplify::Advice;
 use super::stack::{FRAME_WORDS, Frame};
-use super::strictness::needed_first;
 pub use choice::step_for;
 use registers::Registers;
 pub use shapes::SPARE_WORDS;
@@ -34,8 +32,6 @@ pub enum Pause {
     OutOfFuel,
     /// The object is input that has to be read.
     Input,
-    /// The object is a function that is called often enough to be simplified.
-    Hot,
 }
 
 /// The most calls in a chain: enough that starting the next chain costs nothing to speak of. An unoptimized build
@@ -97,15 +93,19 @@ impl Runtime<'_> {
             tops: Tops { stack: stack.height, heap: heap.top },
         };
         let mut pause = Pause::OutOfFuel;
+        let mut calls = 0;
         while pause == Pause::OutOfFuel && run.fuel > 0 {
             let (object, tops) = (run.object, run.tops);
             run.calls_left = run.fuel.min(LONGEST_CHAIN) as i32;
+            calls += run.calls_left as u64;
             pause = if run.cache.is_on() {
                 run.enter::<true>(object, tops)
             } else {
                 run.enter::<false>(object, tops)
             };
+            calls -= run.calls_left.max(0) as u64;
         }
+        self.clock.count_calls(calls, run.tops.heap - heap.top, run.cache.is_on());
         (heap.top, self.fuel) = (run.tops.heap, run.fuel);
         (stack.height, stack.base, stack.old) = (run.tops.stack, run.base, run.old_stack);
         (run.object, pause)
@@ -146,12 +146,11 @@ impl<'a> Evaluator<'a> {
     /// Begins the evaluation of `thunk`, and returns the new height of the stack.
     #[inline(always)]
     fn begin<const CACHED: bool>(&mut self, thunk: Ref, height: usize) -> usize {
-        // An attempt may be abandoned, and then needs the frame of every thunk that it has begun.
-        let may_squeeze = !CACHED || (height > UNSQUEEZED_HEIGHT && self.cache.heat.open_attempts == 0);
+        let may_squeeze = !CACHED || height > UNSQUEEZED_HEIGHT;
         if height == self.base && may_squeeze {
             // A tail call has the value of the thunk that waits, so one frame serves both.
             let waiting = Frame::under(self.stack, height);
-            if waiting.is_update() {
+            if !waiting.is_caller() {
                 self.heap[thunk as usize + 1] = waiting.thunk;
                 if thunk < self.young && waiting.thunk >= self.young {
                     self.remember(thunk);
@@ -221,11 +220,8 @@ fn finish<const CACHED: bool>(run: &mut Evaluator<'_>, value: Ref, mut tops: Top
         (run.object, run.tops) = (resolve(run.heap, value), tops);
         return Pause::Done;
     }
-    (tops.stack, run.base) = (tops.stack - FRAME_WORDS, frame.base());
+    (tops.stack, run.base) = (tops.stack - FRAME_WORDS, frame.base as usize);
     run.old_stack = run.old_stack.min(run.base);
-    if !frame.is_update() {
-        return run.enter::<CACHED>(frame.thunk, tops);
-    }
     run.heap[frame.thunk as usize + 1] = value;
     if frame.thunk < run.young && (run.young..FIRST_ATOM).contains(&value) {
         run.remember(frame.thunk);
@@ -258,8 +254,7 @@ pub fn stuck<'a, const CACHED: bool>(
         (tops.stack, tops.heap) = (tops.stack - 1, new + HEADER_WORDS + 2);
         run.heap[new..tops.heap].copy_from_slice(&[STUCK, UNEVALUATED, object, run.stack[tops.stack]]);
         object = new as Ref;
-        // An attempt to simplify must be able to tell one shared application from two equal ones.
-        if CACHED && run.cache.heat.open_attempts == 0 {
+        if CACHED {
             let shared = run.cache.intern_value(run.heap, new, &mut tops.heap);
             object = resolve(run.heap, shared);
         }
@@ -283,13 +278,7 @@ fn apply_partially<'a, const CACHED: bool>(
     }
     let value = match tops.stack - run.base {
         0 => function,
-        given => {
-            // A normal form may take more arguments than the function that it has replaced.
-            if CACHED {
-                run.cache.heat.earn(Header(run.heap[function as usize]));
-            }
-            run.partial_application::<CACHED>(code, function, given, &mut tops)
-        }
+        given => run.partial_application::<CACHED>(code, function, given, &mut tops),
     };
     finish::<CACHED>(run, value, tops)
 }
@@ -327,19 +316,6 @@ fn cached<'a>(run: &mut Evaluator<'a>, code: &'a Code, object: Ref, mut tops: To
                 run.remember(object);
             }
             return run.enter::<true>(object, tops);
-        }
-        if let Some(needed) = needed_first(run.heap, run.codes, at) {
-            tops.stack = run.push_frame(Frame::postponed(object, run.base), tops.stack);
-            return run.enter::<true>(needed, tops);
-        }
-    } else {
-        match run.cache.heat.note_call(&mut run.heap[at], code) {
-            Advice::Run => {}
-            Advice::Simplify => return run.pause(Pause::Hot, object, tops),
-            Advice::Split => {
-                let closure = run.partial_application::<true>(code, object, 1, &mut tops);
-                return run.enter::<true>(closure, tops);
-            }
         }
     }
     from_listing::<true>(run, code, object, tops)

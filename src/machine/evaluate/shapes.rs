@@ -226,7 +226,7 @@ fn begin_young(
     tops: &mut Tops,
 ) -> usize {
     let waiting = registers.frame();
-    if tops.stack == *base && waiting.is_update() {
+    if tops.stack == *base && !waiting.is_caller() {
         heap[thunk as usize + 1] = waiting.thunk;
         return 0;
     }
@@ -241,10 +241,10 @@ fn begin_young(
 #[inline(always)]
 pub fn update_young(run: &mut Evaluator<'_>, value: Ref, tops: &mut Tops) -> bool {
     let frame = Frame::under(run.stack, run.base);
-    let is_usual = tops.stack == run.base && frame.thunk >= run.young && frame.is_update();
+    let is_usual = tops.stack == run.base && frame.thunk >= run.young;
     if is_usual {
         run.heap[frame.thunk as usize + 1] = value;
-        (tops.stack, run.base) = (tops.stack - FRAME_WORDS, frame.base());
+        (tops.stack, run.base) = (tops.stack - FRAME_WORDS, frame.base as usize);
     }
     is_usual
 }

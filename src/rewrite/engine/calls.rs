@@ -200,7 +200,8 @@ impl Subject for Engine<'_> {
 
     #[inline(always)]
     fn is_same(&mut self, one: Node, other: Node) -> Result<bool, Stop> {
-        Ok(one == other || (self.shapes.has_binder_names() && self.is_same_up_to_renaming(one, other)?))
+        let has_spellings = self.shapes.has_binder_names() || self.has_folded_runs;
+        Ok(one == other || (has_spellings && self.is_same_however_spelled(one, other)?))
     }
 
     fn abstracted(&mut self, node: Node, variable: &Variable) -> Result<Node, Stop> {

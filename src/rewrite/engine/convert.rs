@@ -4,6 +4,7 @@ use super::Engine;
 use super::shape::{Shape, Shapes};
 use super::store::{Node, NodeMap, Store};
 use crate::budget::{Meter, Stop};
+use crate::counted::are_same;
 use crate::memo::Metered;
 use crate::term::{Index, Name, Pool, Term, numeral};
 
@@ -149,9 +150,9 @@ impl<'p> Engine<'p> {
         self.importer.import(term, to, |shapes, term, parts| {
             let head =
                 shapes.signature.as_call(term).and_then(|(name, _)| name.as_free()).filter(|_| has_numerals);
-            match head.and_then(|name| numeral(name.as_str())).filter(|_| shapes.is_constructor(term)) {
-                Some(value) if term.as_free().is_some() => {
-                    TopNode::Abbreviation(pool.positional_numeral(value))
+            match head.filter(|name| numeral(name.as_str()).is_some() && shapes.is_constructor(term)) {
+                Some(digits) if term.as_free().is_some() => {
+                    TopNode::Abbreviation(pool.lazy_numeral(digits.as_str()))
                 }
                 Some(_) => {
                     parts.extend(term.children());
@@ -166,8 +167,9 @@ impl<'p> Engine<'p> {
     }
 
     #[cold]
-    pub(super) fn is_same_up_to_renaming(&mut self, one: Node, other: Node) -> Result<bool, Stop> {
-        Ok(self.pool.anonymous(self.export(one)?) == self.pool.anonymous(self.export(other)?))
+    pub(super) fn is_same_however_spelled(&mut self, one: Node, other: Node) -> Result<bool, Stop> {
+        let terms = [self.export(one)?, self.export(other)?].map(|term| self.pool.anonymous(term));
+        are_same(terms, self.meter.limits())
     }
 
     pub(super) fn export(&mut self, node: Node) -> Result<Term<'p>, Stop> {

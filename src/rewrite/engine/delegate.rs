@@ -6,10 +6,11 @@ use super::Engine;
 use super::convert::{Destination, Exporter, Importer, TopNode};
 use super::shape::Shape;
 use super::store::{Memo, Node, flag};
-use crate::budget::Stop;
+use crate::budget::{Rival, Stop};
+use crate::counted::write_out;
 use crate::machine::Machine;
 use crate::memo::Metered;
-use crate::term::{Pool, View};
+use crate::term::{Pool, Term, View, spine};
 
 /// The β-steps that the engine tries before it starts the machine.
 const FIRST_FUEL: u64 = 200;
@@ -43,7 +44,7 @@ impl<'p> Engine<'p> {
     pub(super) fn normalize_with_machine(&mut self, node: Node) -> Result<Node, Stop> {
         match self.try_for(FIRST_FUEL, node, Self::normalize)? {
             Ok(normal) => Ok(normal),
-            Err(node) => self.run_machine(node, self.meter.steps_left()),
+            Err(node) => self.run_machine(node, self.meter.steps_left(), self.mode.folds_huge_runs),
         }
     }
 
@@ -57,11 +58,13 @@ impl<'p> Engine<'p> {
                 Ok(head) => return Ok(head),
                 Err(node) => node,
             };
-            fuel = match self
-                .run_machine(node, fuel.saturating_mul(MACHINE_STEPS_PER_STEP).min(self.meter.steps_left()))
-            {
+            fuel = match self.run_machine(
+                node,
+                fuel.saturating_mul(MACHINE_STEPS_PER_STEP).min(self.meter.steps_left()),
+                false,
+            ) {
                 Err(Stop::Steps) => fuel.saturating_mul(TURN_GROWTH),
-                Err(Stop::Loop | Stop::Memory) => u64::MAX,
+                Err(Stop::Loop | Stop::Memory | Stop::Count) => u64::MAX,
                 result => return result,
             };
         }
@@ -84,7 +87,7 @@ impl<'p> Engine<'p> {
 
     /// The normal form of `node`, if the machine finds it within `steps`. The machine gets a scratch pool, so that
     /// its garbage is freed.
-    fn run_machine(&mut self, node: Node, steps: u64) -> Result<Node, Stop> {
+    fn run_machine(&mut self, node: Node, steps: u64, may_fold: bool) -> Result<Node, Stop> {
         let held = self.footprint();
         let limits = self.meter.limits().holding(held + self.meter.stack_bytes).steps(steps);
         let normal = Pool::scope(|scratch| {
@@ -95,8 +98,13 @@ impl<'p> Engine<'p> {
                 &mut self.meter,
                 held,
             )?;
-            let mut machine = Machine::new(scratch).with_limits(limits);
-            let normal = machine.nf(term)?;
+            let mut machine = Machine::new(scratch);
+            let folded = machine.folded_nf(term, Rival::default(), &limits)?;
+            let normal = match write_out(scratch, folded, &limits) {
+                Err(Stop::Memory) if may_fold => unroll_head(scratch, folded),
+                written => written?,
+            };
+            self.has_folded_runs |= !normal.is_normal();
             self.meter.spend(machine.stats().steps)?;
             self.meter.stats.hits += machine.stats().hits;
 
@@ -118,6 +126,8 @@ impl<'p> Engine<'p> {
                 })
             })
         })?;
+        // A folded form counts as normal, though not its parts, which are reduced further if a rule looks into them.
+        self.store.add_flags(normal, flag::HEAD_NORMAL | flag::NORMAL);
         // A slot that is in use by an outer call is left to that call.
         let latest = self.store.resolve(node);
         let may_replace = !self.distinguishes_reducts || self.store.has(latest, flag::HEAD_NORMAL);
@@ -125,5 +135,19 @@ impl<'p> Engine<'p> {
             self.store.set_memo(latest, Memo::Known(normal));
         }
         Ok(normal)
+    }
+}
+
+/// A folded normal form that is also a head form: `N f x` at its head is written `f ((N - 1) f x)`.
+fn unroll_head<'p>(pool: Pool<'p>, mut term: Term<'p>) -> Term<'p> {
+    loop {
+        let (head, arguments) = spine(term);
+        let (Some(count), &[function, argument, ref others @ ..]) =
+            (head.as_folded_numeral(), &arguments[..])
+        else {
+            return term;
+        };
+        let rest = pool.apply(pool.folded_numeral(&(count - 1_u8)), [function, argument]);
+        term = pool.apply(pool.app(function, rest), others.iter().copied());
     }
 }

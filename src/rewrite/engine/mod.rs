@@ -44,6 +44,8 @@ pub struct Mode {
     pub is_plain: bool,
     /// Whether a free name of digits stands for its numeral, as it does to a stepper.
     pub has_numerals: bool,
+    /// Whether a normal form from the machine stays [folded](crate::counted::Spelling) if it is too large to write out.
+    pub folds_huge_runs: bool,
 }
 
 #[derive(Debug)]
@@ -84,6 +86,8 @@ pub struct Engine<'p> {
     exporter: Exporter<'p>,
     /// The β-steps left before the current term is handed to the machine, if it can be. See [`delegate`].
     fuel: Option<u64>,
+    /// Whether a folded normal form has come from the machine. Equal normal forms may then be different nodes.
+    has_folded_runs: bool,
 }
 
 impl<'p> Engine<'p> {
@@ -115,6 +119,7 @@ impl<'p> Engine<'p> {
             importer: Importer::default(),
             exporter: Exporter::default(),
             fuel: None,
+            has_folded_runs: false,
         }
     }
 

@@ -1,6 +1,6 @@
 //! A reducer on plain trees that shares no code with the crate: the oracle of the property tests.
 
-use lamnorm::{Index, Pool, Term};
+use lamnorm::{Index, Pool, Term, View};
 use proptest::prelude::*;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,6 +12,8 @@ pub enum Tree {
 }
 
 use Tree::{Abs, App, Free, Var};
+
+const USUAL_STEPS: usize = 300;
 
 pub fn abs(body: Tree) -> Tree {
     Abs(body.into())
@@ -46,6 +48,16 @@ impl Tree {
             Free(name) => pool.free(name),
             Abs(body) => pool.abs(body.intern(pool)),
             App(function, argument) => pool.app(function.intern(pool), argument.intern(pool)),
+        }
+    }
+
+    /// Every free name of `term` is taken to be `a`.
+    pub fn of(term: Term<'_>) -> Self {
+        match term.view() {
+            View::Var(index) => Var(index.get()),
+            View::Free(_) => Free("a"),
+            View::Abs(body) => abs(Self::of(body)),
+            View::App(function, argument) => app(Self::of(function), Self::of(argument)),
         }
     }
 
@@ -103,13 +115,13 @@ impl Tree {
         }
     }
 
-    /// `None` if it takes long or grows large.
-    fn reduce(&self, in_arguments: bool, under_binders: bool) -> Option<Self> {
+    /// `None` if it takes over so many steps, or grows larger than five times that.
+    fn reduce(&self, in_arguments: bool, under_binders: bool, steps: usize) -> Option<Self> {
         let mut tree = self.clone();
-        for _ in 0..300 {
+        for _ in 0..steps {
             match tree.step(in_arguments, under_binders) {
                 None => return Some(tree),
-                Some(next) if next.size() > 1500 => break,
+                Some(next) if next.size() > 5 * steps => break,
                 Some(next) => tree = next,
             }
         }
@@ -117,15 +129,19 @@ impl Tree {
     }
 
     pub fn nf(&self) -> Option<Self> {
-        self.reduce(true, true)
+        self.nf_within(USUAL_STEPS)
+    }
+
+    pub fn nf_within(&self, steps: usize) -> Option<Self> {
+        self.reduce(true, true, steps)
     }
 
     pub fn hnf(&self) -> Option<Self> {
-        self.reduce(false, true)
+        self.reduce(false, true, USUAL_STEPS)
     }
 
     pub fn whnf(&self) -> Option<Self> {
-        self.reduce(false, false)
+        self.reduce(false, false, USUAL_STEPS)
     }
 
     pub fn eta(&self) -> Self {

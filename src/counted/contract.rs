@@ -1,0 +1,162 @@
+//! The step at the head of a term: β, or a shortcut for many β-steps.
+
+use super::Counted;
+use super::count::Count;
+use super::forms::{Nf, Whnf};
+use super::store::{Node, Times, Top};
+use crate::budget::Stop;
+use crate::memo::fix;
+
+/// A run of up to this many applications is unrolled, since looking for its law would take longer.
+const SHORT_RUN: u32 = 4;
+
+impl Counted<'_> {
+    /// A reduct of the run `term`, whose function has the abstraction `head` as its weak head form.
+    #[inline(never)]
+    pub(super) fn head_step(&mut self, term: Node, head: Node) -> Result<Node, Stop> {
+        let Top::Run { function, times, argument } = self.store.top(term) else { return Ok(term) };
+        if times != Times::ONCE {
+            return self.contract_run(head, times, argument);
+        }
+        // Normalizing early is what memoizes a recursion on values. An argument that is not copied can wait until it
+        // is itself applied, which leaves alone the branch of a conditional that is not taken.
+        let has_no_prospect = self.is_unrolled(function, head) || self.awaits_more(function, argument)?;
+        let head = if has_no_prospect { head } else { self.normal_if_closed(head)? };
+        let is_copied = self.store.body(head).is_some_and(|body| self.store.repeats_index_0(body));
+        let argument = if is_copied { self.normal_if_closed(argument)? } else { argument };
+        self.beta(head, argument)
+    }
+
+    fn beta(&mut self, function: Node, argument: Node) -> Result<Node, Stop> {
+        let body = self.store.body(function).expect("every reduct of an abstraction is one");
+        self.step()?;
+        self.instantiate(body, argument)
+    }
+
+    fn normal_if_closed(&mut self, term: Node) -> Result<Node, Stop> {
+        if self.store.loose_bound(term) == 0 { self.normal_if_quick(term) } else { Ok(term) }
+    }
+
+    /// Whether `function` is a long run that no shortcut has served, so that its weak head form `head` holds the rest.
+    fn is_unrolled(&self, function: Node, head: Node) -> bool {
+        matches!(self.store.top(function), Top::Run { times, .. } if times.is_long())
+            && self.store.has_long_run(head)
+            && !self.store.is_normal(head)
+    }
+
+    /// Whether `function` is a recursive function with only some of its arguments, and `argument` is one more that is
+    /// closed. The longer call may have a normal form, and this one hardly.
+    fn awaits_more(&mut self, function: Node, argument: Node) -> Result<bool, Stop> {
+        let Top::Run { function: called, .. } = self.store.top(function) else { return Ok(false) };
+        let called = fix(self, Whnf(called))?;
+        let takes_two = self.store.body(called).and_then(|body| self.store.body(body)).is_some();
+        Ok(takes_two && self.store.loose_bound(argument) == 0 && self.known_normal_form(called).is_none())
+    }
+
+    /// A reduct of `functionⁿ argument`, where `function` is an abstraction and n is over 1.
+    fn contract_run(&mut self, function: Node, times: Times, argument: Node) -> Result<Node, Stop> {
+        let count = self.store.count(times);
+        // Normalizing can hide a product as well as show one, so both forms of the function are tried.
+        if let Some(product) = self.multiply(function, &count, argument)? {
+            return Ok(product);
+        }
+        let function = self.normal_if_quick(function)?;
+        if let Some(product) = self.multiply(function, &count, argument)? {
+            return Ok(product);
+        }
+        if times.small().is_none_or(|times| times > SHORT_RUN)
+            && let Some(result) = self.apply_from_inside(function, &count, argument)?
+        {
+            return Ok(result);
+        }
+        // A count that is only unknowns may be zero. Such a count occurs only in an attempt, which then fails.
+        let fewer = count.minus(&1_u8.into()).ok_or(Stop::Steps)?;
+        let rest = self.store.counted_run(function, fewer, argument)?;
+        self.beta(function, rest)
+    }
+
+    /// `(λy. gᵐ y)ⁿ x` reduces to `gᵐⁿ x`, which is multiplication. The identity is the case m = 0.
+    fn multiply(&mut self, function: Node, count: &Count, argument: Node) -> Result<Option<Node>, Stop> {
+        let product = match self.store.body(function).map(|body| self.store.top(body)) {
+            Some(Top::Var(0)) => argument,
+            Some(Top::Run { function: inner, times, argument: bound })
+                if self.store.top(bound) == Top::Var(0) =>
+            {
+                let Some(inner) = self.unbind(inner)? else { return Ok(None) };
+                let Some(product) = count.times(&self.store.count(times)) else { return Ok(None) };
+                self.store.counted_run(inner, product, argument)?
+            }
+            _ => return Ok(None),
+        };
+        self.step().map(|()| Some(product))
+    }
+
+    /// Applies `function` to normal forms, starting with that of `argument`, so that an induction can skip most of the
+    /// applications. If there are no normal forms to be had, weak head forms will do for a strict function.
+    fn apply_from_inside(
+        &mut self,
+        function: Node,
+        count: &Count,
+        argument: Node,
+    ) -> Result<Option<Node>, Stop> {
+        let iterate = |counted: &mut Self, reduce: fn(&mut Self, Node) -> Result<Node, Stop>| {
+            let start = reduce(counted, argument)?;
+            counted.iterate(start, count.clone(), &|counted, value| {
+                let reduct = counted.beta(function, value)?;
+                reduce(counted, reduct)
+            })
+        };
+        // What fails from one variable would fail from any other.
+        let is_variable = matches!(self.store.top(argument), Top::Var(_));
+        let like_argument = if is_variable { self.store.make(Top::Var(0)) } else { argument };
+        let key = self.store.run(function, Times::ONCE, like_argument)?;
+        match self.attempt(key, |counted| iterate(counted, |counted, term| fix(counted, Nf(term))))? {
+            None if count.known().is_some() && self.is_strict(function) => {
+                iterate(self, |counted, term| fix(counted, Whnf(term))).map(Some)
+            }
+            normal => Ok(normal),
+        }
+    }
+
+    /// Whether `function` is `λy. y …`, whose result has no weak head form unless its argument has one.
+    fn is_strict(&self, function: Node) -> bool {
+        let mut head = self.store.body(function).map(|body| self.store.top(body));
+        while let Some(Top::Run { function, .. }) = head {
+            head = Some(self.store.top(function));
+        }
+        head == Some(Top::Var(0))
+    }
+
+    /// A later head reduct of `term`, if a long run is being unrolled at its head. The head steps are then an iteration
+    /// themselves, as when two numerals count down together.
+    #[inline(never)]
+    pub(super) fn skip_head_steps(&mut self, term: Node, head: Node) -> Result<Option<Node>, Stop> {
+        let Top::Run { function, .. } = self.store.top(term) else { return Ok(None) };
+        let Top::Run { function: repeated, .. } = self.store.top(function) else { return Ok(None) };
+        if !self.is_unrolled(function, head) {
+            return Ok(None);
+        }
+        self.count_down(repeated, term, &|counted, term| {
+            let Top::Run { function, .. } = counted.store.top(term) else { return Ok(term) };
+            let head = fix(counted, Whnf(function))?;
+            if counted.store.body(head).is_some() { counted.head_step(term, head) } else { Ok(term) }
+        })
+    }
+
+    /// A later reduct of the weak head form `fⁿ x`, if `x` has a long run that it may use up in giving more of `f`, as a
+    /// division does.
+    #[inline(never)]
+    pub(super) fn skip_output(&mut self, term: Node) -> Result<Option<Node>, Stop> {
+        let Top::Run { argument, .. } = self.store.top(term) else { return Ok(None) };
+        if !self.store.has_long_run(argument) || self.store.is_normal(argument) {
+            return Ok(None);
+        }
+        // One key serves them all, so that these attempts do not nest.
+        let key = self.store.make(Top::Free(u32::MAX));
+        self.count_down(key, term, &|counted, term| {
+            let Top::Run { function, times, argument } = counted.store.top(term) else { return Ok(term) };
+            let argument = fix(counted, Whnf(argument))?;
+            counted.store.run(function, times, argument)
+        })
+    }
+}

@@ -1,0 +1,220 @@
+//! The counted engine: memoized substitution in which an application carries a count.
+//!
+//! A *run* `fⁿ x` is one function applied n times in a row, as in the body of a Church numeral. Here it is one
+//! [node](store), so arithmetic on numerals costs about what arithmetic on their counts does. The [equations](forms) are
+//! those of normal order with a few [shortcuts](contract), each of which is a sequence of β-steps:
+//!
+//! | Shortcut | Gives |
+//! |---|---|
+//! | Runs of one function merge | Addition |
+//! | `(λy. gᵐ y)ⁿ x` is `gᵐⁿ x` | Multiplication |
+//! | A run is applied from the inside, and its rounds are skipped by [induction] | Powers, subtraction, parity |
+//! | Head steps that count a run down are skipped by the same induction | Comparison, division |
+//! | A closed term is normalized early, as an [attempt] | Recursion that is memoized on values |
+//!
+//! The engine knows no definition, by name or by shape.
+
+mod attempt;
+mod contract;
+mod convert;
+mod count;
+mod forms;
+mod induction;
+mod store;
+mod substitution;
+
+use crate::budget::{Limits, Meter, Stop};
+use crate::memo::{Dense, Exact, Lossy, Metered, Recursion, Table, fix};
+use crate::term::{Pool, Term};
+use attempt::Epoch;
+pub use convert::Spelling;
+use forms::Nf;
+use store::{Node, Store, Times, Top};
+use substitution::Reindex;
+
+/// A result of up to this many nodes is written out, which takes about a millisecond.
+const MODEST_SIZE: u32 = 1 << 16;
+/// The limits are checked, and the rival has a turn, each time that this much work is done: about 0.1 ms of it.
+const WORK_PER_CHECK: u64 = 1 << 10;
+/// The table of substitutions starts small, since most runs are short, and may grow to about a hundred megabytes.
+const FIRST_LINES: usize = 1 << 10;
+const MOST_LINES: usize = 1 << 22;
+
+/// How far the engine has come.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    /// In units of about one node made.
+    pub work: u64,
+    /// The work at which the largest count last grew, if that is in the billions, and otherwise 0.
+    pub last_growth: u64,
+    pub bytes: usize,
+}
+
+/// Other work that gets frequent turns. It gives the bytes that are in use outside the engine, or ends the run.
+type Rival<'a> = &'a mut dyn FnMut(Progress) -> Result<usize, Stop>;
+
+pub struct Counted<'a> {
+    store: Store,
+    pub meter: Meter,
+    reindexed: Lossy<Reindex, Node>,
+    weak_heads: Dense<Node>,
+    normals: Dense<Node>,
+    epoch: Epoch,
+    /// How many unknowns the inductions in progress have taken.
+    unknowns: usize,
+    rival: Option<Rival<'a>>,
+    rival_bytes: usize,
+    /// The work at which the limits are next checked.
+    next_check: u64,
+}
+
+impl<'a> Counted<'a> {
+    pub fn new(limits: Limits) -> Self {
+        let mut reindexed = Lossy::new(FIRST_LINES);
+        reindexed.allow_growth(MOST_LINES);
+        Self {
+            store: Store::new(),
+            meter: Meter::new(limits),
+            reindexed,
+            weak_heads: Dense::default(),
+            normals: Dense::default(),
+            epoch: Epoch::default(),
+            unknowns: 0,
+            rival: None,
+            rival_bytes: 0,
+            next_check: WORK_PER_CHECK,
+        }
+    }
+
+    pub fn with_rival(self, rival: Rival<'a>) -> Self {
+        Self { rival: Some(rival), ..self }
+    }
+
+    /// The folded normal form of `term`.
+    pub fn normalize<'p>(&mut self, pool: Pool<'p>, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        let root = self.import(term)?;
+        loop {
+            self.epoch = self.epoch.next(self.store.work);
+            match fix(self, Nf(root)) {
+                Err(Stop::Steps) if self.epoch.needs_too_large_a_count() => return Err(Stop::Count),
+                Err(Stop::Steps) if self.meter.steps_left() > 0 => self.weak_heads = Dense::default(),
+                normal => {
+                    // What follows is no part of the race, and has no deadline.
+                    (self.rival, self.rival_bytes, self.epoch) = (None, 0, Epoch::default());
+                    return self.export_result(normal?, pool);
+                }
+            }
+        }
+    }
+
+    fn export_result<'p>(&mut self, normal: Node, pool: Pool<'p>) -> Result<Term<'p>, Stop> {
+        let is_modest = self.size(normal)? <= MODEST_SIZE.into();
+        self.export(normal, pool, if is_modest { Spelling::WrittenOut } else { Spelling::Folded })
+    }
+
+    /// Fails with [`Stop::Steps`] at the end of an epoch or an attempt. Now and then it checks the limits.
+    #[inline]
+    fn check_deadlines(&mut self) -> Result<(), Stop> {
+        if self.store.work > self.next_check {
+            self.check_limits()?;
+        }
+        if self.epoch.is_due(self.store.work) { Err(Stop::Steps) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check_limits(&mut self) -> Result<(), Stop> {
+        let Store { work, last_growth, .. } = self.store;
+        let bytes = self.footprint() - self.rival_bytes + self.meter.stack_bytes;
+        self.next_check = work + WORK_PER_CHECK;
+        if let Some(rival) = &mut self.rival {
+            self.rival_bytes = rival(Progress { work, last_growth, bytes })?;
+        }
+        self.meter.check(self.footprint())
+    }
+
+    /// Counts a β-step or a shortcut.
+    fn step(&mut self) -> Result<(), Stop> {
+        self.store.work += 1;
+        self.check_deadlines()?;
+        self.meter.spend(1)
+    }
+
+    /// `root` with every η-redex contracted.
+    fn eta(&mut self, root: Node) -> Result<Node, Stop> {
+        Recursion::new(self, &mut Exact::default(), &mut |_| None, &|eta, node| match eta
+            .state
+            .store
+            .top(node)
+        {
+            Top::Var(_) | Top::Free(_) => Ok(node),
+            Top::Abs(body) => {
+                let (body, counted) = (eta.call(body)?, &mut *eta.state);
+                if let Top::Run { function, times: Times::ONCE, argument } = counted.store.top(body)
+                    && counted.store.top(argument) == Top::Var(0)
+                    && let Some(function) = counted.unbind(function)?
+                {
+                    return Ok(function);
+                }
+                Ok(counted.store.make(Top::Abs(body)))
+            }
+            Top::Run { function, times, argument } => {
+                let (function, argument) = (eta.call(function)?, eta.call(argument)?);
+                eta.state.store.run(function, times, argument)
+            }
+        })
+        .call(root)
+    }
+}
+
+impl Metered for Counted<'_> {
+    #[inline]
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        let dense = [&self.weak_heads, &self.normals].map(Table::<Node, _>::footprint);
+        self.rival_bytes
+            + self.store.footprint()
+            + self.reindexed.footprint()
+            + self.epoch.footprint()
+            + dense.iter().sum::<usize>()
+    }
+}
+
+/// `term` with its runs in another spelling.
+pub fn respell<'p>(
+    pool: Pool<'p>,
+    term: Term<'p>,
+    spelling: Spelling,
+    limits: &Limits,
+) -> Result<Term<'p>, Stop> {
+    let mut counted = Counted::new(limits.clone());
+    let root = counted.import(term)?;
+    counted.export(root, pool, spelling)
+}
+
+/// The normal form that a folded one stands for.
+pub fn write_out<'p>(pool: Pool<'p>, term: Term<'p>, limits: &Limits) -> Result<Term<'p>, Stop> {
+    if term.has_folded_numeral() { respell(pool, term, Spelling::WrittenOut, limits) } else { Ok(term) }
+}
+
+/// Whether two terms are the same once their runs are written out.
+pub fn are_same([one, other]: [Term<'_>; 2], limits: &Limits) -> Result<bool, Stop> {
+    if one == other || !(one.has_folded_numeral() || other.has_folded_numeral()) {
+        return Ok(one == other);
+    }
+    let mut counted = Counted::new(limits.clone());
+    Ok(counted.import(one)? == counted.import(other)?)
+}
+
+/// The η-normal form of a term that may have folded runs.
+pub fn eta<'p>(pool: Pool<'p>, term: Term<'p>, limits: &Limits) -> Result<Term<'p>, Stop> {
+    if !term.has_folded_numeral() {
+        return crate::reduce::Reducer::new(pool).with_limits(limits.clone()).eta(term);
+    }
+    let mut counted = Counted::new(limits.clone());
+    let root = counted.import(term)?;
+    let contracted = counted.eta(root)?;
+    counted.export_result(contracted, pool)
+}

@@ -1,0 +1,178 @@
+//! The machine and the [counted engine](crate::counted), taking turns on one term.
+//!
+//! Each is exponentially better than the other on some terms, so both work on the term, and the first to finish gives
+//! the answer. The machine can pause anywhere and the counted engine cannot, so that one runs, and calls the machine at
+//! short intervals. It always gets a small share of the time, and much more while there is a sign that it will win.
+//!
+//! Time is [estimated](super::clock) from the work done, so that a run does the same on every computer.
+
+use super::clock::{COUNTED_WORK, Nanoseconds};
+use super::runtime::Runtime;
+use crate::budget::{Limits, Rival, Stats, Stop};
+use crate::counted::{Counted, Progress};
+use crate::memo::Metered;
+use crate::term::{Pool, Term};
+
+/// The machine starts alone, since most terms end before the other engine would have been set up.
+const HEAD_START: Nanoseconds = 200_000;
+/// A term of this size with a folded numeral in it takes the machine long to compile, so the counted engine starts.
+const LARGE_TERM: u32 = 1 << 18;
+const COUNTED_HEAD_START: Nanoseconds = 10_000_000;
+
+/// Until each time, what the machine gets for each unit of the counted engine's time. They are equal for the first
+/// moment, in which most arithmetic is done. The counted engine then costs a quick run next to nothing, gets more once
+/// the user is waiting, and gets least in a long run, since it frees no memory.
+const SHARES: [(Nanoseconds, u64); 4] =
+    [(1_500_000, 1), (150_000_000, 14), (1_000_000_000, 9), (Nanoseconds::MAX, 50)];
+/// While counts in the billions are still growing, the counted engine gets this many times the machine's time.
+const SHARE_WHILE_COUNTS_GROW: u64 = 3;
+
+/// When one engine has met a limit, the other gets as long again as the run has taken, and at least this long.
+const LEAST_LAST_TURN: Nanoseconds = 1_000_000;
+/// A count that is too large may belong to a part that laziness skips. So the machine goes on, but with only this much
+/// more memory, which it soon fills if it does work towards such a count.
+const MEMORY_AFTER_LARGE_COUNT: usize = 48 << 20;
+/// The counted engine leaves the race when it holds one part in this many of the memory limit, unless its counts grow.
+const MEMORY_SHARE: usize = 4;
+
+/// The folded normal form of `term`, and what the engine that found it spent. `rival` gets its turns.
+pub fn race<'p>(
+    pool: Pool<'p>,
+    term: Term<'p>,
+    rival: Rival<'p>,
+    limits: &Limits,
+) -> (Result<Term<'p>, Stop>, Stats) {
+    let mut machine = MachineTurns::new(pool, term, rival, limits);
+    let is_counted_first = term.capped_size() > LARGE_TERM && term.has_folded_numeral();
+    if is_counted_first {
+        machine.counted_ahead = COUNTED_HEAD_START;
+    } else {
+        machine.run_for(HEAD_START);
+    }
+    if machine.is_decided() {
+        return machine.finish();
+    }
+    let mut hook = |progress| machine.take_turn(progress);
+    let mut counted = Counted::new(limits.clone()).with_rival(&mut hook);
+    let (result, stats) = (counted.normalize(pool, term), counted.meter.stats());
+    drop(counted);
+    match result {
+        _ if machine.is_decided() => machine.finish(),
+        Ok(_) | Err(Stop::Time | Stop::Cancelled) => {
+            (result, Stats { memory: stats.memory.max(machine.stats.memory), ..stats })
+        }
+        Err(Stop::Count) => {
+            machine.hold(limits.memory.saturating_sub(machine.footprint() + MEMORY_AFTER_LARGE_COUNT));
+            machine.run_for(Nanoseconds::MAX);
+            if machine.is_decided() { machine.finish() } else { (result, stats) }
+        }
+        Err(_) => {
+            machine.hold(0);
+            machine.run_for(Nanoseconds::MAX);
+            machine.finish()
+        }
+    }
+}
+
+/// The normal form of `term` by the machine alone.
+pub fn alone<'p>(pool: Pool<'p>, term: Term<'p>, limits: &Limits) -> (Result<Term<'p>, Stop>, Stats) {
+    let mut machine = MachineTurns::new(pool, term, Rival::default(), limits);
+    machine.run_for(Nanoseconds::MAX);
+    machine.finish()
+}
+
+struct MachineTurns<'a, 'p> {
+    pool: Pool<'p>,
+    term: Term<'p>,
+    limits: &'a Limits,
+    state: State<'p>,
+    stats: Stats,
+    elapsed: Nanoseconds,
+    /// The counted engine as it was at the last turn.
+    counted: Progress,
+    /// The time that the counted engine may take before the machine's next turn.
+    counted_ahead: Nanoseconds,
+}
+
+enum State<'p> {
+    Unstarted(Rival<'p>),
+    Running(Box<Runtime<'p>>),
+    Ended(Result<Term<'p>, Stop>),
+}
+
+impl<'a, 'p> MachineTurns<'a, 'p> {
+    fn new(pool: Pool<'p>, term: Term<'p>, rival: Rival<'p>, limits: &'a Limits) -> Self {
+        let (state, stats, counted) = (State::Unstarted(rival), Stats::default(), Progress::default());
+        Self { pool, term, limits, state, stats, elapsed: 0, counted, counted_ahead: 0 }
+    }
+
+    /// Runs the machine for its share of the time that the counted engine has just taken. Gives the bytes that are in
+    /// use outside that engine, or fails if that engine is to stop.
+    fn take_turn(&mut self, now: Progress) -> Result<usize, Stop> {
+        let before = std::mem::replace(&mut self.counted, now);
+        let time = (now.work - before.work) * COUNTED_WORK;
+        let owed = time.saturating_sub(self.counted_ahead);
+        self.counted_ahead -= time - owed;
+        // They count as growing if they grew in the last fifth of the work.
+        let has_growing_counts = now.work < now.last_growth + now.last_growth / 4;
+        if owed == 0 {
+            return Ok(self.footprint());
+        }
+        if matches!(self.state, State::Ended(_))
+            || (!has_growing_counts && now.bytes > self.limits.memory / MEMORY_SHARE)
+        {
+            return Err(Stop::Memory);
+        }
+        self.hold(now.bytes);
+        self.run_for(match &self.state {
+            _ if has_growing_counts => owed / SHARE_WHILE_COUNTS_GROW,
+            State::Running(runtime) if runtime.clock.is_repeating_output => owed,
+            _ => owed * SHARES.iter().find(|(until, _)| self.elapsed < *until).map_or(1, |(_, share)| *share),
+        });
+        if self.is_decided() { Err(Stop::Cancelled) } else { Ok(self.footprint()) }
+    }
+
+    fn start(&mut self) {
+        if let State::Unstarted(rival) = &mut self.state {
+            self.state = match Runtime::normalizing(self.pool, self.term, std::mem::take(rival), self.limits)
+            {
+                Ok(runtime) => State::Running(Box::new(runtime)),
+                Err(stop) => State::Ended(Err(stop)),
+            };
+        }
+    }
+
+    fn run_for(&mut self, time: Nanoseconds) {
+        self.start();
+        let State::Running(runtime) = &mut self.state else { return };
+        self.elapsed = self.elapsed.saturating_add(time);
+        let result = runtime.read_back_until(self.elapsed);
+        self.stats = runtime.stats();
+        if let Some(result) = result.transpose() {
+            self.counted_ahead = runtime.clock.now().max(LEAST_LAST_TURN);
+            self.state = State::Ended(result);
+        }
+    }
+
+    /// Counts `bytes` against the machine's memory limit.
+    fn hold(&mut self, bytes: usize) {
+        self.start();
+        if let State::Running(runtime) = &mut self.state {
+            runtime.meter.set_limits(self.limits.holding(bytes));
+        }
+    }
+
+    /// Whether the machine has ended in a way that the counted engine could not improve on.
+    fn is_decided(&self) -> bool {
+        matches!(self.state, State::Ended(result) if !matches!(result, Err(Stop::Steps | Stop::Memory | Stop::Capacity)))
+    }
+
+    fn footprint(&self) -> usize {
+        if let State::Running(runtime) = &self.state { runtime.footprint() } else { self.pool.footprint() }
+    }
+
+    fn finish(self) -> (Result<Term<'p>, Stop>, Stats) {
+        let State::Ended(result) = self.state else { unreachable!("the machine has been run to its end") };
+        (result, Stats { memory: self.stats.memory.max(self.counted.bytes), ..self.stats })
+    }
+}
