@@ -23,6 +23,10 @@ const ALLOWANCE_PER_NORMAL_ORDER: u64 = 2;
 /// The first budget is enough for a predecessor, with its induction.
 const BUDGET_PER_ROOT: u64 = 8;
 
+/// An attempt that fails on a shared budget is charged this fraction of its work, so that a few such failures do not
+/// doom the attempt around them.
+const FAILURE_DISCOUNT: u64 = 4;
+
 #[derive(Debug)]
 pub struct Epoch {
     /// The work that attempts may do in all, and what those that have ended have done.
@@ -137,7 +141,12 @@ impl Counted<'_> {
         let result = work(self);
 
         let (now, epoch) = (self.store.work, &mut self.epoch);
-        epoch.deadline = outer_deadline + if shares_budget { 0 } else { now - began };
+        let charged = match (shares_budget, &result) {
+            (false, _) => 0,
+            (true, Ok(_)) => now - began,
+            (true, Err(_)) => (now - began) / FAILURE_DISCOUNT,
+        };
+        epoch.deadline = outer_deadline + (now - began - charged);
         epoch.allowance_end = outer_end;
         epoch.spent += if outer_end.is_none() { now - began } else { 0 };
         match result {
