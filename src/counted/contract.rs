@@ -143,12 +143,16 @@ impl Counted<'_> {
         })
     }
 
-    /// A later reduct of the weak head form `fⁿ x`, if `x` has a long run that it may use up in giving more of `f`, as a
-    /// division does.
+    /// A later reduct of the weak head form `fⁿ x`, if `x` gives another `f` and has a long run to use up in giving more,
+    /// as a division does.
     #[inline(never)]
     pub(super) fn skip_output(&mut self, term: Node) -> Result<Option<Node>, Stop> {
-        let Top::Run { argument, .. } = self.store.top(term) else { return Ok(None) };
+        let Top::Run { function, argument, .. } = self.store.top(term) else { return Ok(None) };
         if !self.store.has_long_run(argument) || self.store.is_normal(argument) {
+            return Ok(None);
+        }
+        let head = fix(self, Whnf(argument))?;
+        if !matches!(self.store.top(head), Top::Run { function: next, .. } if next == function) {
             return Ok(None);
         }
         // One key serves them all, so that these attempts do not nest.

@@ -70,7 +70,7 @@ impl Counted<'_> {
                 self.epoch.restore_budget(self.store.work, budget);
             }
             largest_shape = largest_shape.max(shape);
-            if value == checkpoint || (guesses > 0 && shape == self.store.shape_size(checkpoint)) {
+            if value == checkpoint || (guesses > 0 && self.store.may_be_alike(checkpoint, value)) {
                 guesses = guesses.saturating_sub(1);
                 if let Some(skipped) = self.skip([checkpoint, value], period, &rounds, round)? {
                     (value, rounds) = skipped;
@@ -123,7 +123,7 @@ impl Counted<'_> {
                 let value = round(counted, values[last])?;
                 counted.epoch.restore_budget(counted.store.work, budget);
                 for (period, &earlier) in (1..).zip(values.iter().rev()) {
-                    if counted.store.shape_size(earlier) == counted.store.shape_size(value)
+                    if counted.store.may_be_alike(earlier, value)
                         && earlier != value
                         && let Some(law) = counted.guess([earlier, value], period)?
                         && let Some(periods) = law.most_periods.clone()

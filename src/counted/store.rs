@@ -118,6 +118,11 @@ impl Store {
         self.entries[node.slot()].size
     }
 
+    /// Whether two terms are of one size but for their counts. Huge trees are not worth comparing further.
+    pub fn may_be_alike(&self, one: Node, other: Node) -> bool {
+        self.shape_size(one) == self.shape_size(other) && self.shape_size(one) < u16::MAX
+    }
+
     /// Whether index 0 is seen to occur more than once. Occurrences under many binders are missed.
     #[inline]
     pub fn repeats_index_0(&self, node: Node) -> bool {

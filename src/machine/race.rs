@@ -23,7 +23,7 @@ const COUNTED_HEAD_START: Nanoseconds = 10_000_000;
 /// moment, in which most arithmetic is done. The counted engine then costs a quick run next to nothing, gets more once
 /// the user is waiting, and gets least in a long run, since it frees no memory.
 const SHARES: [(Nanoseconds, u64); 4] =
-    [(1_500_000, 1), (150_000_000, 14), (1_000_000_000, 9), (Nanoseconds::MAX, 50)];
+    [(1_500_000, 1), (150_000_000, 14), (1_000_000_000, 7), (Nanoseconds::MAX, 50)];
 /// While counts in the billions are still growing, the counted engine gets this many times the machine's time.
 const SHARE_WHILE_COUNTS_GROW: u64 = 3;
 
