@@ -34,8 +34,11 @@ use substitution::Reindex;
 
 /// A result of up to this many nodes is written out, which takes about a millisecond.
 const MODEST_SIZE: u32 = 1 << 16;
-/// The limits are checked, and the rival has a turn, each time that this much work is done: about 0.1 ms of it.
-const WORK_PER_CHECK: u64 = 1 << 10;
+/// The limits are checked, and the rival has a turn, each time that the work has grown by one part in this many. Longer
+/// turns make better use of the processor's cache. They last from about a tenth of a millisecond to two.
+const WORK_PER_TURN: u64 = 8;
+const SHORTEST_TURN: u64 = 1 << 10;
+const LONGEST_TURN: u64 = 1 << 14;
 /// The table of substitutions starts small, since most runs are short, and may grow to about a hundred megabytes.
 const FIRST_LINES: usize = 1 << 10;
 const MOST_LINES: usize = 1 << 22;
@@ -82,7 +85,7 @@ impl<'a> Counted<'a> {
             unknowns: 0,
             rival: None,
             rival_bytes: 0,
-            next_check: WORK_PER_CHECK,
+            next_check: SHORTEST_TURN,
         }
     }
 
@@ -125,7 +128,7 @@ impl<'a> Counted<'a> {
     fn check_limits(&mut self) -> Result<(), Stop> {
         let Store { work, last_growth, .. } = self.store;
         let bytes = self.footprint() - self.rival_bytes + self.meter.stack_bytes;
-        self.next_check = work + WORK_PER_CHECK;
+        self.next_check = work + (work / WORK_PER_TURN).clamp(SHORTEST_TURN, LONGEST_TURN);
         if let Some(rival) = &mut self.rival {
             self.rival_bytes = rival(Progress { work, last_growth, bytes })?;
         }

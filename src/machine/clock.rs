@@ -10,7 +10,7 @@ const WORD_WITH_CACHE: Nanoseconds = 30;
 const WORD_COPIED: Nanoseconds = 8;
 const NODE_READ: Nanoseconds = 30;
 /// A unit of the counted engine's work.
-pub const COUNTED_WORK: Nanoseconds = 80;
+pub const COUNTED_WORK: Nanoseconds = 90;
 
 /// Output repeats itself if under one node in this many is new, over a stretch of at least this many nodes.
 const NODES_PER_NEW_NODE: u64 = 16;

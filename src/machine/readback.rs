@@ -166,7 +166,7 @@ impl<'p> Runtime<'p> {
             return Ok(Break(object));
         }
         let mut evaluation = self.whnf(object, &mut ())?;
-        self.clock.output += 1;
+        self.clock.output += u64::from(matches!(evaluation, Evaluation::Done(_)));
         loop {
             let value = match evaluation {
                 Evaluation::Done(value) => value,
