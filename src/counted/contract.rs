@@ -143,8 +143,8 @@ impl Counted<'_> {
         })
     }
 
-    /// A later reduct of the weak head form `fⁿ x`, if `x` gives another `f` and has a long run to use up in giving more,
-    /// as a division does.
+    /// A later reduct of the weak head form `fⁿ x`, if `x` gives another `f` and has a long run to use up in giving
+    /// more, as a division does.
     #[inline(never)]
     pub(super) fn skip_output(&mut self, term: Node) -> Result<Option<Node>, Stop> {
         let Top::Run { function, argument, .. } = self.store.top(term) else { return Ok(None) };

@@ -1,8 +1,8 @@
 //! The counted engine: memoized substitution in which an application carries a count.
 //!
 //! A *run* `fⁿ x` is one function applied n times in a row, as in the body of a Church numeral. Here it is one
-//! [node](store), so arithmetic on numerals costs about what arithmetic on their counts does. The [equations](forms) are
-//! those of normal order with a few [shortcuts](contract), each of which is a sequence of β-steps:
+//! [node](store), so arithmetic on numerals costs about what arithmetic on their counts does. The [equations](forms)
+//! are those of normal order with a few [shortcuts](contract), each of which is a sequence of β-steps:
 //!
 //! | Shortcut | Gives |
 //! |---|---|

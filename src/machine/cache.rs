@@ -91,7 +91,8 @@ impl Cache {
         true
     }
 
-    /// Frees the object at `new..*top` and returns its duplicate, if the cache has one. Otherwise it inserts the object.
+    /// Frees the object at `new..*top` and returns its duplicate, if the cache has one. Otherwise it inserts the
+    /// object.
     #[inline(always)]
     fn find_or_insert(&mut self, words: &[u32], new: usize, top: &mut usize) -> Option<Ref> {
         let (code, captures) = (words[new], &words[new + HEADER_WORDS..*top]);

@@ -1,7 +1,7 @@
 //! Proof of a loop that involves no thunk, such as `(λx. x x) (λx. x x)`.
 //!
-//! Now and then the machine takes a few single steps, and looks at each. If one evaluation enters the same function with
-//! the same arguments twice, a term has reduced to itself at the head, and it has no weak head form.
+//! Now and then the machine takes a few single steps, and looks at each. If one evaluation enters the same function
+//! with the same arguments twice, a term has reduced to itself at the head, and it has no weak head form.
 
 use super::code::Code;
 use super::heap::{Header, Heap, Ref, resolve};
