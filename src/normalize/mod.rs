@@ -26,7 +26,7 @@ pub enum Engine {
     /// The [`Machine`], with turns for `Counted`. Head forms fall to `Subst`, which leaves arguments untouched.
     #[default]
     Machine,
-    /// The memoizing [`Reducer`].
+    /// The memoizing [`Reducer`](crate::Reducer).
     Subst,
     /// The reducer with no tables.
     Plain,

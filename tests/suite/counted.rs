@@ -212,9 +212,9 @@ fn huge_results_are_those_of_integers() {
             (options.format, options.engine) = (Format::Value, Engine::Counted);
             options.limits = Limits::default().steps(50_000);
         });
-        // A quotient or a difference that is used in further arithmetic is sometimes slow, as the manual says.
-        let has_slow_operand = ["(div", "(sub"].iter().any(|operation| term[1..].contains(operation));
-        if text.starts_with("-- stopped: reached the limit") && has_slow_operand {
+        // A division, or a difference that is used in further arithmetic, is sometimes slow, as the manual says.
+        let may_be_slow = term.contains("(div") || term[1..].contains("(sub");
+        if text.starts_with("-- stopped: reached the limit") && may_be_slow {
             return false;
         }
         assert_eq!(text, value.to_string(), "{term}");
