@@ -42,7 +42,7 @@ impl Counted<'_> {
             let top = match term.view() {
                 View::Var(Index(index)) => Top::Var(index),
                 View::Free(name) => {
-                    Top::Free(import.state.store.names.insert_full(name.as_str().into()).0 as u32)
+                    Top::Free(import.state.store.names.insert_full(name.as_owned().clone()).0 as u32)
                 }
                 View::Abs(body) => Top::Abs(import.call(body)?),
                 View::App(function, argument) => {
@@ -75,7 +75,7 @@ impl Counted<'_> {
         Recursion::new(state, &mut Exact::default(), &mut |_| None, &|export, node| {
             Ok(match store.top(node) {
                 Top::Var(index) => pool.var(Index(index)),
-                Top::Free(name) => pool.free(&store.names[name as usize]),
+                Top::Free(name) => pool.named(&store.names[name as usize]),
                 Top::Abs(body) => match store.body(body).map(|body| store.top(body)) {
                     Some(Top::Run { function, times, argument })
                         if (store.top(function), store.top(argument)) == (Top::Var(1), Top::Var(0))

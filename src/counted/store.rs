@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::count::Count;
 use crate::budget::Stop;
+use crate::term::OwnedName;
 use crate::memo::{DenseKey, ShardedMap};
 
 /// A term, by its position in the store.
@@ -84,7 +85,7 @@ pub struct Store {
     /// The bits of the largest count that is not small, and the work at which that was made.
     largest_count_bits: u64,
     pub last_growth: u64,
-    pub names: IndexSet<Box<str>, FxBuildHasher>,
+    pub names: IndexSet<OwnedName, FxBuildHasher>,
     /// The nodes asked for so far, and the arithmetic done. Budgets and shares are measured in this.
     pub work: u64,
 }

@@ -11,7 +11,7 @@ use crate::options::Options;
 use crate::scope::{Context, Declaration};
 use crate::source::{Diagnostic, Problem, Source, Span};
 use crate::syntax::{Mention, Script, Symbol};
-use crate::term::numeral;
+use crate::term::{is_integer, numeral};
 pub use spelling::near_miss;
 
 /// Looking for near misses is slow, so only this many free names are looked at.
@@ -55,7 +55,8 @@ impl<'m> Linter<'m> {
             let mentions = script.mentions_in(rule.parsed()).iter();
             in_rules.extend(mentions.map(|mention| script.name(mention.symbol)));
         }
-        let is_free = |name| numeral(name).is_none() && !in_rules.contains(name) && context.is_free(name);
+        let is_number = |name| numeral(name).is_some() || is_integer(name);
+        let is_free = |name| !is_number(name) && !in_rules.contains(name) && context.is_free(name);
         let mut seen = FxHashSet::default();
         let first_mentions =
             script.all_mentions().iter().copied().filter(|mention| seen.insert(mention.symbol));

@@ -16,7 +16,7 @@ use crate::budget::{Limits, Meter};
 use crate::print::{Format, PrintError, Printer};
 use crate::reduce::Calculus;
 use crate::source::Span;
-use crate::syntax::{Expression, Statement, Style, elaborate, quote_path};
+use crate::syntax::{Expression, Statement, Style, elaborate, leaf, quote_path};
 use crate::term::{Pool, Stored, numeral};
 
 pub struct Flattener<'m> {
@@ -139,7 +139,7 @@ impl<'m> Flattener<'m> {
                 let term =
                     elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |_, symbol, _| {
                         let name = script.name(symbol);
-                        Ok(pool.free(rename(name).as_deref().unwrap_or(name)))
+                        Ok(leaf(pool, rename(name).as_deref().unwrap_or(name)))
                     })?;
                 Printer::default().as_written(term)
             })?

@@ -10,7 +10,7 @@ use crate::budget::{Limits, Meter, Stop};
 use crate::options::Options;
 use crate::reduce::Calculus;
 use crate::step::Stepper;
-use crate::syntax::{Expression, Style, elaborate, undefined_name};
+use crate::syntax::{Expression, Style, elaborate, leaf, undefined_name};
 use crate::term::{Pool, Term, TermMap, numeral, remap};
 
 /// A big step's result can be shown as the name of one of this many definitions, beside those that the term uses.
@@ -83,7 +83,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
         let mut linker = Linker::new(pool, Style::Lazy);
         for name in term.free_names() {
             let value = linker.link_name(self.shown_in, name.as_str(), self.limits.clone())?;
-            values.entry(pool.free(name.as_str())).or_insert(value);
+            values.entry(pool.named(name.as_owned())).or_insert(value);
         }
         self.replace_names(pool.anonymous(term), &values)
     }
@@ -98,7 +98,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
                     self.kept.insert(definition);
                     Ok(pool.free(name))
                 }
-                Meaning::Free if self.shown_in.is_free(name) => Ok(pool.free(name)),
+                Meaning::Free if self.shown_in.is_free(name) => Ok(leaf(pool, name)),
                 Meaning::Free if numeral(name).is_some() => undefined_name(calculus, name, Style::AsWritten),
                 // The name means something else in `shown_in`, so it cannot stay.
                 _ => {

@@ -32,9 +32,6 @@ pub fn for_character(text: &str) -> Option<&'static str> {
             "a guard goes between the left side of a rule and its `=>`: `rule r: f ?x | p ?x == yes => a`"
         }
         '!' | '~' if rest.starts_with('=') => "every definition is lazy, and is written `name = term`",
-        '-' if rest.starts_with(|digit: char| digit.is_ascii_digit()) => {
-            "numerals are Church's, and none is negative"
-        }
         '-' if rest.starts_with('}') => "this ends a comment, but no `{-` has started one",
         '^' | '/' => LAMBDA,
         '{' | '}' => "terms are grouped with `(` and `)`",

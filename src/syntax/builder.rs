@@ -227,6 +227,12 @@ impl<'s> Builder<'s> {
         }
     }
 
+    /// Writes an integer. It is a name that nothing can bind or define.
+    pub fn integer(&mut self, span: Span) -> Atom {
+        self.variable(span);
+        Atom::Other
+    }
+
     /// Writes a pattern variable that has no arguments.
     pub fn hole(&mut self, span: Span) -> Atom {
         let hole = self.open_hole(span);

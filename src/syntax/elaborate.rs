@@ -7,7 +7,7 @@ use crate::budget::Stop;
 use crate::memo::tick;
 use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
-use crate::term::{Index, MOST_DIGITS, Term, numeral};
+use crate::term::{Index, MOST_DIGITS, Pool, Term, numeral};
 
 /// A larger numeral would take over 4 GB, so it is folded in every style.
 const LARGEST_WRITTEN_OUT: u32 = 100_000_000;
@@ -109,15 +109,20 @@ pub fn elaborate<'p>(
     Ok(terms.pop().expect(BALANCED))
 }
 
-/// The term for a name that is neither bound nor defined: a numeral, or a free variable.
+/// The term for a name that is neither bound nor defined: a numeral, an integer, or a free variable.
 pub fn undefined_name<'p>(calculus: &mut Calculus<'p>, name: &str, style: Style) -> Result<Term<'p>, Stop> {
     match numeral(name) {
         Some(value) if style == Style::Lazy || value > LARGEST_WRITTEN_OUT => {
             Ok(calculus.pool.lazy_numeral(name))
         }
         Some(value) => calculus.pool.numeral_within(value, style == Style::AsWritten, &mut calculus.meter),
-        None => Ok(calculus.pool.free(name)),
+        None => Ok(leaf(calculus.pool, name)),
     }
+}
+
+/// The integer or the free variable that a word is, where a numeral stays a name.
+pub fn leaf<'p>(pool: Pool<'p>, word: &str) -> Term<'p> {
+    pool.read_integer(word).unwrap_or_else(|| pool.free(word))
 }
 
 /// Refuses a numeral that has too many digits.

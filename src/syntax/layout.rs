@@ -193,10 +193,10 @@ impl<'s> Layout<'s> {
     }
 
     fn is_complete(&self) -> bool {
-        use Token::{CloseBracket, CloseParenthesis, Hole, Name, String};
+        use Token::{CloseBracket, CloseParenthesis, Hole, Integer, Name, String};
         !self.dialect.ignores_lines
             && self.rule != RulePart::BeforeArrow
-            && matches!(self.last.0, Name | Hole | String | CloseParenthesis | CloseBracket)
+            && matches!(self.last.0, Name | Integer | Hole | String | CloseParenthesis | CloseBracket)
     }
 
     /// An implicit statement end is a zero-width token after the last real one.

@@ -36,6 +36,8 @@ pub enum Token {
     In,
     #[regex(r"[A-Za-z0-9_']+|[^\x00-\x7f]", name, priority = 0)]
     Name,
+    #[regex("[+-][0-9]+", integer)]
+    Integer,
     /// The [path](super::path) of an import.
     #[regex(r#""[^"\n]*"((\\x[0-9A-Fa-f]{2})+"[^"\n]*")*"#)]
     String,
@@ -98,6 +100,13 @@ fn name(lexer: &mut Lexer<'_, Token>) -> Token {
         "in" => Token::In,
         _ => Token::Name,
     }
+}
+
+/// Refuses a sign and digits that touch a term, as in `n+1` or `-2x`, since that is meant as arithmetic.
+fn integer(lexer: &mut Lexer<'_, Token>) -> Token {
+    let before = &lexer.source()[..lexer.span().start];
+    let follows_term = before.ends_with(|last| is_letter(last) || last == ')' || last == ']');
+    if follows_term || lexer.remainder().starts_with(is_letter) { Token::Invalid } else { Token::Integer }
 }
 
 /// Reads the rest of a pattern variable, after its `?`.

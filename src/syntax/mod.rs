@@ -31,7 +31,7 @@ use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source};
 use crate::term::{Pool, Term};
 pub(crate) use claim::{Claim, operator};
-pub(crate) use elaborate::{Style, check_numeral, elaborate, undefined_name};
+pub(crate) use elaborate::{Style, check_numeral, elaborate, leaf, undefined_name};
 pub(crate) use extent::{ends_in_comment, ends_in_derivation, extents, unmatched, without_comments};
 pub(crate) use layout::Dialect;
 pub(crate) use letters::letters;
@@ -140,7 +140,7 @@ fn standalone<'p>(
     script.mentions(expression).iter().try_for_each(|mention| check_numeral(source, script, mention))?;
     let mut calculus = Calculus::new(pool, Limits::default());
     elaborate(&mut calculus, script, expression, style, &mut |calculus, symbol, _| match style {
-        Style::AsWritten => Ok(pool.free(script.name(symbol))),
+        Style::AsWritten => Ok(leaf(pool, script.name(symbol))),
         _ => undefined_name(calculus, script.name(symbol), style),
     })
     .map_err(|stop| Diagnostic::stopped(stop, source))

@@ -7,6 +7,7 @@ mod check;
 mod encoding;
 mod fold;
 mod graph;
+mod integers;
 mod names;
 mod node;
 mod numerals;
@@ -17,6 +18,8 @@ mod stored;
 
 pub use fold::Folded;
 pub(crate) use graph::{Seen, post_order, spine};
+pub(crate) use integers::is_integer;
+pub(crate) use node::OwnedName;
 pub use node::{Id, Index, Name, Term, View};
 pub(crate) use numerals::{LEAST_FOLDED, MOST_DIGITS, numeral};
 pub use pool::Pool;

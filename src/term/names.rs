@@ -66,7 +66,7 @@ impl<'p> Pool<'p> {
         }
         term.fold(|top| match top {
             Folded::Var(index) => self.var(index),
-            Folded::Free(name) => self.free(name.as_str()),
+            Folded::Free(name) => self.named(name.as_owned()),
             Folded::Abs(body) => self.abs(body),
             Folded::App(function, argument) => self.app(function, argument),
         })

@@ -35,11 +35,23 @@ impl Id {
 
 /// An interned name, compared in constant time.
 #[derive(Clone, Copy)]
-pub struct Name<'p>(pub(super) &'p String);
+pub struct Name<'p>(pub(super) &'p OwnedName);
+
+/// A name outside any pool.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct OwnedName {
+    pub text: Box<str>,
+    /// Whether it is an [integer](super::Pool::integer), which differs from the variable with the same text.
+    pub is_integer: bool,
+}
 
 impl<'p> Name<'p> {
     /// Its text.
     pub fn as_str(self) -> &'p str {
+        &self.0.text
+    }
+
+    pub(crate) fn as_owned(self) -> &'p OwnedName {
         self.0
     }
 }
@@ -53,7 +65,7 @@ pub struct Term<'p>(pub(super) &'p Node<'p>);
 pub enum View<'p> {
     /// A bound variable.
     Var(Index),
-    /// A free variable.
+    /// A free variable, or an [integer](Term::as_integer).
     Free(Name<'p>),
     /// An abstraction, with its body.
     Abs(Term<'p>),
@@ -247,12 +259,12 @@ impl Hash for Name<'_> {
 
 impl fmt::Display for Name<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(formatter)
+        self.as_str().fmt(formatter)
     }
 }
 
 impl fmt::Debug for Name<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(formatter)
+        self.as_str().fmt(formatter)
     }
 }

@@ -111,7 +111,7 @@ pub fn numeral(name: &str) -> Option<u32> {
 }
 
 /// The exact value of a name of digits.
-fn numeral_value(digits: &str) -> BigUint {
+pub(super) fn numeral_value(digits: &str) -> BigUint {
     /// Reading digit by digit is quadratic, so a longer number is read by halves.
     const FEW_DIGITS: usize = 2000;
     if digits.len() <= FEW_DIGITS {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use typed_arena::Arena;
 
-use super::node::{Facts, Id, Index, Name, Node, Parts, Term};
+use super::node::{Facts, Id, Index, Name, Node, OwnedName, Parts, Term};
 use crate::memo::ShardedMap;
 
 /// The owner of terms. It is a cheap handle, to be passed by value.
@@ -33,13 +33,14 @@ pub(super) type PairTable<'p> = RefCell<ShardedMap<(Id, Id), Term<'p>>>;
 
 pub(super) struct Store<'p> {
     nodes: &'p Arena<Node<'p>>,
-    texts: &'p Arena<String>,
+    texts: &'p Arena<OwnedName>,
     node_count: Cell<usize>,
     text_bytes: Cell<usize>,
     /// The variables that nearly every term is made of, to be found without hashing.
     pub near_variables: [Cell<Option<Term<'p>>>; 256],
     pub far_variables: RefCell<ShardedMap<Index, Term<'p>>>,
     pub free_variables: RefCell<ShardedMap<&'p str, Term<'p>>>,
+    pub integers: RefCell<ShardedMap<&'p str, Term<'p>>>,
     pub abstractions: PairTable<'p>,
     pub applications: PairTable<'p>,
 }
@@ -58,6 +59,7 @@ impl Pool<'_> {
             near_variables: [const { Cell::new(None) }; 256],
             far_variables: RefCell::default(),
             free_variables: RefCell::default(),
+            integers: RefCell::default(),
             abstractions: RefCell::default(),
             applications: RefCell::default(),
         };
@@ -88,15 +90,24 @@ impl<'p> Pool<'p> {
 
     /// The free variable with this name.
     pub fn free(self, name: &str) -> Term<'p> {
-        let mut known = self.0.free_variables.borrow_mut();
-        if let Some(&variable) = known.get(name) {
-            return variable;
+        self.intern_name(name, false)
+    }
+
+    /// The free variable or the integer that has this name, which may come from another pool.
+    pub(crate) fn named(self, name: &OwnedName) -> Term<'p> {
+        self.intern_name(&name.text, name.is_integer)
+    }
+
+    pub(super) fn intern_name(self, text: &str, is_integer: bool) -> Term<'p> {
+        let mut known = if is_integer { &self.0.integers } else { &self.0.free_variables }.borrow_mut();
+        if let Some(&leaf) = known.get(text) {
+            return leaf;
         }
-        let text = &*self.0.texts.alloc(name.to_owned());
-        self.0.text_bytes.update(|bytes| bytes + size_of::<String>() + name.len().max(32));
-        let variable = self.allocate(Parts::Leaf(Some(Name(text))), Facts::FREE);
-        known.insert(text, variable);
-        variable
+        let name = &*self.0.texts.alloc(OwnedName { text: text.into(), is_integer });
+        self.0.text_bytes.update(|bytes| bytes + size_of::<OwnedName>() + text.len().max(32));
+        let leaf = self.allocate(Parts::Leaf(Some(Name(name))), Facts::FREE);
+        known.insert(&name.text, leaf);
+        leaf
     }
 
     /// The name of the free variable that is written so.
@@ -181,6 +192,7 @@ impl<'p> Pool<'p> {
             + self.0.text_bytes.get()
             + self.0.far_variables.borrow().footprint()
             + self.0.free_variables.borrow().footprint()
+            + self.0.integers.borrow().footprint()
             + self.0.abstractions.borrow().footprint()
             + self.0.applications.borrow().footprint()
     }

@@ -1,6 +1,6 @@
 //! Terms outside any pool, for results that have to outlive theirs.
 
-use super::{Index, Pool, Term, View, post_order};
+use super::{Index, OwnedName, Pool, Term, View, post_order};
 use crate::budget::{Meter, Stop};
 
 /// Some terms, as one graph with its sharing and its binder names. A free name stays a free name, whatever
@@ -9,7 +9,7 @@ use crate::budget::{Meter, Stop};
 pub struct Stored {
     /// Each comes after its parts, and refers to them by position.
     nodes: Vec<Node>,
-    names: Vec<Box<str>>,
+    names: Vec<OwnedName>,
     roots: Vec<u32>,
 }
 
@@ -37,7 +37,7 @@ impl Stored {
 
     fn push<'p>(&mut self, term: Term<'p>, position: impl Fn(Term<'p>) -> u32) {
         let (name, text) = (self.names.len() as u32, term.as_free().or(term.binder_name()));
-        self.names.extend(text.map(|text| text.as_str().into()));
+        self.names.extend(text.map(|text| text.as_owned().clone()));
         self.nodes.push(match term.view() {
             View::Var(index) => Node::Var(index),
             View::Free(_) => Node::Free { name },
@@ -62,9 +62,9 @@ impl Stored {
             let part = |position: u32| terms[position as usize];
             terms.push(match node {
                 Node::Var(index) => pool.var(index),
-                Node::Free { name } => pool.free(&self.names[name as usize]),
+                Node::Free { name } => pool.named(&self.names[name as usize]),
                 Node::NamedAbs { name, body } if keeps_names => {
-                    pool.abs_named(&self.names[name as usize], part(body))
+                    pool.abs_named(&self.names[name as usize].text, part(body))
                 }
                 Node::Abs { body } | Node::NamedAbs { body, .. } => pool.abs(part(body)),
                 Node::App { function, argument } => pool.app(part(function), part(argument)),
@@ -79,6 +79,6 @@ impl Stored {
     }
 
     pub fn has_name(&self, name: &str) -> bool {
-        self.names.iter().any(|known| **known == *name)
+        self.names.iter().any(|known| *known.text == *name)
     }
 }

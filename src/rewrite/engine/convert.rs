@@ -117,7 +117,7 @@ impl<'q> Exporter<'q> {
                 (Some(name), _) => {
                     names.resize(names.len().max(shape.0 as usize + 1), None);
                     pool.apply(
-                        *names[shape.0 as usize].get_or_insert_with(|| pool.free(name.as_str())),
+                        *names[shape.0 as usize].get_or_insert_with(|| pool.named(name.as_owned())),
                         parts,
                     )
                 }

@@ -120,7 +120,7 @@ impl<'p> Engine<'p> {
                 parts.extend(term.children());
                 TopNode::Shape(match term.view() {
                     View::Var(index) => shapes.variable(index.get()),
-                    View::Free(name) => shapes.call(pool.free(name.as_str()), 0),
+                    View::Free(name) => shapes.call(pool.named(name.as_owned()), 0),
                     View::Abs(_) => Shape::LAMBDA,
                     View::App(..) => Shape::APPLY,
                 })
