@@ -5,8 +5,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::count::Count;
 use crate::budget::Stop;
-use crate::term::OwnedName;
 use crate::memo::{DenseKey, ShardedMap};
+use crate::term::OwnedName;
 
 /// A term, by its position in the store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,14 +4,14 @@ use std::io;
 use std::time::Instant;
 
 use super::check::check;
-use super::reduction::Reduction;
+use super::reduction::{Reduction, linked_rewriter};
 use super::trace::Tracer;
 use crate::budget::{Limits, Stats, Stop};
 use crate::normalize::Comparison;
 use crate::options::{Engine, Form, Options};
 use crate::print::Format;
 use crate::report::{Answer, Console, Cost, Outcome, Report, failed_assertion};
-use crate::scope::{Context, Linker, ResultNames, Side, link_rules};
+use crate::scope::{Context, Linker, ResultNames};
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
 use crate::term::{Index, Pool, Term};
@@ -158,14 +158,9 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
     ) -> Result<([Term<'p>; COUNT], Box<Reduction<'p>>), Stop> {
         let limits = self.limits.without_steps();
         if self.reduction.is_none() {
-            let mut patterns = Linker::new(self.pool, Style::Substituted);
-            let rules =
-                link_rules(self.pool, &self.context.rules(), &mut |context, expression, side| match side {
-                    Side::Left => patterns.link(context, expression, limits.clone()),
-                    Side::Right => self.linker.link(context, expression, limits.clone()),
-                })?;
+            let rewriter = linked_rewriter(self.context, &mut self.linker, self.options, &limits)?;
             self.linker.take_own_nodes();
-            self.reduction = Some(Box::new(Reduction::new(self.pool, rules, self.options)));
+            self.reduction = Some(Box::new(Reduction::new(self.pool, rewriter, self.options)));
         }
         let mut terms = [self.pool.var(Index(0)); COUNT];
         for (term, expression) in terms.iter_mut().zip(expressions) {

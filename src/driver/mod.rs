@@ -3,6 +3,7 @@
 mod batch;
 mod boolean;
 mod check;
+mod critical;
 mod evaluate;
 mod parallel;
 mod program;
@@ -42,14 +43,37 @@ impl Session {
     /// # Errors
     /// Only if the console's output fails. Everything else goes to the console, and into the outcome.
     pub fn run(&mut self, input: Input, console: &mut dyn Console) -> io::Result<Outcome> {
-        let read_options = ReadOptions::from(&self.options);
-        let added = self
-            .read(input, read_options)
-            .and_then(|module| self.change(|scope| scope.add(module, true, read_options)));
-        match added {
+        match self.add(input) {
             Ok(layer) => self.run_layer(layer, console),
             Err(diagnostic) => Ok(refuse(&diagnostic, console)),
         }
+    }
+
+    /// Reads `input` for its definitions, rules and imports, and runs none of its other statements.
+    pub fn declare(&mut self, input: Input, console: &mut dyn Console) -> Outcome {
+        match self.add(input) {
+            Ok(layer) => {
+                self.warn(layer, console);
+                Outcome::Success
+            }
+            Err(diagnostic) => refuse(&diagnostic, console),
+        }
+    }
+
+    /// Writes a line for each [critical pair](crate::rewrite::Rewriter::critical_pairs) of the rules so far that is not
+    /// known to join. The outcome is [`Outcome::AssertionFailed`] if one is known not to.
+    ///
+    /// # Errors
+    /// Only if the console's output fails.
+    pub fn critical_pairs(&self, console: &mut dyn Console) -> io::Result<Outcome> {
+        critical::report(self.scope.prompt(), &self.options, console)
+    }
+
+    /// Puts `input` in the scope, and returns its layer.
+    fn add(&mut self, input: Input) -> Result<usize, Diagnostic> {
+        let read_options = ReadOptions::from(&self.options);
+        let module = self.read(input, read_options)?;
+        self.change(|scope| scope.add(module, true, read_options))
     }
 
     /// Reads `input` with its imports, and changes no definition.
@@ -79,9 +103,13 @@ impl Session {
 
     /// Gives the warnings for a loaded file, and runs its statements.
     pub(crate) fn run_layer(&self, layer: usize, console: &mut dyn Console) -> io::Result<Outcome> {
+        self.warn(layer, console);
+        batch::run(self.scope.layer_context(&self.scope.layers()[layer]), &self.options, console)
+    }
+
+    fn warn(&self, layer: usize, console: &mut dyn Console) {
         let context = self.scope.layer_context(&self.scope.layers()[layer]);
         warnings(context, &self.options).iter().for_each(|warning| console.diagnostic(warning));
-        batch::run(context, &self.options, console)
     }
 
     /// Runs one typed statement under `options`, and keeps its result.

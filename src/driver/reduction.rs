@@ -4,13 +4,34 @@ use crate::budget::{Limits, Meter, Stats, Stop};
 use crate::counted;
 use crate::normalize::{Comparison, Normalizer, boehm_tree};
 use crate::options::{Engine, Form, Options};
-use crate::rewrite::{Rewriter, Rules};
+use crate::rewrite::Rewriter;
+use crate::scope::{Context, Linker, Side, link_rules};
+use crate::syntax::Style;
 use crate::term::{Pool, Term, TermSet};
 
 /// The steps for showing how a divergent term begins, or where two terms differ. Neither is worth a wait.
 const EXPLANATION_STEPS: u64 = 20_000;
 /// The depth of the Böhm tree that is shown of a divergent term. A deeper one shows more, but makes a long line.
 const BEGINNING_DEPTH: u32 = 4;
+
+/// A rewriter for the rules of `context`, whose right sides `linker` links.
+pub fn linked_rewriter<'p, 'm>(
+    context: Context<'m>,
+    linker: &mut Linker<'p, 'm>,
+    options: &Options,
+    limits: &Limits,
+) -> Result<Rewriter<'p>, Stop> {
+    let (pool, limits) = (linker.pool(), limits.without_steps());
+    let mut patterns = Linker::new(pool, Style::Substituted);
+    let rules = link_rules(pool, &context.rules(), &mut |context, expression, side| match side {
+        Side::Left => patterns.link(context, expression, limits.clone()),
+        Side::Right => linker.link(context, expression, limits.clone()),
+    })?;
+    let mut rewriter = Rewriter::new(pool, rules).with_matching(options.matching());
+    rewriter.mode.uses_machine = matches!(options.engine, Engine::Machine | Engine::Counted);
+    rewriter.mode.is_plain = options.engine == Engine::Plain;
+    Ok(rewriter)
+}
 
 /// The normalizer and the rewriter. The compiled rules and their memo table are kept from one statement to the next.
 pub struct Reduction<'p> {
@@ -25,11 +46,8 @@ pub struct Reduction<'p> {
 }
 
 impl<'p> Reduction<'p> {
-    pub fn new(pool: Pool<'p>, rules: Rules<'p>, options: &Options) -> Self {
-        let mut rewriter = Rewriter::new(pool, rules).with_innermost(options.innermost);
-        rewriter.mode.uses_machine = matches!(options.engine, Engine::Machine | Engine::Counted);
+    pub fn new(pool: Pool<'p>, mut rewriter: Rewriter<'p>, options: &Options) -> Self {
         rewriter.mode.folds_huge_runs = !options.innermost;
-        rewriter.mode.is_plain = options.engine == Engine::Plain;
         let normalizer = Normalizer::new(pool).with_engine(options.engine).with_eta(options.eta);
         let (limits, stats) = Default::default();
         Self { pool, eta: options.eta, normalizer, rewriter, limits, stats, uses_rules: false }
@@ -81,7 +99,10 @@ impl<'p> Reduction<'p> {
             return Ok(Comparison { is_equal: true, normals: [None; 2] });
         }
         let normals = [self.rewrite(Form::Nf, terms[0])?, self.rewrite(Form::Nf, terms[1])?];
-        Ok(Comparison { is_equal: counted::are_same(normals, &self.limits)?, normals: normals.map(Some) })
+        // Normal forms that differ can still be η-equal, if one has a call that lacks an argument.
+        let is_equal = counted::are_same(normals, &self.limits)?
+            || (self.eta && self.rewriter.equal(normals[0], normals[1])?);
+        Ok(Comparison { is_equal, normals: normals.map(Some) })
     }
 
     /// The top of the Böhm tree of a term that has no result, if that is quick to find.
@@ -114,7 +135,7 @@ impl<'p> Reduction<'p> {
         if !self.eta {
             return self.rewrite_once(form, term);
         }
-        // An η-step can make a rule match, though it never makes a β-redex.
+        // An η-step can bring a call to the head, though it never makes a β-redex.
         let (mut seen, mut rounds) = (TermSet::default(), Meter::new(self.limits.clone()));
         loop {
             let reduced = self.rewrite_once(form, term)?;

@@ -4,7 +4,7 @@ use super::Linter;
 use crate::source::{Diagnostic, Span, abbreviate};
 use crate::syntax::advice::{COMMENT, LAMBDA, OPERATORS};
 use crate::syntax::{Expression, Mention, blc, is_letter};
-use crate::term::numeral;
+use crate::term::{is_integer, numeral};
 
 const DEFINITION: &str = "a definition is written `name = term`";
 
@@ -21,6 +21,7 @@ impl Linter<'_> {
             self.brackets(),
             self.lisp_comment(),
             self.bits(),
+            self.integer_beside_numeral(),
         ];
         warnings.into_iter().flatten()
     }
@@ -40,6 +41,24 @@ impl Linter<'_> {
             };
             Some(self.warning(Span::of(at..at + 1), message, help))
         })
+    }
+
+    /// An integer just after a numeral, as in `add 2 -1`, where no rule could give it a meaning.
+    fn integer_beside_numeral(&self) -> Option<Diagnostic> {
+        let [_, integer] = self.script.all_mentions().array_windows().find(|&&[before, mention]| {
+            self.rules.is_empty()
+                && is_integer(self.name(mention))
+                && numeral(self.name(before)).is_some()
+                && self
+                    .source
+                    .slice(Span::new(before.span.end, mention.span.start))
+                    .trim_matches(' ')
+                    .is_empty()
+        })?;
+        let message =
+            format!("`{}` is an integer, and not a Church numeral", abbreviate(self.name(*integer)));
+        let help = "no numeral is negative; after `import integers`, write `int-add +2 -1`";
+        Some(self.warning(integer.span, message, help))
     }
 
     fn latex(&self) -> Option<Diagnostic> {

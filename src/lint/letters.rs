@@ -1,7 +1,7 @@
 //! Terms written as textbooks write them, one letter to a variable and with no spaces.
 
 use super::Linter;
-use crate::scope::prelude;
+use crate::scope::Library;
 use crate::source::{Diagnostic, Span, abbreviate};
 use crate::syntax::{LongBinder, Mention, Symbol, is_letter, letters};
 
@@ -93,7 +93,7 @@ impl Linter<'_> {
             || (letters(word).any(is_known)
                 && word.chars().all(|letter| letter.is_alphanumeric() || letter == '\'')
                 && !reads_as_word(word)
-                && !prelude().defines(word)
+                && !Library::Prelude.module().defines(word)
                 && !self.is_beside_name(mention.span))
     }
 

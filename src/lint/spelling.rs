@@ -1,7 +1,7 @@
 //! Free variables that look like misspelt definitions.
 
 use super::Linter;
-use crate::scope::prelude;
+use crate::scope::Library;
 use crate::source::{Diagnostic, abbreviate};
 use crate::syntax::Mention;
 
@@ -22,7 +22,7 @@ impl Linter<'_> {
         let help = match near_miss(name, candidates).filter(|near| !self.context.is_free(near)) {
             Some(defined) => format!("did you mean `{defined}`?"),
             None if name == "assert" => "an assertion compares two terms: `assert a == b`".to_owned(),
-            None if prelude().defines(name) => {
+            None if Library::Prelude.module().defines(name) => {
                 format!(
                     "the prelude defines it: write `import prelude`, or {}",
                     self.options.advise_switch("prelude")

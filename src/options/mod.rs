@@ -10,6 +10,7 @@ use crate::budget::Limits;
 pub use crate::normalize::Engine;
 use crate::print::{Format, Printer, Reading};
 pub use crate::reduce::Form;
+use crate::rewrite::Matching;
 use crate::source::Input;
 use crate::step::Evaluation;
 pub use settings::Setting;
@@ -59,6 +60,8 @@ pub struct Options {
     pub eta: bool,
     /// Whether a rule's arguments are normalized before it is matched.
     pub innermost: bool,
+    /// Whether an argument that a match looks into is first reduced until nothing applies at its head.
+    pub head_first: bool,
     /// The engine that reduces terms.
     pub engine: Engine,
     /// Whether to print every step of a term.
@@ -108,6 +111,10 @@ impl Options {
     /// How the user turns a switch on, as a phrase that starts with a verb.
     pub(crate) fn advise_switch(&self, name: &str) -> String {
         if self.is_repl { format!("type `:set {name} on`") } else { format!("pass --{name}") }
+    }
+
+    pub(crate) fn matching(&self) -> Matching {
+        Matching { is_innermost: self.innermost, is_head_first: self.head_first, is_up_to_eta: self.eta }
     }
 
     pub(crate) fn evaluation(&self) -> Evaluation {

@@ -104,6 +104,7 @@ static SETTINGS: &[Setting] = &[
     },
     switch!("Reduction", "eta", eta, "Also η-reduce"),
     switch!("Reduction", "innermost", innermost, "Normalize a rule's arguments before it is matched"),
+    switch!("Reduction", "head-first", head_first, "Reduce an argument at its head before a rule looks into it"),
     choice!("Reduction", "engine" "ENGINE", engine: Engine,
         "What reduces: the lazy machine; or substitution that is memoized, plain, or counts applications"),
     switch!("Reduction", "trace", trace, "Print every step [default limit: 10000 steps]"),

@@ -9,6 +9,7 @@ mod latex;
 mod named;
 mod nameless;
 mod output;
+mod pattern;
 mod runs;
 mod shared;
 mod svg;

@@ -11,6 +11,13 @@ pub enum Shape<Node> {
     App(Node, Node),
     /// A binding's value, and the tree that it is bound in.
     Let(Node, Node),
+    /// A pattern variable with the items so far, and one more item in its brackets.
+    Bracketed {
+        before: Node,
+        item: Node,
+        is_first: bool,
+        is_last: bool,
+    },
 }
 
 /// Something that can be written as a term. Nodes are written from left to right.
@@ -39,7 +46,7 @@ enum Task<Node> {
     AfterBinding(Node),
     /// This many closing parentheses. They are counted so that a term nested to the right needs no stack.
     Close(usize),
-    EndMark,
+    Text(&'static str),
 }
 
 pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> Result<(), PrintError> {
@@ -49,7 +56,7 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
             Task::Whole(node) => node,
             Task::Argument(node) => {
                 output.push(output.spelling.application);
-                if !matches!(tree.shape(node), Shape::Leaf) {
+                if !matches!(tree.shape(node), Shape::Leaf | Shape::Bracketed { .. }) {
                     open(&mut tasks, output);
                 }
                 node
@@ -65,8 +72,8 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
                     node
                 }
             },
-            Task::EndMark => {
-                output.push(output.spelling.marks[1]);
+            Task::Text(text) => {
+                output.push(text);
                 continue;
             }
             Task::Close(count) => {
@@ -79,7 +86,7 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
             output.tick()?;
             if tree.is_marked(node) {
                 output.push(output.spelling.marks[0]);
-                tasks.push(Task::EndMark);
+                tasks.push(Task::Text(output.spelling.marks[1]));
             }
             node = match tree.shape(node) {
                 Shape::Leaf => break tree.write_name(node, output),
@@ -90,6 +97,11 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
                         open(&mut tasks, output);
                     }
                     function
+                }
+                Shape::Bracketed { before, item, is_first, is_last } => {
+                    tasks.extend(is_last.then_some(Task::Text("]")));
+                    tasks.extend([Task::Whole(item), Task::Text(if is_first { "[" } else { ", " })]);
+                    before
                 }
                 Shape::Let(value, rest) => {
                     output.push("let ");

@@ -10,7 +10,7 @@ use crate::driver::decide;
 use crate::lint::near_miss;
 use crate::options::{Form, Options};
 use crate::report::{BddFormat, Console};
-use crate::scope::{Flattener, IT, check_rules, expand_home, identify, prelude};
+use crate::scope::{Flattener, IT, Library, check_rules, expand_home, identify};
 use crate::source::{Input, abbreviate};
 use crate::syntax::without_comments;
 
@@ -104,7 +104,7 @@ impl Repl {
                 .definition(name)
                 .or_else(|| prompt.rules().into_iter().find(|rule| rule.name() == name));
             return Err(match declaration.map(|found| found.context.module) {
-                Some(file) if file.is_prelude() => {
+                Some(file) if file.is_library(Library::Prelude) => {
                     refusal(format!("`{short}` is in the prelude"), "`:set prelude off` drops all of that")
                 }
                 Some(file) => refusal(
@@ -126,7 +126,7 @@ impl Repl {
     fn list(&self, what: &str, console: &mut dyn Console) -> Result<(), Failure> {
         let text = match what {
             "" => self.flattened(&identify(Path::new(".")), console)?.0,
-            "prelude" => prelude().source.text.clone(),
+            "prelude" => Library::Prelude.module().source.text.clone(),
             _ => return Err(Command::List.misuse("nothing after it, or `prelude`")),
         };
         Ok(write!(console, "{text}")?)

@@ -19,7 +19,10 @@
 //! });
 //! ```
 
+mod arithmetic;
+mod critical;
 mod engine;
+mod guard;
 mod hole;
 mod pattern;
 mod rewriter;
@@ -28,12 +31,17 @@ mod rules;
 mod strategy;
 mod template;
 mod tree;
+mod unify;
 
+pub(crate) use arithmetic::Operator;
+pub use critical::CriticalPair;
+pub(crate) use guard::{GuardContext, TestKind};
 pub(crate) use hole::{Hole, hole_name};
 pub use pattern::{Match, Pattern, PatternError};
 pub use rewriter::Rewriter;
 pub use rule::Rule;
+pub(crate) use rules::Firing;
 pub use rules::Rules;
-pub(crate) use rules::{Firing, GuardContext};
 pub use strategy::Strategy;
-pub(crate) use tree::{MatchContext, Need};
+pub(crate) use template::{Part, Template};
+pub(crate) use tree::{MatchContext, Matching, Need};

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::hole::Hole;
 use super::template::{Part, Template};
-use super::tree::{Alternative, MatchOutcome, PoolTerms, Signature, Tree};
+use super::tree::{Alternative, MatchOutcome, Matching, PoolTerms, Registers, Signature, Tree};
 use crate::budget::{Limits, Stop};
 use crate::memo::{Metered, tick};
 use crate::reduce::Calculus;
@@ -66,7 +66,7 @@ pub enum PatternError {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Pattern<'p> {
-    pool: Pool<'p>,
+    pub(super) pool: Pool<'p>,
     pub(super) template: Template<'p>,
     /// Compiled when it is first matched by itself, and not as a part of a rule.
     tree: OnceCell<Rc<Tree>>,
@@ -134,23 +134,24 @@ impl<'p> Pattern<'p> {
         Calculus::new(self.pool, self.limits.clone())
     }
 
-    fn against(&self, calculus: &mut Calculus<'p>, term: Term<'p>) -> Result<Option<Match<'p>>, Stop> {
+    pub(super) fn against(
+        &self,
+        calculus: &mut Calculus<'p>,
+        term: Term<'p>,
+    ) -> Result<Option<Match<'p>>, Stop> {
         let signature = &Signature::default();
         let tree = match self.tree.get() {
             Some(tree) => tree,
             None => {
-                let only = Alternative {
-                    pattern: &self.template,
-                    is_conditional: false,
-                    needs_normal_values: false,
-                };
-                let tree = Tree::new(&[only], false, signature, &mut calculus.meter)?;
+                let only = Alternative { pattern: &self.template, is_conditional: false, need: None };
+                let tree = Tree::new(&[only], None, (signature, Matching::default()), &mut calculus.meter)?;
                 self.tree.get_or_init(|| Rc::new(tree))
             }
         };
-        let mut terms = PoolTerms { reducer: calculus, signature, registers: vec![term] };
-        Ok(match tree.run(&mut terms, 0, Tree::START)? {
-            MatchOutcome::Match { leaf, .. } => Some(Match::new(
+        let mut terms = PoolTerms { reducer: calculus, signature, registers: Registers::default() };
+        terms.registers.push(term);
+        Ok(match tree.run(&mut terms, Tree::START)? {
+            MatchOutcome::Match(leaf) => Some(Match::new(
                 &self.template,
                 tree.found(leaf).values.iter().map(|&value| terms.registers[value as usize]),
             )),

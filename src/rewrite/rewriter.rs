@@ -2,6 +2,7 @@
 
 use super::engine::{Engine, Mode};
 use super::rules::Rules;
+use super::tree::Matching;
 use crate::budget::{Limits, Meter, Stats, Stop};
 use crate::memo::Metered;
 use crate::reduce::Form;
@@ -54,7 +55,21 @@ impl<'p> Rewriter<'p> {
     /// stops a rule that would not have looked at it.
     #[must_use]
     pub fn with_innermost(self, is_innermost: bool) -> Self {
-        Self { mode: Mode { is_innermost, ..self.mode }, engines: [None, None], ..self }
+        let matching = Matching { is_innermost, ..self.mode.matching };
+        self.with_matching(matching)
+    }
+
+    /// Sets whether an argument that a match looks into is first reduced until nothing applies at its head. A rule
+    /// that keeps a constructor tidy then goes before a rule that takes the constructor apart. The
+    /// [innermost](Self::with_innermost) order does this and more.
+    #[must_use]
+    pub fn with_head_first(self, is_head_first: bool) -> Self {
+        let matching = Matching { is_head_first, ..self.mode.matching };
+        self.with_matching(matching)
+    }
+
+    pub(crate) fn with_matching(self, matching: Matching) -> Self {
+        Self { mode: Mode { matching, ..self.mode }, engines: [None, None], ..self }
     }
 
     /// The form in which no rule and no β-step applies anywhere.
@@ -82,6 +97,16 @@ impl<'p> Rewriter<'p> {
         self.run(true, &mut |engine| engine.whnf(term))
     }
 
+    /// Whether two terms have the same normal form. Terms that are the same, or whose heads differ, need have none.
+    pub fn equal(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
+        self.run(false, &mut |engine| engine.equal(one, other))
+    }
+
+    /// See [`Subject::eta_converted`](super::tree::Subject::eta_converted).
+    pub(crate) fn eta_converted(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.run(false, &mut |engine| engine.convert_by_eta(term))
+    }
+
     pub(crate) fn reduce(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
         match form {
             Form::Nf => self.nf(term),
@@ -96,15 +121,28 @@ impl<'p> Rewriter<'p> {
         self.stats
     }
 
-    /// The normal form of `term`, as a part of the computation that `meter` belongs to.
-    pub(crate) fn nf_on(&mut self, meter: &mut Meter, term: Term<'p>) -> Result<Term<'p>, Stop> {
+    /// Reduces `term` as a part of the computation that `meter` belongs to.
+    pub(crate) fn reduce_on(
+        &mut self,
+        meter: &mut Meter,
+        form: Form,
+        term: Term<'p>,
+    ) -> Result<Term<'p>, Stop> {
         self.limits = meter.limits().clone().steps(meter.steps_left());
-        let normal = self.nf(term)?;
-        meter.spend(self.stats.steps).map(|()| normal)
+        let reduced = self.reduce(form, term)?;
+        meter.spend(self.stats.steps).map(|()| reduced)
     }
 
     pub(crate) fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
+    }
+
+    pub(super) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    pub(super) fn pool(&self) -> Pool<'p> {
+        self.pool
     }
 
     pub(crate) fn rules(&self) -> &Rules<'p> {
@@ -116,11 +154,11 @@ impl<'p> Rewriter<'p> {
         self.engines.iter().flatten().map(|engine| engine.footprint() - self.pool.footprint()).sum()
     }
 
-    fn run(
+    fn run<Output>(
         &mut self,
         is_weak: bool,
-        work: &mut dyn FnMut(&mut Engine<'p>) -> Result<Term<'p>, Stop>,
-    ) -> Result<Term<'p>, Stop> {
+        work: &mut dyn FnMut(&mut Engine<'p>) -> Result<Output, Stop>,
+    ) -> Result<Output, Stop> {
         let mode = Mode { is_weak, uses_machine: self.mode.uses_machine && !is_weak, ..self.mode };
         let slot = &mut self.engines[usize::from(is_weak)];
         let engine = slot.get_or_insert_with(|| Box::new(Engine::new(self.pool, self.rules.clone(), mode)));

@@ -3,19 +3,19 @@
 use std::fmt;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
+use super::arithmetic::{Computed, Integer, Operator};
+use super::guard::{Binding, BoundVariables, GuardContext, GuardTest, TestKind};
 use super::pattern::{Match, Pattern, PatternError};
-use super::rules::GuardContext;
 use super::template::Template;
-use super::tree::{Alternative, Signature};
+use super::tree::{Alternative, Need};
 use crate::budget::Stop;
-use crate::term::{Pool, Term, TermSet, spine};
+use crate::reduce::Calculus;
+use crate::term::{Pool, Term, spine};
 
 /// A pattern whose head is a free name, and what to put in its place.
 ///
 /// A condition or a computed right side sees normalized values, so a rule that has one is strict in all
-/// its variables. Either must depend on the match alone, since results are memoized.
+/// the variables of its left side. Either must depend on the match alone, since results are memoized.
 ///
 /// ```
 /// use lamnorm::Pool;
@@ -45,19 +45,13 @@ pub struct Rule<'p> {
     pub(super) right: Right<'p>,
 }
 
-/// One test of a guard, which compares two normal forms.
-#[derive(Clone)]
-pub(super) struct GuardTest<'p> {
-    pub sides: [Template<'p>; 2],
-    pub wants_equal: bool,
-}
-
 type Callback<'p, Output> = Rc<dyn Fn(&Match<'p>) -> Output + 'p>;
 
 #[derive(Clone)]
 pub(super) enum Right<'p> {
     Template(Template<'p>),
     Computed(Callback<'p, Option<Term<'p>>>),
+    Arithmetic(Operator),
 }
 
 impl<'p> Rule<'p> {
@@ -66,25 +60,35 @@ impl<'p> Rule<'p> {
     /// # Errors
     /// If `left` is not a pattern that starts with a free name, or `right` has a variable that it lacks.
     pub fn new(pool: Pool<'p>, name: &str, left: Term<'p>, right: Term<'p>) -> Result<Self, PatternError> {
+        Self::guarded(pool, name, left, [], right)
+    }
+
+    /// The rule `left | tests => right`.
+    pub(crate) fn guarded(
+        pool: Pool<'p>,
+        name: &str,
+        left: Term<'p>,
+        tests: impl IntoIterator<Item = (TestKind, [Term<'p>; 2])>,
+        right: Term<'p>,
+    ) -> Result<Self, PatternError> {
         let (left, right) = (Pattern::new(pool, left)?, Template::new(right)?);
-        let rule = Self::with_right(name, left, Right::Template(right.clone()))?;
-        rule.check_variables(&right)?;
+        let mut rule = Self::with_right(name, left, Right::Template(right.clone()))?;
+        let mut bound = rule.bound_variables();
+        for (kind, sides) in tests {
+            rule.guard.push(GuardTest::new(pool, kind, sides, &mut bound)?);
+        }
+        bound.check(right.holes())?;
         Ok(rule)
     }
 
-    /// Refuses a variable of `template` that the left side does not bind, or binds with another arity.
-    fn check_variables(&self, template: &Template<'p>) -> Result<(), PatternError> {
-        let bound: FxHashMap<_, _> = self.left.template.holes().map(|hole| (hole.name, hole.arity)).collect();
-        for hole in template.holes() {
-            match bound.get(hole.name).filter(|_| !hole.is_wildcard()) {
-                None => return Err(PatternError::UnknownVariable(hole.name.to_owned())),
-                Some(&arity) if arity != hole.arity => {
-                    return Err(PatternError::ArityMismatch(hole.name.to_owned()));
-                }
-                Some(_) => {}
-            }
-        }
-        Ok(())
+    /// The variables that the left side and the guard bind.
+    fn bound_variables(&self) -> BoundVariables<'p> {
+        let in_guard = self.bindings().flat_map(|binding| binding.variables.iter().copied());
+        BoundVariables::new(self.left.template.holes().chain(in_guard))
+    }
+
+    pub(super) fn bindings(&self) -> impl Iterator<Item = &Binding<'p>> {
+        self.guard.iter().filter_map(|test| test.binding.as_deref())
     }
 
     /// A rule whose right side is what `compute` returns. It does not apply where that is `None`.
@@ -99,13 +103,13 @@ impl<'p> Rule<'p> {
         Self::with_right(name, left, Right::Computed(Rc::new(compute)))
     }
 
-    fn with_right(name: &str, left: Pattern<'p>, right: Right<'p>) -> Result<Self, PatternError> {
+    pub(super) fn with_right(name: &str, left: Pattern<'p>, right: Right<'p>) -> Result<Self, PatternError> {
         let term = left.template.term;
         if let Some(hole) = left.template.hole_at(term) {
             return Err(PatternError::VariableAtHead(hole.name.to_owned()));
         }
         let (head, arguments) = spine(term);
-        if head.as_free().is_none() {
+        if head.as_free().is_none() || head.is_integer() {
             return Err(PatternError::NoHeadName);
         }
         if !term.is_normal() {
@@ -121,7 +125,7 @@ impl<'p> Rule<'p> {
     /// # Errors
     /// If a side has a variable that the left side lacks.
     pub fn if_equal(self, one: Term<'p>, other: Term<'p>) -> Result<Self, PatternError> {
-        self.with_test([one, other], true)
+        self.with_test(TestKind::Equal, [one, other])
     }
 
     /// The same for the test `one != other`.
@@ -129,17 +133,11 @@ impl<'p> Rule<'p> {
     /// # Errors
     /// If a side has a variable that the left side lacks.
     pub fn if_different(self, one: Term<'p>, other: Term<'p>) -> Result<Self, PatternError> {
-        self.with_test([one, other], false)
+        self.with_test(TestKind::Different, [one, other])
     }
 
-    pub(crate) fn with_test(
-        mut self,
-        [one, other]: [Term<'p>; 2],
-        wants_equal: bool,
-    ) -> Result<Self, PatternError> {
-        let sides = [Template::new(one)?, Template::new(other)?];
-        sides.iter().try_for_each(|side| self.check_variables(side))?;
-        self.guard.push(GuardTest { sides, wants_equal });
+    fn with_test(mut self, kind: TestKind, sides: [Term<'p>; 2]) -> Result<Self, PatternError> {
+        self.guard.push(GuardTest::new(self.left.pool, kind, sides, &mut self.bound_variables())?);
         Ok(self)
     }
 
@@ -163,23 +161,20 @@ impl<'p> Rule<'p> {
         self.conditions.iter().all(|condition| condition(found))
     }
 
-    pub(super) fn alternative(&self) -> Alternative<'_, 'p> {
-        let is_conditional = self.has_closures() || !self.guard.is_empty();
-        Alternative { pattern: &self.left.template, is_conditional, needs_normal_values: self.has_closures() }
+    /// The operator, if the rule does arithmetic whenever its arguments allow.
+    pub(super) fn as_operator(&self) -> Option<Operator> {
+        let Right::Arithmetic(operator) = self.right else { return None };
+        (self.guard.is_empty() && !self.has_closures()).then_some(operator)
     }
 
-    /// Whether an argument of the left side contains a call, which rules could rewrite too.
-    pub(super) fn has_call_in_pattern(&self, signature: &Signature) -> bool {
-        let (mut pending, mut seen) = (spine(self.left.template.term).1, TermSet::default());
-        while let Some(part) = pending.pop() {
-            if signature.as_call(part).is_some_and(|(name, arguments)| signature.is_call(name, arguments)) {
-                return true;
-            }
-            if part.has_free_names() && seen.insert(part) {
-                signature.push_parts(part, &mut pending);
-            }
-        }
-        false
+    pub(super) fn alternative(&self) -> Alternative<'_, 'p> {
+        let need = match self.right {
+            _ if self.has_closures() => Some(Need::Normal),
+            Right::Arithmetic(_) => Some(Need::Head),
+            _ => None,
+        };
+        let is_conditional = need.is_some() || !self.guard.is_empty();
+        Alternative { pattern: &self.left.template, is_conditional, need }
     }
 
     /// The right side for a match, unless the guard or a closure rejects the match.
@@ -188,20 +183,34 @@ impl<'p> Rule<'p> {
         reducer: &mut impl GuardContext<'p>,
         found: &Match<'p>,
     ) -> Result<Option<Term<'p>>, Stop> {
-        for GuardTest { sides, wants_equal } in &self.guard {
-            let mut normalize = |side: &Template<'p>| {
-                let term = side.fill(reducer.calculus(), found)?;
-                let normal = reducer.normalize_guard(term)?;
-                Ok::<_, Stop>(reducer.calculus().pool.anonymous(normal))
-            };
-            if (normalize(&sides[0])? == normalize(&sides[1])?) != *wants_equal {
+        let mut bound = found.clone();
+        for test in &self.guard {
+            if !test.passes(reducer, &mut bound)? {
                 return Ok(None);
             }
         }
+        self.right_side(reducer.calculus(), &bound)
+    }
+
+    /// The right side for a match that has passed the guard, unless a closure or arithmetic rejects it.
+    pub(super) fn right_side(
+        &self,
+        calculus: &mut Calculus<'p>,
+        bound: &Match<'p>,
+    ) -> Result<Option<Term<'p>>, Stop> {
+        let (pool, found) = (self.left.pool, &Match(bound.0[..self.left.template.variables.len()].to_vec()));
         match &self.right {
             _ if !self.passes_conditions(found) => Ok(None),
-            Right::Template(right) => right.fill(reducer.calculus(), found).map(Some),
+            Right::Template(right) => right.fill(calculus, bound).map(Some),
             Right::Computed(compute) => Ok(compute(found)),
+            Right::Arithmetic(operator) => {
+                let ends = [found.0.first(), found.0.last()];
+                let [first, last] = ends.map(|end| end?.1.as_integer().map(Integer::from));
+                Ok(operator.apply(first.as_ref(), last.as_ref()).map(|computed| match computed {
+                    Computed::Integer(integer) => pool.integer(integer.value().into_owned()),
+                    Computed::Boolean(truth) => pool.boolean(truth),
+                }))
+            }
         }
     }
 }

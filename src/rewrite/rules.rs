@@ -5,21 +5,26 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::guard::GuardContext;
 use super::pattern::Match;
 use super::rule::Rule;
-use super::tree::{Blocked, Key, MatchContext, MatchOutcome, Need, PoolTerms, Signature, Tree};
+use super::tree::{Blocked, Key, MatchOutcome, Matching, Need, PoolTerms, Registers, Signature, Tree};
 use crate::budget::{Meter, Stop};
-use crate::term::{Position, Term};
+use crate::term::{Position, Term, spine};
 
 /// Rules in order, indexed by head. Of those that match a term, the first is used. Cloning is cheap.
 #[derive(Clone, Debug, Default)]
 pub struct Rules<'p> {
-    /// By the name at the head, and the number of its arguments.
+    in_order: Rc<Vec<Rule<'p>>>,
+    /// By the name at the head, and the number of its arguments. The rules that guards use are here too.
     groups: Rc<FxHashMap<Key, Vec<Rule<'p>>>>,
     pub(super) signature: Rc<Signature>,
     /// A group is compiled when it is first used.
-    trees: Rc<RefCell<FxHashMap<Key, Rc<Tree>>>>,
+    trees: Rc<RefCell<FxHashMap<TreeKey, Rc<Tree>>>>,
 }
+
+/// A group, the number of arguments in the call that it is tried on, and how it is matched.
+type TreeKey = (Key, u32, Matching);
 
 /// The result of trying rules at the root of a term.
 pub(crate) enum Firing<'p> {
@@ -31,20 +36,31 @@ pub(crate) enum Firing<'p> {
     Stuck,
 }
 
-/// Finds normal forms for the guards of rules that are applied to a pool's terms.
-pub(crate) trait GuardContext<'p>: MatchContext<'p> {
-    fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop>;
-}
-
 impl<'p> Rules<'p> {
     /// Adds a rule after the others. Clones made earlier do not have it.
     pub fn push(&mut self, rule: Rule<'p>) {
+        for binding in rule.bindings() {
+            if self.signature.arities(binding.rule.head).is_empty() {
+                self.index(binding.rule.clone());
+            }
+        }
+        Rc::make_mut(&mut self.in_order).push(rule.clone());
+        self.index(rule);
+    }
+
+    /// The rules, in order.
+    pub fn iter(&self) -> std::slice::Iter<'_, Rule<'p>> {
+        self.in_order.iter()
+    }
+
+    fn index(&mut self, rule: Rule<'p>) {
         Rc::make_mut(&mut self.signature).add(rule.head, rule.arity);
         Rc::make_mut(&mut self.groups).entry(Key::call(rule.head, rule.arity)).or_default().push(rule);
         self.trees = Rc::default();
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Rule<'p>> {
+    /// Every rule, those that guards use included, in no order.
+    pub(super) fn all(&self) -> impl Iterator<Item = &Rule<'p>> {
         self.groups.values().flatten()
     }
 
@@ -52,17 +68,28 @@ impl<'p> Rules<'p> {
         self.groups.get(&key).map_or(&[], Vec::as_slice)
     }
 
-    pub(super) fn tree(&self, key: Key, meter: &mut Meter) -> Result<Rc<Tree>, Stop> {
-        if let Some(tree) = self.trees.borrow().get(&key) {
+    pub(super) fn tree(
+        &self,
+        (key, arguments, matching): TreeKey,
+        meter: &mut Meter,
+    ) -> Result<Rc<Tree>, Stop> {
+        if let Some(tree) = self.trees.borrow().get(&(key, arguments, matching)) {
             return Ok(Rc::clone(tree));
         }
-        let tree = Rc::new(self.compile(self.group(key), meter)?);
-        self.trees.borrow_mut().insert(key, Rc::clone(&tree));
+        let tree = Rc::new(self.compile(self.group(key), arguments, matching, meter)?);
+        self.trees.borrow_mut().insert((key, arguments, matching), Rc::clone(&tree));
         Ok(tree)
     }
 
-    fn compile(&self, group: &[Rule<'p>], meter: &mut Meter) -> Result<Tree, Stop> {
-        Tree::new(&group.iter().map(Rule::alternative).collect::<Vec<_>>(), true, &self.signature, meter)
+    fn compile(
+        &self,
+        group: &[Rule<'p>],
+        arguments: u32,
+        matching: Matching,
+        meter: &mut Meter,
+    ) -> Result<Tree, Stop> {
+        let alternatives: Vec<_> = group.iter().map(Rule::alternative).collect();
+        Tree::new(&alternatives, Some(arguments), (&self.signature, matching), meter)
     }
 
     /// Whether `term` has a name that some rule rewrites. If not, reduction will never bring one.
@@ -80,7 +107,8 @@ impl<'p> Rules<'p> {
     pub(crate) fn hidden(&self, meter: &mut Meter) -> Result<FxHashSet<&str>, Stop> {
         let mut hidden = FxHashSet::default();
         for (&key, group) in self.groups.iter().filter(|(_, group)| group.len() > 1) {
-            let reachable: FxHashSet<u32> = self.tree(key, meter)?.reachable().collect();
+            let reachable: FxHashSet<u32> =
+                self.tree((key, key.parts(), Matching::default()), meter)?.reachable().collect();
             // A tree does not see that two tests on variables are the same, so equal left sides are compared too.
             let mut taken = FxHashSet::default();
             for (number, rule) in (0..).zip(group) {
@@ -104,7 +132,7 @@ impl<'p> Rules<'p> {
             return Ok(Firing::Stuck);
         }
         let key = self.signature.key(term);
-        let tree = self.tree(key, reducer.meter())?;
+        let tree = self.tree((key, key.parts(), reducer.matching()), reducer.meter())?;
         self.fire_by(&tree, self.group(key), reducer, term)
     }
 
@@ -114,11 +142,12 @@ impl<'p> Rules<'p> {
         reducer: &mut impl GuardContext<'p>,
         term: Term<'p>,
     ) -> Result<Vec<Firing<'p>>, Stop> {
+        let key = self.signature.key(term);
         let fire = |only| {
-            let tree = self.compile(only, reducer.meter())?;
+            let tree = self.compile(only, key.parts(), reducer.matching(), reducer.meter())?;
             self.fire_by(&tree, only, reducer, term)
         };
-        self.group(self.signature.key(term)).chunks(1).map(fire).collect()
+        self.group(key).chunks(1).map(fire).collect()
     }
 
     fn fire_by(
@@ -128,18 +157,18 @@ impl<'p> Rules<'p> {
         reducer: &mut impl GuardContext<'p>,
         term: Term<'p>,
     ) -> Result<Firing<'p>, Stop> {
-        let mut terms = PoolTerms { reducer, signature: &self.signature, registers: Vec::new() };
-        self.signature.push_parts(term, &mut terms.registers);
+        let mut terms = PoolTerms { reducer, signature: &self.signature, registers: Registers::default() };
+        terms.registers.extend(spine(term).1);
         let mut state = Tree::START;
         loop {
-            match tree.run(&mut terms, 0, state)? {
+            match tree.run(&mut terms, state)? {
                 MatchOutcome::Mismatch => return Ok(Firing::Stuck),
                 MatchOutcome::Blocked(blocked) => {
                     return Ok(Firing::Blocked(self.position(term, tree, &blocked), blocked.need));
                 }
-                MatchOutcome::Match { leaf, otherwise } => {
+                MatchOutcome::Match(leaf) => {
                     let found = tree.found(leaf);
-                    let rule = &group[found.alternative];
+                    let (rule, otherwise) = (&group[found.alternative], found.otherwise);
                     let found = Match::new(
                         &rule.left.template,
                         found.values.iter().map(|&value| terms.registers[value as usize]),
@@ -155,7 +184,8 @@ impl<'p> Rules<'p> {
 
     fn position(&self, mut term: Term<'p>, tree: &Tree, blocked: &Blocked) -> Position {
         let mut position = Position::default();
-        for part in tree.path(blocked) {
+        let outer = tree.ancestry(blocked.occurrence).into_iter().map(|(_, part)| part);
+        for part in outer.chain(blocked.inner.iter().copied()) {
             let way = Position(self.signature.path_to_part(term, part));
             term = term.at(&way).unwrap_or(term);
             position.0.extend(way.0);

@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::guard::GuardContext;
 use super::rewriter::Rewriter;
-use super::rules::{Firing, GuardContext, Rules};
+use super::rules::{Firing, Rules};
 use super::tree::{MatchContext, Need};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
-use crate::reduce::Calculus;
+use crate::reduce::{Calculus, Form};
 use crate::term::{Pool, Term, View};
 
 /// A way to transform a term, which either succeeds with a term or fails.
@@ -146,9 +147,9 @@ struct Interpreter<'a, 'p> {
 }
 
 /// Matches terms as they stand, and has a rewriter for guards.
-struct SyntacticContext<'a, 'p> {
-    calculus: &'a mut Calculus<'p>,
-    guards: &'a mut Rewriter<'p>,
+pub(super) struct SyntacticContext<'a, 'p> {
+    pub calculus: &'a mut Calculus<'p>,
+    pub guards: &'a mut Rewriter<'p>,
 }
 
 impl Metered for SyntacticContext<'_, '_> {
@@ -174,8 +175,8 @@ impl<'p> MatchContext<'p> for SyntacticContext<'_, 'p> {
 }
 
 impl<'p> GuardContext<'p> for SyntacticContext<'_, 'p> {
-    fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.guards.nf_on(&mut self.calculus.meter, term)
+    fn reduce_guard(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.guards.reduce_on(&mut self.calculus.meter, form, term)
     }
 }
 

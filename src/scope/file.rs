@@ -48,8 +48,8 @@ impl Module {
                         }
                     }
                 }
-                Statement::Rule(name, left, _) => {
-                    for head in script.heads(left) {
+                Statement::Rule(name, ..) => {
+                    for head in script.constants(statement) {
                         declared.entry(head).or_insert(Declared::Constant);
                     }
                     rules.push(number);

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::Module;
 use super::context::{Context, Declaration, Meaning, Origin};
 use super::history::{IT, Scope};
+use super::{Library, Module};
 use crate::budget::{Limits, Meter};
 use crate::print::{Format, PrintError, Printer};
 use crate::reduce::Calculus;
@@ -73,7 +73,7 @@ impl<'m> Flattener<'m> {
         let rules: Vec<_> = prompt.rules().into_iter().filter(is_own).collect();
         for rule in &rules {
             let script = &rule.context.module.script;
-            self.constants.extend(script.heads(rule.left()).into_iter().map(|head| script.name(head)));
+            self.constants.extend(script.constants(rule.parsed()).into_iter().map(|head| script.name(head)));
         }
         self.renames = true;
 
@@ -99,8 +99,7 @@ impl<'m> Flattener<'m> {
                 for (number, test) in
                     declaration.context.module.script.guard(declaration.parsed()).iter().enumerate()
                 {
-                    let (before, relation) =
-                        (if number == 0 { " |" } else { "," }, if test.wants_equal { "==" } else { "!=" });
+                    let (before, relation) = (if number == 0 { " |" } else { "," }, test.kind.symbol());
                     line += &format!("{before} {} {relation} {}", text(test.sides[0])?, text(test.sides[1])?);
                 }
                 format!("{line} => {}\n", text(right)?)
@@ -206,7 +205,9 @@ impl<'m> Flattener<'m> {
 }
 
 fn import_line(import: &Module, directory: &Path) -> String {
-    let Some(path) = &import.identity else { return "import prelude\n".to_owned() };
+    let Some(path) = &import.identity else {
+        return format!("import {}\n", import.as_library().unwrap_or(Library::Prelude));
+    };
     let relative = pathdiff::diff_paths(path, directory);
     format!("import {}\n", quote_path(relative.as_ref().unwrap_or(path)))
 }

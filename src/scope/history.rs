@@ -11,7 +11,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::context::Context;
 use super::file::Module;
-use super::load::{ReadOptions, prelude};
+use super::library::Library;
+use super::load::ReadOptions;
 use super::naming::NormalForms;
 use crate::syntax::Statement;
 use crate::term::Stored;
@@ -120,12 +121,18 @@ impl Scope {
 
     /// Makes the prelude the oldest layer, or removes that layer. A file's own `import prelude` is not affected.
     pub fn set_prelude(&mut self, has_prelude: bool) {
-        self.layers.retain(|layer| !layer.module.is_prelude());
+        self.layers.retain(|layer| !layer.module.is_library(Library::Prelude));
         if has_prelude {
             let read_options = ReadOptions::default();
             self.layers.insert(
                 0,
-                Layer { module: prelude(), is_loaded: false, read_options, added_at: 0, read_at: 0 },
+                Layer {
+                    module: Library::Prelude.module(),
+                    is_loaded: false,
+                    read_options,
+                    added_at: 0,
+                    read_at: 0,
+                },
             );
         }
         self.normal_forms = NormalForms::default();
@@ -248,8 +255,7 @@ impl Scope {
 }
 
 fn note_constants(constants: &mut FxHashMap<Box<str>, Time>, typed: &Typed) {
-    let Statement::Rule(_, left, _) = typed.parsed() else { return };
-    for head in typed.module.script.heads(left) {
+    for head in typed.module.script.constants(typed.parsed()) {
         let latest = constants.entry(typed.module.script.name(head).into()).or_default();
         *latest = typed.time.max(*latest);
     }

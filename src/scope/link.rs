@@ -49,6 +49,10 @@ impl<'p, 'm> Linker<'p, 'm> {
         }
     }
 
+    pub fn pool(&self) -> Pool<'p> {
+        self.calculus.pool
+    }
+
     /// The term of an expression in `context`. Only the definitions that it needs are looked at.
     pub fn link(
         &mut self,

@@ -1,35 +1,17 @@
 //! Reading a source, and the files that it imports.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::context::Context;
 use super::file::Module;
+use super::library::Library;
 use crate::budget::Limits;
 use crate::options::{Notation, Options};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, abbreviate};
 use crate::syntax::{self, Dialect, Import, Script, Statement, blc, unquote_path};
-
-const PRELUDE_NAME: &str = "<prelude>";
-
-static PRELUDE: LazyLock<Arc<Module>> = LazyLock::new(|| {
-    let source = Source::new(PRELUDE_NAME.to_owned(), None, include_str!("prelude.lam").to_owned());
-    let script = syntax::parse(&source, Dialect::default(), &Limits::default());
-    Arc::new(script.and_then(|script| Module::new(source, script, Vec::new())).expect("the prelude is valid"))
-});
-
-pub fn prelude() -> Arc<Module> {
-    Arc::clone(&PRELUDE)
-}
-
-impl Module {
-    pub fn is_prelude(&self) -> bool {
-        // The name comes first so that the prelude is not parsed only to be compared.
-        self.source.name == PRELUDE_NAME && std::ptr::eq(self, &**PRELUDE)
-    }
-}
 
 /// The options that decide how a source is parsed. They are kept for `:reload`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -178,12 +160,14 @@ pub fn identify(path: &Path) -> PathBuf {
 
 fn library(source: &Source, span: Span) -> Result<Arc<Module>, Diagnostic> {
     let name = abbreviate(source.slice(span));
-    if name == "prelude" {
-        return Ok(prelude());
+    if let Ok(library) = name.parse::<Library>() {
+        return Ok(library.module());
     }
     Err(Diagnostic::new(Problem::Meaning, format!("there is no library called `{name}`"))
         .at(source, span, "")
-        .with_help(Some(format!("write `import prelude`, or for a file `import \"{name}.lam\"`"))))
+        .with_help(Some(format!(
+            "write `import prelude` or `import integers`, or for a file `import \"{name}.lam\"`"
+        ))))
 }
 
 fn cycle<'a>(files: impl Iterator<Item = &'a PendingModule>) -> Diagnostic {

@@ -84,8 +84,11 @@ impl<'p, 'm> ResultNames<'p, 'm> {
         for (definition, stored) in self.by_size.remove(&term.capped_size()).unwrap_or_default() {
             let normal = Meter::unlimited(|meter| stored.restore(self.pool, meter));
             let names = self.by_term.entry(normal).or_default();
-            let names =
-                if definition.context.module.is_prelude() { &mut names.prelude } else { &mut names.own };
+            let names = if definition.context.module.as_library().is_some() {
+                &mut names.prelude
+            } else {
+                &mut names.own
+            };
             if names.len() < MOST_NAMES {
                 names.push(definition.name());
             }

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::context::{Context, Declaration, Origin};
+use super::library::Library;
 use super::link::Linker;
 use crate::budget::{Limits, Stop};
-use crate::rewrite::{PatternError, Rule, Rules};
+use crate::rewrite::{Operator, PatternError, Rule, Rules};
 use crate::source::Diagnostic;
 use crate::syntax::{Expression, Style, explain_rule, make_rule};
 use crate::term::{Pool, Term};
@@ -80,8 +81,9 @@ pub fn check_rules(rules: &[Declaration<'_>], limits: &Limits) -> Result<(), Dia
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Side {
+    /// The left side, or the pattern of a test that binds.
     Left,
-    /// The right side, or a side of a test in the guard.
+    /// The right side, or any other side of a test.
     Right,
 }
 
@@ -101,9 +103,16 @@ impl<'m> Declaration<'m> {
 
     fn link<'p>(self, pool: Pool<'p>, link: Link<'_, 'p, 'm>) -> Result<Rule<'p>, PatternError> {
         let script = &self.context.module.script;
-        let sides = std::iter::once(Side::Left).chain(std::iter::repeat(Side::Right));
-        let terms =
-            script.expressions(self.parsed()).zip(sides).map(|(term, side)| link(self.context, term, side));
+        if self.context.module.is_library(Library::Integers)
+            && let Ok(operator) = self.name().parse::<Operator>()
+        {
+            return Ok(operator.rule(pool));
+        }
+        let mut patterns = script.patterns(self.parsed()).peekable();
+        let terms = script.expressions(self.parsed()).map(|term| {
+            let is_pattern = patterns.next_if(|pattern| pattern.span == term.span).is_some();
+            link(self.context, term, if is_pattern { Side::Left } else { Side::Right })
+        });
         make_rule(pool, script, self.parsed(), &terms.collect::<Result<Vec<_>, _>>()?)
     }
 }

@@ -66,6 +66,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
             .with_big_steps(options.big_steps)
             .with_rules(rules)
             .with_innermost(options.innermost)
+            .with_head_first(options.head_first)
             .with_guard_steps(options.limits.steps);
         let mut done = 0;
         while let Some(&definition) = self.kept.get_index(done) {

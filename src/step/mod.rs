@@ -171,9 +171,11 @@ impl<'p> Stepper<'p> {
         Self { evaluation, ..self }
     }
 
-    /// Sets whether η-redexes are contracted too, once no other step is left.
+    /// Sets whether η-redexes are contracted too, once no other step is left. Rules then match up to η.
     #[must_use]
-    pub fn with_eta(self, eta: bool) -> Self {
+    pub fn with_eta(mut self, eta: bool) -> Self {
+        self.search.matching.is_up_to_eta = eta;
+        self.forget();
         Self { eta, ..self }
     }
 
@@ -197,7 +199,15 @@ impl<'p> Stepper<'p> {
     /// Sets whether a rule waits until its arguments are normal. β is not affected.
     #[must_use]
     pub fn with_innermost(mut self, is_innermost: bool) -> Self {
-        self.search.is_innermost = is_innermost;
+        self.search.matching.is_innermost = is_innermost;
+        self.forget();
+        self
+    }
+
+    /// Sets whether a match looks only into [head forms](crate::rewrite::Rewriter::with_head_first).
+    #[must_use]
+    pub fn with_head_first(mut self, is_head_first: bool) -> Self {
+        self.search.matching.is_head_first = is_head_first;
         self.forget();
         self
     }

@@ -2,7 +2,7 @@
 
 use super::{Step, Stepper};
 use crate::budget::{Limits, Stop};
-use crate::rewrite::{Rewriter, Rules};
+use crate::rewrite::{Matching, Rewriter, Rules};
 use crate::term::{Pool, Term, TermSet};
 
 /// Normalizes a term by rules and β within limits, and can say which rule fired where.
@@ -26,7 +26,7 @@ pub struct Runner<'p> {
     rules: Rules<'p>,
     limits: Limits,
     is_traced: bool,
-    is_innermost: bool,
+    matching: Matching,
 }
 
 /// How a run went.
@@ -44,7 +44,13 @@ pub struct Run<'p> {
 impl<'p> Runner<'p> {
     /// A runner with the default [`Limits`] and no trace.
     pub fn new(pool: Pool<'p>, rules: impl Into<Rules<'p>>) -> Self {
-        Self { pool, rules: rules.into(), limits: Limits::default(), is_traced: false, is_innermost: false }
+        Self {
+            pool,
+            rules: rules.into(),
+            limits: Limits::default(),
+            is_traced: false,
+            matching: Matching::default(),
+        }
     }
 
     /// Sets what a run may spend, and the [`Monitor`](crate::Monitor) that can cancel it.
@@ -63,7 +69,13 @@ impl<'p> Runner<'p> {
     /// Sets whether a rule's arguments are [normalized first](Rewriter::with_innermost).
     #[must_use]
     pub fn with_innermost(self, is_innermost: bool) -> Self {
-        Self { is_innermost, ..self }
+        Self { matching: Matching { is_innermost, ..self.matching }, ..self }
+    }
+
+    /// Sets whether a match looks only into [head forms](Rewriter::with_head_first).
+    #[must_use]
+    pub fn with_head_first(self, is_head_first: bool) -> Self {
+        Self { matching: Matching { is_head_first, ..self.matching }, ..self }
     }
 
     /// Runs `term`.
@@ -71,7 +83,7 @@ impl<'p> Runner<'p> {
         let (pool, rules, limits) = (self.pool, self.rules.clone(), self.limits.clone());
         let mut run = Run { term, stop: None, trace: Vec::new() };
         if !self.is_traced {
-            match Rewriter::new(pool, rules).with_innermost(self.is_innermost).with_limits(limits).nf(term) {
+            match Rewriter::new(pool, rules).with_matching(self.matching).with_limits(limits).nf(term) {
                 Ok(normal) => run.term = normal,
                 Err(stop) => run.stop = Some(stop),
             }
@@ -82,7 +94,8 @@ impl<'p> Runner<'p> {
             .with_rules(rules)
             .with_limits(limits)
             .with_numerals(false)
-            .with_innermost(self.is_innermost);
+            .with_innermost(self.matching.is_innermost)
+            .with_head_first(self.matching.is_head_first);
         run.stop = stepper.steps(term).find_map(|step| match step {
             Ok(step) => {
                 run.term = step.term;

@@ -3,8 +3,8 @@
 use super::{Evaluation, Reason, Redex};
 use crate::budget::{Limits, Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
-use crate::reduce::Calculus;
-use crate::rewrite::{Firing, GuardContext, MatchContext, Need, Rewriter, Rule, Rules};
+use crate::reduce::{Calculus, Form};
+use crate::rewrite::{Firing, GuardContext, MatchContext, Matching, Need, Rewriter, Rule, Rules};
 use crate::term::{Direction, Pool, Position, Term, TermMap, View, numeral, spine};
 
 /// The rules and definitions of a stepper, and the memoized search for redexes under them.
@@ -15,10 +15,10 @@ pub struct Search<'p> {
     /// The value of each defined name.
     pub definitions: TermMap<'p, Term<'p>>,
     pub has_numerals: bool,
-    pub is_innermost: bool,
+    pub matching: Matching,
     /// The most steps that one side of a guard may take, where the limits leave steps uncounted.
     pub guard_steps: Option<u64>,
-    /// Normalizes guards and big steps, whose inner steps are no part of the term's.
+    /// Reduces for guards, comparisons and big steps, whose inner steps are no part of the term's.
     rewriter: Option<Rewriter<'p>>,
     routes: Exact<NextRedex<'p>, Option<Route<'p>>>,
 }
@@ -49,7 +49,7 @@ enum Route<'p> {
 
 impl Mode {
     fn for_need(need: Need) -> Self {
-        let evaluation = if need == Need::Head { Evaluation::Name } else { Evaluation::Normal };
+        let evaluation = if need == Need::Normal { Evaluation::Normal } else { Evaluation::Name };
         Self { evaluation, eta: false, unfolds_all: true }
     }
 }
@@ -114,7 +114,7 @@ impl<'p> Search<'p> {
             rules: Rules::default(),
             definitions: TermMap::default(),
             has_numerals: true,
-            is_innermost: false,
+            matching: Matching::default(),
             guard_steps: None,
             rewriter: None,
             routes: Exact::default(),
@@ -187,7 +187,7 @@ impl<'p> Search<'p> {
             }
             _ => {}
         }
-        if self.is_innermost
+        if self.matching.is_innermost
             && let Some(route) = self.argument_to_normalize(term, mode)?
         {
             return Ok(Some(route));
@@ -287,12 +287,26 @@ impl<'p> Search<'p> {
     }
 }
 
-/// A match takes no hidden steps: where it needs a subterm reduced, that subterm's step is the next one.
+/// Where a match needs a subterm reduced, that subterm's step is the next one. Only a comparison takes hidden steps,
+/// since it must leave the terms as they are.
 impl<'p> MatchContext<'p> for Search<'p> {
     const IS_SYNTACTIC: bool = false;
 
     fn calculus(&mut self) -> &mut Calculus<'p> {
         &mut self.calculus
+    }
+
+    fn matching(&self) -> Matching {
+        self.matching
+    }
+
+    fn are_equal(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
+        let [one, other] = [one, other].map(|term| self.calculus.pool.anonymous(term));
+        Ok(one == other || self.guard_rewriter().equal(one, other)?)
+    }
+
+    fn eta_converted(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.guard_rewriter().eta_converted(term)
     }
 
     fn reduced(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop> {
@@ -305,15 +319,19 @@ impl<'p> MatchContext<'p> for Search<'p> {
 }
 
 impl<'p> GuardContext<'p> for Search<'p> {
-    fn normalize_guard(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        let limits = self.calculus.meter.limits();
-        self.normalize(term, limits.clone().steps(limits.steps.or(self.guard_steps)))
+    fn reduce_guard(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.guard_rewriter().reduce(form, term)
     }
 }
 
 impl<'p> Search<'p> {
-    /// The normal form of `term` under the rules and the definitions.
-    pub fn normalize(&mut self, term: Term<'p>, limits: Limits) -> Result<Term<'p>, Stop> {
+    fn guard_rewriter(&mut self) -> &mut Rewriter<'p> {
+        let limits = self.calculus.meter.limits();
+        self.rewriter(limits.clone().steps(limits.steps.or(self.guard_steps)))
+    }
+
+    /// A rewriter that knows the rules and the definitions.
+    pub fn rewriter(&mut self, limits: Limits) -> &mut Rewriter<'p> {
         let pool = self.calculus.pool;
         let rewriter = self.rewriter.get_or_insert_with(|| {
             // To the rewriter, a definition is a rule with no arguments.
@@ -321,11 +339,11 @@ impl<'p> Search<'p> {
             rules.extend(
                 self.definitions.iter().filter_map(|(&name, &value)| Rule::new(pool, "", name, value).ok()),
             );
-            let mut rewriter = Rewriter::new(pool, rules).with_innermost(self.is_innermost);
+            let mut rewriter = Rewriter::new(pool, rules).with_matching(self.matching);
             rewriter.mode.has_numerals = self.has_numerals;
             rewriter
         });
         rewriter.set_limits(limits);
-        rewriter.nf(term)
+        rewriter
     }
 }

@@ -57,7 +57,7 @@ impl<'p> Stepper<'p> {
     pub(super) fn normal_form(&mut self, term: Term<'p>, limits: Limits) -> Result<Term<'p>, Stop> {
         let (pool, closed) = (self.search.calculus.pool, self.close(term)?);
         if !closed.is_closed() || self.search.rules.may_rewrite(closed) {
-            return self.search.normalize(pool.anonymous(term), limits);
+            return self.search.rewriter(limits).nf(pool.anonymous(term));
         }
         let normal = Normalizer::new(pool).with_limits(limits.clone()).reduce_folded(Form::Nf, closed)?;
         if normal.is_normal() && normal.capped_size() < 2 * LEAST_NAMED_NUMERAL {

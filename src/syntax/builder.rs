@@ -8,7 +8,7 @@ use super::layout::Dialect;
 use super::letters::letters;
 use super::script::{Expression, LongBinder, Mention, Script, Statement, Symbol, Test};
 use crate::budget::Stop;
-use crate::rewrite::hole_name;
+use crate::rewrite::{TestKind, hole_name};
 use crate::source::{Diagnostic, Problem, Source, Span, composed};
 use crate::term::numeral;
 
@@ -102,8 +102,8 @@ impl<'s> Builder<'s> {
         self.script.statements.push(statement);
     }
 
-    pub fn test(&mut self, sides: [Expression; 2], wants_equal: bool) {
-        self.script.tests.push(Test { sides, wants_equal });
+    pub fn test(&mut self, sides: [Expression; 2], kind: TestKind) {
+        self.script.tests.push(Test { sides, kind });
     }
 
     pub fn claim(&mut self, operator: Span, term: Expression) -> Expression {

@@ -133,7 +133,7 @@ impl BadToken<'_> {
         } else if self.expects("(") && self.expects(")") {
             "an argument or `)`"
         } else if self.expects("!=") {
-            "`==` or `!=`"
+            "`==` or `!=`, or `:=` after a pattern"
         } else if self.expects("(") && self.expects(",") && !self.expects("=>") {
             "an argument, `,` or `]`"
         } else if self.expects("(") && self.expects("=>") {

@@ -179,13 +179,17 @@ impl<'s> Layout<'s> {
 
     /// `eval` and `conf` are keywords before a name and a colon.
     fn derivation_keyword(&self, word: Word) -> Option<Token> {
-        let keyword = match &self.text[word.span.start as usize..word.span.end as usize] {
+        let keyword = match self.slice(word.span) {
             "eval" => Token::Eval,
             "conf" => Token::Conf,
             _ => return None,
         };
         let has_colon = self.words.clone().map(|word| word.token).take(2).eq([Token::Name, Token::Colon]);
         (has_colon && !self.dialect.nameless).then_some(keyword)
+    }
+
+    fn slice(&self, span: Span) -> &'s str {
+        &self.text[span.start as usize..span.end as usize]
     }
 
     fn is_in_statement(&self) -> bool {
@@ -217,6 +221,11 @@ impl<'s> Layout<'s> {
             }
             (Token::Bar | Token::Differs, _) if self.rule != RulePart::BeforeArrow => {
                 return (Token::Invalid, word.span);
+            }
+            (Token::Equals, None)
+                if self.rule == RulePart::BeforeArrow && matches!(self.slice(word.span), ":=" | "≔") =>
+            {
+                return (Token::Binds, word.span);
             }
             (Token::OpenHole, _) => self.open.push((Token::OpenBracket, word.span)),
             (Token::Arrow, _) if self.rule == RulePart::BeforeArrow => self.rule = RulePart::AfterArrow,
@@ -265,7 +274,7 @@ impl<'s> Layout<'s> {
 
     /// The first word of a statement as a keyword, if the rest of the statement has that keyword's syntax.
     fn keyword(&self, word: Word) -> Option<Token> {
-        let keyword = match &self.text[word.span.start as usize..word.span.end as usize] {
+        let keyword = match self.slice(word.span) {
             _ if self.dialect.ignores_lines => return None,
             "import" => Token::Import,
             "assert" => Token::Assert,
@@ -290,7 +299,7 @@ impl<'s> Layout<'s> {
 
     /// The first of the [letters] of a word. The rest of the word is put back.
     fn split_letter(&mut self, span: Span) -> Span {
-        let word = &self.text[span.start as usize..span.end as usize];
+        let word = self.slice(span);
         let middle = span.start + letters(word).next().unwrap_or(word).len() as u32;
         if middle < span.end {
             let rest = Span::new(middle, span.end);

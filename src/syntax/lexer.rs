@@ -71,6 +71,8 @@ pub enum Token {
     // The rest are made by `layout`.
     /// A name that a lambda binds.
     Binder,
+    /// `:=` in a guard.
+    Binds,
     /// A `let` that has no `in`, and so starts a definition.
     Define,
     Import,

@@ -1,6 +1,6 @@
 //! Patterns and rules from text, and where in the text a bad one goes wrong.
 
-use super::script::{Mention, Script, Statement};
+use super::script::{Expression, Mention, Script, Statement};
 use super::{Dialect, Style, parse, parse_term, standalone};
 use crate::budget::Limits;
 use crate::rewrite::{Hole, Pattern, PatternError, Rule, Rules};
@@ -71,11 +71,14 @@ pub fn make_rule<'p>(
     let (Some(name), [left, tests @ .., right]) = (statement.name(), terms) else {
         return Err(PatternError::NoHeadName);
     };
-    let mut rule = Rule::new(pool, script.name(name.symbol), *left, *right)?;
-    for (test, &sides) in script.guard(statement).iter().zip(tests.as_chunks().0) {
-        rule = rule.with_test(sides, test.wants_equal)?;
-    }
-    Ok(rule)
+    let kinds = script.guard(statement).iter().map(|test| test.kind);
+    Rule::guarded(
+        pool,
+        script.name(name.symbol),
+        *left,
+        kinds.zip(tests.as_chunks().0.iter().copied()),
+        *right,
+    )
 }
 
 /// A diagnostic for `error` that points at the faulty part of a rule or a pattern.
@@ -86,7 +89,12 @@ pub fn explain_rule(
     statement: Statement,
 ) -> Diagnostic {
     let left = script.expressions(statement).next().unwrap_or_default();
-    let (in_left, after_left) = script.mentions_in(statement).split_at(script.mentions(left).len());
+    let patterns: Vec<Expression> = script.patterns(statement).skip(1).chain([left]).collect();
+    let is_in_pattern = |mention: &Mention| {
+        patterns.iter().any(|pattern| (pattern.span.start..pattern.span.end).contains(&mention.span.start))
+    };
+    let all = script.mentions_in(statement);
+    let (in_patterns, elsewhere): (Vec<Mention>, Vec<Mention>) = all.iter().copied().partition(is_in_pattern);
     let uses = |mentions: &[Mention], name: &String| {
         let holes = mentions
             .iter()
@@ -95,16 +103,16 @@ pub fn explain_rule(
     };
     let (culprit, help) = match error {
         PatternError::Stopped(stop) => return Diagnostic::stopped(*stop, source),
-        PatternError::UnknownVariable(name) => (uses(after_left, name).first().copied(), None),
+        PatternError::UnknownVariable(name) => (uses(&elsewhere, name).first().copied(), None),
         PatternError::BadArguments(name) => {
-            (uses(in_left, name).first().copied(), Some("as in `\\x y. ?f[x, y]`"))
+            (uses(&in_patterns, name).first().copied(), Some("as in `\\x y. ?f[x, y]`"))
         }
         PatternError::VariableAtHead(name) => (
-            uses(in_left, name).first().copied(),
+            uses(&in_patterns, name).first().copied(),
             Some("to let a variable mention the bound `x`, write `?f[x]`"),
         ),
         PatternError::ArityMismatch(name) => {
-            let all = [uses(in_left, name), uses(after_left, name)].concat();
+            let all = uses(all, name);
             (all.iter().find(|(hole, _)| hole.arity != all[0].0.arity).copied(), None)
         }
         _ => (None, Some("a defined name stands for its definition, and rules rewrite only free names")),

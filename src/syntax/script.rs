@@ -6,6 +6,7 @@ use rustc_hash::FxBuildHasher;
 use super::claim::Claim;
 use super::code::{Code, Operation};
 use super::layout::Dialect;
+use crate::rewrite::TestKind;
 use crate::source::Span;
 
 /// A name, by its position in [`Script::symbols`].
@@ -79,7 +80,7 @@ impl Statement {
 #[derive(Clone, Copy, Debug)]
 pub struct Test {
     pub sides: [Expression; 2],
-    pub wants_equal: bool,
+    pub kind: TestKind,
 }
 
 /// A binder of several letters, which its writer may have meant as several binders.
@@ -151,6 +152,19 @@ impl Script {
         &self.tests[count_before(left)..count_before(right)]
     }
 
+    /// The patterns of `statement`, if it is a rule: its left side, and those of the tests that bind.
+    pub fn patterns(&self, statement: Statement) -> impl Iterator<Item = Expression> {
+        let left = if let Statement::Rule(_, left, _) = statement { Some(left) } else { None };
+        let binding = self.guard(statement).iter().filter(|test| test.kind == TestKind::Binds);
+        left.into_iter().chain(binding.map(|test| test.sides[0]))
+    }
+
+    /// The names that the patterns of `statement` make constants: the head of a left side, and any that is applied.
+    pub fn constants(&self, statement: Statement) -> Vec<Symbol> {
+        let heads = |(number, pattern)| self.heads(pattern, number == 0);
+        self.patterns(statement).enumerate().flat_map(heads).collect()
+    }
+
     /// The steps of `statement`, which has none unless it is a checked derivation.
     pub fn claims(&self, statement: Statement) -> &[Claim] {
         let Statement::Derivation { first, last, .. } = statement else { return &[] };
@@ -207,8 +221,9 @@ impl Script {
         }
     }
 
-    /// The names that `expression` does not bind and applies to arguments, or that are the whole of it.
-    pub fn heads(&self, expression: Expression) -> Vec<Symbol> {
+    /// The names that `expression` does not bind and applies to arguments. With `may_be_bare`, also one that is the
+    /// whole of it.
+    fn heads(&self, expression: Expression, may_be_bare: bool) -> Vec<Symbol> {
         // The stack has a symbol for each term that is a bare name, and `None` for any other.
         let (mut terms, mut heads) = (Vec::<Option<Symbol>>::new(), Vec::new());
         for operation in self.operations(expression) {
@@ -224,7 +239,7 @@ impl Script {
                 Operation::OpenBinder(_) | Operation::OpenLet { .. } | Operation::CloseLet => {}
             }
         }
-        heads.extend(terms.pop().flatten());
+        heads.extend(terms.pop().flatten().filter(|_| may_be_bare));
         heads
     }
 

@@ -93,7 +93,7 @@ fn other_interpreters_syntax_is_refused_with_advice() {
         r"Y != \f. f",
         "let q ~= a in q",
         "1 + 2",
-        "f -1",
+        "add 2 -1",
         "13b",
         "{- comment",
         ";; comment\nx",

@@ -1,161 +1,17 @@
-//! Rules at work: the two orders, guards, and the agreement of everything that applies them.
+//! Rules at work: the orders, guards, limits and warnings.
 
-use crate::common::systems::{Kind, System, systems};
-use crate::common::{reaching, run_with, values};
+use crate::common::{run_with, traced_and_not, values};
 use lamnorm::rewrite::{Rewriter, Rule, Rules, Strategy};
-use lamnorm::session::{Engine, Outcome};
-use lamnorm::{Evaluation, Format, Limits, Monitor, Pool, Runner, Stepper, Stop, Term};
-use proptest::prelude::*;
-
-fn normal_form<'p>(
-    pool: Pool<'p>,
-    system: &System,
-    is_innermost: bool,
-    memory: usize,
-) -> Result<Term<'p>, Stop> {
-    let (rules, term) = system.intern(pool);
-    Rewriter::new(pool, rules)
-        .with_innermost(is_innermost)
-        .with_limits(Limits::default().steps(2000).memory(memory))
-        .nf(term)
-}
-
-/// The term where the stepper ends, unless that takes long.
-fn last_step<'p>(
-    pool: Pool<'p>,
-    system: &System,
-    is_innermost: bool,
-    evaluation: Evaluation,
-) -> Option<Term<'p>> {
-    let (rules, mut term) = system.intern(pool);
-    let limits = Limits::default().steps(150).memory(8 << 20);
-    let mut stepper = Stepper::new(pool)
-        .with_rules(rules)
-        .with_innermost(is_innermost)
-        .with_limits(limits)
-        .with_evaluation(evaluation);
-    for step in stepper.steps(term) {
-        term = step.ok()?.term;
-    }
-    Some(term)
-}
-
-#[test]
-fn the_normalizer_ends_where_the_stepper_does() {
-    let cases = (prop_oneof![systems(Kind::Any), systems(Kind::Constructors)], any::<bool>());
-    reaching(1500, 0.2, cases, |(system, is_innermost)| {
-        Pool::scope(|pool| {
-            let last = last_step(pool, &system, is_innermost, Evaluation::Normal);
-            if let Some(expected) = last {
-                assert_eq!(
-                    normal_form(pool, &system, is_innermost, 64 << 20),
-                    Ok(expected),
-                    "{}",
-                    system.describe()
-                );
-            }
-            if let Some(expected) = last_step(pool, &system, is_innermost, Evaluation::Name) {
-                let (rules, term) = system.intern(pool);
-                assert_eq!(
-                    Rewriter::new(pool, rules).with_innermost(is_innermost).whnf(term),
-                    Ok(expected),
-                    "{}",
-                    system.describe()
-                );
-            }
-            last.is_some_and(|last| last != system.term.intern(pool))
-        })
-    });
-}
-
-#[test]
-fn both_agree_with_a_naive_rewriter() {
-    reaching(1500, 0.2, (systems(Kind::Constructors), any::<bool>()), |(system, is_innermost)| {
-        let Some(expected) = system.nf(is_innermost) else { return false };
-        Pool::scope(|pool| {
-            // Each reduces subterms in an order of its own, so one may go on for ever where the other ends.
-            let found = [
-                normal_form(pool, &system, is_innermost, 64 << 20).ok(),
-                last_step(pool, &system, is_innermost, Evaluation::Normal),
-            ];
-            assert!(found[0].is_some() || !is_innermost, "{}", system.describe());
-            for found in found.into_iter().flatten() {
-                assert_eq!(found, expected.intern(pool), "{}", system.describe());
-            }
-            found.iter().all(Option::is_some) && expected != system.term
-        })
-    });
-}
-
-#[test]
-fn the_two_orders_agree_where_rules_end_and_do_not_overlap() {
-    reaching(1500, 0.5, systems(Kind::TerminatingAndDisjoint), |system| {
-        Pool::scope(|pool| {
-            let [lazy, innermost] =
-                [false, true].map(|is_innermost| normal_form(pool, &system, is_innermost, 64 << 20));
-            // The term may have redexes of its own, and so may not end.
-            let Ok(expected) = innermost else { return false };
-            assert_eq!(lazy, Ok(expected), "{}", system.describe());
-            expected != system.term.intern(pool)
-        })
-    });
-}
-
-/// `plain` runs most calls with no node, as the others do only once memoizing has failed to pay.
-#[test]
-fn every_engine_gives_one_result() {
-    let cases = (
-        prop_oneof![systems(Kind::Constructors), systems(Kind::TerminatingAndDisjoint)],
-        any::<bool>(),
-        any::<bool>(),
-    );
-    reaching(1500, 0.7, cases, |(system, is_innermost, is_cramped)| {
-        let [machine, plain] = [Engine::Machine, Engine::Plain].map(|engine| {
-            run_with(system.describe(), |options| {
-                (options.engine, options.innermost, options.format) = (engine, is_innermost, Format::Named);
-                options.limits =
-                    Limits::default().steps(2000).memory(if is_cramped { 1 << 10 } else { 64 << 20 });
-            })
-        });
-        assert!(
-            machine == plain || [&*machine.0, &plain.0].concat().contains("stopped"),
-            "{}",
-            system.describe()
-        );
-        machine.1 == Outcome::Success && plain.1 == Outcome::Success
-    });
-}
-
-/// With no memory to spare, the store is collected whenever it has grown by half.
-#[test]
-fn collecting_changes_no_result() {
-    let cases = (prop_oneof![systems(Kind::Any), systems(Kind::Constructors)], any::<bool>());
-    reaching(1500, 0.2, cases, |(system, is_innermost)| {
-        Pool::scope(|pool| {
-            match [64 << 20, 1].map(|memory| normal_form(pool, &system, is_innermost, memory)) {
-                [_, Err(Stop::Memory | Stop::Steps)] | [Err(Stop::Memory | Stop::Steps), _] => false,
-                [roomy, cramped] => {
-                    assert_eq!(roomy, cramped, "{}", system.describe());
-                    cramped.is_ok_and(|normal| normal != system.term.intern(pool))
-                }
-            }
-        })
-    });
-}
+use lamnorm::session::{Form, Outcome};
+use lamnorm::{Format, Limits, Monitor, Pool, Runner, Stepper, Stop};
 
 const OMEGA: &str = r"((\x. x x) (\x. x x))";
 
 /// The result for `source`, which must be the one that a trace ends with.
 fn result(source: &str, is_innermost: bool, eta: bool) -> String {
-    let [direct, traced] = [false, true].map(|trace| {
-        let (text, _) = run_with(source.replace('Ω', OMEGA), |options| {
-            (options.trace, options.innermost, options.eta, options.format) =
-                (trace, is_innermost, eta, Format::Named);
-        });
-        text.lines().last().unwrap().split("  --").next().unwrap().to_owned()
-    });
-    assert_eq!(direct, traced, "{source}");
-    direct
+    traced_and_not(&source.replace('Ω', OMEGA), |options| {
+        (options.innermost, options.eta) = (is_innermost, eta)
+    })
 }
 
 #[test]
@@ -235,8 +91,139 @@ fn guards_compare_normal_forms_from_left_to_right() {
 }
 
 #[test]
+fn a_comparison_leaves_the_values_of_variables_as_they_are() {
+    let rules = "rule a: pick ?x ?x => ?x; rule b: use (box ?f) => ?f Z; rule c: test Z => zero; rule d: test ?n => other
+rule e: wait (S ?n) => wait ?n; rule g: miss ?x ?x => same; rule h: miss ?x ?y => ?x
+rule f: go ?f ?n | ?f != Z, wait ?n == wait Z => use (pick (box ?f) (box (\\x. test x)))\n";
+    for term in [
+        r"use (pick (box ((\y. y) (\x. test x))) (box (\x. test x)))",
+        r"use (pick (box (\x. test x)) (box (\x. test ((\y. y) x))))",
+        r"use (miss (box (\x. test x)) (box (\x. x)))",
+    ] {
+        assert_eq!(result(&format!("{rules}{term}"), false, false), "zero", "{term}");
+    }
+    for memory in [1 << 20, 2 << 20, 1 << 30] {
+        let source = format!(r"{rules}go ((\y. y) (\x. test x)) (100 (100 S) Z)");
+        assert_eq!(run_with(source, |options| options.limits = Limits::default().memory(memory)).0, "zero");
+    }
+}
+
+#[test]
+fn a_variable_under_a_binder_takes_the_first_reduct_that_fits() {
+    let rules = r"rule a: f (\x. ?c) => pair ?c; rule b: k => A; rule c: h A => B; rule d: drop ?x ?y => ?y;";
+    for (term, expected) in [
+        (r"f (\x. (\y. k) x)", "pair k"),
+        (r"f (\x. h (drop x k))", "pair (h k)"),
+        (r"f (\x. p (drop x k) (h (drop x k)))", "pair (p k (h k))"),
+        (r"f (\x. drop x ((\y. y y) (\y. y y)))", "pair ((λa. a a) (λa. a a))"),
+    ] {
+        assert_eq!(traced_and_not(&format!("{rules} {term}"), |options| options.form = Form::Whnf), expected);
+    }
+    let cycle = r"rule a: f (\x. ?c) => no; rule b: p ?x => q ?x; rule c: q ?x => p ?x; f (\x. p x)";
+    assert!(run_with(cycle, |_| {}).0.starts_with("-- stopped: the rules loop"));
+}
+
+#[test]
+fn with_eta_rules_do_not_tell_equal_terms_apart() {
+    for (rules, terms, expected) in [
+        (r"rule a: all (\x. P x) => U", ["all P", r"all (\y. P y)"], "U"),
+        (r"rule a: d (\x. plus ?c x) => ?c", ["d (plus a)", r"d (\y. plus a y)"], "a"),
+        (r"rule a: k h => yes; rule b: k ?x => no", ["k h", r"k (\y z. h y z)"], "yes"),
+        (r"rule a: k h => yes; rule b: k (\x. ?f[x]) => ?f[a]", ["k g", r"k (\y. g y)"], "g a"),
+        (r"rule a: k h => yes; rule b: k (\x. ?f[x]) => ?f[a]", ["k h", r"k (\y. h y)"], "yes"),
+        (
+            "rule a: eq ?x ?x => yes; rule b: eq ?_ ?_ => no",
+            ["eq (p f) (p f)", r"eq (p f) (p (\y. f y))"],
+            "yes",
+        ),
+        ("rule a: f ?x | ?x == g => yes; rule b: f ?x => no", ["f g", r"f (\y. g y)"], "yes"),
+        ("rule a: k a => yes; rule b: k ?x => no", ["k 1", r"k (\y. y (Ω y))"], "no"),
+    ] {
+        for term in terms {
+            assert_eq!(result(&format!("{rules}; {term}"), false, true), expected, "{rules}; {term}");
+        }
+    }
+    let compare = |source: &str, eta| run_with(source, |options| options.eta = eta).0;
+    let all = r"rule a: all (\x. P x) => U; all P == all (\y. P y)";
+    assert_eq!([compare(all, true), compare(all, false)], ["true", "false"]);
+    assert_eq!(compare(r"rule a: f a ?x => b; p (f a) == p (\y. f a y); f a == \y. c", true), "true\nfalse");
+}
+
+#[test]
+fn head_first_tidies_a_constructor_before_it_is_taken_apart() {
+    let rules = "rule dup: Cons ?x (Cons ?x ?l) => Cons ?x ?l; rule nil: len Nil => Z; rule cons: len (Cons ?x ?l) => S (len ?l)";
+    let term = "len (Cons a (Cons a Nil))";
+    for (is_head_first, expected) in [(false, "S (S Z)"), (true, "S Z")] {
+        assert_eq!(
+            traced_and_not(&format!("{rules}; {term}"), |options| options.head_first = is_head_first),
+            expected
+        );
+        Pool::scope(|pool| {
+            let (rules, term) = (Rules::parse(pool, rules).unwrap(), pool.parse(term).unwrap());
+            let runner = Runner::new(pool, rules.clone()).with_head_first(is_head_first);
+            let mut stepper = Stepper::new(pool).with_rules(rules.clone()).with_head_first(is_head_first);
+            let results = [
+                Rewriter::new(pool, rules).with_head_first(is_head_first).nf(term).unwrap(),
+                runner.run(term).term,
+                runner.with_trace(true).run(term).term,
+                stepper.steps(term).last().unwrap().unwrap().term,
+            ];
+            assert_eq!(results, [pool.parse(expected).unwrap(); 4]);
+        });
+    }
+    let lazy =
+        format!("rule a: first (Cons ?x ?_) ?_ => ?x; rule b: ones => Cons one ones; first ones {OMEGA}");
+    assert_eq!(traced_and_not(&lazy, |options| options.head_first = true), "one");
+}
+
+#[test]
+fn a_guard_binds_variables() {
+    let halve = "rule none: halve Nil => Pair Nil Nil
+rule split: halve (Cons ?x ?l) | Pair ?a ?b := halve ?l => Pair (Cons ?x ?b) ?a\n";
+    for (source, expected) in [
+        (
+            format!("{halve}halve (Cons a (Cons b (Cons c Nil)))").as_str(),
+            "Pair (Cons a (Cons c Nil)) (Cons b Nil)",
+        ),
+        (&format!("{halve}halve (Cons a stuck)"), "halve (Cons a stuck)"),
+        (
+            "rule a: f ?x | S ?n := ?x, ?n != Z, S ?m := ?n => ?m; rule b: f ?x => no; p (f Z) (f (S Z)) (f (2 S k))",
+            "p no no k",
+        ),
+        (
+            r"rule a: f ?x ?y | P ?x ?z := ?y => ?z; p (f a (P ((\u. u) a) b)) (f a (P c b))",
+            "p b (f a (P c b))",
+        ),
+        (r"rule a: f ?g | \x. c ?h[x] := ?g => ?h[a]; f (\y. (\u. u) c (d y))", "d a"),
+        (r"rule a: f ?x | ?y := let z := ?x in p z z => q ?y; \v. f v", "λa. q (p a a)"),
+        ("rule a: f ?x | yes := ?x => one; p (f yes) (f no)", "p one (f no)"),
+    ] {
+        for is_innermost in [false, true] {
+            assert_eq!(result(source, is_innermost, false), expected, "{source}");
+        }
+    }
+    assert_eq!(result("rule a: f ?x | Cons ?h ?_ := ?x, ?y := Ω => ?h; f (Cons a Ω)", false, false), "a");
+    assert_eq!(values("import prelude; rule a: f ?x | S ?n := g ?x => ?n; rule b: g ?x => S ?x; f a"), "a");
+    for (rule, message) in [
+        ("rule r: f ?x | ?y == a, ?y := b => c", "1:16: `?y` has no value"),
+        ("rule r: f ?x | P ?y := ?y => c", "1:24: `?y` has no value"),
+        ("rule r: f ?x | ?g a := ?x => c", "1:16: `?g` is at the head"),
+        (r"rule r: f ?x | \v. ?x[v] := a => c", "`?x` must have the same number of arguments"),
+        ("rule r: f ?x | ?x = a => c", "expected `==` or `!=`"),
+    ] {
+        assert!(run_with(rule, |_| {}).0.contains(message), "{rule}: {}", run_with(rule, |_| {}).0);
+    }
+}
+
+#[test]
+fn a_guard_is_asked_again_once_the_arguments_are_normal() {
+    let source = r"rule a: f ?g | ?g Z == other => passed; rule b: test Z => zero; rule c: test ?n => other; f (\x. test x)";
+    assert_eq!(result(source, false, false), "passed");
+}
+
+#[test]
 fn a_saved_rule_keeps_its_guard() {
-    let rule = "rule r: f ?x | g ?x == a, ?x != b => c\n";
+    let rule = "rule r: f ?x | g ?x == a, P ?y ?_ := ?x, ?y != b => c\n";
     assert_eq!(
         crate::common::repl::say(&mut crate::common::repl::repl(), &format!("{rule}:list")),
         format!("import prelude\n{rule}")

@@ -38,6 +38,7 @@ pub fn command() -> Command {
         .subcommands([repl(), bdd(), run(), completions()])
         .arg(files("Files to run, each seeing the definitions of those before; `-` is standard input"))
         .arg(eval("STATEMENTS", "Statements to run after the files").action(ArgAction::Append))
+        .arg(switch("critical-pairs", "Run no terms, and list the overlaps of rules that give two answers"))
         .args(term_flags())
 }
 

@@ -1,68 +1,141 @@
-//! Guards and right sides as straight-line code.
+//! Decision trees, guards and right sides as instructions.
 //!
-//! The registers of the match are on the stack, and each operation pushes one more node. An operand is a
-//! position there, so a part that occurs twice is made once.
+//! A call has a frame of registers on the stack: its arguments, then the parts that its match has looked into, then
+//! what its guard and right side have made so far. An operand is a position in that frame, so a part that occurs
+//! twice is made once.
 
-use std::ops::Range;
+use std::rc::Rc;
 
-use super::Engine;
-use super::calls::Group;
 use super::shape::Shape;
 use super::store::Node;
-use crate::budget::Stop;
-use crate::rewrite::pattern::Match;
-use crate::rewrite::rule::{Right, Rule};
-use crate::rewrite::tree::{StateId, Subject};
+use crate::rewrite::arithmetic::Operator;
+use crate::rewrite::rule::Rule;
+use crate::rewrite::tree::{Key, Tree};
 
 pub type Operand = u32;
+/// A position in [`Program::code`].
+pub type Address = u32;
 
-#[derive(Debug)]
-pub struct Code<'p> {
-    pub operations: Vec<Operation>,
+/// The code of the functions that have been called so far.
+#[derive(Debug, Default)]
+pub struct Program<'p> {
+    pub code: Vec<Instruction>,
+    /// The edges that do not fit in their [`Switch`]. Those of each are sorted by shape.
+    pub edges: Vec<Edge>,
+    /// The lists of operands that are too long for an instruction.
     pub operands: Vec<Operand>,
-    pub result: Ending,
-    /// The steps spent on entry: one, or none if an [`Operation::Step`] spends that step after a guard.
-    pub steps: u64,
-    /// The rule itself, if it has closures to call.
-    pub rule: Option<Box<Rule<'p>>>,
+    pub groups: Vec<Rc<Group>>,
+    /// The rules that have closures to call.
+    pub closures: Vec<Rc<Rule<'p>>>,
+    /// The parts of right sides that have no variable or call in them. They are roots of the collector.
+    pub constants: Vec<Node>,
 }
 
-/// How the code ends.
+/// The rules with one head and one number of arguments, as they are tried on the calls of one shape.
 #[derive(Debug)]
-pub enum Ending {
-    Node(Operand),
-    /// A tail call, with some of [`Code::operands`] as its arguments.
-    Call(Shape, Range<u32>),
-    /// A call that is one part of a constructor, as in `S (plus ?m ?n)`. It runs as a tail call while the
-    /// constructor waits. The operands are the constructor's other parts, and then the arguments.
-    CallInside {
-        callee: Shape,
-        operands: Range<u32>,
-        constructor: Shape,
-        part: u32,
+pub struct Group {
+    pub key: Key,
+    pub shape: Shape,
+    pub tree: Rc<Tree>,
+    /// Each state of the tree has one instruction, in order from here.
+    pub states: Address,
+    /// The greatest [`Tree::peek_depth`] among the groups for this shape.
+    pub peek_depth: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    pub shape: Shape,
+    pub parts: u32,
+    pub target: Address,
+}
+
+/// A test of the tree whose edges are all constructors.
+#[derive(Clone, Copy, Debug)]
+pub struct Switch {
+    pub subterm: Operand,
+    /// The parts of the subterm go to the registers from here on.
+    pub to: Operand,
+    /// The first edges, with copies of one to fill the array, and the range of the others in [`Program::edges`].
+    pub edges: [Edge; 3],
+    pub other_edges: (u32, u32),
+    pub default: Address,
+    pub group: u32,
+}
+
+/// The states of a tree, and then the code of a rule. An instruction with a `to` puts its result in that register, which
+/// is the first that is not in use.
+#[derive(Clone, Copy, Debug)]
+#[repr(u8)]
+pub enum Instruction {
+    Switch(Switch),
+    /// A leaf that has no more to test. It spends the rule's step, unless a guard comes first.
+    Fire {
+        shape: Shape,
+        code: Address,
+        steps: u8,
+    },
+    /// Any other state, which the tree runs itself. A leaf goes on at `fire`, once a match has got there.
+    Match {
+        group: u32,
+        fire: Option<Address>,
+    },
+    /// No rule of this group applies, and the next group starts here.
+    Jump(Address),
+    /// No rule applies.
+    Stuck(Shape),
+    /// Arithmetic on the arguments as they are. If they are not ready, the tree starts at `otherwise`.
+    Arithmetic {
+        operator: Operator,
+        arguments: u32,
+        otherwise: Address,
+    },
+
+    Build {
+        to: Operand,
+        shape: Shape,
+        parts: Operands,
+    },
+    /// A call that may never be reduced. It is interned only if that is likely to pay.
+    Delay {
+        to: Operand,
+        shape: Shape,
+        arguments: Operands,
+    },
+    /// A tail call, or else the normal form of a call. `unused` has a bit for each of the first registers that is not
+    /// read after it.
+    Call {
+        to: Operand,
+        shape: Shape,
+        arguments: Operands,
+        is_tail: bool,
+        unused: u32,
+    },
+    Return(Operand),
+    /// Goes to the state `otherwise` if the operation rejects the match.
+    Other {
+        to: Operand,
+        operation: Operation,
+        otherwise: Address,
     },
 }
 
-pub enum Fired {
-    /// The guard or a closure rejected the match.
-    Declined,
-    Node(Node),
-    /// A call, whose arguments are on the stack from this place on. Any constructor around it is in
-    /// [`Engine::waiting`].
-    Call(Shape, usize),
-}
-
-#[derive(Debug)]
+/// The work that is too rare or too slow to gain from an instruction of its own.
+#[derive(Clone, Copy, Debug)]
 pub enum Operation {
-    /// A node with some of [`Code::operands`] as its parts.
-    Build(Shape, Range<u32>),
-    /// A call of a [direct](super::direct) function, which is interned only if that is likely to pay.
-    Delay(Shape, Range<u32>),
-    /// The normal form of such a call.
-    Call(Shape, Range<u32>),
-    /// Spends the rule's step, once the guard and the closures have passed. It pushes nothing.
+    /// Spends the rule's step, once the guard and the closures have passed. It has no result.
     Step,
     Constant(u32),
+    /// Rejects the match unless the equality of two normal forms is `wants_equal`. It has no result.
+    Compare {
+        sides: [Operand; 2],
+        wants_equal: bool,
+    },
+    /// Spends a step and does arithmetic, or else rejects the match.
+    Compute {
+        operator: Operator,
+        operands: [Operand; 2],
+    },
     Normalize(Operand),
     /// Moves a variable's value under the binders of the right side.
     Lift {
@@ -74,165 +147,53 @@ pub enum Operation {
         value: Operand,
         argument: Operand,
     },
-    /// Rejects the match unless the equality of the two sides is `wants_equal`. It pushes nothing.
-    Test {
-        sides: [Operand; 2],
-        wants_equal: bool,
+    /// Reduces the call of a [binding](crate::rewrite::guard), and pushes the values that it lists.
+    Bind {
+        call: Operand,
+        count: u32,
     },
-    /// Calls the rule's closures, which may reject the match. It pushes a computed right side, if there is one.
-    Closures(Range<u32>),
+    /// Calls the closures of one of [`Program::closures`], and pushes its right side if that is computed.
+    Closures {
+        rule: u32,
+        values: Operands,
+    },
 }
 
-impl Code<'_> {
-    #[inline(always)]
-    fn operands(&self, range: &Range<u32>) -> &[Operand] {
-        &self.operands[range.start as usize..range.end as usize]
+/// A list of operands. If it is longer than `inline`, then `inline[0]` is its position in [`Program::operands`].
+#[derive(Clone, Copy, Debug)]
+pub struct Operands {
+    pub count: u32,
+    pub inline: [Operand; 3],
+}
+
+impl Program<'_> {
+    pub fn next_address(&self) -> Address {
+        self.code.len() as Address
     }
-}
 
-impl<'p> Engine<'p> {
-    /// Runs the guard and right side of the rule that matched at `leaf`. The match's registers start at `base`.
     #[inline(always)]
-    pub(super) fn fire(&mut self, group: &Group<'p>, leaf: StateId, base: usize) -> Result<Fired, Stop> {
-        let code = match group.code[leaf as usize].get() {
-            Some(code) => code,
-            None => self.compile_rule(group, leaf)?,
-        };
-        self.meter.spend(code.steps)?;
-        for operation in &code.operations {
-            let node = match operation {
-                Operation::Step => {
-                    self.meter.spend(1)?;
-                    continue;
-                }
-                Operation::Build(shape, parts) => self.build(*shape, code.operands(parts), base),
-                Operation::Delay(shape, parts) => self.delay(*shape, code.operands(parts), base),
-                Operation::Call(shape, parts) => {
-                    let first = self.push_operands(code.operands(parts), base);
-                    self.normalize_call(*shape, first)?
-                }
-                Operation::Constant(number) => self.constants[*number as usize],
-                &Operation::Test { sides: [one, other], wants_equal } => {
-                    let (one, other) = (self.stack[base + one as usize], self.stack[base + other as usize]);
-                    if self.is_same(one, other)? != wants_equal {
-                        return Ok(Fired::Declined);
-                    }
-                    continue;
-                }
-                _ => match self.rare_operation(operation, code, base)? {
-                    Some(node) => node,
-                    None => return Ok(Fired::Declined),
-                },
-            };
-            self.stack.push(node);
-        }
-        Ok(match &code.result {
-            Ending::Node(operand) => Fired::Node(self.stack[base + *operand as usize]),
-            Ending::Call(shape, arguments) => {
-                self.move_operands(code.operands(arguments), base);
-                Fired::Call(*shape, base)
-            }
-            Ending::CallInside { callee, operands, constructor, part } => {
-                self.move_operands(code.operands(operands), base);
-                self.waiting.push((*constructor, *part));
-                Fired::Call(*callee, base + self.shapes[*constructor].parts - 1)
-            }
+    pub fn find_edge<'a>(&'a self, switch: &'a Switch, shape: Shape) -> Option<&'a Edge> {
+        switch.edges.iter().find(|edge| edge.shape == shape).or_else(|| {
+            let others = &self.edges[switch.other_edges.0 as usize..switch.other_edges.1 as usize];
+            Some(&others[others.binary_search_by_key(&shape, |edge| edge.shape).ok()?])
         })
     }
 
-    /// Leaves only these nodes on the stack from `base` on.
-    #[inline(always)]
-    fn move_operands(&mut self, operands: &[Operand], base: usize) {
-        // There are at least as many registers as operands in all but rare rules.
-        let registers = &mut self.stack[base..];
-        match (operands, registers.len()) {
-            (&[only], 1..) => registers[0] = registers[only as usize],
-            (&[first, second], 2..) => {
-                (registers[0], registers[1]) = (registers[first as usize], registers[second as usize])
-            }
-            (&[first, second, third], 3..) => {
-                let nodes = [first, second, third].map(|operand| registers[operand as usize]);
-                registers[..3].copy_from_slice(&nodes);
-            }
-            _ => {
-                let first = self.push_operands(operands, base);
-                self.stack.copy_within(first.., base);
-            }
+    pub fn add_operands(&mut self, operands: &[Operand]) -> Operands {
+        let mut inline = [self.operands.len() as u32; 3];
+        match inline.get_mut(..operands.len()) {
+            Some(room) => room.copy_from_slice(operands),
+            None => self.operands.extend(operands),
         }
-        self.stack.truncate(base + operands.len());
+        Operands { count: operands.len() as u32, inline }
     }
 
-    /// Copies some nodes to the top of the stack, and returns where the first is.
-    #[inline(always)]
-    fn push_operands(&mut self, operands: &[Operand], base: usize) -> usize {
-        let first = self.stack.len();
-        for &operand in operands {
-            self.stack.push(self.stack[base + operand as usize]);
-        }
-        first
+    pub fn operands<'a>(&'a self, operands: &'a Operands) -> &'a [Operand] {
+        let count = operands.count as usize;
+        operands.inline.get(..count).unwrap_or_else(|| &self.operands[operands.inline[0] as usize..][..count])
     }
 
-    #[inline(never)]
-    fn build(&mut self, shape: Shape, parts: &[Operand], base: usize) -> Node {
-        let value = |operand: Operand| self.stack[base + operand as usize];
-        match *parts {
-            [only] => self.store.intern(shape, &[value(only)], &self.shapes),
-            [first, second] if shape != Shape::APPLY => {
-                self.store.intern(shape, &[value(first), value(second)], &self.shapes)
-            }
-            _ => {
-                let first = self.push_operands(parts, base);
-                self.pop_node(shape, first)
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn delay(&mut self, shape: Shape, parts: &[Operand], base: usize) -> Node {
-        let first = self.push_operands(parts, base);
-        let node = self.intern_if_worthwhile(shape, first);
-        let node = node.unwrap_or_else(|| self.store.allocate(shape, &self.stack[first..], &self.shapes));
-        self.stack.truncate(first);
-        node
-    }
-
-    /// Kept out of line, so that the frame of a recursive call stays small.
-    #[inline(never)]
-    fn rare_operation(
-        &mut self,
-        operation: &Operation,
-        code: &Code<'p>,
-        base: usize,
-    ) -> Result<Option<Node>, Stop> {
-        let node = |operand: Operand| self.stack[base + operand as usize];
-        match (operation, &code.rule) {
-            (&Operation::Normalize(value), _) => self.normalize(node(value)).map(Some),
-            (&Operation::Lift { value, by }, _) => self.lift(node(value), by).map(Some),
-            (&Operation::Instantiate { value, argument }, _) => {
-                self.instantiate(node(value), node(argument)).map(Some)
-            }
-            (Operation::Closures(variables), Some(rule)) => {
-                self.call_closures(rule, code.operands(variables), base)
-            }
-            _ => Ok(None),
-        }
-    }
-
-    /// `None` if a closure rejects the match. Otherwise the computed right side, or a placeholder if there is none.
-    fn call_closures(
-        &mut self,
-        rule: &Rule<'p>,
-        variables: &[Operand],
-        base: usize,
-    ) -> Result<Option<Node>, Stop> {
-        let terms = variables.iter().map(|&variable| self.export(self.stack[base + variable as usize]));
-        let found = Match::new(&rule.left.template, terms.collect::<Result<Vec<_>, _>>()?);
-        if !rule.passes_conditions(&found) {
-            return Ok(None);
-        }
-        match &rule.right {
-            Right::Computed(compute) => compute(&found).map(|term| self.import(term)).transpose(),
-            Right::Template(_) => Ok(self.stack.last().copied()),
-        }
+    pub fn footprint(&self) -> usize {
+        size_of_val(&self.code[..]) + size_of_val(&self.edges[..]) + size_of_val(&self.operands[..])
     }
 }

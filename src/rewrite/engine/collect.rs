@@ -1,16 +1,19 @@
 //! The collector. It interns what is reachable in a new store, so that nodes stay unique.
 //!
 //! A closed node that has been reduced is replaced by its reduct, which frees whatever only its parts held.
+//! Where a match could tell the two apart, the reduct `r` is written `(λx. x) r`, which is still no head form.
 //! A call that nothing points to is kept if its memo slot has had a hit since the last collection.
 
 use std::ops::RangeInclusive;
 
 use super::Engine;
+use super::code::Instruction;
 use super::convert::{Exporter, Importer};
-use super::shape::Shapes;
+use super::shape::{Shape, Shapes};
 use super::store::{Memo, Node, NodeMap, Store, flag};
 use crate::budget::{Meter, Stop};
 use crate::memo::Metered;
+use crate::rewrite::arithmetic::{Computed, Integer};
 
 /// The store is not collected before it has this many words. A small one stays in the processor's cache, and a
 /// large one keeps memoized calls for longer, so the size follows how many of those calls are reused.
@@ -26,6 +29,19 @@ const GROWTH: usize = 4;
 /// About the most bytes that a word of the store costs during a collection, with its tables and its copy.
 const PEAK_BYTES_PER_WORD: usize = 16;
 
+/// The collector does delayed arithmetic on numbers of up to this many bytes, which takes about as long as copying it.
+const MOST_FOLDED_BYTES: usize = 256;
+
+/// What the collector puts in the place of a closed node whose reduct is known.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Replacement {
+    /// The node itself, since it may be part of a head form that is shown.
+    None,
+    Reduct,
+    /// The identity, applied to the reduct.
+    Redex,
+}
+
 impl Engine<'_> {
     #[inline(always)]
     pub(super) fn collect_if_due(&mut self) -> Result<(), Stop> {
@@ -38,12 +54,22 @@ impl Engine<'_> {
         // Even near the memory limit the store may grow by half, or collecting would take quadratic time.
         let least = live + live / 2;
         self.collect_at = (GROWTH * live).max(self.nursery).min(affordable).max(least);
+        #[cfg(test)]
+        if self.mode.collects_always {
+            self.collect_at = 1;
+        }
     }
 
     /// If the collection meets a limit, the old store stays as it was.
     #[cold]
     fn collect(&mut self) -> Result<(), Stop> {
+        self.clear_unused_registers();
         let held = self.footprint();
+        let replacement = match (self.mode.is_weak, self.tells_reducts_apart) {
+            (true, _) => Replacement::None,
+            (false, true) => Replacement::Redex,
+            (false, false) => Replacement::Reduct,
+        };
         let mut copier = Copier {
             copies: NodeMap::with_slots(self.store.slots()),
             visiting: vec![false; self.store.slots()],
@@ -52,17 +78,24 @@ impl Engine<'_> {
             shapes: &mut self.shapes,
             meter: &mut self.meter,
             held,
-            skips_to_reducts: !self.distinguishes_reducts,
+            replacement,
+            has_folded: false,
             with_memo: Vec::new(),
             pending: Vec::new(),
             parts: Vec::new(),
         };
-        let stack = copier.copy_roots(&self.stack)?;
-        let constants = copier.copy_roots(&self.constants)?;
-        copier.copy_reused(&self.reused)?;
-        let new = copier.finish()?;
+        let stack = copier.copy_roots(self.stack.above(0))?;
+        let constants = copier.copy_roots(&self.program.constants)?;
+        copier.copy_calls_on_values(self.reused.iter().chain(self.in_progress.iter().flatten()))?;
+        copier.copy_memo_slots()?;
+        for node in &mut self.in_progress {
+            *node = node.and_then(|node| copier.copies.get(node.slot()));
+        }
+        let Copier { new, has_folded, .. } = copier;
         let old = std::mem::replace(&mut self.store, new);
-        (self.stack, self.constants) = (stack, constants);
+        self.stack.set_len(0);
+        self.stack.extend(stack);
+        self.program.constants = constants;
         let pays = WORDS_PER_REUSED_CALL * self.reused.len() >= old.words();
         self.nursery =
             if pays { 2 * self.nursery } else { self.nursery / 2 }.clamp(*NURSERY.start(), *NURSERY.end());
@@ -72,9 +105,26 @@ impl Engine<'_> {
 
         self.reused.clear();
         self.substitutions.clear();
+        self.variables.clear();
+        self.seen_states.clear();
+        self.collections += 1;
         (self.importer, self.exporter) = (Importer::default(), Exporter::default());
         self.plan_collection();
-        Ok(())
+        // Folding leaves its intermediate results in the new store, where they would pass for live nodes.
+        if has_folded && self.collect_at > self.nursery { self.collect() } else { Ok(()) }
+    }
+
+    /// Clears the registers that waiting callers will not read again.
+    fn clear_unused_registers(&mut self) {
+        for frame in &self.frames {
+            let Instruction::Call { mut unused, .. } = self.program.code[frame.call as usize] else {
+                continue;
+            };
+            while unused != 0 {
+                self.stack[(frame.base + unused.trailing_zeros()) as usize] = Node::NONE;
+                unused &= unused - 1;
+            }
+        }
     }
 }
 
@@ -85,7 +135,8 @@ struct Copier<'a, 'p> {
     meter: &'a mut Meter,
     /// The bytes in use apart from the copy.
     held: usize,
-    skips_to_reducts: bool,
+    replacement: Replacement,
+    has_folded: bool,
     /// By the slot of an old node: its copy, and whether its parts are being copied.
     copies: NodeMap,
     visiting: Vec<bool>,
@@ -98,18 +149,26 @@ struct Copier<'a, 'p> {
 impl Copier<'_, '_> {
     fn copy_roots(&mut self, roots: &[Node]) -> Result<Vec<Node>, Stop> {
         let copy = |&root| {
-            let root = self.representative(root);
-            self.copy(root)
+            if root == Node::NONE {
+                return Ok(root);
+            }
+            let representative = self.representative(root);
+            let copy = self.copy(representative)?;
+            Ok(if representative == root { copy } else { self.replacement_for(copy) })
         };
         roots.iter().map(copy).collect()
     }
 
-    /// Keeps the reused calls whose arguments and results are normal. Any other could hold on to an endless stream.
-    fn copy_reused(&mut self, reused: &[Node]) -> Result<(), Stop> {
-        for &call in reused {
-            let result = self.old.resolve(call);
-            if self.old.parts(call, self.shapes).chain([result]).all(|node| self.old.has(node, flag::NORMAL))
-            {
+    /// Keeps those of `calls` whose arguments are normal, as is their result if they have one. Any other could hold on
+    /// to an endless stream.
+    fn copy_calls_on_values<'n>(&mut self, calls: impl Iterator<Item = &'n Node>) -> Result<(), Stop> {
+        for &call in calls {
+            let parts = (0..self.shapes[self.old.shape(call)].parts).all(|number| {
+                let part = self.representative(self.old.part(call, number));
+                self.old.has(part, flag::NORMAL)
+            });
+            let result = self.old.resolve(call, 0);
+            if parts && (result == call || self.old.has(result, flag::NORMAL)) {
                 self.copy(call)?;
             }
         }
@@ -121,11 +180,28 @@ impl Copier<'_, '_> {
     /// reduct, as with `ones => cons a ones`.
     #[inline]
     fn representative(&mut self, node: Node) -> Node {
-        if !self.skips_to_reducts || self.old.loose_bound(node) > 0 {
+        if self.replacement == Replacement::None || self.old.loose_bound(node) > 0 {
             return node;
         }
-        let reduct = self.old.resolve(node);
+        let reduct = self.old.resolve(node, flag::BARRIER);
         if self.visiting[reduct.slot()] { node } else { reduct }
+    }
+
+    /// What takes the place of a node whose reduct has been copied.
+    #[inline]
+    fn replacement_for(&mut self, reduct: Node) -> Node {
+        if self.replacement == Replacement::Redex { self.redex_for(reduct) } else { reduct }
+    }
+
+    fn redex_for(&mut self, reduct: Node) -> Node {
+        let variable = self.shapes.variable(0);
+        let variable = self.new.intern(variable, &[], self.shapes);
+        let identity = self.new.intern(Shape::LAMBDA, &[variable], self.shapes);
+        let redex = self.new.intern(Shape::APPLY, &[identity, reduct], self.shapes);
+        if self.new.memo(redex) == Memo::Empty {
+            self.new.remember(redex, reduct, false);
+        }
+        redex
     }
 
     fn copy(&mut self, root: Node) -> Result<Node, Stop> {
@@ -140,41 +216,79 @@ impl Copier<'_, '_> {
             self.parts.clear();
             let (shape, waiting) = (self.old.shape(node), self.pending.len());
             for number in 0..self.shapes[shape].parts {
-                let part = self.representative(self.old.part(node, number));
-                match self.copies.get(part.slot()) {
-                    Some(copy) => self.parts.push(copy),
-                    None => self.pending.push(part),
+                let part = self.old.part(node, number);
+                let representative = self.representative(part);
+                match self.copies.get(representative.slot()) {
+                    Some(copy) => {
+                        let copy = if representative == part { copy } else { self.replacement_for(copy) };
+                        self.parts.push(copy);
+                    }
+                    None => self.pending.push(representative),
                 }
             }
             if self.pending.len() == waiting {
-                let copy = self.new.rebuild(shape, &self.parts, self.shapes);
-                self.new.add_flags(copy, self.old.flags(node) & (flag::HEAD_NORMAL | flag::NORMAL));
+                let copy = self.rebuild(node, shape);
                 self.copies.insert(node.slot(), copy);
                 self.visiting[node.slot()] = false;
-                match self.old.memo(node) {
-                    Memo::Empty => {}
-                    Memo::InProgress => self.new.set_memo(copy, Memo::InProgress),
-                    Memo::Known(_) => self.with_memo.push(node),
-                }
             }
         }
         Ok(self.copies.get(root.slot()).expect("the root is finished last"))
     }
 
-    /// Fills in the memo slots, and gives the new store.
-    fn finish(mut self) -> Result<Store, Stop> {
-        const EVALUATED: u32 = flag::HEAD_NORMAL | flag::PARTIAL;
+    /// The copy of `node`, whose parts have been copied to `self.parts`.
+    #[inline]
+    fn rebuild(&mut self, node: Node, shape: Shape) -> Node {
+        if let Some(integer) = self.old.as_integer(node) {
+            return self.new.integer(integer.clone(), self.shapes);
+        }
+        if let Some(integer) = self.fold(node, shape) {
+            let result = self.new.integer(integer, self.shapes);
+            self.has_folded = true;
+            return self.replacement_for(result);
+        }
+        let copy = self.new.rebuild(shape, &self.parts, self.shapes);
+        self.new.add_flags(copy, self.old.flags(node) & (flag::HEAD_NORMAL | flag::NORMAL));
+        match self.old.memo(node) {
+            Memo::Empty => {}
+            Memo::InProgress => self.new.set_memo(copy, Memo::InProgress),
+            Memo::Known(_) => self.with_memo.push(node),
+        }
+        copy
+    }
+
+    /// The result of `node`, if it is delayed arithmetic that can be done at once. A lazy loop would otherwise pile up
+    /// one such node in each round.
+    #[inline]
+    fn fold(&mut self, node: Node, shape: Shape) -> Option<Integer> {
+        let operator = self.shapes[shape].operator?;
+        if self.replacement == Replacement::None
+            || self.old.has(node, flag::BARRIER)
+            || self.old.memo(node) != Memo::Empty
+        {
+            return None;
+        }
+        let operands = [*self.parts.first()?, *self.parts.last()?].map(|part| self.new.resolve(part, 0));
+        let [first, last] = operands
+            .map(|part| self.new.as_integer(part).filter(|integer| integer.footprint() <= MOST_FOLDED_BYTES));
+        match operator.apply(first, last)? {
+            Computed::Integer(integer) => Some(integer),
+            Computed::Boolean(_) => None,
+        }
+    }
+
+    fn copy_memo_slots(&mut self) -> Result<(), Stop> {
+        const KIND: u32 = flag::HEAD_NORMAL | flag::BARRIER;
         while let Some(node) = self.with_memo.pop() {
+            self.old.later_reduct(node);
             let Memo::Known(result) = self.old.memo(node) else { continue };
-            let result = self.old.resolve(result);
             let (copy, result) = (self.copy(node)?, self.copy(result)?);
-            // Two nodes can have one copy. Then its slot may be taken, or be for another form, or start a cycle.
-            let result = self.new.resolve(result);
-            let is_alike = self.old.flags(node) & EVALUATED == self.new.flags(copy) & EVALUATED;
-            if result != copy && is_alike && self.new.memo(copy) == Memo::Empty {
-                self.new.set_memo(copy, Memo::Known(result));
+            // Two nodes can have one copy. Then its slot may be taken, or be for another form.
+            if self.old.flags(node) & KIND == self.new.flags(copy) & KIND
+                && self.new.memo(copy) == Memo::Empty
+            {
+                self.new.remember(copy, result, self.new.has(copy, flag::HEAD_NORMAL));
             }
         }
-        Ok(self.new)
+        Ok(())
     }
 }

@@ -1,10 +1,11 @@
 //! A pool's terms to the rewriter's nodes, and back. Both ways remember their results until the next collection.
 
+use rustc_hash::FxHashMap;
+
 use super::Engine;
 use super::shape::{Shape, Shapes};
 use super::store::{Node, NodeMap, Store};
 use crate::budget::{Meter, Stop};
-use crate::counted::are_same;
 use crate::memo::Metered;
 use crate::term::{Index, Name, Pool, Term, numeral};
 
@@ -40,6 +41,8 @@ impl Importer {
         to: Destination<'_, 'p>,
         mut split: impl FnMut(&mut Shapes<'p>, Term<'q>, &mut Vec<Term<'q>>) -> TopNode<'q>,
     ) -> Result<Node, Stop> {
+        // No part has a greater id than the root.
+        self.nodes.make_room(root.id().get());
         let (mut pending, mut terms, mut parts) = (vec![root], Vec::new(), Vec::new());
         while let Some(&term) = pending.last() {
             to.meter.tick(|| to.held + to.store.footprint() + size_of_val(&pending[..]))?;
@@ -47,9 +50,14 @@ impl Importer {
                 pending.pop();
                 continue;
             }
+            if let Some(value) = term.as_integer() {
+                self.nodes.insert(term.id().get(), to.store.integer(value.into(), to.shapes));
+                continue;
+            }
             terms.clear();
             let top = split(to.shapes, term, &mut terms);
             if let TopNode::Abbreviation(meant) = top {
+                self.nodes.make_room(meant.id().get());
                 terms.push(meant);
             }
             parts.clear();
@@ -98,7 +106,7 @@ impl<'q> Exporter<'q> {
             self.positions = vec![0; root.slot() + 1];
         }
         self.positions.resize(self.positions.len().max(root.slot() + 1), 0);
-        let (mut pending, mut names) = (vec![root], Vec::<Option<Term<'q>>>::new());
+        let (mut pending, mut names) = (vec![root], FxHashMap::default());
         while let Some(&node) = pending.last() {
             meter.tick(|| held + pool.footprint() + self.footprint() + size_of_val(&pending[..]))?;
             if self.positions[node.slot()] != 0 {
@@ -114,12 +122,9 @@ impl<'q> Exporter<'q> {
             let (shape, mut parts) =
                 (store.shape(node), store.parts(node, shapes).map(|part| self.term(part)));
             let term = match (shapes[shape].name.and_then(Term::as_free), shapes[shape].key.as_variable()) {
+                _ if let Some(integer) = store.as_integer(node) => pool.integer(integer.value().into_owned()),
                 (Some(name), _) => {
-                    names.resize(names.len().max(shape.0 as usize + 1), None);
-                    pool.apply(
-                        *names[shape.0 as usize].get_or_insert_with(|| pool.named(name.as_owned())),
-                        parts,
-                    )
+                    pool.apply(*names.entry(shape).or_insert_with(|| pool.named(name.as_owned())), parts)
                 }
                 (_, Some(index)) => pool.var(Index(index)),
                 _ if shapes.is_lambda(shape) => pool
@@ -164,12 +169,6 @@ impl<'p> Engine<'p> {
                 }
             }
         })
-    }
-
-    #[cold]
-    pub(super) fn is_same_however_spelled(&mut self, one: Node, other: Node) -> Result<bool, Stop> {
-        let terms = [self.export(one)?, self.export(other)?].map(|term| self.pool.anonymous(term));
-        are_same(terms, self.meter.limits())
     }
 
     pub(super) fn export(&mut self, node: Node) -> Result<Term<'p>, Stop> {

@@ -1,6 +1,9 @@
 //! Handing terms that no rule can touch to the machine, which is far better at long stretches of β.
 //!
-//! Starting the machine costs as much as a few hundred steps, so the engine tries that many itself first.
+//! Starting the machine takes a fixed time, and more for each node of the term. So the engine first tries for that long
+//! itself. Its work is counted as fuel: one for each β-step, and one for each node that a substitution visits.
+
+use rustc_hash::FxHashSet;
 
 use super::Engine;
 use super::convert::{Destination, Exporter, Importer, TopNode};
@@ -9,19 +12,24 @@ use super::store::{Memo, Node, flag};
 use crate::budget::{Rival, Stop};
 use crate::counted::write_out;
 use crate::machine::Machine;
-use crate::memo::Metered;
+use crate::memo::{Metered, tick};
 use crate::term::{Pool, Term, View, spine};
 
-/// The β-steps that the engine tries before it starts the machine.
-const FIRST_FUEL: u64 = 200;
+/// The fuel that takes about as long as starting the machine on a term with this many nodes.
+const FIRST_FUEL: u64 = 2000;
 
 /// Each turn is this many times as long as the last, so the work of the turns that failed is a small share.
 const TURN_GROWTH: u64 = 4;
 
-/// The machine takes this many steps in about the time of a few of the engine's.
-const MACHINE_STEPS_PER_STEP: u64 = 32;
+/// The machine takes this many steps in about the time of a few units of fuel.
+const MACHINE_STEPS_PER_FUEL: u64 = 4;
 
-type Reduce<'p> = fn(&mut Engine<'p>, Node) -> Result<Node, Stop>;
+/// The form that is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    Head,
+    Normal,
+}
 
 impl<'p> Engine<'p> {
     #[inline(always)]
@@ -40,49 +48,67 @@ impl<'p> Engine<'p> {
         Ok(())
     }
 
+    /// Reduces `node`, which has no call in it. The machine finds only normal forms, and a term with a head form may have
+    /// none. So for a head form the two take turns, each turn longer than the last, until one of them has an answer.
     #[inline(never)]
-    pub(super) fn normalize_with_machine(&mut self, node: Node) -> Result<Node, Stop> {
-        match self.try_for(FIRST_FUEL, node, Self::normalize)? {
-            Ok(normal) => Ok(normal),
-            Err(node) => self.run_machine(node, self.meter.steps_left(), self.mode.folds_huge_runs),
-        }
-    }
-
-    /// The machine finds only normal forms, and a term with a head form may have none. So the two take turns,
-    /// each turn longer than the last, until one of them has an answer.
-    #[inline(never)]
-    pub(super) fn force_with_machine(&mut self, mut node: Node) -> Result<Node, Stop> {
+    pub(super) fn with_machine(&mut self, mut node: Node, goal: Goal) -> Result<Node, Stop> {
         let mut fuel = FIRST_FUEL;
         loop {
-            node = match self.try_for(fuel, node, Self::force_function)? {
-                Ok(head) => return Ok(head),
+            node = match self.try_for(fuel, node, goal)? {
+                Ok(reduct) => return Ok(reduct),
                 Err(node) => node,
             };
-            fuel = match self.run_machine(
-                node,
-                fuel.saturating_mul(MACHINE_STEPS_PER_STEP).min(self.meter.steps_left()),
-                false,
-            ) {
-                Err(Stop::Steps) => fuel.saturating_mul(TURN_GROWTH),
-                Err(Stop::Loop | Stop::Memory | Stop::Count) => u64::MAX,
-                result => return result,
-            };
+            let steps = fuel.saturating_mul(MACHINE_STEPS_PER_FUEL).min(self.meter.steps_left());
+            let is_worth_copying = self.has_at_most(fuel, node)?;
+            fuel = fuel.saturating_mul(TURN_GROWTH);
+            match goal {
+                _ if !is_worth_copying => {}
+                Goal::Normal => {
+                    return self.run_machine(node, self.meter.steps_left(), self.mode.folds_huge_runs);
+                }
+                Goal::Head => match self.run_machine(node, steps, false) {
+                    Ok(normal) if self.may_stand_for_head_form(normal) => return Ok(normal),
+                    Err(Stop::Steps) => {}
+                    Ok(_) | Err(Stop::Loop | Stop::Memory | Stop::Count) => fuel = u64::MAX,
+                    Err(stop) => return Err(stop),
+                },
+            }
         }
     }
 
-    /// The result of `reduce` if it takes no more than `fuel` β-steps. Otherwise `Err` of `node`, which the
+    /// The form of `node` if that takes no more than `fuel`. Otherwise `Err` of `node`, which the
     /// collector may have moved.
-    fn try_for(&mut self, fuel: u64, node: Node, reduce: Reduce<'p>) -> Result<Result<Node, Node>, Stop> {
+    fn try_for(&mut self, fuel: u64, node: Node, goal: Goal) -> Result<Result<Node, Node>, Stop> {
         let place = self.stack.len();
         self.stack.push(node);
         self.fuel = Some(fuel);
-        let result = reduce(self, node);
+        let result = if goal == Goal::Head { self.force(node) } else { self.normalize(node) };
         let (node, fuel_left) = (self.stack[place], self.fuel.take());
-        self.stack.truncate(place);
+        self.stack.set_len(place);
         match result {
             Err(Stop::Steps) if fuel_left == Some(0) && self.meter.steps_left() > 0 => Ok(Err(node)),
             result => result.map(Ok),
         }
+    }
+
+    /// Whether the graph of `root` has at most `most` nodes.
+    fn has_at_most(&mut self, most: u64, root: Node) -> Result<bool, Stop> {
+        let (mut pending, mut seen) = (vec![root], FxHashSet::default());
+        while let Some(node) = pending.pop().filter(|_| seen.len() as u64 <= most) {
+            tick(self, || size_of::<Node>() * (pending.len() + seen.capacity()))?;
+            if seen.insert(node) {
+                pending.extend(self.store.parts(node, &self.shapes));
+            }
+        }
+        Ok(seen.len() as u64 <= most)
+    }
+
+    /// Whether no match can tell `normal` from a head form that it is the normal form of.
+    fn may_stand_for_head_form(&self, mut normal: Node) -> bool {
+        while self.is_lambda(normal) {
+            normal = self.store.part(normal, 0);
+        }
+        !self.tells_reducts_apart || self.store.parts(normal, &self.shapes).len() == 0
     }
 
     /// The normal form of `node`, if the machine finds it within `steps`. The machine gets a scratch pool, so that
@@ -129,8 +155,8 @@ impl<'p> Engine<'p> {
         // A folded form counts as normal, though not its parts, which are reduced further if a rule looks into them.
         self.store.add_flags(normal, flag::HEAD_NORMAL | flag::NORMAL);
         // A slot that is in use by an outer call is left to that call.
-        let latest = self.store.resolve(node);
-        let may_replace = !self.distinguishes_reducts || self.store.has(latest, flag::HEAD_NORMAL);
+        let latest = self.store.resolve(node, 0);
+        let may_replace = self.may_stand_for_head_form(normal) || self.store.has(latest, flag::HEAD_NORMAL);
         if latest != normal && may_replace && self.store.memo(latest) == Memo::Empty {
             self.store.set_memo(latest, Memo::Known(normal));
         }

@@ -10,48 +10,46 @@
 //! A tail call is a loop: each term points to the next, so a long run needs no stack.
 
 use super::Engine;
+use super::delegate::Goal;
+use super::observe::Observer;
 use super::shape::Shape;
 use super::store::{Memo, Node, flag};
 use crate::budget::Stop;
 use crate::memo::{Lookup, Memoized, Recur, Table, fix, tick};
+use crate::rewrite::tree::Need;
 
-/// The weak head form of the node at this place on the stack. The place is updated to each reduct.
+/// Reduces a node at its head, up to a term that is head normal or has a flag of `stop`. The result is a reduct whose
+/// memo slots lead there.
 #[derive(Clone, Copy)]
-struct Head(usize);
-
-/// The normal form of the head normal node at this place on the stack.
-#[derive(Clone, Copy)]
-struct Normal(usize);
-
-/// The result of one step at the head of a term.
-pub enum HeadStep {
-    /// No step applies.
-    Stuck,
-    Reduct(Node),
-    /// The same term with some parts reduced, which may be the same node.
-    Rebuilt(Node),
+struct Head {
+    node: Node,
+    stop: u32,
 }
 
-/// A call whose table is the memo slot of a node on the stack.
+/// The normal form of a head normal node.
+#[derive(Clone, Copy)]
+struct Normal(Node);
+
+/// A call whose table is the memo slot of a node.
 trait Slot: Copy {
     /// Whether the slot holds a normal form, and not just a reduct.
     const IS_NORMAL: bool;
 
-    fn place(self) -> usize;
+    fn node(self) -> Node;
 }
 
 impl Slot for Head {
     const IS_NORMAL: bool = false;
 
-    fn place(self) -> usize {
-        self.0
+    fn node(self) -> Node {
+        self.node
     }
 }
 
 impl Slot for Normal {
     const IS_NORMAL: bool = true;
 
-    fn place(self) -> usize {
+    fn node(self) -> Node {
         self.0
     }
 }
@@ -59,7 +57,7 @@ impl Slot for Normal {
 impl<Call: Slot> Table<Call, Node> for Engine<'_> {
     #[inline(always)]
     fn lookup(&self, call: Call) -> Lookup<Node> {
-        match self.store.memo(self.stack[call.place()]) {
+        match self.store.memo(call.node()) {
             Memo::Empty => Lookup::Missing,
             Memo::InProgress => Lookup::InProgress,
             Memo::Known(result) => Lookup::Known(result),
@@ -68,16 +66,21 @@ impl<Call: Slot> Table<Call, Node> for Engine<'_> {
 
     #[inline(always)]
     fn begin(&mut self, call: Call) {
-        self.store.set_memo(self.stack[call.place()], Memo::InProgress);
+        self.store.set_memo(call.node(), Memo::InProgress);
+        self.in_progress.push(Some(call.node()));
     }
 
-    fn abandon(&mut self, call: Call) {
-        self.store.set_memo(self.stack[call.place()], Memo::Empty);
+    fn abandon(&mut self, _: Call) {
+        if let Some(node) = self.in_progress.pop().flatten() {
+            self.store.set_memo(node, Memo::Empty);
+        }
     }
 
     #[inline(always)]
-    fn finish(&mut self, call: Call, result: Node) {
-        self.remember(self.stack[call.place()], result, Call::IS_NORMAL);
+    fn finish(&mut self, _: Call, result: Node) {
+        if let Some(node) = self.in_progress.pop().flatten() {
+            self.store.remember(node, result, Call::IS_NORMAL);
+        }
     }
 
     fn footprint(&self) -> usize {
@@ -94,35 +97,30 @@ impl Memoized<Head> for Engine<'_> {
     }
 
     #[inline(always)]
-    fn body(&mut self, Head(place): Head, _: impl Recur<Self, Head>) -> Result<Node, Stop> {
+    fn body(&mut self, Head { mut node, stop }: Head, _: impl Recur<Self, Head>) -> Result<Node, Stop> {
+        let mut has_come_back = false;
         loop {
-            self.collect_if_due()?;
-            let next = match self.store.shape(self.stack[place]) {
-                Shape::APPLY => self.apply_head(place)?,
-                _ => self.call(place, None)?,
-            };
-            self.stack.truncate(place + 1);
-            let current = self.stack[place];
-            let next = match next {
-                HeadStep::Stuck => return Ok(self.mark_stuck(current)),
-                HeadStep::Rebuilt(next) if next == current && !self.store.has(next, flag::HEAD_NORMAL) => {
-                    continue;
-                }
-                HeadStep::Reduct(next) | HeadStep::Rebuilt(next) => self.resolve(next),
-            };
-            if self.store.has(current, flag::PARTIAL) {
-                // The memo slot of a partial call holds only if no more arguments come, so no chain starts there.
-                return self.force(next);
-            }
-            if self.store.has(next, flag::HEAD_NORMAL | flag::PARTIAL) {
+            let next = self.step(node, None)?;
+            if self.store.has(next, flag::HEAD_NORMAL) {
                 return Ok(next);
             }
-            if self.store.memo(next) == Memo::InProgress {
+            // A collection can turn a node into the one that its step then makes, but not twice running.
+            let current = self.in_progress.last().copied().flatten();
+            has_come_back = current == Some(next) && !has_come_back;
+            if has_come_back {
+                node = next;
+                continue;
+            }
+            let next = self.resolve(next, flag::BARRIER);
+            node = self.resolve(next, stop);
+            if self.store.has(node, flag::HEAD_NORMAL | stop) {
+                return Ok(next);
+            }
+            if self.store.memo(node) == Memo::InProgress {
                 return Err(Stop::Loop);
             }
-            self.remember(current, next, false);
-            self.store.set_memo(next, Memo::InProgress);
-            self.stack[place] = next;
+            self.finish(Head { node, stop }, next);
+            self.begin(Head { node, stop });
             tick(self, || 0)?;
         }
     }
@@ -137,12 +135,13 @@ impl Memoized<Normal> for Engine<'_> {
     }
 
     #[inline(always)]
-    fn body(&mut self, Normal(place): Normal, _: impl Recur<Self, Normal>) -> Result<Node, Stop> {
-        self.push_parts_at(place);
-        for part in place + 1..self.stack.len() {
-            self.stack[part] = self.normalize(self.stack[part])?;
+    fn body(&mut self, Normal(node): Normal, _: impl Recur<Self, Normal>) -> Result<Node, Stop> {
+        let (shape, first) = (self.store.shape(node), self.stack.len());
+        self.push_parts_out_of_line(node);
+        for part in first..self.stack.len() {
+            self.normalize_register(part)?;
         }
-        Ok(self.pop_normal(place))
+        self.pop_normal(shape, first)
     }
 }
 
@@ -153,58 +152,74 @@ impl Engine<'_> {
             return Ok(node);
         }
         let head = self.begin_normalizing(node)?;
-        if self.store.has(head, flag::NORMAL) { Ok(head) } else { self.on_stack(head, Normal) }
+        if self.store.has(head, flag::NORMAL) { Ok(head) } else { fix(self, Normal(head)) }
     }
 
     /// The weak head form, or the normal form if the machine finds it. This and the other parts of normalizing
     /// are out of line, so that each level of a deep term takes little stack.
     #[inline(never)]
     fn begin_normalizing(&mut self, node: Node) -> Result<Node, Stop> {
-        if self.may_delegate(node) { self.normalize_with_machine(node) } else { self.force(node) }
+        if self.may_delegate(node) { self.with_machine(node, Goal::Normal) } else { self.force(node) }
     }
 
     #[inline(never)]
-    fn push_parts_at(&mut self, place: usize) {
-        self.push_parts_of(self.stack[place]);
+    fn push_parts_out_of_line(&mut self, node: Node) {
+        self.push_parts_of(node);
+    }
+
+    /// The normal form of the node of `shape` whose parts, which are normal, are on the stack from `first` on.
+    #[inline(never)]
+    fn pop_normal(&mut self, shape: Shape, first: usize) -> Result<Node, Stop> {
+        let node = self.pop_node(shape, first);
+        if !self.store.has(node, flag::HEAD_NORMAL) {
+            // A guard that failed on the call's old arguments may pass on these.
+            return self.normalize(node);
+        }
+        self.store.add_flags(node, flag::NORMAL);
+        Ok(node)
     }
 
     /// The weak head form.
     #[inline(always)]
     pub(super) fn force(&mut self, node: Node) -> Result<Node, Stop> {
-        let head = self.force_function(node)?;
-        if self.store.has(head, flag::HEAD_NORMAL) { Ok(head) } else { self.on_stack(head, Head) }
+        self.force_until(node, 0)
     }
 
-    /// The weak head form of a term that is applied to more arguments. Reduction stops at a partial call, since a
-    /// rule for more arguments may then match.
+    /// The weak head form, or the first term on the way there that has a flag of `stop`.
     #[inline(always)]
-    pub(super) fn force_function(&mut self, node: Node) -> Result<Node, Stop> {
-        let node = self.resolve(node);
-        if self.store.has(node, flag::HEAD_NORMAL | flag::PARTIAL) {
-            Ok(node)
-        } else if self.may_delegate(node) && !self.distinguishes_reducts {
-            self.force_with_machine(node)
-        } else {
-            self.on_stack(node, Head)
+    pub(super) fn force_until(&mut self, node: Node, stop: u32) -> Result<Node, Stop> {
+        let node = self.resolve(node, stop);
+        if self.store.has(node, flag::HEAD_NORMAL | stop) {
+            return Ok(node);
         }
+        if self.may_delegate(node) {
+            return self.with_machine(node, Goal::Head);
+        }
+        let reduct = fix(self, Head { node, stop })?;
+        Ok(self.store.resolve(reduct, stop))
     }
 
+    /// Replaces a node on the stack by its weak head form. The stack does not hold the node meanwhile, so that a stream
+    /// which it consumes can be freed.
     #[inline(always)]
-    fn on_stack<Call: Copy>(&mut self, node: Node, call: fn(usize) -> Call) -> Result<Node, Stop>
-    where
-        Self: Memoized<Call, Value = Node>,
-    {
-        let place = self.stack.len();
-        self.stack.push(node);
-        let result = fix(self, call(place));
-        self.stack.truncate(place);
-        result
+    pub(super) fn force_register(&mut self, register: usize) -> Result<(), Stop> {
+        let node = std::mem::replace(&mut self.stack[register], Node::NONE);
+        self.stack[register] = self.force(node)?;
+        Ok(())
     }
 
-    /// The latest reduct of `node` that is known.
+    /// The same for its normal form.
     #[inline(always)]
-    fn resolve(&mut self, node: Node) -> Node {
-        let reduct = self.store.resolve(node);
+    pub(super) fn normalize_register(&mut self, register: usize) -> Result<(), Stop> {
+        let node = std::mem::replace(&mut self.stack[register], Node::NONE);
+        self.stack[register] = self.normalize(node)?;
+        Ok(())
+    }
+
+    /// [`Store::resolve`](super::store::Store::resolve), which also counts a hit.
+    #[inline(always)]
+    fn resolve(&mut self, node: Node, stop: u32) -> Node {
+        let reduct = self.store.resolve(node, stop);
         if reduct != node {
             self.meter.stats.hits += 1;
             if !self.store.has(node, flag::REUSED) {
@@ -215,48 +230,47 @@ impl Engine<'_> {
         reduct
     }
 
+    /// Reduces `node` at its head: by one step if it has an observer, and otherwise by at least one.
     #[inline(always)]
-    fn remember(&mut self, node: Node, result: Node, is_normal: bool) {
-        // A collection can merge a call in progress with one that is known to be stuck. Its slot is then for
-        // a normal form only.
-        let fits = result != node && is_normal == self.store.has(node, flag::HEAD_NORMAL);
-        self.store.set_memo(node, if fits { Memo::Known(result) } else { Memo::Empty });
-    }
-
-    /// Records that nothing reduces at the head of `node`, and returns the interned node that is equal to it.
-    #[inline(never)]
-    pub(super) fn mark_stuck(&mut self, node: Node) -> Node {
-        let first = self.stack.len();
+    pub(super) fn step(&mut self, node: Node, observer: Option<Observer>) -> Result<Node, Stop> {
+        let (shape, first) = (self.store.shape(node), self.stack.len());
         self.push_parts_of(node);
-        let node = self.pop_node(self.store.shape(node), first);
-        let is_normal = self.store.parts(node, &self.shapes).all(|part| self.store.has(part, flag::NORMAL));
-        self.store.add_flags(node, flag::HEAD_NORMAL | if is_normal { flag::NORMAL } else { 0 });
+        if shape == Shape::APPLY { self.apply(first, observer) } else { self.call(shape, first, observer) }
+    }
+
+    /// The step of an application whose function and argument are on the stack from `first` on.
+    #[inline(never)]
+    fn apply(&mut self, first: usize, observer: Option<Observer>) -> Result<Node, Stop> {
+        self.collect_if_due()?;
+        let function = std::mem::replace(&mut self.stack[first], Node::NONE);
+        let is_observed = observer.is_some() && !self.store.has(function, flag::HEAD_NORMAL | flag::PARTIAL);
+        // Reduction stops at a partial call, since a rule for more arguments may then match.
+        let function = if is_observed {
+            let inner = self.observer_of_blocker(observer, 0, Need::Head, (first, &[(function, 0)]))?;
+            self.advance(function, inner, flag::PARTIAL)?
+        } else {
+            self.force_until(function, flag::PARTIAL)?
+        };
+        let argument = self.stack[first + 1];
+        self.stack.set_len(first);
+        if self.is_lambda(function) && !is_observed {
+            return self.beta(function, argument);
+        }
+        let node = self.store.apply(function, argument, &mut self.shapes);
+        // An application that has become a call is a change at the top.
+        self.note_step_at(usize::from(self.store.shape(node) == Shape::APPLY), observer);
+        let is_stuck = self.store.has(function, flag::HEAD_NORMAL) && !self.is_lambda(function);
+        if is_stuck && self.store.shape(node) == Shape::APPLY {
+            self.store.mark_stuck(node, &self.shapes);
+        }
+        Ok(node)
+    }
+
+    /// The call of `shape` whose arguments are on the stack from `first` on, and to which no rule applies.
+    #[inline(never)]
+    pub(super) fn pop_stuck(&mut self, shape: Shape, first: usize) -> Node {
+        let node = self.pop_node(shape, first);
+        self.store.mark_stuck(node, &self.shapes);
         node
-    }
-
-    /// The node at `place` with the normal parts that are above it on the stack.
-    #[inline(never)]
-    fn pop_normal(&mut self, place: usize) -> Node {
-        let normal = self.pop_node(self.store.shape(self.stack[place]), place + 1);
-        self.store.add_flags(normal, flag::HEAD_NORMAL | flag::NORMAL);
-        normal
-    }
-
-    /// The step of the application at `place`, whose function is not a name with room for its argument.
-    #[inline(never)]
-    fn apply_head(&mut self, place: usize) -> Result<HeadStep, Stop> {
-        let node = self.stack[place];
-        let (function, argument) = (self.store.part(node, 0), self.store.part(node, 1));
-        self.stack.push(argument);
-        let function = self.force_function(function)?;
-        let argument = self.stack[place + 1];
-        if self.shapes.is_lambda(self.store.shape(function)) {
-            return self.beta(function, argument).map(HeadStep::Reduct);
-        }
-        let rebuilt = self.store.apply(function, argument, &mut self.shapes);
-        if self.store.shape(rebuilt) == Shape::APPLY {
-            self.mark_stuck(rebuilt);
-        }
-        Ok(HeadStep::Rebuilt(rebuilt))
     }
 }

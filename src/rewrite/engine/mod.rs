@@ -1,33 +1,39 @@
 //! The normalizer for rules: graph reduction on hash-consed nodes, where each node remembers its reduct.
 //!
 //! Equal calls are one node, so the memo slot that gives sharing in the lazy order is also the table that
-//! memoizes a call on its arguments. [`forms`] has the equations, [`calls`] applies rules to a node, and
-//! [`direct`] runs a call with no node where memoizing would not pay.
+//! memoizes a call on its arguments. [`forms`] has the equations, and [`run`] applies rules, which are compiled to
+//! [`code`]. [`sampling`] chooses the calls that are worth a node.
 //!
 //! The collector moves nodes. So a node that is needed after a call that may reduce is kept on the stack, and
 //! read from there again.
 
-mod calls;
 mod code;
 mod collect;
 mod compile;
 mod convert;
 mod delegate;
-mod direct;
+mod equality;
 mod forms;
+mod matching;
+mod observe;
+mod right_side;
+mod run;
+mod sampling;
 mod shape;
-mod single;
 mod store;
 mod substitute;
-
-use std::rc::Rc;
+#[cfg(test)]
+mod tests;
 
 use super::rules::Rules;
+use super::tree::{Matching, Registers, Subject};
 use crate::budget::{Meter, Stop};
-use crate::memo::{Lossy, Metered, Table};
+use crate::memo::{Exact, Lossy, Metered, Table};
 use crate::term::{Pool, Term};
-use calls::Function;
+use code::Program;
 use convert::{Exporter, Importer};
+use observe::{NextSeen, VariablesOf};
+use run::Frame;
 use shape::{Shape, Shapes};
 use store::{Node, Store};
 use substitute::Reindex;
@@ -35,7 +41,7 @@ use substitute::Reindex;
 /// How an engine reduces.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Mode {
-    pub is_innermost: bool,
+    pub matching: Matching,
     /// Whether the engine finds head forms, which must leave arguments untouched.
     pub is_weak: bool,
     /// Whether long stretches of β alone go to the machine.
@@ -46,6 +52,8 @@ pub struct Mode {
     pub has_numerals: bool,
     /// Whether a normal form from the machine stays [folded](crate::counted::Spelling) if it is too large to write out.
     pub folds_huge_runs: bool,
+    #[cfg(test)]
+    pub collects_always: bool,
 }
 
 #[derive(Debug)]
@@ -53,12 +61,9 @@ pub struct Engine<'p> {
     pool: Pool<'p>,
     rules: Rules<'p>,
     mode: Mode,
-    /// Whether a node may not be replaced by its reduct. A head form must leave its arguments unreduced, and a
+    /// Whether a closed term and its reduct can be told apart. A head form shows its arguments as they are, and a
     /// pattern that contains a call can match a term and not its reduct.
-    distinguishes_reducts: bool,
-    /// Whether a reduced subterm is always put back in its term, and not only in a register. That matters
-    /// where reduction can change what a term means to a later match.
-    reduces_in_place: bool,
+    tells_reducts_apart: bool,
     pub meter: Meter,
 
     store: Store,
@@ -66,98 +71,122 @@ pub struct Engine<'p> {
     spare: Store,
     shapes: Shapes<'p>,
     /// The roots of the collector: the registers of matches, and every node that a suspended caller still needs.
-    stack: Vec<Node>,
-    /// The parts of right sides that have no variable or call in them. They are roots too.
-    constants: Vec<Node>,
+    /// One that is not needed is [`Node::NONE`].
+    stack: Registers<Node>,
+    frames: Vec<Frame>,
+    /// The nodes whose memo slots wait for a result. They are not roots: one that nothing else needs becomes `None`.
+    in_progress: Vec<Option<Node>>,
     /// The calls whose memo slots have had a hit since the last collection.
     reused: Vec<Node>,
     /// The size of the store, in words, at which it is next collected.
     collect_at: usize,
     /// The size, in words, that the store may reach however little of it is live. See [`collect::NURSERY`].
     nursery: usize,
-    /// The constructors that wait for the result of a call, each with the number of that part. Their other
-    /// parts are on the stack.
-    waiting: Vec<(Shape, u32)>,
 
-    /// By shape, for the calls that have been made.
-    functions: Vec<Option<Rc<Function<'p>>>>,
+    program: Program<'p>,
+    variables: Exact<VariablesOf, Option<u64>>,
+    seen_states: Exact<NextSeen, Node>,
     substitutions: Lossy<Reindex, Node>,
     importer: Importer,
     exporter: Exporter<'p>,
-    /// The β-steps left before the current term is handed to the machine, if it can be. See [`delegate`].
+    /// The fuel left before the current term is handed to the machine, if it can be. See [`delegate`].
     fuel: Option<u64>,
     /// Whether a folded normal form has come from the machine. Equal normal forms may then be different nodes.
     has_folded_runs: bool,
+    /// See [`Self::note_step_at`].
+    has_stepped_out_of_view: bool,
+    collections: usize,
 }
 
 impl<'p> Engine<'p> {
     pub fn new(pool: Pool<'p>, rules: Rules<'p>, mode: Mode) -> Self {
-        let (mut has_call_in_pattern, mut has_binders) = (false, false);
-        for rule in rules.iter() {
-            has_call_in_pattern |= rule.has_call_in_pattern(&rules.signature);
-            has_binders |= rule.left.template.term.distinct(|_| true).any(Term::is_abs);
-        }
-        let distinguishes_reducts = mode.is_weak || (has_call_in_pattern && !mode.is_innermost);
+        let shapes = Shapes::new(&rules, mode);
         Self {
             pool,
             mode,
-            distinguishes_reducts,
-            reduces_in_place: distinguishes_reducts || (has_binders && !mode.is_innermost),
+            tells_reducts_apart: mode.is_weak || shapes.has_watched_calls,
             meter: Meter::default(),
             store: Store::default(),
             spare: Store::default(),
-            shapes: Shapes::new(Rc::clone(&rules.signature)),
+            shapes,
             rules,
-            stack: Vec::new(),
-            constants: Vec::new(),
+            stack: Registers::default(),
+            frames: Vec::new(),
+            in_progress: Vec::new(),
             reused: Vec::new(),
             collect_at: 0,
             nursery: collect::FIRST_NURSERY,
-            waiting: Vec::new(),
-            functions: Vec::new(),
+            program: Program::default(),
+            variables: Exact::default(),
+            seen_states: Exact::default(),
             substitutions: substitute::new_table(),
             importer: Importer::default(),
             exporter: Exporter::default(),
             fuel: None,
             has_folded_runs: false,
+            has_stepped_out_of_view: false,
+            collections: 0,
         }
     }
 
     pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.run(term, Self::normalize)
+        self.transform(term, Self::normalize)
     }
 
     pub fn whnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.run(term, Self::force)
+        self.transform(term, Self::force)
     }
 
-    fn run(
+    pub fn convert_by_eta(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.transform(term, Self::convert_head)
+    }
+
+    pub fn equal(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
+        self.start()?;
+        let (one, other) = (self.import(one)?, self.import(other)?);
+        self.are_equal(one, other)
+    }
+
+    fn transform(
         &mut self,
         term: Term<'p>,
         reduce: fn(&mut Self, Node) -> Result<Node, Stop>,
     ) -> Result<Term<'p>, Stop> {
-        self.stack.clear();
-        self.waiting.clear();
-        self.fuel = None;
-        if self.collect_at == 0 {
-            self.plan_collection();
-        }
+        self.start()?;
         let node = self.import(term)?;
         let result = reduce(self, node)?;
         self.export(result)
     }
 
+    fn start(&mut self) -> Result<(), Stop> {
+        (self.stack, self.fuel) = (Registers::default(), None);
+        if self.program.constants.is_empty() {
+            self.plan_collection();
+            // Arithmetic finds its Booleans here.
+            self.program.constants =
+                vec![self.import(self.pool.boolean(false))?, self.import(self.pool.boolean(true))?];
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn is_lambda(&self, node: Node) -> bool {
+        self.shapes.is_lambda(self.store.shape(node))
+    }
+
     /// Replaces the nodes on the stack from `first` on by the node of `shape` that has them as its parts.
     #[inline(always)]
     fn pop_node(&mut self, shape: Shape, first: usize) -> Node {
-        let node = self.store.rebuild(shape, &self.stack[first..], &mut self.shapes);
-        self.stack.truncate(first);
+        let node = self.store.rebuild(shape, self.stack.above(first), &mut self.shapes);
+        self.stack.set_len(first);
         node
     }
 
     #[inline(always)]
     fn push_parts_of(&mut self, node: Node) {
-        self.store.push_parts(node, &self.shapes, &mut self.stack);
+        let (first, count) = (self.stack.len(), self.shapes[self.store.shape(node)].parts);
+        self.store.copy_parts(node, count, &mut self.stack, first);
+        self.stack.set_len(first + count);
     }
 }
 
@@ -172,9 +201,13 @@ impl Metered for Engine<'_> {
         self.pool.footprint()
             + self.store.footprint()
             + self.spare.footprint()
-            + size_of_val(&self.stack[..])
+            + self.stack.footprint()
             + size_of_val(&self.reused[..])
-            + size_of_val(&self.waiting[..])
+            + size_of_val(&self.frames[..])
+            + size_of_val(&self.in_progress[..])
+            + self.program.footprint()
+            + self.variables.footprint()
+            + self.seen_states.footprint()
             + self.substitutions.footprint()
             + self.importer.footprint()
             + self.exporter.footprint()

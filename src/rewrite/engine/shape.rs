@@ -1,22 +1,28 @@
-//! Shapes, which are the labels of the rewriter's nodes: an abstraction, an application, a bound variable, or a name
-//! with a number of arguments. They are numbered as they are met.
+//! Shapes, which are the labels of the rewriter's nodes: an abstraction, an application, a bound variable, an integer,
+//! or a name with a number of arguments. They are numbered as they are met.
 
 use std::ops::Index;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::direct::Account;
+use super::Mode;
+use super::code::Address;
+use super::sampling::Account;
 use super::store::flag;
+use crate::rewrite::arithmetic::{Integer, Operator};
+use crate::rewrite::rules::Rules;
 use crate::rewrite::tree::{Key, Signature};
-use crate::term::{Name, Term};
+use crate::term::{Name, Term, TermSet, spine};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Shape(pub u32);
 
 impl Shape {
     pub const LAMBDA: Self = Self(0);
     pub const APPLY: Self = Self(1);
+    /// An integer that no pattern has. Each other has a shape of its own, so that a switch can find it.
+    const INTEGER: Self = Self(2);
 }
 
 /// What all the nodes of one shape have in common.
@@ -24,6 +30,8 @@ impl Shape {
 pub struct ShapeInfo<'p> {
     pub key: Key,
     pub parts: usize,
+    /// How many of the parts the longest rule that can apply takes.
+    pub matched_parts: usize,
     pub flags: u32,
     /// One more than the index of a bound variable, and otherwise 0.
     pub loose_bound: u32,
@@ -34,6 +42,10 @@ pub struct ShapeInfo<'p> {
     /// Whether the name takes one more argument into the same node.
     has_room: bool,
     account: Account,
+    /// Where the code for a call starts, once it is compiled.
+    pub entry: Option<Address>,
+    /// The arithmetic that a call does if its arguments allow, where no rule comes before that.
+    pub operator: Option<Operator>,
 }
 
 #[derive(Debug)]
@@ -41,20 +53,68 @@ pub struct Shapes<'p> {
     infos: Vec<ShapeInfo<'p>>,
     by_key: FxHashMap<Key, Shape>,
     by_binder: FxHashMap<Name<'p>, Shape>,
+    integers: FxHashMap<Integer, Shape>,
     pub signature: Rc<Signature>,
+    is_plain: bool,
+    /// Whether some pattern has a call inside it that is tried before the call is rewritten.
+    pub has_watched_calls: bool,
+    pub has_binder_patterns: bool,
 }
 
 impl<'p> Shapes<'p> {
-    pub fn new(signature: Rc<Signature>) -> Self {
+    /// The shapes of all that the patterns of `rules` look for.
+    pub fn new(rules: &Rules<'p>, mode: Mode) -> Self {
         let mut shapes = Self {
             infos: Vec::new(),
             by_key: FxHashMap::default(),
             by_binder: FxHashMap::default(),
-            signature,
+            integers: FxHashMap::default(),
+            signature: Rc::clone(&rules.signature),
+            is_plain: mode.is_plain,
+            has_watched_calls: false,
+            has_binder_patterns: false,
         };
         shapes.intern(Key::LAMBDA, None, flag::HEAD_NORMAL);
         shapes.intern(Key::APPLY, None, 0);
+        shapes.intern(Key::INTEGER, None, flag::HEAD_NORMAL | flag::INTEGER);
+        let mut seen = TermSet::default();
+        for rule in rules.all() {
+            let (pattern, key) = (&rule.left.template, Key::call(rule.head, rule.arity));
+            let mut pending = spine(pattern.term).1;
+            while let Some(part) = pending.pop() {
+                if pattern.hole_at(part).is_none() && seen.insert(part) {
+                    shapes.add_part_of_pattern(part, mode.matching.peeks());
+                    rules.signature.push_parts(part, &mut pending);
+                }
+            }
+            if let Some(operator) = rules.group(key)[0].as_operator() {
+                let shape = shapes.call(rule.head, rule.arity);
+                shapes.infos[shape.0 as usize].operator = Some(operator);
+            }
+        }
         shapes
+    }
+
+    fn add_part_of_pattern(&mut self, part: Term<'p>, peeks: bool) {
+        let shape = self.of(part);
+        self.integers.extend(part.as_integer().map(|value| (value.into(), shape)));
+        self.has_binder_patterns |= part.is_abs();
+        if peeks && !self.signature.is_rigid(part) {
+            self.infos[shape.0 as usize].flags |= flag::WATCHED;
+            self.has_watched_calls = true;
+        }
+    }
+
+    pub fn of_key(&self, key: Key) -> Option<Shape> {
+        self.by_key.get(&key).copied()
+    }
+
+    pub fn of_integer(&self, integer: &Integer) -> Shape {
+        self.integers.get(integer).copied().unwrap_or(Shape::INTEGER)
+    }
+
+    pub fn set_entry(&mut self, shape: Shape, entry: Address) {
+        self.infos[shape.0 as usize].entry = Some(entry);
     }
 
     pub fn variable(&mut self, index: u32) -> Shape {
@@ -67,6 +127,7 @@ impl<'p> Shapes<'p> {
             return known;
         }
         let flags = match self.signature.arities(name) {
+            [] if name.is_integer() => flag::HEAD_NORMAL | flag::INTEGER,
             [] => flag::HEAD_NORMAL,
             _ if !self.signature.is_call(name, arguments) => flag::HAS_CALL | flag::HEAD_NORMAL,
             [most, ..] if arguments < *most => flag::HAS_CALL | flag::PARTIAL,
@@ -124,14 +185,21 @@ impl<'p> Shapes<'p> {
 
     fn intern(&mut self, key: Key, name: Option<Term<'p>>, flags: u32) -> Shape {
         *self.by_key.entry(key).or_insert_with(|| {
+            let arities = name.map_or(&[][..], |name| self.signature.arities(name));
             self.infos.push(ShapeInfo {
                 key,
                 parts: key.parts() as usize,
+                matched_parts: arities
+                    .iter()
+                    .find(|&&arity| arity <= key.parts())
+                    .map_or(0, |&arity| arity as usize),
                 flags,
                 loose_bound: key.as_variable().map_or(0, |index| index.saturating_add(1)),
                 name,
                 binder: None,
-                account: Account::default(),
+                account: Account::new(self.is_plain),
+                entry: None,
+                operator: None,
                 has_room: name.is_some_and(|name| key.parts() < self.signature.width(name)),
             });
             Shape(self.infos.len() as u32 - 1)

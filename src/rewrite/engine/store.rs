@@ -2,13 +2,17 @@
 //! slot in each node, and a [collector](super::collect).
 //!
 //! A node is four words and then its parts: its shape, its facts (flags and loose bound), its first parent, and its
-//! memo slot.
+//! memo slot. An integer has no parts, and in their place the position of its value in a table.
 
 use std::hash::Hasher;
 
-use rustc_hash::FxHasher;
+use indexmap::IndexMap;
+use indexmap::map::Entry;
+use rustc_hash::{FxBuildHasher, FxHasher};
 
 use super::shape::{Shape, Shapes};
+use crate::rewrite::arithmetic::Integer;
+use crate::rewrite::tree::Registers;
 
 /// A node, by the position of its first word. A node's is greater than those of its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,6 +31,9 @@ const FIRST_TABLE_LINES: usize = 256;
 /// A store counts as full beyond this. The addresses above it are for the nodes made before limits are next checked.
 const MOST_WORDS: usize = (u32::MAX - (1 << 28)) as usize;
 
+/// What an integer takes in the store's table of them, with spare capacity, but without the digits of a long one.
+const WORDS_PER_INTEGER: usize = 12;
+
 /// What is known of a node, in the low byte of its facts. The rest is its loose bound.
 pub mod flag {
     /// Nothing reduces at its head.
@@ -38,6 +45,12 @@ pub mod flag {
     pub const HAS_CALL: u32 = 8;
     /// The node's memo slot has had a hit since the last collection.
     pub const REUSED: u32 = 16;
+    /// A call that some pattern looks for before it is rewritten.
+    pub const WATCHED: u32 = 32;
+    pub const INTEGER: u32 = 64;
+    /// A term that some callers must get to see, so that memo slots do not lead past it. See
+    /// [`Store::later_reduct`](super::Store::later_reduct).
+    pub const BARRIER: u32 = PARTIAL | WATCHED;
 }
 
 /// A loose bound that is this or more is recorded as this.
@@ -57,11 +70,19 @@ pub struct Store {
     /// The nodes that are not the first parent of their youngest part, each with its hash. Open addressing.
     table: Vec<(u32, Node)>,
     entries: usize,
+    integers: IndexMap<Integer, Node, FxBuildHasher>,
+    /// What `integers` takes.
+    integer_words: usize,
 }
 
 impl Node {
     /// No node is here, since the store starts with unused words.
-    const NONE: Self = Self(0);
+    pub const NONE: Self = Self(0);
+
+    #[inline(always)]
+    pub fn address(self) -> u32 {
+        self.0
+    }
 
     /// A small number that no other node has, fit to index an array.
     #[inline]
@@ -72,12 +93,18 @@ impl Node {
 
 impl Default for Store {
     fn default() -> Self {
-        Self { words: vec![0; HEADER], table: vec![(0, Node::NONE); FIRST_TABLE_LINES], entries: 0 }
+        Self {
+            words: vec![0; HEADER],
+            table: vec![(0, Node::NONE); FIRST_TABLE_LINES],
+            entries: 0,
+            integers: IndexMap::default(),
+            integer_words: 0,
+        }
     }
 }
 
 #[inline(always)]
-pub fn hash_of(shape: Shape, parts: &[Node]) -> u32 {
+fn hash_of(shape: Shape, parts: &[Node]) -> u32 {
     let mut hasher = FxHasher::default();
     hasher.write_u32(shape.0);
     for part in parts {
@@ -91,7 +118,8 @@ impl Store {
     pub fn cleared(mut self) -> Self {
         self.words.truncate(HEADER);
         self.table.fill((0, Node::NONE));
-        Self { entries: 0, ..self }
+        self.integers.clear();
+        Self { entries: 0, integer_words: 0, ..self }
     }
 
     #[inline]
@@ -143,16 +171,34 @@ impl Store {
         self.words[first..first + shapes[self.shape(node)].parts].iter().map(|&part| Node(part))
     }
 
-    /// Appends the parts of `node` to `nodes`.
+    /// Copies the `count` parts of `node` to the registers from `first` on.
     #[inline(always)]
-    pub fn push_parts(&self, node: Node, shapes: &Shapes<'_>, nodes: &mut Vec<Node>) {
+    pub fn copy_parts(&self, node: Node, count: usize, registers: &mut Registers<Node>, first: usize) {
         // A loop over so few words costs more than copying them.
-        match shapes[self.shape(node)].parts {
+        match count {
             0 => {}
-            1 => nodes.push(self.part(node, 0)),
-            2 => nodes.extend([self.part(node, 0), self.part(node, 1)]),
-            _ => nodes.extend(self.parts(node, shapes)),
+            1 => registers.set(first, self.part(node, 0)),
+            2 => registers.set_all(first, [self.part(node, 0), self.part(node, 1)]),
+            _ => (0..count).for_each(|number| registers.set(first + number, self.part(node, number))),
         }
+    }
+
+    /// The one node for `integer`.
+    pub fn integer(&mut self, integer: Integer, shapes: &Shapes<'_>) -> Node {
+        let new = match self.integers.entry(integer) {
+            Entry::Occupied(known) => return *known.get(),
+            Entry::Vacant(new) => new,
+        };
+        let (node, shape) = (Node(self.words.len() as u32), shapes.of_integer(new.key()));
+        self.words.extend([shape.0, shapes[shape].flags | flag::NORMAL, 0, 0, new.index() as u32]);
+        self.integer_words += WORDS_PER_INTEGER + new.key().footprint() / size_of::<u32>();
+        *new.insert(node)
+    }
+
+    #[inline]
+    pub fn as_integer(&self, node: Node) -> Option<&Integer> {
+        let position = self.has(node, flag::INTEGER).then(|| self.word(node, HEADER))?;
+        Some(self.integers.get_index(position as usize)?.0)
     }
 
     #[inline]
@@ -173,27 +219,59 @@ impl Store {
         };
     }
 
-    /// The latest reduct of `node` that is known.
+    /// Fills the memo slot of `node`, whose reduction was in progress.
     #[inline(always)]
-    pub fn resolve(&mut self, node: Node) -> Node {
-        let Some(next) = self.reduct(node) else { return node };
-        if self.reduct(next).is_none() { next } else { self.resolve_chain(node) }
+    pub fn remember(&mut self, node: Node, result: Node, is_normal: bool) {
+        // A collection can merge a call in progress with one that is known to be stuck, whose slot is for a normal form.
+        // And the slots beyond a barrier may lead back here.
+        let fits = is_normal == self.has(node, flag::HEAD_NORMAL) && self.resolve(result, 0) != node;
+        self.set_memo(node, if fits { Memo::Known(result) } else { Memo::Empty });
+    }
+
+    /// Records that nothing reduces at the head of `node`, which is interned.
+    pub fn mark_stuck(&mut self, node: Node, shapes: &Shapes<'_>) {
+        if self.reduct(node, 0).is_some() {
+            self.set_memo(node, Memo::Empty);
+        }
+        let is_normal = self.parts(node, shapes).all(|part| self.has(part, flag::NORMAL));
+        self.add_flags(node, flag::HEAD_NORMAL | if is_normal { flag::NORMAL } else { 0 });
+    }
+
+    /// The latest reduct of `node` that is known, or the first on the way there that has a flag of `stop`.
+    #[inline(always)]
+    pub fn resolve(&mut self, node: Node, stop: u32) -> Node {
+        let Some(next) = self.reduct(node, stop) else { return node };
+        if self.reduct(next, stop).is_none() { next } else { self.resolve_chain(node, stop) }
     }
 
     #[inline(always)]
-    fn reduct(&self, node: Node) -> Option<Node> {
+    fn reduct(&self, node: Node, stop: u32) -> Option<Node> {
         match self.memo(node) {
-            Memo::Known(reduct) if !self.has(node, flag::HEAD_NORMAL | flag::PARTIAL) => Some(reduct),
+            Memo::Known(reduct) if !self.has(node, flag::HEAD_NORMAL | stop) => Some(reduct),
             _ => None,
         }
     }
 
-    /// Follows a chain of reducts, and points each of them to the last.
     #[inline(never)]
-    fn resolve_chain(&mut self, mut node: Node) -> Node {
-        let last = std::iter::successors(Some(node), |&node| self.reduct(node)).last().unwrap_or(node);
-        while let Some(next) = self.reduct(node) {
-            self.set_memo(node, Memo::Known(last));
+    fn resolve_chain(&mut self, mut node: Node, stop: u32) -> Node {
+        while self.reduct(node, stop).is_some() {
+            node = self.later_reduct(node);
+        }
+        node
+    }
+
+    /// Follows the memo slots from `node` as far as every reader of its own slot would, and shortens that chain.
+    ///
+    /// A match may look for watched calls, and a function that is applied stops at a partial call. So the slot of a
+    /// node leads past only the kinds of barrier that the node is itself.
+    pub fn later_reduct(&mut self, mut node: Node) -> Node {
+        let stop_for = |store: &Self, node| flag::BARRIER & !store.flags(node);
+        let stop = stop_for(self, node);
+        let last = std::iter::successors(Some(node), |&node| self.reduct(node, stop)).last().unwrap_or(node);
+        while let Some(next) = self.reduct(node, stop) {
+            if stop_for(self, node) == stop {
+                self.set_memo(node, Memo::Known(last));
+            }
             node = next;
         }
         last
@@ -268,8 +346,8 @@ impl Store {
         let mut flags = shapes[shape].flags | (any & flag::HAS_CALL);
         if shapes.is_lambda(shape) && bound != HUGE_BOUND {
             bound = bound.saturating_sub(1);
-        } else if shape == Shape::APPLY && !shapes.is_lambda(self.shape(parts[0])) {
-            flags |= self.flags(parts[0]) & flag::HEAD_NORMAL;
+        } else if shape == Shape::APPLY {
+            flags = self.flags_of_application(flags, parts[0], shapes);
         }
         if flags & flag::HEAD_NORMAL != 0 {
             flags |= all;
@@ -279,9 +357,20 @@ impl Store {
         match *parts {
             [only] => self.words.extend([shape.0, facts, 0, 0, only.0]),
             [first, second] => self.words.extend([shape.0, facts, 0, 0, first.0, second.0]),
+            [first, second, third] => self.words.extend([shape.0, facts, 0, 0, first.0, second.0, third.0]),
             _ => self.words.extend([shape.0, facts, 0, 0].into_iter().chain(parts.iter().map(|part| part.0))),
         }
         node
+    }
+
+    #[inline]
+    fn flags_of_application(&self, flags: u32, function: Node, shapes: &Shapes<'_>) -> u32 {
+        let flags = if self.has(function, flag::HAS_CALL) { flags } else { flags & !flag::WATCHED };
+        if shapes.is_lambda(self.shape(function)) {
+            flags
+        } else {
+            flags | self.flags(function) & flag::HEAD_NORMAL
+        }
     }
 
     /// The application of `function` to `argument`. A name that has room takes the argument into its own node.
@@ -307,7 +396,7 @@ impl Store {
 
     #[inline]
     pub fn words(&self) -> usize {
-        self.words.len()
+        self.words.len() + self.integer_words
     }
 
     /// One more than the greatest [`Node::slot`].
@@ -318,7 +407,7 @@ impl Store {
     /// The bytes that the store holds, or more than any limit when its addresses are about to run out.
     pub fn footprint(&self) -> usize {
         let is_full = self.words.len() > MOST_WORDS;
-        if is_full { usize::MAX / 2 } else { size_of_val(&self.words[..]) + size_of_val(&self.table[..]) }
+        if is_full { usize::MAX / 2 } else { self.words() * size_of::<u32>() + size_of_val(&self.table[..]) }
     }
 }
 
@@ -338,10 +427,16 @@ impl NodeMap {
 
     #[inline]
     pub fn insert(&mut self, slot: usize, node: Node) {
-        if slot >= self.0.len() {
-            self.0.resize(slot + 1, 0);
-        }
         self.0[slot] = node.0;
+    }
+
+    /// Lets the map hold any number up to `slot`.
+    pub fn make_room(&mut self, slot: usize) {
+        // Resizing an empty map would write every slot.
+        if self.0.is_empty() {
+            self.0 = vec![0; slot + 1];
+        }
+        self.0.resize(self.0.len().max(slot + 1), 0);
     }
 
     pub fn footprint(&self) -> usize {

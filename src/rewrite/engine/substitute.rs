@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Engine;
+use super::shape::Shape;
 use super::store::Node;
 use crate::budget::Stop;
 use crate::memo::{Lossy, Memoized, Recur, Table, deeper, fix};
@@ -54,6 +55,7 @@ impl Memoized<Reindex> for Engine<'_> {
     }
 
     fn body(&mut self, call: Reindex, reindex: impl Recur<Self, Reindex>) -> Result<Node, Stop> {
+        self.burn_fuel()?;
         match (self.shapes[self.store.shape(call.node)].key.as_variable(), call.change) {
             (None, _) => self.map_parts(call.node, call.binders, |engine, node, binders| {
                 reindex(engine, Reindex { node, binders, ..call })
@@ -142,7 +144,11 @@ impl Engine<'_> {
         Ok(self.pop_node(shape, first))
     }
 
-    fn variable(&mut self, index: u32) -> Result<Node, Stop> {
+    pub(super) fn lambda(&mut self, body: Node) -> Node {
+        self.store.intern(Shape::LAMBDA, &[body], &self.shapes)
+    }
+
+    pub(super) fn variable(&mut self, index: u32) -> Result<Node, Stop> {
         let shape = self.shapes.variable(crate::term::Index::new(index).ok_or(Stop::Capacity)?.get());
         Ok(self.store.intern(shape, &[], &self.shapes))
     }

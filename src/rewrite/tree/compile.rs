@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::key::{Key, Signature};
-use super::{Leaf, Occurrence, State, StateId, Test, Tree, Variable};
+use super::{Leaf, Matching, Need, Occurrence, Origin, State, StateId, Test, Tree, Variable};
 use crate::budget::{Meter, Stop};
 use crate::rewrite::template::Template;
 use crate::term::{Id, Term, View, spine};
@@ -27,7 +27,8 @@ pub struct Alternative<'a, 'p> {
     pub pattern: &'a Template<'p>,
     /// Whether a match can still be rejected, by a guard or a closure.
     pub is_conditional: bool,
-    pub needs_normal_values: bool,
+    /// How far the value of each variable has to be reduced.
+    pub need: Option<Need>,
 }
 
 /// A pattern, with what is left to test of it.
@@ -72,26 +73,27 @@ struct Compiler<'a, 'p> {
     tree: Tree,
     alternatives: &'a [Alternative<'a, 'p>],
     signature: &'a Signature,
+    matching: Matching,
     tasks: Vec<Task<'p>>,
     copies_left: usize,
     depth: u32,
 }
 
 impl Tree {
-    /// With `is_call` the patterns are calls of one name, and their arguments are in the first registers.
-    /// Otherwise the first register holds the whole term.
+    /// With `arguments` the patterns are calls of one name, and that many arguments are in the first registers, of
+    /// which the patterns may take fewer. Otherwise the first register holds the whole term.
     pub fn new<'p>(
         alternatives: &[Alternative<'_, 'p>],
-        is_call: bool,
-        signature: &Signature,
+        arguments: Option<u32>,
+        (signature, matching): (&Signature, Matching),
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let tree = Self { states: vec![State::Fail], ..Self::default() };
+        let tree = Self { states: vec![State::Fail], is_up_to_eta: matching.is_up_to_eta, ..Self::default() };
         let copies_left = COPIES_PER_TREE + COPIES_PER_PATTERN * alternatives.len();
         let mut compiler =
-            Compiler { tree, alternatives, signature, tasks: Vec::new(), copies_left, depth: 0 };
-        let roots = |pattern: Term<'p>| if is_call { spine(pattern).1 } else { vec![pattern] };
-        let used = alternatives.first().map_or(0, |first| roots(first.pattern.term).len() as u32);
+            Compiler { tree, alternatives, signature, matching, tasks: Vec::new(), copies_left, depth: 0 };
+        let roots = |pattern: Term<'p>| if arguments.is_some() { spine(pattern).1 } else { vec![pattern] };
+        let used = arguments.unwrap_or(1);
         let occurrences = compiler.occurrences(None, 0, used);
         let row = |(alternative, Alternative { pattern, .. }): (u32, &Alternative<'_, 'p>)| {
             let mut row = Row { alternative, parts: Vec::new(), holes: Vec::new(), matched: Vec::new() };
@@ -106,9 +108,7 @@ impl Tree {
             compiler.tree.states[state as usize] = compiler.build(rows, context);
         }
         let peeks = compiler.tree.states.iter().any(|state| matches!(state, State::Peek { .. }));
-        let is_simple =
-            compiler.tree.states.iter().all(|state| !matches!(state, State::Leaf(leaf) if !leaf.is_simple));
-        Ok(Self { is_simple, peek_depth: if peeks { compiler.depth } else { 0 }, ..compiler.tree })
+        Ok(Self { peek_depth: if peeks { compiler.depth } else { 0 }, ..compiler.tree })
     }
 }
 
@@ -131,7 +131,7 @@ impl<'p> Compiler<'_, 'p> {
         };
         // The leading rows that need a call here. They peek first, since reducing the subterm could rewrite the call.
         let leading = rows.iter().map_while(|row| Some((row, row.part_at(occurrence)?)));
-        let calls = leading.filter(|(_, part)| !self.signature.is_rigid(part.term));
+        let calls = leading.filter(|(_, part)| self.matching.peeks() && !self.signature.is_rigid(part.term));
         let calls: Vec<Row<'p>> = calls.map(|(row, _)| row.clone()).collect();
         match context.undecided {
             Some(undecided) => State::Peek { test: self.test(rows, occurrence, context), undecided },
@@ -147,6 +147,13 @@ impl<'p> Compiler<'_, 'p> {
     }
 
     fn test(&mut self, mut rows: Vec<Row<'p>>, occurrence: Occurrence, mut context: Context) -> Test {
+        // Up to η a subterm can match both an abstraction and a name, so the two kinds of rows take turns.
+        if self.matching.is_up_to_eta && context.undecided.is_none() {
+            let wants_abstraction = |row: &Row<'p>| row.part_at(occurrence).map(|part| part.term.is_abs());
+            let other_kind = wants_abstraction(&rows[0]).map(|is_abstraction| !is_abstraction);
+            let alike = rows.iter().take_while(|row| wants_abstraction(row) != other_kind).count();
+            context.fail = self.plan(rows.split_off(alike), context);
+        }
         let key_of =
             |row: &Row<'p>| row.part_at(occurrence).map(|part| (self.signature.key(part.term), part.term));
         let mut edges: IndexMap<Key, (Term<'p>, Vec<Row<'p>>), FxBuildHasher> =
@@ -181,7 +188,7 @@ impl<'p> Compiler<'_, 'p> {
 
         let first = self.tree.edges.len();
         for (key, (term, mut rows)) in edges {
-            let occurrences = self.occurrences(Some(occurrence.origin), context.used, key.parts());
+            let occurrences = self.occurrences(Some(occurrence), context.used, key.parts());
             for row in &mut rows {
                 self.descend(row, occurrence, &occurrences);
             }
@@ -195,9 +202,9 @@ impl<'p> Compiler<'_, 'p> {
     }
 
     /// The places of the `count` parts of a subterm, in the registers from `first` on.
-    fn occurrences(&mut self, parent: Option<u32>, first: u32, count: u32) -> Vec<Occurrence> {
+    fn occurrences(&mut self, parent: Option<Occurrence>, first: u32, count: u32) -> Vec<Occurrence> {
         let origin = self.tree.origins.len() as u32;
-        self.tree.origins.extend((0..count).map(|part| (parent, part)));
+        self.tree.origins.extend((0..count).map(|part| Origin { parent, part }));
         (0..count).map(|part| Occurrence { register: first + part, origin: origin + part }).collect()
     }
 
@@ -233,8 +240,7 @@ impl<'p> Compiler<'_, 'p> {
     }
 
     fn leaf(&mut self, row: Row<'p>, others: Vec<Row<'p>>, context: Context) -> State {
-        let Alternative { pattern, is_conditional, needs_normal_values } =
-            self.alternatives[row.alternative as usize];
+        let Alternative { pattern, is_conditional, need } = self.alternatives[row.alternative as usize];
         let numbers = &pattern.variables;
         let variable = |part: &Subpattern<'p>| {
             let hole = pattern.hole_at(part.term).filter(|hole| !hole.is_wildcard() || hole.arity > 0)?;
@@ -250,8 +256,7 @@ impl<'p> Compiler<'_, 'p> {
         let is_linear =
             variables.iter().filter(|variable| variable.number.is_some()).count() == numbers.len();
         let is_sure = is_linear && !is_conditional && variables.iter().all(Variable::may_use_every_binder);
-        let is_simple =
-            is_linear && !needs_normal_values && variables.iter().all(|variable| variable.binders == 0);
+        let is_simple = is_linear && need.is_none() && variables.iter().all(|variable| variable.binders == 0);
         let first = self.tree.variables.len() as u32;
         self.tree.variables.extend(variables);
         State::Leaf(Leaf {
@@ -260,7 +265,7 @@ impl<'p> Compiler<'_, 'p> {
             variables: first..self.tree.variables.len() as u32,
             matched: row.matched.into(),
             is_simple,
-            needs_normal_values,
+            need,
             otherwise: if is_sure { Tree::FAIL } else { self.plan(others, context) },
         })
     }

@@ -14,6 +14,8 @@ pub struct Key(u64);
 
 impl Key {
     const VARIABLE: u32 = u32::MAX - 2;
+    /// An integer that no pattern has.
+    pub const INTEGER: Self = Self::new(u32::MAX - 3, 0);
     pub const LAMBDA: Self = Self::new(u32::MAX - 1, 1);
     /// Any application that is not a name with its arguments.
     pub const APPLY: Self = Self::new(u32::MAX, 2);
@@ -65,7 +67,8 @@ impl Signature {
 
     /// The most arguments that `name` takes as one node. More are applied to that node.
     pub fn width(&self, name: Term<'_>) -> u32 {
-        self.arities(name).first().copied().unwrap_or(MOST_CONSTRUCTOR_ARGUMENTS)
+        let constructor = if name.is_integer() { 0 } else { MOST_CONSTRUCTOR_ARGUMENTS };
+        self.arities(name).first().copied().unwrap_or(constructor)
     }
 
     /// Whether a rule may rewrite `name` with this many arguments, or with the first few of them.

@@ -6,6 +6,7 @@
 
 mod compile;
 mod key;
+mod registers;
 mod terms;
 mod variables;
 
@@ -17,18 +18,33 @@ use crate::memo::Metered;
 use crate::term::Id;
 pub use compile::Alternative;
 pub use key::{Key, Signature};
+pub use registers::Registers;
 pub use terms::{MatchContext, PoolTerms};
 pub use variables::Variable;
 
-/// A test with more edges than this is searched by bisection. For so few, a scan costs less.
-const MOST_SCANNED_EDGES: usize = 8;
+/// The options that decide what a pattern matches, and when. The default is the lazy order, without η.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Matching {
+    pub is_innermost: bool,
+    pub is_head_first: bool,
+    pub is_up_to_eta: bool,
+}
+
+impl Matching {
+    /// Whether a pattern with a call inside it is tried before that call is rewritten.
+    pub fn peeks(self) -> bool {
+        !self.is_innermost && !self.is_head_first
+    }
+}
 
 /// How far a subterm has to be reduced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Need {
     /// To weak head form, to see what is at its head.
     Head,
-    /// To normal form, to compare it with another or to hand it to a closure.
+    /// Towards weak head form, but only until it no longer uses a binder of the pattern.
+    Scope,
+    /// To normal form, to hand it to a closure.
     Normal,
 }
 
@@ -39,7 +55,7 @@ pub trait Subject: Metered {
     /// Whether terms are matched as they stand, and reduced only to be compared or handed to a closure.
     const IS_SYNTACTIC: bool = false;
 
-    fn registers(&mut self) -> &mut Vec<Self::Node>;
+    fn registers(&mut self) -> &mut Registers<Self::Node>;
 
     fn key(&self, node: Self::Node) -> Key;
 
@@ -62,8 +78,14 @@ pub trait Subject: Metered {
     /// `node` as a function of the arguments of `variable`, moved out from under the pattern's binders.
     fn abstracted(&mut self, node: Self::Node, variable: &Variable) -> Result<Self::Node, Stop>;
 
-    /// Whether two nodes are the same up to renaming.
-    fn is_same(&mut self, one: Self::Node, other: Self::Node) -> Result<bool, Stop>;
+    /// Whether two nodes have the same normal form. Neither is changed by the comparison.
+    fn are_equal(&mut self, one: Self::Node, other: Self::Node) -> Result<bool, Stop>;
+
+    /// A normal form that is η-equal to the head form `node`, and is an abstraction exactly if `node` is not.
+    /// If there is none, any node with the same top.
+    fn eta_converted(&mut self, node: Self::Node) -> Result<Self::Node, Stop> {
+        Ok(node)
+    }
 }
 
 /// A state of a tree, by its position in [`Tree::states`].
@@ -75,16 +97,22 @@ pub struct Tree {
     /// The edges of each test, sorted by key.
     edges: Vec<(Key, StateId)>,
     variables: Vec<Variable>,
-    /// For each subterm that a register can hold: its parent here, and which part of that it is.
-    origins: Vec<(Option<u32>, u32)>,
+    origins: Vec<Origin>,
     /// How deep the patterns go, if one of them looks at a call that could itself be rewritten. Otherwise 0.
     pub peek_depth: u32,
-    /// Whether all the leaves are simple, so that a match is blocked only on the head form of a register.
-    pub is_simple: bool,
+    is_up_to_eta: bool,
+}
+
+/// Where a subterm that a register can hold comes from.
+#[derive(Clone, Copy, Debug)]
+struct Origin {
+    parent: Option<Occurrence>,
+    /// Which part of the parent it is, or which argument.
+    part: u32,
 }
 
 #[derive(Clone, Debug)]
-enum State {
+pub enum State {
     /// Branches on the weak head form of a subterm.
     Switch(Test),
     /// Branches on a subterm as it stands, so that a rule for `f (g ?x)` goes before the rules for `g`.
@@ -99,24 +127,25 @@ enum State {
 }
 
 #[derive(Clone, Debug)]
-struct Test {
-    occurrence: Occurrence,
+pub struct Test {
+    pub occurrence: Occurrence,
     /// The registers in use. The parts of the subterm go after them.
-    used: u32,
+    pub used: u32,
     edges: Range<u32>,
-    default: StateId,
+    pub default: StateId,
 }
 
 #[derive(Clone, Debug)]
-struct Leaf {
+pub struct Leaf {
     alternative: u32,
     used: u32,
     variables: Range<u32>,
     matched: Box<[(Id, u32)]>,
     /// Whether each variable occurs once, under no binder, and is taken as it stands.
-    is_simple: bool,
-    needs_normal_values: bool,
-    otherwise: StateId,
+    pub is_simple: bool,
+    need: Option<Need>,
+    /// Where the match goes on if the rule does not apply after all.
+    pub otherwise: StateId,
 }
 
 /// A subterm: the register that holds it, and its entry in [`Tree::origins`].
@@ -127,11 +156,8 @@ pub struct Occurrence {
 }
 
 pub enum MatchOutcome {
-    /// The pattern of this leaf matches. If its rule does not apply after all, the match goes on at `otherwise`.
-    Match {
-        leaf: StateId,
-        otherwise: StateId,
-    },
+    /// The pattern of this leaf matches.
+    Match(StateId),
     Mismatch,
     /// A subterm has to be reduced first.
     Blocked(Blocked),
@@ -146,85 +172,75 @@ pub struct Found<'a> {
     /// The registers that hold what some other parts of the pattern match, by the id of the part. A right side
     /// that repeats such a part need not make it again.
     pub matched: &'a [(Id, u32)],
+    /// Where the match goes on if the rule does not apply after all.
+    pub otherwise: StateId,
 }
 
 pub struct Blocked {
     pub occurrence: Occurrence,
     /// The path from `occurrence` to the subterm, if that lies deeper than the pattern goes.
-    inner: Vec<u32>,
+    pub inner: Vec<u32>,
     pub need: Need,
-    /// Where the match can go on, once the register holds the reduced subterm.
-    pub state: StateId,
-}
-
-impl Blocked {
-    #[inline]
-    fn on_head(occurrence: Occurrence, state: StateId) -> Self {
-        Self { occurrence, inner: Vec::new(), need: Need::Head, state }
-    }
 }
 
 impl Tree {
-    const FAIL: StateId = 0;
+    pub const FAIL: StateId = 0;
     pub const START: StateId = 1;
 
-    /// Matches the terms in the registers from `base` on, starting in `state`.
-    #[inline(always)]
-    pub fn run<Nodes: Subject>(
-        &self,
-        subject: &mut Nodes,
-        base: usize,
-        mut state: StateId,
-    ) -> Result<MatchOutcome, Stop> {
+    /// Matches the terms in the registers, starting in `state`.
+    pub fn run(&self, subject: &mut impl Subject, mut state: StateId) -> Result<MatchOutcome, Stop> {
         loop {
-            // Most states are switches, and a loop of their own predicts better than one jump among all kinds.
-            while let State::Switch(test) = &self.states[state as usize] {
-                let node = subject.registers()[base + test.occurrence.register as usize];
-                if subject.reduced(node, Need::Head)?.is_none() {
-                    return Ok(MatchOutcome::Blocked(Blocked::on_head(test.occurrence, state)));
-                }
-                state = self.follow(test, node, subject, base).unwrap_or(test.default);
+            match self.step(subject, 0, state)? {
+                ControlFlow::Continue(next) => state = next,
+                ControlFlow::Break(outcome) => return Ok(outcome),
             }
-            if let State::Leaf(leaf @ Leaf { is_simple: true, .. }) = &self.states[state as usize] {
-                subject.registers().truncate(base + leaf.used as usize);
-                return Ok(MatchOutcome::Match { leaf: state, otherwise: leaf.otherwise });
-            }
-            state = match self.rare_state(subject, base, state)? {
-                ControlFlow::Continue(next) => next,
-                ControlFlow::Break(verdict) => return Ok(verdict),
-            };
         }
     }
 
-    #[inline(never)]
-    fn rare_state<Nodes: Subject>(
+    /// Does the work of one state, on the registers from `base` on.
+    #[inline]
+    pub fn step(
         &self,
-        subject: &mut Nodes,
+        subject: &mut impl Subject,
         base: usize,
         state: StateId,
     ) -> Result<ControlFlow<MatchOutcome, StateId>, Stop> {
+        let blocked = |Test { occurrence, .. }: &Test| {
+            let blocked = Blocked { occurrence: *occurrence, inner: Vec::new(), need: Need::Head };
+            ControlFlow::Break(MatchOutcome::Blocked(blocked))
+        };
         Ok(match &self.states[state as usize] {
-            State::Peek { test, undecided } => {
-                let node = subject.registers()[base + test.occurrence.register as usize];
-                if subject.is_folded(node) {
-                    return Ok(ControlFlow::Break(MatchOutcome::Blocked(Blocked::on_head(
-                        test.occurrence,
-                        state,
-                    ))));
+            State::Switch(test) => {
+                let mut node = test.subterm(subject, base);
+                if subject.reduced(node, Need::Head)?.is_none() {
+                    return Ok(blocked(test));
                 }
-                let next = self.follow(test, node, subject, base);
-                ControlFlow::Continue(
-                    next.unwrap_or_else(|| if subject.is_rigid(node) { test.default } else { *undecided }),
-                )
+                // Up to η, a test has either the one edge for an abstraction or only other edges.
+                if self.is_up_to_eta
+                    && (subject.key(node) == Key::LAMBDA) != self.edge(test, Key::LAMBDA).is_some()
+                {
+                    node = subject.eta_converted(node)?;
+                }
+                ControlFlow::Continue(self.follow(test, node, subject).unwrap_or(test.default))
+            }
+            State::Peek { test, undecided } => {
+                let node = test.subterm(subject, base);
+                if subject.is_folded(node) {
+                    return Ok(blocked(test));
+                }
+                ControlFlow::Continue(match self.follow(test, node, subject) {
+                    Some(next) => next,
+                    None if subject.is_rigid(node) => test.default,
+                    None => *undecided,
+                })
             }
             State::Leaf(leaf) => {
-                subject.registers().truncate(base + leaf.used as usize);
+                subject.registers().set_len(base + leaf.used as usize);
                 match self.bind(leaf, state, subject, base)? {
                     MatchOutcome::Mismatch => ControlFlow::Continue(leaf.otherwise),
-                    verdict => ControlFlow::Break(verdict),
+                    outcome => ControlFlow::Break(outcome),
                 }
             }
-            State::Switch(_) => ControlFlow::Continue(state),
             State::Fail => ControlFlow::Break(MatchOutcome::Mismatch),
         })
     }
@@ -232,63 +248,52 @@ impl Tree {
     /// What a match at `leaf` has found.
     pub fn found(&self, leaf: StateId) -> Found<'_> {
         let State::Leaf(leaf) = &self.states[leaf as usize] else { unreachable!("a match ends at a leaf") };
-        let variables = self.variables_of(leaf);
+        let (variables, alternative, otherwise) =
+            (self.variables_of(leaf), leaf.alternative as usize, leaf.otherwise);
         if leaf.is_simple {
             let values = variables.iter().map(|variable| variable.occurrence.register).collect();
-            return Found {
-                alternative: leaf.alternative as usize,
-                values,
-                used: leaf.used,
-                matched: &leaf.matched,
-            };
+            // Up to η, what a part of the pattern matches need not be an instance of that part.
+            let matched = if self.is_up_to_eta { &[] } else { &leaf.matched[..] };
+            return Found { alternative, values, used: leaf.used, matched, otherwise };
         }
         let used = leaf.used + variables.last().and_then(|last| last.number).map_or(0, |last| last + 1);
-        Found {
-            alternative: leaf.alternative as usize,
-            values: (leaf.used..used).collect(),
-            used,
-            matched: &[],
-        }
+        Found { alternative, values: (leaf.used..used).collect(), used, matched: &[], otherwise }
     }
 
-    pub fn state_count(&self) -> usize {
-        self.states.len()
+    pub fn states(&self) -> &[State] {
+        &self.states
+    }
+
+    /// The edges of `test`, sorted by key.
+    pub fn edges(&self, test: &Test) -> &[(Key, StateId)] {
+        &self.edges[test.edges.start as usize..test.edges.end as usize]
+    }
+
+    fn edge(&self, test: &Test, key: Key) -> Option<StateId> {
+        let edges = self.edges(test);
+        Some(edges[edges.binary_search_by_key(&key, |edge| edge.0).ok()?].1)
     }
 
     /// Takes the edge for `node`, if there is one, and loads its parts.
-    #[inline(always)]
-    fn follow<Nodes: Subject>(
-        &self,
-        test: &Test,
-        node: Nodes::Node,
-        subject: &mut Nodes,
-        base: usize,
-    ) -> Option<StateId> {
-        let (edges, key) =
-            (&self.edges[test.edges.start as usize..test.edges.end as usize], subject.key(node));
-        let edge = if edges.len() <= MOST_SCANNED_EDGES {
-            edges.iter().position(|edge| edge.0 == key)?
-        } else {
-            edges.binary_search_by_key(&key, |edge| edge.0).ok()?
-        };
-        subject.registers().truncate(base + test.used as usize);
+    #[inline]
+    fn follow<Nodes: Subject>(&self, test: &Test, node: Nodes::Node, subject: &mut Nodes) -> Option<StateId> {
+        let next = self.edge(test, subject.key(node))?;
         subject.push_parts(node);
-        Some(edges[edge].1)
+        Some(next)
     }
 
-    #[inline]
     fn variables_of(&self, leaf: &Leaf) -> &[Variable] {
         &self.variables[leaf.variables.start as usize..leaf.variables.end as usize]
     }
 
-    /// The path to the subterm that blocks a match: the number of a first register, and then of each part.
-    pub fn path(&self, blocked: &Blocked) -> Vec<u32> {
-        let origins =
-            std::iter::successors(Some(blocked.occurrence.origin), |&origin| self.origins[origin as usize].0);
-        let mut path: Vec<u32> = origins.map(|origin| self.origins[origin as usize].1).collect();
-        path.reverse();
-        path.extend(&blocked.inner);
-        path
+    /// The subterms from a first register down to `occurrence`: the register of each, and which part of its parent
+    /// it is.
+    pub fn ancestry(&self, occurrence: Occurrence) -> Vec<(u32, u32)> {
+        let origin = |occurrence: &Occurrence| self.origins[occurrence.origin as usize];
+        let upwards = std::iter::successors(Some(occurrence), |child| origin(child).parent);
+        let mut ancestry: Vec<_> = upwards.map(|subterm| (subterm.register, origin(&subterm).part)).collect();
+        ancestry.reverse();
+        ancestry
     }
 
     /// The numbers of the patterns that some term could get to, with repeats.
@@ -303,5 +308,14 @@ impl Tree {
             + size_of_val(&self.edges[..])
             + size_of_val(&self.variables[..])
             + size_of_val(&self.origins[..])
+    }
+}
+
+impl Test {
+    /// The subterm to test. Its parts can be pushed next.
+    #[inline]
+    fn subterm<Nodes: Subject>(&self, subject: &mut Nodes, base: usize) -> Nodes::Node {
+        subject.registers().set_len(base + self.used as usize);
+        subject.registers()[base + self.occurrence.register as usize]
     }
 }

@@ -1,7 +1,7 @@
 //! A pool's terms as the subject of a tree.
 
 use super::key::head_of;
-use super::{Key, Need, Signature, Subject, Variable};
+use super::{Key, Matching, Need, Registers, Signature, Subject, Variable};
 use crate::budget::{Meter, Stop};
 use crate::memo::Metered;
 use crate::reduce::Calculus;
@@ -14,8 +14,24 @@ pub trait MatchContext<'p>: Metered {
 
     fn calculus(&mut self) -> &mut Calculus<'p>;
 
+    fn matching(&self) -> Matching {
+        Matching::default()
+    }
+
     /// `term` as far reduced as `need` asks, or `None` if that is still to be done.
     fn reduced(&mut self, term: Term<'p>, need: Need) -> Result<Option<Term<'p>>, Stop>;
+
+    /// Whether two terms have the same normal form.
+    fn are_equal(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
+        let calculus = self.calculus();
+        let [one, other] = [one, other].map(|term| calculus.pool.anonymous(term));
+        Ok(one == other || calculus.nf(one)? == calculus.nf(other)?)
+    }
+
+    /// See [`Subject::eta_converted`].
+    fn eta_converted(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        Ok(term)
+    }
 
     /// Whether `name` only abbreviates another term.
     fn is_folded(&self, _name: Term<'p>) -> bool {
@@ -39,7 +55,7 @@ impl<'p> MatchContext<'p> for Calculus<'p> {
 pub struct PoolTerms<'a, 'p, Reducer> {
     pub reducer: &'a mut Reducer,
     pub signature: &'a Signature,
-    pub registers: Vec<Term<'p>>,
+    pub registers: Registers<Term<'p>>,
 }
 
 impl<Reducer: Metered> Metered for PoolTerms<'_, '_, Reducer> {
@@ -56,7 +72,7 @@ impl<'p, Reducer: MatchContext<'p>> Subject for PoolTerms<'_, 'p, Reducer> {
     type Node = Term<'p>;
     const IS_SYNTACTIC: bool = Reducer::IS_SYNTACTIC;
 
-    fn registers(&mut self) -> &mut Vec<Term<'p>> {
+    fn registers(&mut self) -> &mut Registers<Term<'p>> {
         &mut self.registers
     }
 
@@ -65,7 +81,9 @@ impl<'p, Reducer: MatchContext<'p>> Subject for PoolTerms<'_, 'p, Reducer> {
     }
 
     fn push_parts(&mut self, term: Term<'p>) {
-        self.signature.push_parts(term, &mut self.registers);
+        let mut parts = Vec::new();
+        self.signature.push_parts(term, &mut parts);
+        self.registers.extend(parts);
     }
 
     fn loose_bound(&self, term: Term<'p>) -> u32 {
@@ -94,8 +112,11 @@ impl<'p, Reducer: MatchContext<'p>> Subject for PoolTerms<'_, 'p, Reducer> {
         Ok(variable.arguments.iter().fold(body, |body, _| pool.abs(body)))
     }
 
-    fn is_same(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
-        let pool = self.reducer.calculus().pool;
-        Ok(one == other || pool.anonymous(one) == pool.anonymous(other))
+    fn are_equal(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
+        self.reducer.are_equal(one, other)
+    }
+
+    fn eta_converted(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.reducer.eta_converted(term)
     }
 }

@@ -60,11 +60,14 @@ impl Tree {
         subject: &mut Nodes,
         base: usize,
     ) -> Result<MatchOutcome, Stop> {
-        match (VariableMatcher { subject, base }).bind(self.variables_of(leaf), leaf.needs_normal_values) {
-            Ok(()) => Ok(MatchOutcome::Match { leaf: state, otherwise: leaf.otherwise }),
+        if leaf.is_simple {
+            return Ok(MatchOutcome::Match(state));
+        }
+        match (VariableMatcher { subject, base }).bind(self.variables_of(leaf), leaf.need) {
+            Ok(()) => Ok(MatchOutcome::Match(state)),
             Err(Halt::Mismatch) => Ok(MatchOutcome::Mismatch),
             Err(Halt::Blocked(occurrence, inner, need)) => {
-                Ok(MatchOutcome::Blocked(Blocked { occurrence, inner, need, state }))
+                Ok(MatchOutcome::Blocked(Blocked { occurrence, inner, need }))
             }
             Err(Halt::Stopped(stop)) => Err(stop),
         }
@@ -78,7 +81,7 @@ struct VariableMatcher<'a, Nodes> {
 
 impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
     /// `variables` are sorted by number.
-    fn bind(&mut self, variables: &[Variable], needs_normal_values: bool) -> Result<(), Halt> {
+    fn bind(&mut self, variables: &[Variable], need: Option<Need>) -> Result<(), Halt> {
         for variable in variables.iter().filter(|variable| !variable.may_use_every_binder()) {
             self.check_scope(variable)?;
         }
@@ -86,11 +89,14 @@ impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
         let named = by_number.filter(|repeats| repeats[0].number.is_some());
         for repeats in named.clone() {
             for other in &repeats[1..] {
-                self.check_equal(&repeats[0], other)?;
+                let values = (self.value(&repeats[0], None)?, self.value(other, None)?);
+                if !self.subject.are_equal(values.0, values.1)? {
+                    return Err(Halt::Mismatch);
+                }
             }
         }
         for repeats in named {
-            let value = self.value(&repeats[0], needs_normal_values.then_some(Need::Normal))?;
+            let value = self.value(&repeats[0], need)?;
             self.subject.registers().push(value);
         }
         Ok(())
@@ -108,24 +114,6 @@ impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
         Ok(if variable.binders == 0 { node } else { self.subject.abstracted(node, variable)? })
     }
 
-    fn check_equal(&mut self, one: &Variable, other: &Variable) -> Result<(), Halt> {
-        let agree = |matcher: &mut Self, need| {
-            let values = (matcher.value(one, need)?, matcher.value(other, need)?);
-            Ok::<_, Halt>(matcher.subject.is_same(values.0, values.1)?)
-        };
-        if agree(self, None)? {
-            return Ok(());
-        }
-        // Terms whose heads differ need not be normalized, and may have no normal form.
-        if !Nodes::IS_SYNTACTIC {
-            let heads = (self.value(one, Some(Need::Head))?, self.value(other, Some(Need::Head))?);
-            if self.subject.key(heads.0) != self.subject.key(heads.1) {
-                return Err(Halt::Mismatch);
-            }
-        }
-        if agree(self, Some(Need::Normal))? { Ok(()) } else { Err(Halt::Mismatch) }
-    }
-
     /// Fails if the subterm uses a binder that `variable` may not. A use that reduction might still remove
     /// blocks the match on the outermost subterm around it that is not reduced.
     fn check_scope(&mut self, variable: &Variable) -> Result<(), Halt> {
@@ -137,7 +125,7 @@ impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
         for (depth, &(node, _)) in path.iter().enumerate() {
             if self.subject.reduced(node, Need::Head)? != Some(node) {
                 let inner = path[1..=depth].iter().map(|&(_, part)| part).collect();
-                return Err(Halt::Blocked(variable.occurrence, inner, Need::Head));
+                return Err(Halt::Blocked(variable.occurrence, inner, Need::Scope));
             }
         }
         Err(Halt::Mismatch)
@@ -169,9 +157,10 @@ impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
             }
             let first = self.subject.registers().len();
             self.subject.push_parts(node);
-            let parts = self.subject.registers().drain(first..).enumerate().rev();
-            let binders = binders + u32::from(key == Key::LAMBDA);
-            pending.extend(parts.map(|(part, node)| (node, part as u32, depth + 1, binders)));
+            let (registers, binders) = (self.subject.registers(), binders + u32::from(key == Key::LAMBDA));
+            let parts = registers.above(first).iter().enumerate().rev();
+            pending.extend(parts.map(|(part, &node)| (node, part as u32, depth + 1, binders)));
+            registers.set_len(first);
         }
         Ok(None)
     }

@@ -6,6 +6,7 @@ pub mod command;
 pub mod naive;
 pub mod repl;
 pub mod systems;
+pub mod tangled;
 
 use std::cell::Cell;
 
@@ -55,4 +56,21 @@ pub fn values(source: impl Into<Vec<u8>>) -> String {
     let (text, outcome) = run_with(source, |options| options.format = lamnorm::Format::Value);
     assert_eq!(outcome, Outcome::Success, "{text}");
     text
+}
+
+/// The result of the last statement of `source`, which must be the term that its trace ends with.
+pub fn traced_and_not(source: &str, choose: impl Fn(&mut Options)) -> String {
+    let [direct, traced] = [false, true].map(|trace| {
+        let (text, _) = run_with(source, |options| {
+            choose(options);
+            (options.trace, options.format) = (trace, lamnorm::Format::Named);
+        });
+        let last = text.lines().last().unwrap().split("  --").next().unwrap();
+        // A trace keeps the names of binders.
+        lamnorm::Pool::scope(|pool| {
+            pool.parse(last).unwrap_or_else(|_| panic!("{source}: {text}")).to_string()
+        })
+    });
+    assert_eq!(direct, traced, "{source}");
+    direct
 }

@@ -1,0 +1,146 @@
+//! Comparing terms by their normal forms, and the conversions that matching up to η needs. None of this changes the
+//! terms that it is given.
+
+use rustc_hash::FxHashSet;
+
+use super::Engine;
+use super::shape::Shape;
+use super::store::Node;
+use crate::budget::Stop;
+use crate::counted::{are_same, eta};
+use crate::memo::tick;
+use crate::rewrite::tree::Subject;
+use crate::term::{Term, View};
+
+impl<'p> Engine<'p> {
+    /// Whether equal normal forms can be different nodes.
+    #[inline(always)]
+    pub(super) fn has_spellings(&self) -> bool {
+        self.shapes.has_binder_names() || self.has_folded_runs || self.mode.matching.is_up_to_eta
+    }
+
+    /// Whether two different nodes have the same normal form.
+    #[inline(never)]
+    pub(super) fn compare(&mut self, one: Node, other: Node) -> Result<bool, Stop> {
+        let first = self.stack.len();
+        self.stack.extend([one, other]);
+        let result = self.compare_registers(first);
+        self.stack.set_len(first);
+        result
+    }
+
+    /// Terms that are the same, or whose heads differ, need not be normalized, and may have no normal form.
+    fn compare_registers(&mut self, first: usize) -> Result<bool, Stop> {
+        let sides = |engine: &Self| [engine.stack[first], engine.stack[first + 1]];
+        for register in [first, first + 1] {
+            if self.are_identical(sides(self))? {
+                return Ok(true);
+            }
+            self.force_register(register)?;
+        }
+        let [one, other] = sides(self);
+        if self.are_identical([one, other])? {
+            return Ok(true);
+        }
+        let is_up_to_eta = self.mode.matching.is_up_to_eta;
+        if self.key(one) != self.key(other)
+            && !(is_up_to_eta && (self.is_lambda(one) || self.is_lambda(other)))
+        {
+            return Ok(false);
+        }
+        self.normalize_register(first)?;
+        self.normalize_register(first + 1)?;
+        if is_up_to_eta { self.are_eta_equal(sides(self)) } else { self.are_identical(sides(self)) }
+    }
+
+    /// Whether two nodes are the same, whatever their binders are called and however their runs are spelled.
+    fn are_identical(&mut self, [one, other]: [Node; 2]) -> Result<bool, Stop> {
+        if one == other || !(self.shapes.has_binder_names() || self.has_folded_runs) {
+            return Ok(one == other);
+        }
+        let terms = [self.export(one)?, self.export(other)?].map(|term| self.pool.anonymous(term));
+        are_same(terms, self.meter.limits())
+    }
+
+    /// Whether two normal forms are equal up to η. Contracting them does not tell, since with `f a ?x => b` both `f a`
+    /// and `\x. b` are normal forms of `\x. f a x`. So what is compared with an abstraction is expanded.
+    fn are_eta_equal(&mut self, [one, other]: [Node; 2]) -> Result<bool, Stop> {
+        let terms = [self.contracted(one)?, self.contracted(other)?];
+        if terms.iter().any(|term| term.has_folded_numeral()) {
+            return are_same(terms, self.meter.limits());
+        }
+        let (mut pending, mut seen) = (vec![terms], FxHashSet::default());
+        while let Some([one, other]) = pending.pop() {
+            tick(self, || size_of::<[Term<'_>; 2]>() * (pending.len() + seen.capacity()))?;
+            if one == other || !seen.insert([one, other]) {
+                continue;
+            }
+            match (one.view(), other.view()) {
+                (View::Abs(one), View::Abs(other)) => pending.push([one, other]),
+                (View::App(function, argument), View::App(other_function, other_argument)) => {
+                    pending.extend([[argument, other_argument], [function, other_function]]);
+                }
+                (View::Abs(_), _) => {
+                    let node = self.import(other)?;
+                    let expanded = self.expanded(node)?;
+                    pending.push([one, self.export(expanded)?]);
+                }
+                (_, View::Abs(_)) => pending.push([other, one]),
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The η-normal form of a normal form, with no binder names.
+    fn contracted(&mut self, normal: Node) -> Result<Term<'p>, Stop> {
+        let term = self.export(normal)?;
+        eta(self.pool, self.pool.anonymous(term), self.meter.limits())
+    }
+
+    /// The normal form of `\x. node x`.
+    fn expanded(&mut self, node: Node) -> Result<Node, Stop> {
+        let (function, variable) = (self.lift(node, 1)?, self.variable(0)?);
+        let body = self.store.apply(function, variable, &mut self.shapes);
+        let expanded = self.lambda(body);
+        self.normalize(expanded)
+    }
+
+    /// See [`Subject::eta_converted`].
+    pub(super) fn convert_head(&mut self, node: Node) -> Result<Node, Stop> {
+        let original = self.stack.len();
+        self.stack.push(node);
+        let converted = if !self.is_lambda(node) {
+            self.expanded(node)?
+        } else if self.binds_its_head(node)? {
+            self.stack[original]
+        } else {
+            let normal = self.normalize(self.stack[original])?;
+            let contracted = self.contracted(normal)?;
+            let contracted = self.import(contracted)?;
+            self.normalize(contracted)?
+        };
+        self.stack.set_len(original);
+        // The parts of a folded run are not normal, so a match could not look into them.
+        let is_folded = self.has_folded_runs && self.export(converted)?.has_folded_numeral();
+        Ok(if is_folded { self.stack[original] } else { converted })
+    }
+
+    /// Whether the head variable of an abstraction is one of its own. Most functions are so, and such a one is no η-redex,
+    /// whether or not it has a normal form.
+    fn binds_its_head(&mut self, mut node: Node) -> Result<bool, Stop> {
+        /// There may be no end to the binders, which normalizing then finds out.
+        const MOST_BINDERS: u32 = 64;
+        let mut binders = 0;
+        while self.is_lambda(node) {
+            if binders == MOST_BINDERS {
+                return Ok(false);
+            }
+            (node, binders) = (self.force(self.store.part(node, 0))?, binders + 1);
+        }
+        while self.store.shape(node) == Shape::APPLY {
+            node = self.store.part(node, 0);
+        }
+        Ok(self.key(node).as_variable().is_some_and(|index| index < binders))
+    }
+}

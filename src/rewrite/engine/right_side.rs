@@ -1,0 +1,323 @@
+//! Compiling a rule's guard and right side to straight-line [code](super::code).
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::Engine;
+use super::code::{Address, Group, Instruction, Operand, Operands, Operation};
+use super::shape::Shape;
+use super::store::{Node, flag};
+use crate::budget::{Meter, Stop};
+use crate::memo::{Metered, deeper};
+use crate::rewrite::guard::{GuardTest, TestKind};
+use crate::rewrite::rule::{Right, Rule};
+use crate::rewrite::template::Template;
+use crate::rewrite::tree::Found;
+use crate::term::{Id, Term, spine};
+
+/// An estimate for one compiled part: its entry in [`Compiler::made`], and its instruction.
+const BYTES_PER_PART: usize = 80;
+
+/// The code of `rule` for a match at one leaf of `group`, and the steps to spend before it runs.
+pub fn compile_rule<'p>(
+    engine: &mut Engine<'p>,
+    group: &Group,
+    rule: &Rule<'p>,
+    found: &Found<'_>,
+    is_simple: bool,
+) -> Result<(Vec<Instruction>, u8), Stop> {
+    let is_innermost = engine.mode.matching.is_innermost;
+    let mut compiler = Compiler {
+        code: Vec::new(),
+        variables: rule.left.template.variables.iter().copied().zip(found.values.iter().copied()).collect(),
+        matched: found.matched.iter().copied().collect(),
+        last_reads: vec![0; found.used as usize],
+        normal_registers: if is_innermost && is_simple { found.used } else { 0 },
+        made: FxHashMap::default(),
+        otherwise: group.states + found.otherwise,
+        engine,
+    };
+    rule.guard.iter().try_for_each(|test| compiler.test(test))?;
+    let computed = rule.has_closures().then(|| compiler.closures(rule, &found.values));
+    // The next rule needs the registers of the match.
+    let guard_end = compiler.code.len();
+    compiler.last_reads[..found.used as usize].fill(guard_end);
+    let is_arithmetic = matches!(rule.right, Right::Arithmetic(_));
+    if guard_end > 0 && !is_arithmetic {
+        compiler.check(&[], Operation::Step);
+    }
+
+    let extra_arguments = rule.arity..compiler.engine.shapes[group.shape].parts as u32;
+    let result = match &rule.right {
+        Right::Template(right) if extra_arguments.is_empty() => compiler.right_side(right)?,
+        Right::Template(right) => Some(compiler.part(right, right.term, 0, Use::Delayed)?),
+        Right::Computed(_) => computed,
+        &Right::Arithmetic(operator) => {
+            let operands = [found.values[0], found.values[found.values.len() - 1]];
+            Some(compiler.operate(&operands, Operation::Compute { operator, operands }))
+        }
+    };
+    if let Some(result) = result {
+        let result = extra_arguments
+            .fold(result, |function, argument| compiler.build(Shape::APPLY, &[function, argument]));
+        compiler.push(&[result], Instruction::Return(result));
+    }
+    Ok((compiler.finish(), u8::from(guard_end == 0 && !is_arithmetic)))
+}
+
+/// What is done with a part once it is made.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Use {
+    /// It may never be reduced.
+    Delayed,
+    /// It is the right side, and its head is reduced next.
+    Result,
+    /// Its normal form is needed.
+    Normal,
+}
+
+struct Compiler<'a, 'p> {
+    engine: &'a mut Engine<'p>,
+    code: Vec<Instruction>,
+    /// Where the value of each variable is.
+    variables: FxHashMap<&'p str, Operand>,
+    /// Where the parts of the left side are.
+    matched: FxHashMap<Id, Operand>,
+    /// For each register in use, the position in `code` of the last instruction that reads it.
+    last_reads: Vec<usize>,
+    /// The variables and matched parts in the registers below this are parts of normal arguments.
+    normal_registers: u32,
+    /// By the part, the binders above it, and its use.
+    made: FxHashMap<(Term<'p>, u32, Use), Operand>,
+    /// Where to go if the rule does not apply after all.
+    otherwise: Address,
+}
+
+impl Metered for Compiler<'_, '_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.engine.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.engine.footprint() + BYTES_PER_PART * self.made.len()
+    }
+}
+
+impl<'p> Compiler<'_, 'p> {
+    fn used(&self) -> Operand {
+        self.last_reads.len() as Operand
+    }
+
+    fn push(&mut self, reads: &[Operand], instruction: Instruction) {
+        reads.iter().for_each(|&read| self.last_reads[read as usize] = self.code.len());
+        self.code.push(instruction);
+    }
+
+    /// Adds an instruction that puts its result in the next register.
+    fn make(&mut self, reads: &[Operand], instruction: impl FnOnce(Operand) -> Instruction) -> Operand {
+        let to = self.used();
+        self.push(reads, instruction(to));
+        self.last_reads.push(0);
+        to
+    }
+
+    fn operate(&mut self, reads: &[Operand], operation: Operation) -> Operand {
+        let otherwise = self.otherwise;
+        self.make(reads, |to| Instruction::Other { to, operation, otherwise })
+    }
+
+    /// Adds an operation that has no result.
+    fn check(&mut self, reads: &[Operand], operation: Operation) {
+        self.operate(reads, operation);
+        self.last_reads.pop();
+    }
+
+    fn build(&mut self, shape: Shape, operands: &[Operand]) -> Operand {
+        let parts = self.list(operands);
+        self.make(operands, |to| Instruction::Build { to, shape, parts })
+    }
+
+    fn list(&mut self, operands: &[Operand]) -> Operands {
+        self.engine.program.add_operands(operands)
+    }
+
+    /// The code, where each call says which registers the collector need not keep for after it.
+    fn finish(mut self) -> Vec<Instruction> {
+        for (position, instruction) in self.code.iter_mut().enumerate() {
+            if let Instruction::Call { to, unused, .. } = instruction {
+                let registers = (0..u32::BITS.min(*to))
+                    .filter(|&register| self.last_reads[register as usize] <= position);
+                *unused = registers.map(|register| 1 << register).sum();
+            }
+        }
+        self.code
+    }
+
+    fn test(&mut self, test: &GuardTest<'p>) -> Result<(), Stop> {
+        if let Some(binding) = &test.binding {
+            let call = self.part(&binding.call, binding.call.term, 0, Use::Delayed)?;
+            let first =
+                self.operate(&[call], Operation::Bind { call, count: binding.variables.len() as u32 });
+            self.last_reads.resize(first as usize + binding.variables.len(), 0);
+            self.variables.extend(binding.variables.iter().map(|hole| hole.name).zip(first..));
+            return Ok(());
+        }
+        let [one, other] = &test.sides;
+        let sides =
+            [self.part(one, one.term, 0, Use::Normal)?, self.part(other, other.term, 0, Use::Normal)?];
+        self.check(&sides, Operation::Compare { sides, wants_equal: test.kind == TestKind::Equal });
+        Ok(())
+    }
+
+    /// Calls the closures of `rule`. Returns the register of its right side, if that is computed.
+    fn closures(&mut self, rule: &Rule<'p>, operands: &[Operand]) -> Operand {
+        let (number, values) = (self.engine.program.closures.len() as u32, self.list(operands));
+        self.engine.program.closures.push(Rc::new(rule.clone()));
+        let result = self.operate(operands, Operation::Closures { rule: number, values });
+        if !matches!(rule.right, Right::Computed(_)) {
+            self.last_reads.pop();
+        }
+        result
+    }
+
+    /// The register that holds the right side, or `None` if the code ends in a tail call.
+    fn right_side(&mut self, template: &Template<'p>) -> Result<Option<Operand>, Stop> {
+        // A call that others must be able to see gets a node.
+        let is_plain_call = |flags| flags & (flag::HEAD_NORMAL | flag::BARRIER) == 0;
+        match self.call_shape(template, template.term) {
+            Some(shape) if is_plain_call(self.engine.shapes[shape].flags) => {
+                let operands = self.parts(template, template.term, 0, Use::Result)?;
+                let (arguments, to) = (self.list(&operands), self.used());
+                self.push(&operands, Instruction::Call { to, shape, arguments, is_tail: true, unused: 0 });
+                Ok(None)
+            }
+            _ => self.part(template, template.term, 0, Use::Result).map(Some),
+        }
+    }
+
+    /// The register that holds `term`. Each part is compiled once, so the code is linear in the template's graph.
+    fn part(
+        &mut self,
+        template: &Template<'p>,
+        term: Term<'p>,
+        binders: u32,
+        usage: Use,
+    ) -> Result<Operand, Stop> {
+        if let Some(&known) = self.made.get(&(term, binders, usage)) {
+            return Ok(known);
+        }
+        let (mut operand, is_normal) =
+            deeper(self, |compiler| compiler.new_part(template, term, binders, usage))?;
+        if usage == Use::Normal && !is_normal {
+            operand = self.operate(&[operand], Operation::Normalize(operand));
+        }
+        self.made.insert((term, binders, usage), operand);
+        Ok(operand)
+    }
+
+    /// Emits the instructions for `term`. Returns its register, and whether that is sure to hold a normal form.
+    fn new_part(
+        &mut self,
+        template: &Template<'p>,
+        term: Term<'p>,
+        binders: u32,
+        usage: Use,
+    ) -> Result<(Operand, bool), Stop> {
+        if let Some(hole) = template.hole_at(term) {
+            let mut value = self.variables[hole.name];
+            if binders > 0 {
+                value = self.operate(&[value], Operation::Lift { value, by: binders });
+            }
+            for argument in spine(term).1 {
+                let argument = self.part(template, argument, binders, Use::Delayed)?;
+                value = self.operate(&[value, argument], Operation::Instantiate { value, argument });
+            }
+            return Ok((value, value < self.normal_registers));
+        }
+        if let Some(&register) = self.matched.get(&term.id()).filter(|_| binders == 0) {
+            return Ok((register, register < self.normal_registers));
+        }
+        if let Some(constant) = self.constant(template, term)? {
+            let number = self.engine.program.constants.len() as u32;
+            self.engine.program.constants.push(constant);
+            let is_normal = self.engine.store.has(constant, flag::NORMAL);
+            return Ok((self.operate(&[], Operation::Constant(number)), is_normal));
+        }
+        let call = self.call_shape(template, term);
+        let lambda = term.is_abs().then(|| self.engine.shapes.lambda(term.binder_name()));
+        let (shape, operands) =
+            (call.or(lambda).unwrap_or(Shape::APPLY), self.parts(template, term, binders, usage)?);
+        if call.is_none() || self.engine.shapes[shape].flags & flag::HEAD_NORMAL != 0 {
+            // A constructor of normal parts is normal.
+            let is_normal = call.is_some() && self.normalizes_parts(usage);
+            return Ok((self.build(shape, &operands), is_normal));
+        }
+        let arguments = self.list(&operands);
+        Ok(match usage {
+            Use::Normal => (
+                self.make(&operands, |to| Instruction::Call {
+                    to,
+                    shape,
+                    arguments,
+                    is_tail: false,
+                    unused: 0,
+                }),
+                true,
+            ),
+            _ => (self.make(&operands, |to| Instruction::Delay { to, shape, arguments }), false),
+        })
+    }
+
+    /// The node for `term`, if it has no variable and no call. A call is not kept, since what it reduces to could
+    /// then never be collected.
+    fn constant(&mut self, template: &Template<'p>, term: Term<'p>) -> Result<Option<Node>, Stop> {
+        if template.parts.contains_key(&term) {
+            return Ok(None);
+        }
+        let node = self.engine.import(term)?;
+        Ok(Some(node).filter(|&node| !self.engine.store.has(node, flag::HAS_CALL)))
+    }
+
+    /// The shape of `term`, if it is a name with its arguments. To the signature a pattern variable is a name
+    /// too, but its value is known only when the rule fires.
+    fn call_shape(&mut self, template: &Template<'p>, term: Term<'p>) -> Option<Shape> {
+        let shapes = &mut self.engine.shapes;
+        let (name, arguments) =
+            shapes.signature.as_call(term).filter(|(name, _)| !template.parts.contains_key(name))?;
+        Some(shapes.call(name, arguments))
+    }
+
+    /// Whether the parts of a constructor are sure to be normalized, so that none needs delaying.
+    fn normalizes_parts(&self, usage: Use) -> bool {
+        let mode = self.engine.mode;
+        mode.matching.is_innermost && (usage == Use::Normal || (usage == Use::Result && !mode.is_weak))
+    }
+
+    /// Makes the parts of `term`, and returns their registers.
+    fn parts(
+        &mut self,
+        template: &Template<'p>,
+        term: Term<'p>,
+        binders: u32,
+        usage: Use,
+    ) -> Result<Vec<Operand>, Stop> {
+        let shape = self.call_shape(template, term);
+        let parts = if shape.is_some() { spine(term).1 } else { term.children().collect() };
+        let normalized = match shape.map(|shape| &self.engine.shapes[shape]) {
+            Some(constructor) if constructor.flags & flag::HEAD_NORMAL != 0 => {
+                if self.normalizes_parts(usage) { parts.len() } else { 0 }
+            }
+            // A rule for fewer arguments might drop the others.
+            Some(call) if self.engine.mode.matching.is_innermost && usage != Use::Delayed => {
+                call.matched_parts
+            }
+            _ => 0,
+        };
+        let binders = binders + u32::from(term.is_abs());
+        let operands = parts.into_iter().enumerate().map(|(number, part)| {
+            self.part(template, part, binders, if number < normalized { Use::Normal } else { Use::Delayed })
+        });
+        operands.collect()
+    }
+}
