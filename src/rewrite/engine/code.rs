@@ -22,7 +22,6 @@ pub struct Program<'p> {
     pub code: Vec<Instruction>,
     /// The edges that do not fit in their [`Switch`]. Those of each are sorted by shape.
     pub edges: Vec<Edge>,
-    /// The lists of operands that are too long for an instruction.
     pub operands: Vec<Operand>,
     pub groups: Vec<Rc<Group>>,
     /// The rules that have closures to call.
@@ -46,25 +45,31 @@ pub struct Group {
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
     pub shape: Shape,
-    pub parts: u32,
     pub target: Address,
 }
 
-/// A test of the tree whose edges are all constructors.
+/// A test of the tree whose edges are all constructors of at most four parts.
 #[derive(Clone, Copy, Debug)]
 pub struct Switch {
-    pub subterm: Operand,
+    pub subterm: u8,
     /// The parts of the subterm go to the registers from here on.
-    pub to: Operand,
-    /// The first edges, with copies of one to fill the array, and the range of the others in [`Program::edges`].
-    pub edges: [Edge; 3],
+    pub to: u8,
+    /// The first two edges, which may be the same, and the range of the others in [`Program::edges`].
+    pub edges: [Edge; 2],
     pub other_edges: (u32, u32),
     pub default: Address,
     pub group: u32,
 }
 
-/// The states of a tree, and then the code of a rule. An instruction with a `to` puts its result in that register, which
-/// is the first that is not in use.
+/// A call of at most four arguments. Copies of the last fill the array.
+#[derive(Clone, Copy, Debug)]
+pub struct ShortCall {
+    pub shape: Shape,
+    pub arguments: [u8; 4],
+}
+
+/// The states of a tree, and the code of its rules. An instruction with a `to` puts its result in that register, which is
+/// the first that is not in use. Those with one-byte operands are for the [inner loop](super::quick).
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 pub enum Instruction {
@@ -75,7 +80,33 @@ pub enum Instruction {
         code: Address,
         steps: u8,
     },
-    /// Any other state, which the tree runs itself. A leaf goes on at `fire`, once a match has got there.
+    Constant {
+        to: u8,
+        number: u32,
+    },
+    /// A constructor, with the flags of its shape.
+    Unary {
+        to: u8,
+        shape: Shape,
+        flags: u32,
+        part: u8,
+    },
+    Binary {
+        to: u8,
+        shape: Shape,
+        flags: u32,
+        parts: [u8; 2],
+    },
+    TailCall(ShortCall),
+    /// The normal form of a call. `unused` has a bit for each of the first registers that is not read after it.
+    Call {
+        to: u8,
+        call: ShortCall,
+        unused: u32,
+    },
+    Return(u8),
+
+    /// A state that the tree runs itself. A leaf goes on at `fire`, once a match has got there.
     Match {
         group: u32,
         fire: Option<Address>,
@@ -90,28 +121,13 @@ pub enum Instruction {
         arguments: u32,
         otherwise: Address,
     },
-
-    Build {
-        to: Operand,
-        shape: Shape,
-        parts: Operands,
-    },
-    /// A call that may never be reduced. It is interned only if that is likely to pay.
-    Delay {
-        to: Operand,
-        shape: Shape,
-        arguments: Operands,
-    },
-    /// A tail call, or else the normal form of a call. `unused` has a bit for each of the first registers that is not
-    /// read after it.
-    Call {
+    WideCall {
         to: Operand,
         shape: Shape,
         arguments: Operands,
         is_tail: bool,
-        unused: u32,
     },
-    Return(Operand),
+    WideReturn(Operand),
     /// Goes to the state `otherwise` if the operation rejects the match.
     Other {
         to: Operand,
@@ -120,9 +136,31 @@ pub enum Instruction {
     },
 }
 
-/// The work that is too rare or too slow to gain from an instruction of its own.
+impl Instruction {
+    /// Whether the inner loop can start at it.
+    #[inline(always)]
+    pub fn is_quick(&self, has_new_arguments: bool) -> bool {
+        match self {
+            Self::Fire { .. } => !has_new_arguments,
+            Self::Switch(_) | Self::Constant { .. } | Self::Unary { .. } | Self::Binary { .. } => true,
+            Self::TailCall(_) | Self::Call { .. } | Self::Return(_) => true,
+            _ => false,
+        }
+    }
+}
+
+/// The work that is too rare or too slow for the inner loop.
 #[derive(Clone, Copy, Debug)]
 pub enum Operation {
+    Build {
+        shape: Shape,
+        parts: Operands,
+    },
+    /// A call that may never be reduced.
+    Delay {
+        shape: Shape,
+        arguments: Operands,
+    },
     /// Spends the rule's step, once the guard and the closures have passed. It has no result.
     Step,
     Constant(u32),
@@ -159,11 +197,11 @@ pub enum Operation {
     },
 }
 
-/// A list of operands. If it is longer than `inline`, then `inline[0]` is its position in [`Program::operands`].
+/// A stretch of [`Program::operands`].
 #[derive(Clone, Copy, Debug)]
 pub struct Operands {
+    first: u32,
     pub count: u32,
-    pub inline: [Operand; 3],
 }
 
 impl Program<'_> {
@@ -172,25 +210,20 @@ impl Program<'_> {
     }
 
     #[inline(always)]
-    pub fn find_edge<'a>(&'a self, switch: &'a Switch, shape: Shape) -> Option<&'a Edge> {
-        switch.edges.iter().find(|edge| edge.shape == shape).or_else(|| {
-            let others = &self.edges[switch.other_edges.0 as usize..switch.other_edges.1 as usize];
-            Some(&others[others.binary_search_by_key(&shape, |edge| edge.shape).ok()?])
-        })
+    pub fn find_other_edge(&self, switch: &Switch, shape: Shape) -> Option<&Edge> {
+        let others = &self.edges[switch.other_edges.0 as usize..switch.other_edges.1 as usize];
+        Some(&others[others.binary_search_by_key(&shape, |edge| edge.shape).ok()?])
     }
 
     pub fn add_operands(&mut self, operands: &[Operand]) -> Operands {
-        let mut inline = [self.operands.len() as u32; 3];
-        match inline.get_mut(..operands.len()) {
-            Some(room) => room.copy_from_slice(operands),
-            None => self.operands.extend(operands),
-        }
-        Operands { count: operands.len() as u32, inline }
+        let first = self.operands.len() as u32;
+        self.operands.extend(operands);
+        Operands { first, count: operands.len() as u32 }
     }
 
-    pub fn operands<'a>(&'a self, operands: &'a Operands) -> &'a [Operand] {
-        let count = operands.count as usize;
-        operands.inline.get(..count).unwrap_or_else(|| &self.operands[operands.inline[0] as usize..][..count])
+    #[inline(always)]
+    pub fn operands(&self, Operands { first, count }: Operands) -> &[Operand] {
+        &self.operands[first as usize..][..count as usize]
     }
 
     pub fn footprint(&self) -> usize {

@@ -55,22 +55,22 @@ impl Engine<'_> {
         }
     }
 
-    /// The instruction for `test`, if its edges are all constructors and it takes terms as they are.
+    /// The instruction for `test`, if it is one for the inner loop.
     fn switch(&mut self, group: &Group, number: u32, test: &Test) -> Option<Instruction> {
         let edge = |&(key, state): &(Key, u32)| {
             let shape =
                 self.shapes.of_key(key).filter(|_| key != Key::LAMBDA && !self.mode.matching.is_up_to_eta)?;
             let is_constructor = self.shapes[shape].flags & flag::HEAD_NORMAL != 0;
-            is_constructor.then_some(Edge { shape, parts: key.parts(), target: group.states + state })
+            (is_constructor && key.parts() <= 4).then_some(Edge { shape, target: group.states + state })
         };
         let mut edges: Vec<Edge> = group.tree.edges(test).iter().map(edge).collect::<Option<_>>()?;
         edges.sort_unstable_by_key(|edge| edge.shape);
         let first = self.program.edges.len() as u32;
-        self.program.edges.extend(edges.iter().skip(3));
+        self.program.edges.extend(edges.iter().skip(2));
         Some(Instruction::Switch(Switch {
-            subterm: test.occurrence.register,
-            to: test.used,
-            edges: [*edges.first()?, edges[1 % edges.len()], edges[2 % edges.len()]],
+            subterm: test.occurrence.register.try_into().ok()?,
+            to: test.used.try_into().ok()?,
+            edges: [*edges.first()?, edges[1 % edges.len()]],
             other_edges: (first, self.program.edges.len() as u32),
             default: group.states + test.default,
             group: number,

@@ -4,61 +4,47 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use super::Engine;
-use super::code::{Address, Group, Instruction, Switch};
+use super::code::{Address, Group};
 use super::observe::Observer;
-use super::run::Flow;
+use super::quick::{Cursor, Exit};
 use super::shape::Shape;
 use super::store::{Node, flag};
 use crate::budget::Stop;
 use crate::rewrite::tree::{Blocked, Key, MatchOutcome, Need, Registers, Subject, Tree, Variable};
 
 impl Engine<'_> {
-    /// Does the work of the state whose instruction is `here`. Also returns whether that has reduced an argument.
-    #[inline(never)]
+    /// Does the work of the state of `group` that is next. If that is a leaf which has been compiled, `fire` is its code.
+    #[inline(always)]
     pub(super) fn match_state(
         &mut self,
-        here: Address,
-        base: usize,
+        group: u32,
+        fire: Option<Address>,
+        cursor: &mut Cursor,
         observer: Option<Observer>,
-    ) -> Result<(Flow, bool), Stop> {
-        let (group, fire) = match self.program.code[here as usize] {
-            Instruction::Switch(Switch { group, .. }) => (group, None),
-            Instruction::Match { group, fire } => (group, fire),
-            Instruction::Jump(state) => return Ok((Flow::GoTo(state), false)),
-            Instruction::Stuck(shape) => {
-                self.stack.set_len(base + self.shapes[shape].parts);
-                return Ok((Flow::Node(self.pop_stuck(shape, base)), false));
-            }
-            Instruction::Arithmetic { operator, arguments, otherwise } => {
-                let result =
-                    self.compute(operator, [self.stack[base], self.stack[base + arguments as usize - 1]])?;
-                return Ok((result.map_or(Flow::GoTo(otherwise), Flow::Node), false));
-            }
-            _ => unreachable!("a state leads to another, or to an instruction that fires"),
-        };
+    ) -> Result<Exit, Stop> {
         let group = Rc::clone(&self.program.groups[group as usize]);
-        let next = match group.tree.step(self, base, here - group.states)? {
+        cursor.next = match group.tree.step(self, cursor.base, cursor.next - group.states)? {
             ControlFlow::Continue(state) => group.states + state,
             ControlFlow::Break(MatchOutcome::Mismatch) => group.states + Tree::FAIL,
             ControlFlow::Break(MatchOutcome::Match(_)) => {
-                fire.map_or_else(|| self.compile_leaf(&group, here), Ok)?
+                fire.map_or_else(|| self.compile_leaf(&group, cursor.next), Ok)?
             }
             ControlFlow::Break(MatchOutcome::Blocked(blocked)) => {
-                return self.unblock(&group, here, &blocked, base, observer);
+                return self.unblock(&group, &blocked, cursor, observer);
             }
         };
-        Ok((Flow::GoTo(next), false))
+        Ok(Exit::Instruction)
     }
 
     #[inline(always)]
     fn unblock(
         &mut self,
         group: &Group,
-        here: Address,
         blocked: &Blocked,
-        base: usize,
+        cursor: &mut Cursor,
         observer: Option<Observer>,
-    ) -> Result<(Flow, bool), Stop> {
+    ) -> Result<Exit, Stop> {
+        let base = cursor.base;
         let register = base + blocked.occurrence.register as usize;
         let is_argument = register < base + self.shapes[group.shape].parts;
         // A later match can tell an open term from its reduct once its variables have values.
@@ -67,12 +53,18 @@ impl Engine<'_> {
         let is_unobserved = blocked.need == Need::Head && observer.is_none() && group.peek_depth == 0;
         if is_unobserved && (is_argument || !is_told_from_reduct) {
             self.force_register(register)?;
-            return Ok((Flow::GoTo(here), is_argument));
+            cursor.has_new_arguments |= is_argument;
+            return Ok(Exit::Instruction);
         }
-        Ok((self.reduce_in_place(group, blocked, base, observer)?, false))
+        if let Some(call) = self.reduce_in_place(group, blocked, base, observer)? {
+            return Ok(Exit::Node(call));
+        }
+        cursor.next = self.enter(group.shape, base)?;
+        Ok(Exit::Instruction)
     }
 
-    /// Reduces the subterm that blocks a match, and puts it back in the call, which is then matched anew.
+    /// Reduces the subterm that blocks a match, and gives the call with that put back in it. Gives `None` if the
+    /// subterm was only found to be stuck, and then the call is to be matched anew as it is.
     #[inline(never)]
     fn reduce_in_place(
         &mut self,
@@ -80,7 +72,7 @@ impl Engine<'_> {
         blocked: &Blocked,
         base: usize,
         observer: Option<Observer>,
-    ) -> Result<Flow, Stop> {
+    ) -> Result<Option<Node>, Stop> {
         // The way down from an argument: each subterm, and which part of its parent it is.
         let in_register =
             |(register, part): (u32, u32)| (self.stack[base + register as usize], part as usize);
@@ -108,13 +100,11 @@ impl Engine<'_> {
         }
         self.stack[base + path[0].1] = reduct;
         self.stack.set_len(first);
-        Ok(match self.shapes[group.shape].entry {
-            Some(entry) if is_unchanged => Flow::GoTo(entry),
-            _ => {
-                self.note_step_at(path.len(), observer);
-                Flow::Node(self.pop_node(group.shape, base))
-            }
-        })
+        if is_unchanged {
+            return Ok(None);
+        }
+        self.note_step_at(path.len(), observer);
+        Ok(Some(self.pop_node(group.shape, base)))
     }
 }
 

@@ -16,6 +16,7 @@ mod equality;
 mod forms;
 mod matching;
 mod observe;
+mod quick;
 mod right_side;
 mod run;
 mod sampling;
@@ -74,6 +75,7 @@ pub struct Engine<'p> {
     /// One that is not needed is [`Node::NONE`].
     stack: Registers<Node>,
     frames: Vec<Frame>,
+    calls_since_check: u32,
     /// The nodes whose memo slots wait for a result. They are not roots: one that nothing else needs becomes `None`.
     in_progress: Vec<Option<Node>>,
     /// The calls whose memo slots have had a hit since the last collection.
@@ -112,6 +114,7 @@ impl<'p> Engine<'p> {
             rules,
             stack: Registers::default(),
             frames: Vec::new(),
+            calls_since_check: 0,
             in_progress: Vec::new(),
             reused: Vec::new(),
             collect_at: 0,

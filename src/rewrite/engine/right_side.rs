@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Engine;
-use super::code::{Address, Group, Instruction, Operand, Operands, Operation};
+use super::code::{Address, Group, Instruction, Operand, Operands, Operation, ShortCall};
 use super::shape::Shape;
 use super::store::{Node, flag};
 use crate::budget::{Meter, Stop};
@@ -61,7 +61,10 @@ pub fn compile_rule<'p>(
     if let Some(result) = result {
         let result = extra_arguments
             .fold(result, |function, argument| compiler.build(Shape::APPLY, &[function, argument]));
-        compiler.push(&[result], Instruction::Return(result));
+        compiler.push(
+            &[result],
+            u8::try_from(result).map_or(Instruction::WideReturn(result), Instruction::Return),
+        );
     }
     Ok((compiler.finish(), u8::from(guard_end == 0 && !is_arithmetic)))
 }
@@ -134,8 +137,39 @@ impl<'p> Compiler<'_, 'p> {
     }
 
     fn build(&mut self, shape: Shape, operands: &[Operand]) -> Operand {
-        let parts = self.list(operands);
-        self.make(operands, |to| Instruction::Build { to, shape, parts })
+        let info = &self.engine.shapes[shape];
+        let (flags, is_constructor) = (info.flags, info.name.is_some());
+        match (self.short_register().filter(|_| is_constructor), operands) {
+            (Some(to), &[part]) => {
+                self.make(operands, |_| Instruction::Unary { to, shape, flags, part: part as u8 })
+            }
+            (Some(to), &[first, second]) => self.make(operands, |_| Instruction::Binary {
+                to,
+                shape,
+                flags,
+                parts: [first as u8, second as u8],
+            }),
+            _ => {
+                let parts = self.list(operands);
+                self.operate(operands, Operation::Build { shape, parts })
+            }
+        }
+    }
+
+    /// The next register, if it and all before it can be one-byte operands.
+    fn short_register(&self) -> Option<u8> {
+        self.used().try_into().ok()
+    }
+
+    fn call(&mut self, shape: Shape, operands: &[Operand], is_tail: bool) -> Instruction {
+        match self.short_register().filter(|_| (1..=4).contains(&operands.len())) {
+            Some(to) => {
+                let arguments = std::array::from_fn(|number| operands[number.min(operands.len() - 1)] as u8);
+                let call = ShortCall { shape, arguments };
+                if is_tail { Instruction::TailCall(call) } else { Instruction::Call { to, call, unused: 0 } }
+            }
+            None => Instruction::WideCall { to: self.used(), shape, arguments: self.list(operands), is_tail },
+        }
     }
 
     fn list(&mut self, operands: &[Operand]) -> Operands {
@@ -146,7 +180,7 @@ impl<'p> Compiler<'_, 'p> {
     fn finish(mut self) -> Vec<Instruction> {
         for (position, instruction) in self.code.iter_mut().enumerate() {
             if let Instruction::Call { to, unused, .. } = instruction {
-                let registers = (0..u32::BITS.min(*to))
+                let registers = (0..u32::BITS.min((*to).into()))
                     .filter(|&register| self.last_reads[register as usize] <= position);
                 *unused = registers.map(|register| 1 << register).sum();
             }
@@ -188,8 +222,8 @@ impl<'p> Compiler<'_, 'p> {
         match self.call_shape(template, template.term) {
             Some(shape) if is_plain_call(self.engine.shapes[shape].flags) => {
                 let operands = self.parts(template, template.term, 0, Use::Result)?;
-                let (arguments, to) = (self.list(&operands), self.used());
-                self.push(&operands, Instruction::Call { to, shape, arguments, is_tail: true, unused: 0 });
+                let call = self.call(shape, &operands, true);
+                self.push(&operands, call);
                 Ok(None)
             }
             _ => self.part(template, template.term, 0, Use::Result).map(Some),
@@ -242,7 +276,11 @@ impl<'p> Compiler<'_, 'p> {
             let number = self.engine.program.constants.len() as u32;
             self.engine.program.constants.push(constant);
             let is_normal = self.engine.store.has(constant, flag::NORMAL);
-            return Ok((self.operate(&[], Operation::Constant(number)), is_normal));
+            let register = match self.short_register() {
+                Some(to) => self.make(&[], |_| Instruction::Constant { to, number }),
+                None => self.operate(&[], Operation::Constant(number)),
+            };
+            return Ok((register, is_normal));
         }
         let call = self.call_shape(template, term);
         let lambda = term.is_abs().then(|| self.engine.shapes.lambda(term.binder_name()));
@@ -253,20 +291,12 @@ impl<'p> Compiler<'_, 'p> {
             let is_normal = call.is_some() && self.normalizes_parts(usage);
             return Ok((self.build(shape, &operands), is_normal));
         }
+        if usage == Use::Normal {
+            let call = self.call(shape, &operands, false);
+            return Ok((self.make(&operands, |_| call), true));
+        }
         let arguments = self.list(&operands);
-        Ok(match usage {
-            Use::Normal => (
-                self.make(&operands, |to| Instruction::Call {
-                    to,
-                    shape,
-                    arguments,
-                    is_tail: false,
-                    unused: 0,
-                }),
-                true,
-            ),
-            _ => (self.make(&operands, |to| Instruction::Delay { to, shape, arguments }), false),
-        })
+        Ok((self.operate(&operands, Operation::Delay { shape, arguments }), false))
     }
 
     /// The node for `term`, if it has no variable and no call. A call is not kept, since what it reduces to could

@@ -4,39 +4,38 @@
 //! above it, so neither uses the thread's stack.
 
 use super::Engine;
-use super::code::{Address, Instruction, Operand, Operands, Operation};
+use super::code::{Address, Instruction, Operand, Operands, Operation, Switch};
 use super::observe::Observer;
+use super::quick::{Cursor, Exit};
 use super::sampling::sample_key;
 use super::shape::Shape;
 use super::store::{Node, flag};
 use crate::budget::Stop;
-use crate::memo::{Metered, tick};
+use crate::memo::Metered;
 use crate::rewrite::arithmetic::{Computed, Integer, Operator};
 use crate::rewrite::pattern::Match;
 use crate::rewrite::rule::Right;
 use crate::rewrite::tree::Subject;
 
-/// How a call goes on.
-#[derive(Clone, Copy)]
-pub enum Flow {
-    GoTo(Address),
-    /// It has become this node.
-    Node(Node),
-}
+/// The limits are checked after this many calls and returns, which take a few microseconds.
+const CALLS_PER_CHECK: u32 = 512;
+
+/// Below this, a position on the stack fits in a [`Frame`], with room for the calls until the next check.
+const MOST_STACK_BYTES: usize = u32::MAX as usize;
 
 /// A caller that waits for the normal form of a call.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
     /// Where its registers start.
     pub base: u32,
-    /// Its [`Instruction::Call`].
+    /// The instruction that has made the call.
     pub call: Address,
 }
 
 impl Engine<'_> {
     /// Reduces the call whose arguments are on the stack from `base` on, until it is stuck, or is to be memoized, or
     /// is no call. An `observer` stops it at the first change. Pops the arguments, and gives the node that it reached.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn call(
         &mut self,
         shape: Shape,
@@ -51,156 +50,146 @@ impl Engine<'_> {
     }
 
     /// The first `outer` frames belong to other calls of this function.
-    ///
-    /// Each phase of a call has a loop of its own, which chooses among at most three instructions. One jump through a table
-    /// of all the instructions is badly predicted, and takes twice as long.
-    #[inline(never)]
+    #[inline(always)]
     fn run(
         &mut self,
         shape: Shape,
-        mut base: usize,
+        base: usize,
         observer: Option<Observer>,
         outer: usize,
     ) -> Result<Node, Stop> {
         let has_new_arguments = self.mode.matching.is_innermost && self.normalize_arguments(shape, base)?;
-        let entry = self.enter(shape, base, self.stack.len() - base)?;
-        let mut flow = self.find_rule(entry, base, observer, has_new_arguments)?;
+        let mut cursor = Cursor { next: self.enter(shape, base)?, base, has_new_arguments };
         loop {
-            let mut next = match flow {
-                Flow::GoTo(address) => address,
-                Flow::Node(node) if self.frames.len() == outer => return Ok(node),
-                Flow::Node(node) => self.resume(node, &mut base)?,
-            };
-            let state = loop {
-                let at = |operand: Operand| base + operand as usize;
-                match self.program.code[next as usize] {
-                    Instruction::Build { to, shape, parts } => {
-                        let node = self.build(shape, parts, base, at(to));
-                        self.stack.set(at(to), node);
-                        next += 1;
-                    }
-                    Instruction::Call { to, shape, arguments, is_tail, .. } => {
-                        let (callee, count) = (if is_tail { base } else { at(to) }, arguments.count as usize);
-                        let key = self.gather(arguments, base, callee, at(to));
-                        if !is_tail {
-                            self.frames.push(Frame {
-                                base: u32::try_from(base).or(Err(Stop::Capacity))?,
-                                call: next,
-                            });
-                        }
-                        base = callee;
-                        if self.shapes.account_mut(shape).is_worth_interning(key)
-                            || (observer.is_some() && self.frames.len() == outer)
-                        {
-                            break Flow::Node(self.intern_call(shape, base, count));
-                        }
-                        break Flow::GoTo(self.enter(shape, base, count)?);
-                    }
-                    Instruction::Return(operand) => {
-                        let node = self.stack[at(operand)];
-                        if self.frames.len() == outer {
-                            return Ok(node);
-                        }
-                        next = self.resume(node, &mut base)?;
-                    }
-                    _ => match self.execute(next, base)? {
-                        None => next += 1,
-                        Some(otherwise) => break Flow::GoTo(otherwise),
-                    },
-                }
-            };
-            flow = match state {
-                Flow::GoTo(state) => {
-                    self.find_rule(state, base, observer.filter(|_| self.frames.len() == outer), false)?
-                }
-                Flow::Node(_) => state,
-            };
-        }
-    }
-
-    /// Runs a decision tree from the state at `next`, up to the code of a rule that matches. `has_new_arguments` says
-    /// whether an argument has been reduced, so that the call may now be found by its value.
-    #[inline(always)]
-    fn find_rule(
-        &mut self,
-        mut next: Address,
-        base: usize,
-        observer: Option<Observer>,
-        mut has_new_arguments: bool,
-    ) -> Result<Flow, Stop> {
-        loop {
-            match &self.program.code[next as usize] {
-                Instruction::Switch(switch) => {
-                    let node = self.stack[base + switch.subterm as usize];
-                    if let Some(edge) = self.program.find_edge(switch, self.store.shape(node)) {
-                        self.store.copy_parts(
-                            node,
-                            edge.parts as usize,
-                            &mut self.stack,
-                            base + switch.to as usize,
-                        );
-                        next = edge.target;
-                        continue;
-                    }
-                    if self.store.has(node, flag::HEAD_NORMAL) {
-                        next = switch.default;
-                        continue;
-                    }
-                }
-                &Instruction::Fire { shape, code, steps } => {
-                    if has_new_arguments && let Some(call) = self.intern_again(shape, base) {
-                        return Ok(Flow::Node(call));
-                    }
-                    return self.meter.spend(steps.into()).map(|()| Flow::GoTo(code));
-                }
-                _ => {}
+            let mut exit = Exit::Instruction;
+            if self.program.code[cursor.next as usize].is_quick(cursor.has_new_arguments) {
+                let allowed = if observer.is_some() { 0 } else { self.allowed_calls() };
+                let (steps, left);
+                (exit, steps, left) = self.run_quickly(&mut cursor, outer, allowed);
+                self.meter.spend(steps)?;
+                self.calls_since_check += allowed - left;
             }
-            let (flow, has_reduced_argument) = self.match_state(next, base, observer)?;
-            let Flow::GoTo(state) = flow else { return Ok(flow) };
-            (next, has_new_arguments) = (state, has_new_arguments || has_reduced_argument);
+            let observer = observer.filter(|_| self.frames.len() == outer);
+            if let Exit::Instruction = exit {
+                exit = self.execute(&mut cursor, observer)?;
+            }
+            let mut result = match exit {
+                Exit::Instruction => continue,
+                Exit::Node(node) => node,
+                Exit::Call(shape, key)
+                    if observer.is_some() && self.frames.len() == outer
+                        || self.is_worth_interning(shape, key)? =>
+                {
+                    self.intern_call(shape, cursor.base)
+                }
+                Exit::Call(shape, _) => {
+                    cursor.next = self.enter(shape, cursor.base)?;
+                    continue;
+                }
+            };
+            let Some(&caller) = self.frames.get(outer..).and_then(<[Frame]>::last) else { return Ok(result) };
+            if !self.store.has(result, flag::NORMAL) {
+                self.stack.set_len(cursor.base);
+                result = self.normalize_out_of_line(result)?;
+            }
+            self.check_after_calls()?;
+            self.stack.set(cursor.base, result);
+            self.frames.pop();
+            cursor = Cursor { next: caller.call + 1, base: caller.base as usize, has_new_arguments: false };
         }
     }
 
-    /// Hands the normal form of `result` to the caller that waits for it. Returns where that goes on, and sets `base` to
-    /// its frame.
+    /// The calls that the inner loop may make before the limits are checked. Each takes at most one step.
     #[inline(always)]
-    fn resume(&mut self, mut result: Node, base: &mut usize) -> Result<Address, Stop> {
-        if !self.store.has(result, flag::NORMAL) {
-            self.stack.set_len(*base);
-            result = self.normalize_out_of_line(result)?;
+    fn allowed_calls(&self) -> u32 {
+        #[cfg(test)]
+        if self.mode.collects_always {
+            return 0;
         }
-        tick(self, || 0)?;
-        self.stack.set(*base, result);
-        let caller = self.frames.pop().expect("a call has pushed its frame");
-        *base = caller.base as usize;
-        Ok(caller.call + 1)
+        u64::from(CALLS_PER_CHECK - self.calls_since_check).min(self.meter.steps_left()) as u32
     }
 
-    /// Executes one of the rarer instructions of a rule. If that rejects the match, returns the state to go on from.
-    #[inline(never)]
-    fn execute(&mut self, address: Address, base: usize) -> Result<Option<Address>, Stop> {
-        let at = |operand: Operand| base + operand as usize;
-        let instruction = &self.program.code[address as usize];
-        if let &Instruction::Delay { to, shape, arguments } = instruction {
-            let node = self.delay(shape, arguments, base, at(to))?;
-            self.stack.set(at(to), node);
-            return Ok(None);
-        }
-        let &Instruction::Other { to, operation, otherwise } = instruction else { return Ok(None) };
-        self.stack.set_len(at(to));
-        Ok((!self.operate(operation, base)?).then_some(otherwise))
-    }
-
-    /// Where the code for a call starts. Its `count` arguments are the last registers in use.
+    /// Counts a call or a return, and checks the limits if there have been enough. Returns whether it did.
     #[inline(always)]
-    fn enter(&mut self, shape: Shape, base: usize, count: usize) -> Result<Address, Stop> {
-        self.stack.set_len(base + count);
+    fn check_after_calls(&mut self) -> Result<bool, Stop> {
+        if self.calls_since_check < CALLS_PER_CHECK {
+            self.calls_since_check += 1;
+            return Ok(false);
+        }
+        self.calls_since_check = 0;
+        if self.stack.footprint() > MOST_STACK_BYTES {
+            return Err(Stop::Capacity);
+        }
+        self.meter.check(self.footprint()).map(|()| true)
+    }
+
+    #[inline(always)]
+    fn is_worth_interning(&mut self, shape: Shape, key: u32) -> Result<bool, Stop> {
+        if self.check_after_calls()? {
+            self.shapes.account_mut(shape).count_calls(CALLS_PER_CHECK);
+        }
+        Ok(self.shapes[shape].account.wants(key))
+    }
+
+    /// Where the code for a call starts. Its arguments are the last registers in use.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, shape: Shape, base: usize) -> Result<Address, Stop> {
+        self.stack.set_len(base + self.shapes[shape].parts);
         self.collect_if_due()?;
-        tick(self, || 0)?;
         match self.shapes[shape].entry {
             Some(entry) => Ok(entry),
             None => self.compile_function(shape),
         }
+    }
+
+    /// Executes an instruction that the inner loop has left.
+    #[inline(always)]
+    fn execute(&mut self, cursor: &mut Cursor, observer: Option<Observer>) -> Result<Exit, Stop> {
+        let base = cursor.base;
+        match self.program.code[cursor.next as usize] {
+            Instruction::Switch(Switch { group, .. }) => {
+                return self.match_state(group, None, cursor, observer);
+            }
+            Instruction::Match { group, fire } => return self.match_state(group, fire, cursor, observer),
+            Instruction::Fire { shape, .. } if cursor.has_new_arguments => {
+                cursor.has_new_arguments = false;
+                self.stack.set_len(base + self.shapes[shape].parts);
+                if self.shapes[shape].account.wants(sample_key(self.stack.above(base))) {
+                    return Ok(Exit::Node(self.intern_call(shape, base)));
+                }
+            }
+            Instruction::Jump(state) => cursor.next = state,
+            Instruction::Stuck(shape) => {
+                self.stack.set_len(base + self.shapes[shape].parts);
+                return Ok(Exit::Node(self.pop_stuck(shape, base)));
+            }
+            Instruction::Arithmetic { operator, arguments, otherwise } => {
+                match self.compute(operator, [self.stack[base], self.stack[base + arguments as usize - 1]])? {
+                    Some(result) => return Ok(Exit::Node(result)),
+                    None => cursor.next = otherwise,
+                }
+            }
+            Instruction::WideCall { to, shape, arguments, is_tail } => {
+                let first = self.push_operands(arguments, base, to);
+                let key = sample_key(self.stack.above(first));
+                if is_tail {
+                    (0..arguments.count as usize)
+                        .for_each(|number| self.stack[base + number] = self.stack[first + number]);
+                } else {
+                    self.frames.push(Frame { base: base as u32, call: cursor.next });
+                    cursor.base = first;
+                }
+                return Ok(Exit::Call(shape, key));
+            }
+            Instruction::WideReturn(result) => return Ok(Exit::Node(self.stack[base + result as usize])),
+            Instruction::Other { to, operation, otherwise } => {
+                self.stack.set_len(base + to as usize);
+                cursor.next = if self.operate(operation, base, to)? { cursor.next + 1 } else { otherwise };
+            }
+            // The inner loop has only run out of registers, and makes more when it starts again.
+            _ => {}
+        }
+        Ok(Exit::Instruction)
     }
 
     /// Normalizes the arguments that the rules for a call take. Returns whether any needed it.
@@ -219,76 +208,37 @@ impl Engine<'_> {
         self.normalize(node)
     }
 
-    /// Copies operands of the frame at `base` to the stack from `to` on, and returns their [`sample_key`]. The slots from
-    /// `free` on are not in use.
+    /// Copies operands to the registers from `to` on, which become the top of the stack. Returns where the first is.
     #[inline(always)]
-    fn gather(&mut self, operands: Operands, base: usize, to: usize, free: usize) -> u32 {
-        // Loops over so few items cost more than the work.
-        match operands.count {
-            1 => self.gather_few::<1>(operands, base, to),
-            2 => self.gather_few::<2>(operands, base, to),
-            3 => self.gather_few::<3>(operands, base, to),
-            _ => self.gather_any(operands, base, to, free),
-        }
-    }
-
-    #[inline(always)]
-    fn gather_few<const COUNT: usize>(&mut self, operands: Operands, base: usize, to: usize) -> u32 {
-        let nodes: [Node; COUNT] =
-            std::array::from_fn(|number| self.stack[base + operands.inline[number] as usize]);
-        self.stack.set_all(to, nodes);
-        sample_key(&nodes)
-    }
-
-    #[inline(never)]
-    fn gather_any(&mut self, operands: Operands, base: usize, to: usize, free: usize) -> u32 {
-        self.stack.set_len(free);
-        for &operand in self.program.operands(&operands) {
+    fn push_operands(&mut self, operands: Operands, base: usize, to: Operand) -> usize {
+        self.stack.set_len(base + to as usize);
+        for &operand in self.program.operands(operands) {
             self.stack.push(self.stack[base + operand as usize]);
         }
-        let key = sample_key(self.stack.above(free));
-        for number in 0..operands.count as usize {
-            self.stack[to + number] = self.stack[free + number];
-        }
-        key
+        base + to as usize
     }
 
+    /// A node for the call whose arguments are on the stack from `first` on. It is interned only if that is likely to pay.
     #[inline(always)]
-    fn build(&mut self, shape: Shape, parts: Operands, base: usize, free: usize) -> Node {
-        let part = |number: usize| self.stack[base + parts.inline[number] as usize];
-        match parts.count {
-            1 => self.store.intern(shape, &[part(0)], &self.shapes),
-            2 if shape != Shape::APPLY => self.store.intern(shape, &[part(0), part(1)], &self.shapes),
-            _ => self.build_any(shape, parts, base, free),
-        }
-    }
-
-    #[inline(never)]
-    fn build_any(&mut self, shape: Shape, parts: Operands, base: usize, free: usize) -> Node {
-        self.gather(parts, base, free, free);
-        self.stack.set_len(free + parts.count as usize);
-        self.pop_node(shape, free)
-    }
-
-    #[inline(always)]
-    fn delay(&mut self, shape: Shape, arguments: Operands, base: usize, free: usize) -> Result<Node, Stop> {
-        let (key, count) = (self.gather(arguments, base, free, free), arguments.count as usize);
+    fn pop_delayed(&mut self, shape: Shape, first: usize) -> Result<Node, Stop> {
         // Arithmetic on words takes less time than a node for it does.
         if let Some(operator) = self.shapes[shape].operator.filter(|_| !self.tells_reducts_apart) {
-            let operands = [self.stack[free], self.stack[free + count - 1]];
+            let operands = [self.stack[first], self.stack[self.stack.len() - 1]];
             if operands
                 .iter()
                 .all(|&operand| matches!(self.store.as_integer(operand), Some(Integer::Small(_))))
                 && let Some(result) = self.compute(operator, operands)?
             {
+                self.stack.set_len(first);
                 return Ok(result);
             }
         }
-        if self.shapes.account_mut(shape).is_worth_interning(key) {
-            return Ok(self.intern_call(shape, free, count));
+        if self.is_worth_interning(shape, sample_key(self.stack.above(first)))? {
+            return Ok(self.intern_call(shape, first));
         }
-        self.stack.set_len(free + count);
-        Ok(self.store.allocate(shape, self.stack.above(free), &self.shapes))
+        let node = self.store.allocate(shape, self.stack.above(first), &self.shapes);
+        self.stack.set_len(first);
+        Ok(node)
     }
 
     /// The result of arithmetic, if its operands are head normal and allow one.
@@ -310,11 +260,19 @@ impl Engine<'_> {
     }
 
     /// Pushes the results of `operation`. Returns `false` if it rejects the match.
-    #[inline(always)]
-    fn operate(&mut self, operation: Operation, base: usize) -> Result<bool, Stop> {
+    #[inline(never)]
+    fn operate(&mut self, operation: Operation, base: usize, to: Operand) -> Result<bool, Stop> {
         let node = |operand: Operand| self.stack[base + operand as usize];
         let result = match operation {
             Operation::Step => return self.meter.spend(1).map(|()| true),
+            Operation::Build { shape, parts } => {
+                let first = self.push_operands(parts, base, to);
+                self.pop_node(shape, first)
+            }
+            Operation::Delay { shape, arguments } => {
+                let first = self.push_operands(arguments, base, to);
+                self.pop_delayed(shape, first)?
+            }
             Operation::Constant(number) => self.program.constants[number as usize],
             Operation::Compare { sides: [one, other], wants_equal } => {
                 return Ok(self.are_equal(node(one), node(other))? == wants_equal);
@@ -348,7 +306,7 @@ impl Engine<'_> {
 
     fn call_closures(&mut self, rule: u32, values: Operands, base: usize) -> Result<bool, Stop> {
         let rule = std::rc::Rc::clone(&self.program.closures[rule as usize]);
-        let values = self.program.operands(&values).to_vec();
+        let values = self.program.operands(values).to_vec();
         let terms = values.into_iter().map(|value| self.export(self.stack[base + value as usize]));
         let found = Match::new(&rule.left.template, terms.collect::<Result<Vec<_>, _>>()?);
         if !rule.passes_conditions(&found) {

@@ -13,6 +13,9 @@ use super::store::Node;
 /// costs more where there are none.
 const SAMPLE: u32 = 32;
 
+/// 2³² divided by the golden ratio, which spreads neighbouring numbers most evenly.
+const MULTIPLIER: u32 = 0x9e37_79b9;
+
 /// Interning a call costs 1, and finding it again earns this much. So one hit for this many misses breaks even.
 const CREDIT_FOR_HIT: u32 = 8;
 /// The cap bounds the interning that is wasted after a function's calls stop repeating.
@@ -28,59 +31,74 @@ const CREDIT_FOR_TRIAL: u32 = 128;
 pub struct Account {
     credit: u32,
     most_credit: u32,
-    /// The calls that were not interned since the last trial.
-    skipped: u32,
+    /// The calls whose [`sample_key`] is at most this are interned.
+    greatest_key: u32,
+    /// An estimate of the calls since the last trial.
+    calls: u32,
 }
 
 /// A hash of the arguments of a call. Only its top bits are well mixed.
 #[inline(always)]
 pub fn sample_key(arguments: &[Node]) -> u32 {
-    /// 2³² divided by the golden ratio, which spreads neighbouring numbers most evenly.
-    const MULTIPLIER: u32 = 0x9e37_79b9;
-    arguments.iter().fold(0, |key, argument| key.wrapping_add(argument.address()).wrapping_mul(MULTIPLIER))
+    let Some(&last) = arguments.last() else { return 0 };
+    let key = key_of_few(std::array::from_fn(|number| arguments.get(number).copied().unwrap_or(last)));
+    arguments
+        .iter()
+        .skip(4)
+        .fold(key, |key, argument| key.wrapping_add(argument.address()).wrapping_mul(MULTIPLIER))
+}
+
+/// The same for at most four arguments, where copies of the last fill the array.
+#[inline(always)]
+pub fn key_of_few(arguments: [Node; 4]) -> u32 {
+    let sum =
+        arguments.iter().fold(0_u32, |sum, argument| sum.wrapping_mul(3).wrapping_add(argument.address()));
+    sum.wrapping_mul(MULTIPLIER)
 }
 
 impl Account {
     /// With `is_plain` it never has credit, so only the sample is interned.
     pub fn new(is_plain: bool) -> Self {
         let most_credit = if is_plain { 0 } else { MOST_CREDIT };
-        Self { credit: most_credit, most_credit, skipped: 0 }
+        let mut account = Self { credit: 0, most_credit, greatest_key: 0, calls: 0 };
+        account.set_credit(most_credit);
+        account
+    }
+
+    fn set_credit(&mut self, credit: u32) {
+        self.credit = credit.min(self.most_credit);
+        self.greatest_key = if self.credit > 0 { u32::MAX } else { u32::MAX / SAMPLE };
     }
 
     /// Whether to intern the call that has this [`sample_key`].
     #[inline(always)]
-    pub fn is_worth_interning(&mut self, key: u32) -> bool {
-        if self.credit > 0 || key <= u32::MAX / SAMPLE {
-            return true;
+    pub fn wants(&self, key: u32) -> bool {
+        key <= self.greatest_key
+    }
+
+    /// Notes that the function has been called about this many times.
+    pub fn count_calls(&mut self, calls: u32) {
+        self.calls += calls;
+        if self.calls >= CALLS_BETWEEN_TRIALS {
+            self.calls = 0;
+            self.set_credit(self.credit.max(CREDIT_FOR_TRIAL));
         }
-        self.skipped += 1;
-        if self.skipped < CALLS_BETWEEN_TRIALS {
-            return false;
-        }
-        (self.credit, self.skipped) = (CREDIT_FOR_TRIAL.min(self.most_credit), 0);
-        true
     }
 }
 
 impl Engine<'_> {
-    /// The interned node for the call whose `count` arguments are on the stack from `base` on.
+    /// The interned node for the call whose arguments are on the stack from `base` on. They are popped.
     #[inline(never)]
-    pub(super) fn intern_call(&mut self, shape: Shape, base: usize, count: usize) -> Node {
+    pub(super) fn intern_call(&mut self, shape: Shape, base: usize) -> Node {
         let words = self.store.words();
-        self.stack.set_len(base + count);
+        self.stack.set_len(base + self.shapes[shape].parts);
         let node = self.pop_node(shape, base);
         let (is_new, account) = (self.store.words() > words, self.shapes.account_mut(shape));
-        let credit = if is_new { account.credit.saturating_sub(1) } else { account.credit + CREDIT_FOR_HIT };
-        account.credit = credit.min(account.most_credit);
+        account.set_credit(if is_new {
+            account.credit.saturating_sub(1)
+        } else {
+            account.credit + CREDIT_FOR_HIT
+        });
         node
-    }
-
-    /// The same for a call whose arguments have been reduced, if it is worth memoizing on their values.
-    #[inline(never)]
-    pub(super) fn intern_again(&mut self, shape: Shape, base: usize) -> Option<Node> {
-        let count = self.shapes[shape].parts;
-        self.stack.set_len(base + count);
-        let key = sample_key(self.stack.above(base));
-        self.shapes.account_mut(shape).is_worth_interning(key).then(|| self.intern_call(shape, base, count))
     }
 }

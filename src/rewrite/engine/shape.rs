@@ -41,7 +41,7 @@ pub struct ShapeInfo<'p> {
     pub binder: Option<Name<'p>>,
     /// Whether the name takes one more argument into the same node.
     has_room: bool,
-    account: Account,
+    pub account: Account,
     /// Where the code for a call starts, once it is compiled.
     pub entry: Option<Address>,
     /// The arithmetic that a call does if its arguments allow, where no rule comes before that.

@@ -23,6 +23,10 @@ const FACTS: usize = 1;
 const FIRST_PARENT: usize = 2;
 const MEMO: usize = 3;
 const HEADER: usize = 4;
+/// [`Store::top`] reads this many words, however few the node has.
+const WIDEST_READ: usize = HEADER + 4;
+/// The store grows by this many words at a time. `Vec` makes that take amortized constant time.
+const GROWTH: usize = 1 << 10;
 
 /// The low bits of the facts, which hold the flags.
 const FLAG_BITS: u32 = 8;
@@ -66,7 +70,9 @@ pub enum Memo {
 
 #[derive(Debug)]
 pub struct Store {
+    /// The nodes, and then at least [`WIDEST_READ`] words that are not in use.
     words: Vec<u32>,
+    used: usize,
     /// The nodes that are not the first parent of their youngest part, each with its hash. Open addressing.
     table: Vec<(u32, Node)>,
     entries: usize,
@@ -94,7 +100,8 @@ impl Node {
 impl Default for Store {
     fn default() -> Self {
         Self {
-            words: vec![0; HEADER],
+            words: vec![0; GROWTH],
+            used: HEADER,
             table: vec![(0, Node::NONE); FIRST_TABLE_LINES],
             entries: 0,
             integers: IndexMap::default(),
@@ -116,10 +123,9 @@ fn hash_of(shape: Shape, parts: &[Node]) -> u32 {
 impl Store {
     /// The same memory with no nodes in it.
     pub fn cleared(mut self) -> Self {
-        self.words.truncate(HEADER);
         self.table.fill((0, Node::NONE));
         self.integers.clear();
-        Self { entries: 0, integer_words: 0, ..self }
+        Self { used: HEADER, entries: 0, integer_words: 0, ..self }
     }
 
     #[inline]
@@ -135,6 +141,13 @@ impl Store {
     #[inline]
     pub fn shape(&self, node: Node) -> Shape {
         Shape(self.word(node, SHAPE))
+    }
+
+    /// The shape of `node` and its first four parts. Those that it does not have are not nodes.
+    #[inline(always)]
+    pub fn top(&self, node: Node) -> (Shape, [Node; 4]) {
+        let words = &self.words[node.0 as usize..node.0 as usize + WIDEST_READ];
+        (Shape(words[SHAPE]), std::array::from_fn(|number| Node(words[HEADER + number])))
     }
 
     /// Whether `node` has any of `flags`.
@@ -178,7 +191,6 @@ impl Store {
         match count {
             0 => {}
             1 => registers.set(first, self.part(node, 0)),
-            2 => registers.set_all(first, [self.part(node, 0), self.part(node, 1)]),
             _ => (0..count).for_each(|number| registers.set(first + number, self.part(node, number))),
         }
     }
@@ -189,10 +201,10 @@ impl Store {
             Entry::Occupied(known) => return *known.get(),
             Entry::Vacant(new) => new,
         };
-        let (node, shape) = (Node(self.words.len() as u32), shapes.of_integer(new.key()));
-        self.words.extend([shape.0, shapes[shape].flags | flag::NORMAL, 0, 0, new.index() as u32]);
+        let (shape, position) = (shapes.of_integer(new.key()), Node(new.index() as u32));
         self.integer_words += WORDS_PER_INTEGER + new.key().footprint() / size_of::<u32>();
-        *new.insert(node)
+        new.insert(Node(self.used as u32));
+        self.write(shape, shapes[shape].flags | flag::NORMAL, &[position])
     }
 
     #[inline]
@@ -281,18 +293,28 @@ impl Store {
     /// one with a fresh part needs no hashing.
     #[inline(always)]
     pub fn intern(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
-        if let Some(&youngest) = parts.iter().max() {
-            let parent = Node(self.word(youngest, FIRST_PARENT));
-            if parent == Node::NONE {
-                let node = self.allocate(shape, parts, shapes);
-                *self.word_mut(youngest, FIRST_PARENT) = node.0;
-                return node;
-            }
-            if self.is(parent, shape, parts) {
-                return parent;
-            }
-        }
-        self.intern_hashed(shape, parts, shapes)
+        self.intern_with(shape, parts, |store| store.facts(shape, parts, shapes))
+    }
+
+    /// The same for a name with arguments, whose shape has `flags`.
+    #[inline(always)]
+    pub fn construct<const COUNT: usize>(&mut self, shape: Shape, flags: u32, parts: [Node; COUNT]) -> Node {
+        self.intern_with(shape, &parts, |store| store.facts_from_parts(flags, &parts))
+    }
+
+    #[inline(always)]
+    fn intern_with(&mut self, shape: Shape, parts: &[Node], facts: impl FnOnce(&Self) -> u32) -> Node {
+        let new = Node(self.used as u32);
+        let known =
+            match parts.iter().max().map(|&youngest| (youngest, Node(self.word(youngest, FIRST_PARENT)))) {
+                Some((youngest, Node::NONE)) => {
+                    *self.word_mut(youngest, FIRST_PARENT) = new.0;
+                    None
+                }
+                Some((_, parent)) if self.is(parent, shape, parts) => Some(parent),
+                _ => self.find_or_file(shape, parts, new),
+            };
+        known.unwrap_or_else(|| self.write(shape, facts(self), parts))
     }
 
     #[inline(always)]
@@ -301,24 +323,24 @@ impl Store {
             && parts.iter().enumerate().all(|(number, &part)| self.part(node, number) == part)
     }
 
-    #[inline(never)]
-    fn intern_hashed(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
+    /// The node in the table that has this shape and these parts. If there is none, `new` is filed as that.
+    #[inline(always)]
+    fn find_or_file(&mut self, shape: Shape, parts: &[Node], new: Node) -> Option<Node> {
         let (hash, mask) = (hash_of(shape, parts), self.table.len() - 1);
         let mut line = hash as usize & mask;
         loop {
             match self.table[line] {
                 (_, Node::NONE) => break,
-                (known, node) if known == hash && self.is(node, shape, parts) => return node,
+                (known, node) if known == hash && self.is(node, shape, parts) => return Some(node),
                 _ => line = (line + 1) & mask,
             }
         }
-        let node = self.allocate(shape, parts, shapes);
-        self.table[line] = (hash, node);
+        self.table[line] = (hash, new);
         self.entries += 1;
         if 2 * self.entries > mask {
             self.grow_table();
         }
-        node
+        None
     }
 
     #[cold]
@@ -338,39 +360,54 @@ impl Store {
     /// A node that is not interned. It must never be flagged as normal, since normal forms are compared by address.
     #[inline(always)]
     pub fn allocate(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
-        let (mut all, mut any, mut bound) = (flag::NORMAL, 0, shapes[shape].loose_bound.min(HUGE_BOUND));
-        for &part in parts {
-            let facts = self.word(part, FACTS);
-            (all, any, bound) = (all & facts, any | facts, bound.max(facts >> FLAG_BITS));
-        }
-        let mut flags = shapes[shape].flags | (any & flag::HAS_CALL);
-        if shapes.is_lambda(shape) && bound != HUGE_BOUND {
-            bound = bound.saturating_sub(1);
-        } else if shape == Shape::APPLY {
-            flags = self.flags_of_application(flags, parts[0], shapes);
-        }
-        if flags & flag::HEAD_NORMAL != 0 {
-            flags |= all;
-        }
-        let node = Node(self.words.len() as u32);
-        let facts = bound << FLAG_BITS | flags;
-        match *parts {
-            [only] => self.words.extend([shape.0, facts, 0, 0, only.0]),
-            [first, second] => self.words.extend([shape.0, facts, 0, 0, first.0, second.0]),
-            [first, second, third] => self.words.extend([shape.0, facts, 0, 0, first.0, second.0, third.0]),
-            _ => self.words.extend([shape.0, facts, 0, 0].into_iter().chain(parts.iter().map(|part| part.0))),
-        }
-        node
+        self.write(shape, self.facts(shape, parts, shapes), parts)
     }
 
-    #[inline]
-    fn flags_of_application(&self, flags: u32, function: Node, shapes: &Shapes<'_>) -> u32 {
-        let flags = if self.has(function, flag::HAS_CALL) { flags } else { flags & !flag::WATCHED };
-        if shapes.is_lambda(self.shape(function)) {
-            flags
-        } else {
-            flags | self.flags(function) & flag::HEAD_NORMAL
+    #[inline(always)]
+    fn write(&mut self, shape: Shape, facts: u32, parts: &[Node]) -> Node {
+        let (first, end) = (self.used, self.used + HEADER + parts.len());
+        if end + WIDEST_READ > self.words.len() {
+            self.grow(end);
         }
+        let (header, rest) = self.words[first..end].split_at_mut(HEADER);
+        header.copy_from_slice(&[shape.0, facts, 0, 0]);
+        rest.iter_mut().zip(parts).for_each(|(word, part)| *word = part.0);
+        self.used = end;
+        Node(first as u32)
+    }
+
+    #[cold]
+    fn grow(&mut self, used: usize) {
+        self.words.resize(used + GROWTH, 0);
+    }
+
+    /// The facts of a new node.
+    #[inline(always)]
+    fn facts(&self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> u32 {
+        let mut flags = shapes[shape].flags;
+        if shape == Shape::APPLY {
+            flags &= if self.has(parts[0], flag::HAS_CALL) { flags } else { !flag::WATCHED };
+            flags |= if shapes.is_lambda(self.shape(parts[0])) {
+                0
+            } else {
+                self.flags(parts[0]) & flag::HEAD_NORMAL
+            };
+        }
+        let facts = self.facts_from_parts(flags, parts);
+        let is_binder = shapes.is_lambda(shape) && (1..HUGE_BOUND).contains(&(facts >> FLAG_BITS));
+        (facts | shapes[shape].loose_bound.min(HUGE_BOUND) << FLAG_BITS) - (u32::from(is_binder) << FLAG_BITS)
+    }
+
+    /// The facts of a node that has `flags` by its top alone, and is neither a variable nor a binder.
+    #[inline(always)]
+    fn facts_from_parts(&self, flags: u32, parts: &[Node]) -> u32 {
+        let (mut all, mut any, mut greatest) = (flag::NORMAL, 0, 0);
+        for &part in parts {
+            let facts = self.word(part, FACTS);
+            (all, any, greatest) = (all & facts, any | facts, facts.max(greatest));
+        }
+        let normal = if flags & flag::HEAD_NORMAL != 0 { all } else { 0 };
+        greatest >> FLAG_BITS << FLAG_BITS | flags | any & flag::HAS_CALL | normal
     }
 
     /// The application of `function` to `argument`. A name that has room takes the argument into its own node.
@@ -385,28 +422,30 @@ impl Store {
     }
 
     /// A node like one of `shape`, with other parts.
-    #[inline]
+    #[inline(never)]
     pub fn rebuild(&mut self, shape: Shape, parts: &[Node], shapes: &mut Shapes<'_>) -> Node {
-        if shape == Shape::APPLY {
-            self.apply(parts[0], parts[1], shapes)
-        } else {
-            self.intern(shape, parts, shapes)
+        // Loops over so few parts cost more than the work.
+        match *parts {
+            [function, argument] if shape == Shape::APPLY => self.apply(function, argument, shapes),
+            [only] => self.intern(shape, &[only], shapes),
+            [first, second] => self.intern(shape, &[first, second], shapes),
+            _ => self.intern(shape, parts, shapes),
         }
     }
 
     #[inline]
     pub fn words(&self) -> usize {
-        self.words.len() + self.integer_words
+        self.used + self.integer_words
     }
 
     /// One more than the greatest [`Node::slot`].
     pub fn slots(&self) -> usize {
-        self.words.len() / HEADER + 1
+        self.used / HEADER + 1
     }
 
     /// The bytes that the store holds, or more than any limit when its addresses are about to run out.
     pub fn footprint(&self) -> usize {
-        let is_full = self.words.len() > MOST_WORDS;
+        let is_full = self.used > MOST_WORDS;
         if is_full { usize::MAX / 2 } else { self.words() * size_of::<u32>() + size_of_val(&self.table[..]) }
     }
 }

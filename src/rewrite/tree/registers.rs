@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 /// The stack grows by this many slots at a time. `Vec` makes that take amortized constant time.
-const GROWTH: usize = 64;
+const GROWTH: usize = 256;
 
 /// A stack whose slots above the top can be written too. Compiled code knows how many registers are in use, so it sets
 /// the length only before it calls code that does not know.
@@ -40,13 +40,13 @@ impl<Node: Copy> Registers<Node> {
         }
     }
 
-    /// Writes the slots from `first` on, and leaves the length as it is.
+    /// All the slots, of which there are at least `least`. New ones hold `filler`.
     #[inline(always)]
-    pub fn set_all<const COUNT: usize>(&mut self, first: usize, nodes: [Node; COUNT]) {
-        if first + COUNT > self.slots.len() {
-            self.grow(first + COUNT, nodes[0]);
+    pub fn slots_up_to(&mut self, least: usize, filler: Node) -> &mut [Node] {
+        if self.slots.len() < least {
+            self.grow(least, filler);
         }
-        self.slots[first..first + COUNT].copy_from_slice(&nodes);
+        &mut self.slots
     }
 
     #[cold]

@@ -1,0 +1,131 @@
+//! The inner loop: the instructions that reduce nothing themselves and cannot fail.
+//!
+//! It borrows only what those need, so that its variables stay in the processor's registers, and it sees a frame as an
+//! array that any one-byte operand can index. All else is left to [`run`](super::run).
+
+use super::Engine;
+use super::code::{Address, Instruction};
+use super::run::Frame;
+use super::sampling::key_of_few;
+use super::shape::Shape;
+use super::store::{Node, flag};
+
+/// The registers that a one-byte operand can reach, and room for the parts or arguments that start at the last.
+pub const WINDOW: usize = u8::MAX as usize + 4;
+
+/// Where a call has got to.
+#[derive(Clone, Copy)]
+pub struct Cursor {
+    pub next: Address,
+    /// The first register of its frame.
+    pub base: usize,
+    /// Whether an argument has been reduced, so that the call may now be found by its value.
+    pub has_new_arguments: bool,
+}
+
+/// Why the inner loop has ended.
+pub enum Exit {
+    /// The next instruction is not one for it.
+    Instruction,
+    /// A call with this [key](super::sampling::sample_key) has its arguments in the frame, and has not been entered.
+    Call(Shape, u32),
+    /// The frame's call has become this node.
+    Node(Node),
+}
+
+impl Engine<'_> {
+    /// Runs for at most `allowed` calls and returns. The first `outer` frames are not its own. Returns why it ended, the
+    /// steps that it took, and how much of `allowed` is left.
+    #[inline(never)]
+    pub(super) fn run_quickly(
+        &mut self,
+        cursor: &mut Cursor,
+        outer: usize,
+        mut allowed: u32,
+    ) -> (Exit, u64, u32) {
+        let Self { program, store, shapes, frames, stack, .. } = self;
+        let Cursor { mut next, mut base, has_new_arguments } = *cursor;
+        let (code, slots, mut steps) = (&program.code[..], stack.slots_up_to(base + WINDOW, Node::NONE), 0);
+        let exit = 'frames: loop {
+            let Some(registers) = slots[base..].first_chunk_mut::<WINDOW>() else { break Exit::Instruction };
+            loop {
+                match &code[next as usize] {
+                    Instruction::Switch(switch) => {
+                        let (node, to) = (registers[usize::from(switch.subterm)], usize::from(switch.to));
+                        let (shape, first_parts) = store.top(node);
+                        registers[to..to + 4].copy_from_slice(&first_parts);
+                        next = if shape == switch.edges[0].shape {
+                            switch.edges[0].target
+                        } else if shape == switch.edges[1].shape {
+                            switch.edges[1].target
+                        } else if let Some(edge) = program.find_other_edge(switch, shape) {
+                            edge.target
+                        } else if store.has(node, flag::HEAD_NORMAL) {
+                            switch.default
+                        } else {
+                            break 'frames Exit::Instruction;
+                        };
+                    }
+                    &Instruction::Fire { code, steps: cost, .. } if !has_new_arguments => {
+                        (next, steps) = (code, steps + u64::from(cost));
+                    }
+                    &Instruction::Constant { to, number } => {
+                        registers[usize::from(to)] = program.constants[number as usize];
+                        next += 1;
+                    }
+                    &Instruction::Unary { to, shape, flags, part } => {
+                        registers[usize::from(to)] =
+                            store.construct(shape, flags, [registers[usize::from(part)]]);
+                        next += 1;
+                    }
+                    &Instruction::Binary { to, shape, flags, parts } => {
+                        let parts = parts.map(|part| registers[usize::from(part)]);
+                        registers[usize::from(to)] = store.construct(shape, flags, parts);
+                        next += 1;
+                    }
+                    Instruction::TailCall(call) => {
+                        let arguments = call.arguments.map(|argument| registers[usize::from(argument)]);
+                        registers[..4].copy_from_slice(&arguments);
+                        let (callee, key) = (&shapes[call.shape], key_of_few(arguments));
+                        match callee.entry {
+                            Some(entry) if allowed > 0 && !callee.account.wants(key) => {
+                                (next, allowed) = (entry, allowed - 1)
+                            }
+                            _ => break 'frames Exit::Call(call.shape, key),
+                        }
+                    }
+                    &Instruction::Call { to, ref call, .. } => {
+                        let (arguments, to) = (
+                            call.arguments.map(|argument| registers[usize::from(argument)]),
+                            usize::from(to),
+                        );
+                        registers[to..to + 4].copy_from_slice(&arguments);
+                        frames.push(Frame { base: base as u32, call: next });
+                        base += to;
+                        let (callee, key) = (&shapes[call.shape], key_of_few(arguments));
+                        match callee.entry {
+                            Some(entry) if allowed > 0 && !callee.account.wants(key) => {
+                                (next, allowed) = (entry, allowed - 1)
+                            }
+                            _ => break 'frames Exit::Call(call.shape, key),
+                        }
+                        continue 'frames;
+                    }
+                    &Instruction::Return(result) => {
+                        let result = registers[usize::from(result)];
+                        let is_ready = frames.len() > outer && allowed > 0 && store.has(result, flag::NORMAL);
+                        let Some(caller) = frames.pop_if(|_| is_ready) else {
+                            break 'frames Exit::Node(result);
+                        };
+                        registers[0] = result;
+                        (base, next, allowed) = (caller.base as usize, caller.call + 1, allowed - 1);
+                        continue 'frames;
+                    }
+                    _ => break 'frames Exit::Instruction,
+                }
+            }
+        };
+        *cursor = Cursor { next, base, has_new_arguments };
+        (exit, steps, allowed)
+    }
+}
