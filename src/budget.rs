@@ -284,6 +284,12 @@ impl Meter {
         Ok(())
     }
 
+    /// Counts steps that have been taken already. If they are too many, it counts those that were allowed.
+    #[inline]
+    pub(crate) fn spend_all_allowed(&mut self, steps: u64) -> Result<(), Stop> {
+        self.spend(steps).inspect_err(|_| self.stats.steps = self.max_steps)
+    }
+
     #[inline]
     pub(crate) fn steps_left(&self) -> u64 {
         self.max_steps - self.stats.steps

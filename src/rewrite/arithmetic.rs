@@ -87,8 +87,8 @@ impl Operator {
     }
 
     /// `None` if the result might not fit in a word, or there is none.
-    #[inline]
-    fn on_words(self, first: i64, last: i64) -> Option<Computed> {
+    #[inline(always)]
+    pub fn on_words(self, first: i64, last: i64) -> Option<Computed> {
         let small = match self {
             Self::Add => first.checked_add(last),
             Self::Subtract => first.checked_sub(last),
@@ -97,7 +97,7 @@ impl Operator {
             Self::Remainder => (last > 0).then(|| first.rem_euclid(last)),
             Self::Less => return Some(Computed::Boolean(first < last)),
             Self::Equal => return Some(Computed::Boolean(first == last)),
-            Self::IsInteger => None,
+            Self::IsInteger => return Some(Computed::Boolean(true)),
         };
         Some(Computed::Integer(Integer::Small(small?)))
     }

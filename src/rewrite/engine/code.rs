@@ -6,9 +6,9 @@
 
 use std::rc::Rc;
 
-use super::shape::Shape;
-use super::store::Node;
-use crate::rewrite::arithmetic::Operator;
+use super::shape::{Shape, Shapes};
+use super::store::{Node, Store};
+use crate::rewrite::arithmetic::{Computed, Operator};
 use crate::rewrite::rule::Rule;
 use crate::rewrite::tree::{Key, Tree};
 
@@ -26,7 +26,7 @@ pub struct Program<'p> {
     pub groups: Vec<Rc<Group>>,
     /// The rules that have closures to call.
     pub closures: Vec<Rc<Rule<'p>>>,
-    /// The parts of right sides that have no variable or call in them. They are roots of the collector.
+    /// `false`, `true`, and the parts of right sides that have no variable or call in them. They are roots of the collector.
     pub constants: Vec<Node>,
 }
 
@@ -59,6 +59,18 @@ pub struct Switch {
     pub other_edges: (u32, u32),
     pub default: Address,
     pub group: u32,
+    pub waiting: Waiting,
+}
+
+/// What a [`Switch`] does with a subterm that is not head normal, unless the call has an observer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Waiting {
+    /// It reduces the argument in its register.
+    ForArgument,
+    /// The same for a part of an argument. The argument itself stays as it is.
+    ForPart,
+    /// The reduct may have to be put back in the call.
+    InPlace,
 }
 
 /// A call of at most four arguments. Copies of the last fill the array.
@@ -96,6 +108,19 @@ pub enum Instruction {
         shape: Shape,
         flags: u32,
         parts: [u8; 2],
+    },
+    /// If the operands are integers of one word, this does the work of the next instruction, which is then skipped.
+    TryArithmetic {
+        to: u8,
+        operator: Operator,
+        operands: [u8; 2],
+    },
+    /// A call of `count` arguments that may never be reduced, with the flags of its shape.
+    Delay {
+        to: u8,
+        call: ShortCall,
+        flags: u32,
+        count: u8,
     },
     TailCall(ShortCall),
     /// The normal form of a call. `unused` has a bit for each of the first registers that is not read after it.
@@ -139,13 +164,18 @@ pub enum Instruction {
 impl Instruction {
     /// Whether the inner loop can start at it.
     #[inline(always)]
-    pub fn is_quick(&self, has_new_arguments: bool) -> bool {
-        match self {
-            Self::Fire { .. } => !has_new_arguments,
-            Self::Switch(_) | Self::Constant { .. } | Self::Unary { .. } | Self::Binary { .. } => true,
-            Self::TailCall(_) | Self::Call { .. } | Self::Return(_) => true,
-            _ => false,
-        }
+    pub fn is_quick(&self) -> bool {
+        use Instruction::{Arithmetic, Jump, Match, Other, Stuck, WideCall, WideReturn};
+        !matches!(
+            self,
+            Match { .. }
+                | Jump(_)
+                | Stuck(_)
+                | Arithmetic { .. }
+                | WideCall { .. }
+                | WideReturn(_)
+                | Other { .. }
+        )
     }
 }
 
@@ -213,6 +243,14 @@ impl Program<'_> {
     pub fn find_other_edge(&self, switch: &Switch, shape: Shape) -> Option<&Edge> {
         let others = &self.edges[switch.other_edges.0 as usize..switch.other_edges.1 as usize];
         Some(&others[others.binary_search_by_key(&shape, |edge| edge.shape).ok()?])
+    }
+
+    #[inline(always)]
+    pub fn node_for(&self, computed: Computed, store: &mut Store, shapes: &Shapes<'_>) -> Node {
+        match computed {
+            Computed::Integer(integer) => store.integer(integer, shapes),
+            Computed::Boolean(truth) => self.constants[usize::from(truth)],
+        }
     }
 
     pub fn add_operands(&mut self, operands: &[Operand]) -> Operands {

@@ -25,6 +25,9 @@ const WORDS_PER_REUSED_CALL: usize = 512;
 
 /// The store may grow to this many times what survived a collection. More would mean less copying and more memory.
 const GROWTH: usize = 4;
+/// A store may grow further while it stays under a few megabytes, where memory matters less than copying.
+const SMALL_GROWTH: usize = 16;
+const SMALL_STORE: usize = 1 << 20;
 
 /// About the most bytes that a word of the store costs during a collection, with its tables and its copy.
 const PEAK_BYTES_PER_WORD: usize = 16;
@@ -53,7 +56,11 @@ impl Engine<'_> {
             (self.store.words() + self.stack.len(), self.meter.limits().memory / PEAK_BYTES_PER_WORD);
         // Even near the memory limit the store may grow by half, or collecting would take quadratic time.
         let least = live + live / 2;
-        self.collect_at = (GROWTH * live).max(self.nursery).min(affordable).max(least);
+        self.collect_at = (GROWTH * live)
+            .max(self.nursery)
+            .max((SMALL_GROWTH * live).min(SMALL_STORE))
+            .min(affordable)
+            .max(least);
         #[cfg(test)]
         if self.mode.collects_always {
             self.collect_at = 1;
@@ -99,7 +106,7 @@ impl Engine<'_> {
         let pays = WORDS_PER_REUSED_CALL * self.reused.len() >= old.words();
         self.nursery =
             if pays { 2 * self.nursery } else { self.nursery / 2 }.clamp(*NURSERY.start(), *NURSERY.end());
-        if (self.nursery..2 * self.nursery).contains(&old.words()) {
+        if old.words() < 2 * self.nursery.max(SMALL_STORE) && old.words() >= self.nursery {
             self.spare = old.cleared();
         }
 
@@ -239,7 +246,7 @@ impl Copier<'_, '_> {
     #[inline]
     fn rebuild(&mut self, node: Node, shape: Shape) -> Node {
         if let Some(integer) = self.old.as_integer(node) {
-            return self.new.integer(integer.clone(), self.shapes);
+            return self.new.integer(integer, self.shapes);
         }
         if let Some(integer) = self.fold(node, shape) {
             let result = self.new.integer(integer, self.shapes);
@@ -270,7 +277,7 @@ impl Copier<'_, '_> {
         let operands = [*self.parts.first()?, *self.parts.last()?].map(|part| self.new.resolve(part, 0));
         let [first, last] = operands
             .map(|part| self.new.as_integer(part).filter(|integer| integer.footprint() <= MOST_FOLDED_BYTES));
-        match operator.apply(first, last)? {
+        match operator.apply(first.as_ref(), last.as_ref())? {
             Computed::Integer(integer) => Some(integer),
             Computed::Boolean(_) => None,
         }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Engine;
-use super::code::{Address, Edge, Group, Instruction, Switch};
+use super::code::{Address, Edge, Group, Instruction, Switch, Waiting};
 use super::right_side::compile_rule;
 use super::shape::Shape;
 use super::store::flag;
@@ -65,6 +65,13 @@ impl Engine<'_> {
         };
         let mut edges: Vec<Edge> = group.tree.edges(test).iter().map(edge).collect::<Option<_>>()?;
         edges.sort_unstable_by_key(|edge| edge.shape);
+        let is_argument = (test.occurrence.register as usize) < self.shapes[group.shape].parts;
+        let waiting = match is_argument {
+            _ if group.peek_depth > 0 => Waiting::InPlace,
+            true => Waiting::ForArgument,
+            false if self.tells_reducts_apart || self.shapes.has_binder_patterns => Waiting::InPlace,
+            false => Waiting::ForPart,
+        };
         let first = self.program.edges.len() as u32;
         self.program.edges.extend(edges.iter().skip(2));
         Some(Instruction::Switch(Switch {
@@ -74,6 +81,7 @@ impl Engine<'_> {
             other_edges: (first, self.program.edges.len() as u32),
             default: group.states + test.default,
             group: number,
+            waiting,
         }))
     }
 

@@ -165,7 +165,6 @@ impl<'p> Engine<'p> {
         (self.stack, self.fuel) = (Registers::default(), None);
         if self.program.constants.is_empty() {
             self.plan_collection();
-            // Arithmetic finds its Booleans here.
             self.program.constants =
                 vec![self.import(self.pool.boolean(false))?, self.import(self.pool.boolean(true))?];
         }

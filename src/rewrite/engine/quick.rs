@@ -6,7 +6,7 @@
 use super::Engine;
 use super::code::{Address, Instruction};
 use super::run::Frame;
-use super::sampling::key_of_few;
+use super::sampling::{key_of_few, sample_key};
 use super::shape::Shape;
 use super::store::{Node, flag};
 
@@ -29,6 +29,8 @@ pub enum Exit {
     Instruction,
     /// A call with this [key](super::sampling::sample_key) has its arguments in the frame, and has not been entered.
     Call(Shape, u32),
+    /// The frame's call is worth interning, now that its arguments have been reduced.
+    Intern(Shape),
     /// The frame's call has become this node.
     Node(Node),
 }
@@ -44,7 +46,7 @@ impl Engine<'_> {
         mut allowed: u32,
     ) -> (Exit, u64, u32) {
         let Self { program, store, shapes, frames, stack, .. } = self;
-        let Cursor { mut next, mut base, has_new_arguments } = *cursor;
+        let Cursor { mut next, mut base, mut has_new_arguments } = *cursor;
         let (code, slots, mut steps) = (&program.code[..], stack.slots_up_to(base + WINDOW, Node::NONE), 0);
         let exit = 'frames: loop {
             let Some(registers) = slots[base..].first_chunk_mut::<WINDOW>() else { break Exit::Instruction };
@@ -66,8 +68,37 @@ impl Engine<'_> {
                             break 'frames Exit::Instruction;
                         };
                     }
-                    &Instruction::Fire { code, steps: cost, .. } if !has_new_arguments => {
+                    &Instruction::Fire { shape, code, steps: cost } => {
+                        if has_new_arguments {
+                            let (callee, arguments) = (&shapes[shape], &registers[..]);
+                            has_new_arguments = false;
+                            if arguments
+                                .get(..callee.parts)
+                                .is_some_and(|arguments| callee.account.wants(sample_key(arguments)))
+                            {
+                                break 'frames Exit::Intern(shape);
+                            }
+                        }
                         (next, steps) = (code, steps + u64::from(cost));
+                    }
+                    &Instruction::TryArithmetic { to, operator, operands } => {
+                        let [first, last] =
+                            operands.map(|operand| store.as_word(registers[usize::from(operand)]));
+                        next += 1;
+                        if let Some(computed) =
+                            first.zip(last).and_then(|(first, last)| operator.on_words(first, last))
+                        {
+                            registers[usize::from(to)] = program.node_for(computed, store, shapes);
+                            (next, steps) = (next + 1, steps + 1);
+                        }
+                    }
+                    &Instruction::Delay { to, ref call, flags, count } => {
+                        let arguments = call.arguments.map(|argument| registers[usize::from(argument)]);
+                        if allowed == 0 || shapes[call.shape].account.wants(key_of_few(arguments)) {
+                            break 'frames Exit::Instruction;
+                        }
+                        registers[usize::from(to)] = store.delay(call.shape, flags, arguments, count.into());
+                        (next, allowed) = (next + 1, allowed - 1);
                     }
                     &Instruction::Constant { to, number } => {
                         registers[usize::from(to)] = program.constants[number as usize];

@@ -162,14 +162,37 @@ impl<'p> Compiler<'_, 'p> {
     }
 
     fn call(&mut self, shape: Shape, operands: &[Operand], is_tail: bool) -> Instruction {
-        match self.short_register().filter(|_| (1..=4).contains(&operands.len())) {
-            Some(to) => {
-                let arguments = std::array::from_fn(|number| operands[number.min(operands.len() - 1)] as u8);
-                let call = ShortCall { shape, arguments };
-                if is_tail { Instruction::TailCall(call) } else { Instruction::Call { to, call, unused: 0 } }
-            }
+        match self.short_call(shape, operands) {
+            Some((_, call)) if is_tail => Instruction::TailCall(call),
+            Some((to, call)) => Instruction::Call { to, call, unused: 0 },
             None => Instruction::WideCall { to: self.used(), shape, arguments: self.list(operands), is_tail },
         }
+    }
+
+    /// The next register and the call, if they are fit for the inner loop.
+    fn short_call(&self, shape: Shape, operands: &[Operand]) -> Option<(u8, ShortCall)> {
+        let to = self.short_register().filter(|_| (1..=4).contains(&operands.len()))?;
+        let arguments = std::array::from_fn(|number| operands[number.min(operands.len() - 1)] as u8);
+        Some((to, ShortCall { shape, arguments }))
+    }
+
+    /// Lets the call that is emitted next be skipped where it is arithmetic on words, which takes less time than a node
+    /// for it does. Returns whether it is such a call.
+    fn try_arithmetic(&mut self, shape: Shape, operands: &[Operand], usage: Use) -> bool {
+        let info = &self.engine.shapes[shape];
+        let may_be_seen =
+            usage != Use::Normal && (self.engine.tells_reducts_apart || info.flags & flag::BARRIER != 0);
+        let Some((operator, (to, call))) =
+            info.operator.zip(self.short_call(shape, operands)).filter(|_| !may_be_seen)
+        else {
+            return false;
+        };
+        self.code.push(Instruction::TryArithmetic {
+            to,
+            operator,
+            operands: [call.arguments[0], call.arguments[3]],
+        });
+        true
     }
 
     fn list(&mut self, operands: &[Operand]) -> Operands {
@@ -215,16 +238,17 @@ impl<'p> Compiler<'_, 'p> {
         result
     }
 
-    /// The register that holds the right side, or `None` if the code ends in a tail call.
+    /// The register that holds the right side, or `None` if the code always ends in a tail call.
     fn right_side(&mut self, template: &Template<'p>) -> Result<Option<Operand>, Stop> {
         // A call that others must be able to see gets a node.
         let is_plain_call = |flags| flags & (flag::HEAD_NORMAL | flag::BARRIER) == 0;
         match self.call_shape(template, template.term) {
             Some(shape) if is_plain_call(self.engine.shapes[shape].flags) => {
                 let operands = self.parts(template, template.term, 0, Use::Result)?;
+                let is_arithmetic = self.try_arithmetic(shape, &operands, Use::Result);
                 let call = self.call(shape, &operands, true);
-                self.push(&operands, call);
-                Ok(None)
+                let result = self.make(&operands, |_| call);
+                Ok(is_arithmetic.then_some(result))
             }
             _ => self.part(template, template.term, 0, Use::Result).map(Some),
         }
@@ -291,9 +315,14 @@ impl<'p> Compiler<'_, 'p> {
             let is_normal = call.is_some() && self.normalizes_parts(usage);
             return Ok((self.build(shape, &operands), is_normal));
         }
+        self.try_arithmetic(shape, &operands, usage);
         if usage == Use::Normal {
             let call = self.call(shape, &operands, false);
             return Ok((self.make(&operands, |_| call), true));
+        }
+        if let Some((to, call)) = self.short_call(shape, &operands) {
+            let (flags, count) = (self.engine.shapes[shape].flags, operands.len() as u8);
+            return Ok((self.make(&operands, |_| Instruction::Delay { to, call, flags, count }), false));
         }
         let arguments = self.list(&operands);
         Ok((self.operate(&operands, Operation::Delay { shape, arguments }), false))

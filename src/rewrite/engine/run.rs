@@ -4,7 +4,7 @@
 //! above it, so neither uses the thread's stack.
 
 use super::Engine;
-use super::code::{Address, Instruction, Operand, Operands, Operation, Switch};
+use super::code::{Address, Instruction, Operand, Operands, Operation, Switch, Waiting};
 use super::observe::Observer;
 use super::quick::{Cursor, Exit};
 use super::sampling::sample_key;
@@ -12,7 +12,7 @@ use super::shape::Shape;
 use super::store::{Node, flag};
 use crate::budget::Stop;
 use crate::memo::Metered;
-use crate::rewrite::arithmetic::{Computed, Integer, Operator};
+use crate::rewrite::arithmetic::Operator;
 use crate::rewrite::pattern::Match;
 use crate::rewrite::rule::Right;
 use crate::rewrite::tree::Subject;
@@ -62,11 +62,11 @@ impl Engine<'_> {
         let mut cursor = Cursor { next: self.enter(shape, base)?, base, has_new_arguments };
         loop {
             let mut exit = Exit::Instruction;
-            if self.program.code[cursor.next as usize].is_quick(cursor.has_new_arguments) {
+            if self.program.code[cursor.next as usize].is_quick() {
                 let allowed = if observer.is_some() { 0 } else { self.allowed_calls() };
                 let (steps, left);
                 (exit, steps, left) = self.run_quickly(&mut cursor, outer, allowed);
-                self.meter.spend(steps)?;
+                self.meter.spend_all_allowed(steps)?;
                 self.calls_since_check += allowed - left;
             }
             let observer = observer.filter(|_| self.frames.len() == outer);
@@ -76,6 +76,7 @@ impl Engine<'_> {
             let mut result = match exit {
                 Exit::Instruction => continue,
                 Exit::Node(node) => node,
+                Exit::Intern(shape) => self.intern_call(shape, cursor.base),
                 Exit::Call(shape, key)
                     if observer.is_some() && self.frames.len() == outer
                         || self.is_worth_interning(shape, key)? =>
@@ -99,7 +100,7 @@ impl Engine<'_> {
         }
     }
 
-    /// The calls that the inner loop may make before the limits are checked. Each takes at most one step.
+    /// The calls that the inner loop may make before the limits are checked.
     #[inline(always)]
     fn allowed_calls(&self) -> u32 {
         #[cfg(test)]
@@ -147,17 +148,26 @@ impl Engine<'_> {
     fn execute(&mut self, cursor: &mut Cursor, observer: Option<Observer>) -> Result<Exit, Stop> {
         let base = cursor.base;
         match self.program.code[cursor.next as usize] {
-            Instruction::Switch(Switch { group, .. }) => {
-                return self.match_state(group, None, cursor, observer);
+            Instruction::Switch(Switch { subterm, to, group, waiting, .. }) => {
+                let register = base + usize::from(subterm);
+                if waiting == Waiting::InPlace || observer.is_some() {
+                    return self.match_state(group, None, cursor, observer);
+                }
+                self.stack.set_len(base + usize::from(to));
+                cursor.has_new_arguments |= waiting == Waiting::ForArgument
+                    && !self.store.has(self.stack[register], flag::HEAD_NORMAL);
+                self.force_register(register)?;
+            }
+            Instruction::Delay { to, call, count, .. } => {
+                self.stack.set_len(base + usize::from(to));
+                for &argument in &call.arguments[..count.into()] {
+                    self.stack.push(self.stack[base + usize::from(argument)]);
+                }
+                let node = self.pop_delayed(call.shape, base + usize::from(to))?;
+                self.stack.push(node);
+                cursor.next += 1;
             }
             Instruction::Match { group, fire } => return self.match_state(group, fire, cursor, observer),
-            Instruction::Fire { shape, .. } if cursor.has_new_arguments => {
-                cursor.has_new_arguments = false;
-                self.stack.set_len(base + self.shapes[shape].parts);
-                if self.shapes[shape].account.wants(sample_key(self.stack.above(base))) {
-                    return Ok(Exit::Node(self.intern_call(shape, base)));
-                }
-            }
             Instruction::Jump(state) => cursor.next = state,
             Instruction::Stuck(shape) => {
                 self.stack.set_len(base + self.shapes[shape].parts);
@@ -221,18 +231,6 @@ impl Engine<'_> {
     /// A node for the call whose arguments are on the stack from `first` on. It is interned only if that is likely to pay.
     #[inline(always)]
     fn pop_delayed(&mut self, shape: Shape, first: usize) -> Result<Node, Stop> {
-        // Arithmetic on words takes less time than a node for it does.
-        if let Some(operator) = self.shapes[shape].operator.filter(|_| !self.tells_reducts_apart) {
-            let operands = [self.stack[first], self.stack[self.stack.len() - 1]];
-            if operands
-                .iter()
-                .all(|&operand| matches!(self.store.as_integer(operand), Some(Integer::Small(_))))
-                && let Some(result) = self.compute(operator, operands)?
-            {
-                self.stack.set_len(first);
-                return Ok(result);
-            }
-        }
         if self.is_worth_interning(shape, sample_key(self.stack.above(first)))? {
             return Ok(self.intern_call(shape, first));
         }
@@ -245,18 +243,17 @@ impl Engine<'_> {
     #[inline(never)]
     pub(super) fn compute(&mut self, operator: Operator, operands: [Node; 2]) -> Result<Option<Node>, Stop> {
         let [first, last] = operands.map(|operand| self.store.as_integer(operand));
-        let bytes: usize = [first, last].into_iter().flatten().map(|integer| integer.footprint()).sum();
+        let bytes: usize = [&first, &last].into_iter().flatten().map(|integer| integer.footprint()).sum();
         // One operation on long numbers can take as long as any number of steps.
         if bytes > 0 {
             self.meter.check(self.footprint() + bytes)?;
         }
-        let computed = operator.apply(first, last).filter(|_| self.store.has(operands[0], flag::HEAD_NORMAL));
-        let Some(computed) = computed else { return Ok(None) };
+        let computed = operator.apply(first.as_ref(), last.as_ref());
+        let Some(computed) = computed.filter(|_| self.store.has(operands[0], flag::HEAD_NORMAL)) else {
+            return Ok(None);
+        };
         self.meter.spend(1)?;
-        Ok(Some(match computed {
-            Computed::Integer(integer) => self.store.integer(integer, &self.shapes),
-            Computed::Boolean(truth) => self.program.constants[usize::from(truth)],
-        }))
+        Ok(Some(self.program.node_for(computed, &mut self.store, &self.shapes)))
     }
 
     /// Pushes the results of `operation`. Returns `false` if it rejects the match.

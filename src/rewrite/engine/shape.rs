@@ -53,7 +53,9 @@ pub struct Shapes<'p> {
     infos: Vec<ShapeInfo<'p>>,
     by_key: FxHashMap<Key, Shape>,
     by_binder: FxHashMap<Name<'p>, Shape>,
+    /// The integers that patterns have, and a bound on those of them that are small, which spares most lookups.
     integers: FxHashMap<Integer, Shape>,
+    greatest_magnitude: u64,
     pub signature: Rc<Signature>,
     is_plain: bool,
     /// Whether some pattern has a call inside it that is tried before the call is rewritten.
@@ -69,6 +71,7 @@ impl<'p> Shapes<'p> {
             by_key: FxHashMap::default(),
             by_binder: FxHashMap::default(),
             integers: FxHashMap::default(),
+            greatest_magnitude: 0,
             signature: Rc::clone(&rules.signature),
             is_plain: mode.is_plain,
             has_watched_calls: false,
@@ -76,7 +79,7 @@ impl<'p> Shapes<'p> {
         };
         shapes.intern(Key::LAMBDA, None, flag::HEAD_NORMAL);
         shapes.intern(Key::APPLY, None, 0);
-        shapes.intern(Key::INTEGER, None, flag::HEAD_NORMAL | flag::INTEGER);
+        shapes.intern(Key::INTEGER, None, flag::HEAD_NORMAL);
         let mut seen = TermSet::default();
         for rule in rules.all() {
             let (pattern, key) = (&rule.left.template, Key::call(rule.head, rule.arity));
@@ -97,7 +100,12 @@ impl<'p> Shapes<'p> {
 
     fn add_part_of_pattern(&mut self, part: Term<'p>, peeks: bool) {
         let shape = self.of(part);
-        self.integers.extend(part.as_integer().map(|value| (value.into(), shape)));
+        if let Some(integer) = part.as_integer().map(Integer::from) {
+            if let Integer::Small(word) = integer {
+                self.greatest_magnitude = self.greatest_magnitude.max(word.unsigned_abs());
+            }
+            self.integers.insert(integer, shape);
+        }
         self.has_binder_patterns |= part.is_abs();
         if peeks && !self.signature.is_rigid(part) {
             self.infos[shape.0 as usize].flags |= flag::WATCHED;
@@ -109,8 +117,12 @@ impl<'p> Shapes<'p> {
         self.by_key.get(&key).copied()
     }
 
+    #[inline(always)]
     pub fn of_integer(&self, integer: &Integer) -> Shape {
-        self.integers.get(integer).copied().unwrap_or(Shape::INTEGER)
+        match integer {
+            Integer::Small(word) if word.unsigned_abs() > self.greatest_magnitude => Shape::INTEGER,
+            _ => self.integers.get(integer).copied().unwrap_or(Shape::INTEGER),
+        }
     }
 
     pub fn set_entry(&mut self, shape: Shape, entry: Address) {
@@ -127,7 +139,6 @@ impl<'p> Shapes<'p> {
             return known;
         }
         let flags = match self.signature.arities(name) {
-            [] if name.is_integer() => flag::HEAD_NORMAL | flag::INTEGER,
             [] => flag::HEAD_NORMAL,
             _ if !self.signature.is_call(name, arguments) => flag::HAS_CALL | flag::HEAD_NORMAL,
             [most, ..] if arguments < *most => flag::HAS_CALL | flag::PARTIAL,

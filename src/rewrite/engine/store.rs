@@ -2,12 +2,14 @@
 //! slot in each node, and a [collector](super::collect).
 //!
 //! A node is four words and then its parts: its shape, its facts (flags and loose bound), its first parent, and its
-//! memo slot. An integer has no parts, and in their place the position of its value in a table.
+//! memo slot. An integer has no parts, and in their place its value, or the position of a large one in a table.
 
 use std::hash::Hasher;
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use indexmap::map::Entry;
+use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHasher};
 
 use super::shape::{Shape, Shapes};
@@ -35,7 +37,7 @@ const FIRST_TABLE_LINES: usize = 256;
 /// A store counts as full beyond this. The addresses above it are for the nodes made before limits are next checked.
 const MOST_WORDS: usize = (u32::MAX - (1 << 28)) as usize;
 
-/// What an integer takes in the store's table of them, with spare capacity, but without the digits of a long one.
+/// What a large integer takes in the store's table of them, with spare capacity, but without its digits.
 const WORDS_PER_INTEGER: usize = 12;
 
 /// What is known of a node, in the low byte of its facts. The rest is its loose bound.
@@ -51,7 +53,9 @@ pub mod flag {
     pub const REUSED: u32 = 16;
     /// A call that some pattern looks for before it is rewritten.
     pub const WATCHED: u32 = 32;
-    pub const INTEGER: u32 = 64;
+    /// An integer of one machine word, and one of more.
+    pub const SMALL: u32 = 64;
+    pub const LARGE: u32 = 128;
     /// A term that some callers must get to see, so that memo slots do not lead past it. See
     /// [`Store::later_reduct`](super::Store::later_reduct).
     pub const BARRIER: u32 = PARTIAL | WATCHED;
@@ -76,7 +80,7 @@ pub struct Store {
     /// The nodes that are not the first parent of their youngest part, each with its hash. Open addressing.
     table: Vec<(u32, Node)>,
     entries: usize,
-    integers: IndexMap<Integer, Node, FxBuildHasher>,
+    integers: IndexMap<Rc<BigInt>, Node, FxBuildHasher>,
     /// What `integers` takes.
     integer_words: usize,
 }
@@ -196,21 +200,47 @@ impl Store {
     }
 
     /// The one node for `integer`.
+    #[inline(always)]
     pub fn integer(&mut self, integer: Integer, shapes: &Shapes<'_>) -> Node {
-        let new = match self.integers.entry(integer) {
+        let shape = shapes.of_integer(&integer);
+        match integer {
+            Integer::Small(word) => self.small_integer(shape, word),
+            Integer::Large(ref large) => self.large_integer(shape, large, integer.footprint()),
+        }
+    }
+
+    #[inline(never)]
+    fn small_integer(&mut self, shape: Shape, word: i64) -> Node {
+        let halves = [word as u32, (word >> 32) as u32].map(Node);
+        let known = self.find_or_file(shape, &halves, Node(self.used as u32));
+        known.unwrap_or_else(|| self.write(shape, flag::HEAD_NORMAL | flag::NORMAL | flag::SMALL, &halves))
+    }
+
+    #[inline(never)]
+    fn large_integer(&mut self, shape: Shape, large: &Rc<BigInt>, bytes: usize) -> Node {
+        let new = match self.integers.entry(Rc::clone(large)) {
             Entry::Occupied(known) => return *known.get(),
             Entry::Vacant(new) => new,
         };
-        let (shape, position) = (shapes.of_integer(new.key()), Node(new.index() as u32));
-        self.integer_words += WORDS_PER_INTEGER + new.key().footprint() / size_of::<u32>();
+        let position = Node(new.index() as u32);
         new.insert(Node(self.used as u32));
-        self.write(shape, shapes[shape].flags | flag::NORMAL, &[position])
+        self.integer_words += WORDS_PER_INTEGER + bytes / size_of::<u32>();
+        self.write(shape, flag::HEAD_NORMAL | flag::NORMAL | flag::LARGE, &[position])
+    }
+
+    /// The value of an integer that fits in a machine word.
+    #[inline(always)]
+    pub fn as_word(&self, node: Node) -> Option<i64> {
+        let [low, high, ..] = self.top(node).1;
+        self.has(node, flag::SMALL).then_some(i64::from(high.0) << 32 | i64::from(low.0))
     }
 
     #[inline]
-    pub fn as_integer(&self, node: Node) -> Option<&Integer> {
-        let position = self.has(node, flag::INTEGER).then(|| self.word(node, HEADER))?;
-        Some(self.integers.get_index(position as usize)?.0)
+    pub fn as_integer(&self, node: Node) -> Option<Integer> {
+        if !self.has(node, flag::LARGE) {
+            return self.as_word(node).map(Integer::Small);
+        }
+        Some(Integer::Large(Rc::clone(self.integers.get_index(self.word(node, HEADER) as usize)?.0)))
     }
 
     #[inline]
@@ -361,6 +391,14 @@ impl Store {
     #[inline(always)]
     pub fn allocate(&mut self, shape: Shape, parts: &[Node], shapes: &Shapes<'_>) -> Node {
         self.write(shape, self.facts(shape, parts, shapes), parts)
+    }
+
+    /// The same for a call of `count` arguments, whose shape has `flags`. Copies of the last fill the array.
+    #[inline(always)]
+    pub fn delay(&mut self, shape: Shape, flags: u32, arguments: [Node; 4], count: usize) -> Node {
+        let node = self.write(shape, self.facts_from_parts(flags, &arguments), &arguments);
+        self.used -= arguments.len() - count;
+        node
     }
 
     #[inline(always)]
