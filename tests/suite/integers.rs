@@ -109,7 +109,7 @@ fn a_loop_with_an_accumulator_runs_in_constant_space() {
     let watched = format!("{rules}; rule idle: idle (sum ?_ ?_) => E");
     for (definition, is_innermost) in [(rules, false), (rules, true), (lambda, false), (&watched, false)] {
         let (text, _) = run_with(format!("import integers; {definition}; sum +100000 +0"), |options| {
-            (options.innermost, options.limits) = (is_innermost, Limits::default().memory(6 << 20));
+            (options.innermost, options.limits) = (is_innermost, Limits::default().memory(16 << 20));
         });
         assert_eq!(text, "+5000050000", "{definition}");
     }

@@ -31,13 +31,15 @@ fn a_shared_argument_is_reduced_once() {
 rule d: g Z => T; rule e: g (S ?n) => (\x. and x x) (g ?n)
 rule f: open Z ?v => T; rule h: open (S ?n) ?v => (\x. and x x) (open ?n ?v); rule i: constant (\x. ?c) => ?c
 rule j: twice Z => \x. x; rule k: twice (S ?n) => twice ?n (twice ?n)";
+    // Results that are looked up take no steps. The deadline is far off, and only keeps a failure from hanging.
+    let limits = Limits::default().steps(10_000).time(std::time::Duration::from_secs(60));
     for (term, function) in [
         ("g (60 S Z)", ("g", 1)),
         ("g (60 S Z)", ("and", 2)),
         (r"constant (\v. open (60 S Z) v)", ("open", 2)),
         ("twice (60 S Z) T", ("and", 2)),
     ] {
-        beside_idle_rules(&format!("{rules}\n{term}"), function, &Limits::default().steps(10_000), "T");
+        beside_idle_rules(&format!("{rules}\n{term}"), function, &limits, "T");
     }
     let watched = format!("{rules}\nrule idle: idle (twice ?n) => E\ntwice (60 S Z) T");
     assert_eq!(run_with(watched, |options| options.limits = Limits::default().steps(1000)).0, "T");

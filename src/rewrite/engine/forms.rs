@@ -11,7 +11,7 @@
 
 use super::Engine;
 use super::delegate::Goal;
-use super::observe::Observer;
+use super::observe::{Change, Observer};
 use super::shape::Shape;
 use super::store::{Memo, Node, flag};
 use crate::budget::Stop;
@@ -245,11 +245,11 @@ impl Engine<'_> {
         let function = std::mem::replace(&mut self.stack[first], Node::NONE);
         let is_observed = observer.is_some() && !self.store.has(function, flag::HEAD_NORMAL | flag::PARTIAL);
         // Reduction stops at a partial call, since a rule for more arguments may then match.
-        let function = if is_observed {
+        let Change { node: function, level } = if is_observed {
             let inner = self.observer_of_blocker(observer, 0, Need::Head, (first, &[(function, 0)]))?;
             self.advance(function, inner, flag::PARTIAL)?
         } else {
-            self.force_until(function, flag::PARTIAL)?
+            Change { node: self.force_until(function, flag::PARTIAL)?, level: 0 }
         };
         let argument = self.stack[first + 1];
         self.stack.set_len(first);
@@ -258,7 +258,8 @@ impl Engine<'_> {
         }
         let node = self.store.apply(function, argument, &mut self.shapes);
         // An application that has become a call is a change at the top.
-        self.note_step_at(usize::from(self.store.shape(node) == Shape::APPLY), observer);
+        self.level_of_last_step =
+            if is_observed && self.store.shape(node) == Shape::APPLY { level + 1 } else { 0 };
         let is_stuck = self.store.has(function, flag::HEAD_NORMAL) && !self.is_lambda(function);
         if is_stuck && self.store.shape(node) == Shape::APPLY {
             self.store.mark_stuck(node, &self.shapes);

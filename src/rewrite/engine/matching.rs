@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Engine;
 use super::code::{Address, Group};
-use super::observe::Observer;
+use super::observe::{Change, Observer};
 use super::quick::{Cursor, Exit};
 use super::shape::Shape;
 use super::store::{Node, flag};
@@ -84,8 +84,8 @@ impl Engine<'_> {
         self.stack.set_len(first);
         let inner = self.observer_of_blocker(observer, group.peek_depth, blocked.need, (base, &path))?;
         self.stack.extend(path.iter().map(|&(subterm, _)| subterm));
-        let mut reduct = match blocked.need {
-            Need::Normal => self.normalize(blocker)?,
+        let Change { node: mut reduct, level } = match blocked.need {
+            Need::Normal => Change { node: self.normalize(blocker)?, level: 0 },
             Need::Head | Need::Scope => self.advance(blocker, inner, 0)?,
         };
         let is_unchanged = reduct == self.stack[first + path.len() - 1];
@@ -103,7 +103,7 @@ impl Engine<'_> {
         if is_unchanged {
             return Ok(None);
         }
-        self.note_step_at(path.len(), observer);
+        self.level_of_last_step = if observer.is_some() { level + path.len() as u32 } else { 0 };
         Ok(Some(self.pop_node(group.shape, base)))
     }
 }

@@ -33,7 +33,7 @@ use crate::memo::{Exact, Lossy, Metered, Table};
 use crate::term::{Pool, Term};
 use code::Program;
 use convert::{Exporter, Importer};
-use observe::{NextSeen, VariablesOf};
+use observe::{Change, NextSeen, VariablesOf};
 use run::Frame;
 use shape::{Shape, Shapes};
 use store::{Node, Store};
@@ -87,7 +87,7 @@ pub struct Engine<'p> {
 
     program: Program<'p>,
     variables: Exact<VariablesOf, Option<u64>>,
-    seen_states: Exact<NextSeen, Node>,
+    seen_states: Exact<NextSeen, Change>,
     substitutions: Lossy<Reindex, Node>,
     importer: Importer,
     exporter: Exporter<'p>,
@@ -95,8 +95,8 @@ pub struct Engine<'p> {
     fuel: Option<u64>,
     /// Whether a folded normal form has come from the machine. Equal normal forms may then be different nodes.
     has_folded_runs: bool,
-    /// See [`Self::note_step_at`].
-    has_stepped_out_of_view: bool,
+    /// How many levels down the step that an observer has just waited for was. The observer sets it back to 0.
+    level_of_last_step: u32,
     collections: usize,
 }
 
@@ -127,7 +127,7 @@ impl<'p> Engine<'p> {
             exporter: Exporter::default(),
             fuel: None,
             has_folded_runs: false,
-            has_stepped_out_of_view: false,
+            level_of_last_step: 0,
             collections: 0,
         }
     }

@@ -19,6 +19,13 @@ pub struct Observer {
     watches_variables: bool,
 }
 
+/// A later state of a term, and how many levels down the last step to it was.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    pub node: Node,
+    pub level: u32,
+}
+
 /// The indices that point outside a node, as bits, or `None` if they are too great for that.
 type Variables = Option<u64>;
 
@@ -65,11 +72,11 @@ pub struct NextSeen {
 }
 
 impl Memoized<NextSeen> for Engine<'_> {
-    type Value = Node;
+    type Value = Change;
     const MAY_LOOP: bool = false;
     const IS_STEP: bool = false;
 
-    fn table(&mut self) -> &mut impl Table<NextSeen, Node> {
+    fn table(&mut self) -> &mut impl Table<NextSeen, Change> {
         &mut self.seen_states
     }
 
@@ -77,7 +84,7 @@ impl Memoized<NextSeen> for Engine<'_> {
         &mut self,
         NextSeen { node, depth, .. }: NextSeen,
         _: impl Recur<Self, NextSeen>,
-    ) -> Result<Node, Stop> {
+    ) -> Result<Change, Stop> {
         self.step_until_seen(node, Observer { depth, watches_variables: false }, flag::WATCHED)
     }
 }
@@ -125,26 +132,27 @@ impl Engine<'_> {
 
     /// The next state of `node` that `observer` could tell from this one, or that has a flag of `stop`, or else its weak
     /// head form.
-    pub(super) fn advance(&mut self, node: Node, observer: Observer, stop: u32) -> Result<Node, Stop> {
+    pub(super) fn advance(&mut self, node: Node, observer: Observer, stop: u32) -> Result<Change, Stop> {
         let stop = if observer.depth > 0 { stop | flag::WATCHED } else { stop };
         if observer.watches_variables && self.store.loose_bound(node) > 0 {
             self.step_until_seen(node, observer, stop)
         } else if self.store.has(node, stop) {
             fix(self, NextSeen { node, depth: observer.depth, collections: self.collections })
         } else {
-            self.force_until(node, stop)
+            Ok(Change { node: self.force_until(node, stop)?, level: 0 })
         }
     }
 
     /// Takes single steps, until one makes a change that `observer` can see.
-    fn step_until_seen(&mut self, mut node: Node, observer: Observer, stop: u32) -> Result<Node, Stop> {
+    fn step_until_seen(&mut self, mut node: Node, observer: Observer, stop: u32) -> Result<Change, Stop> {
         let (variables, anchor) = (fix(self, VariablesOf(node))?, self.stack.len());
         // Brent's method finds a cycle: the anchor is the state after a number of rounds that is a power of two.
         let (mut rounds, mut returns) = (0_u64, 0);
         self.stack.push(node);
         loop {
             node = deeper(self, |engine| engine.step(node, Some(observer)))?;
-            let is_in_view = !std::mem::take(&mut self.has_stepped_out_of_view);
+            let level = std::mem::take(&mut self.level_of_last_step);
+            let is_in_view = level < observer.depth;
             let is_seen = if observer.watches_variables {
                 // Where the variables are not known, any step may have dropped one.
                 let may_have_dropped = variables.is_none() && node != self.stack[anchor];
@@ -156,7 +164,8 @@ impl Engine<'_> {
             };
             if is_seen || self.store.has(node, flag::HEAD_NORMAL) {
                 self.stack.set_len(anchor);
-                return Ok(node);
+                let level = if self.store.has(node, flag::HEAD_NORMAL) { 0 } else { level };
+                return Ok(Change { node, level });
             }
             // A collection can make the anchor equal to the state after it, so one return proves nothing.
             returns += u8::from(node == self.stack[anchor]);
@@ -168,10 +177,5 @@ impl Engine<'_> {
                 (self.stack[anchor], returns) = (node, 0);
             }
         }
-    }
-
-    /// Tells [`Self::step_until_seen`] that the step which is ending has changed only a subterm this many levels down.
-    pub(super) fn note_step_at(&mut self, levels: usize, observer: Option<Observer>) {
-        self.has_stepped_out_of_view = observer.is_some_and(|observer| observer.depth as usize <= levels);
     }
 }

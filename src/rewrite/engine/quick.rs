@@ -51,36 +51,38 @@ impl Engine<'_> {
         let exit = 'frames: loop {
             let Some(registers) = slots[base..].first_chunk_mut::<WINDOW>() else { break Exit::Instruction };
             loop {
-                match &code[next as usize] {
-                    Instruction::Switch(switch) => {
-                        let (node, to) = (registers[usize::from(switch.subterm)], usize::from(switch.to));
-                        let (shape, first_parts) = store.top(node);
-                        registers[to..to + 4].copy_from_slice(&first_parts);
-                        next = if shape == switch.edges[0].shape {
-                            switch.edges[0].target
-                        } else if shape == switch.edges[1].shape {
-                            switch.edges[1].target
-                        } else if let Some(edge) = program.find_other_edge(switch, shape) {
-                            edge.target
-                        } else if store.has(node, flag::HEAD_NORMAL) {
-                            switch.default
-                        } else {
-                            break 'frames Exit::Instruction;
-                        };
-                    }
-                    &Instruction::Fire { shape, code, steps: cost } => {
-                        if has_new_arguments {
-                            let (callee, arguments) = (&shapes[shape], &registers[..]);
-                            has_new_arguments = false;
-                            if arguments
-                                .get(..callee.parts)
-                                .is_some_and(|arguments| callee.account.wants(sample_key(arguments)))
-                            {
-                                break 'frames Exit::Intern(shape);
-                            }
+                // The instructions that usually follow each other are tested for in turn. That is predicted better than
+                // the one jump through a table below.
+                while let Instruction::Switch(switch) = &code[next as usize] {
+                    let (node, to) = (registers[usize::from(switch.subterm)], usize::from(switch.to));
+                    let (shape, first_parts) = store.top(node);
+                    registers[to..to + 4].copy_from_slice(&first_parts);
+                    next = if shape == switch.edges[0].shape {
+                        switch.edges[0].target
+                    } else if shape == switch.edges[1].shape {
+                        switch.edges[1].target
+                    } else if let Some(edge) = program.find_other_edge(switch, shape) {
+                        edge.target
+                    } else if store.has(node, flag::HEAD_NORMAL) {
+                        switch.default
+                    } else {
+                        break 'frames Exit::Instruction;
+                    };
+                }
+                if let Instruction::Fire { shape, code, steps: cost } = code[next as usize] {
+                    if has_new_arguments {
+                        let (callee, arguments) = (&shapes[shape], &registers[..]);
+                        has_new_arguments = false;
+                        if arguments
+                            .get(..callee.parts)
+                            .is_some_and(|arguments| callee.account.wants(sample_key(arguments)))
+                        {
+                            break 'frames Exit::Intern(shape);
                         }
-                        (next, steps) = (code, steps + u64::from(cost));
                     }
+                    (next, steps) = (code, steps + u64::from(cost));
+                }
+                match &code[next as usize] {
                     &Instruction::TryArithmetic { to, operator, operands } => {
                         let [first, last] =
                             operands.map(|operand| store.as_word(registers[usize::from(operand)]));
@@ -124,6 +126,7 @@ impl Engine<'_> {
                             }
                             _ => break 'frames Exit::Call(call.shape, key),
                         }
+                        continue;
                     }
                     &Instruction::Call { to, ref call, .. } => {
                         let (arguments, to) = (
@@ -142,17 +145,18 @@ impl Engine<'_> {
                         }
                         continue 'frames;
                     }
-                    &Instruction::Return(result) => {
-                        let result = registers[usize::from(result)];
-                        let is_ready = frames.len() > outer && allowed > 0 && store.has(result, flag::NORMAL);
-                        let Some(caller) = frames.pop_if(|_| is_ready) else {
-                            break 'frames Exit::Node(result);
-                        };
-                        registers[0] = result;
-                        (base, next, allowed) = (caller.base as usize, caller.call + 1, allowed - 1);
-                        continue 'frames;
-                    }
+                    Instruction::Return(_) => {}
                     _ => break 'frames Exit::Instruction,
+                }
+                if let Instruction::Return(result) = code[next as usize] {
+                    let result = registers[usize::from(result)];
+                    let is_ready = frames.len() > outer && allowed > 0 && store.has(result, flag::NORMAL);
+                    let Some(caller) = frames.pop_if(|_| is_ready) else {
+                        break 'frames Exit::Node(result);
+                    };
+                    registers[0] = result;
+                    (base, next, allowed) = (caller.base as usize, caller.call + 1, allowed - 1);
+                    continue 'frames;
                 }
             }
         };

@@ -11,7 +11,7 @@ use super::store::Node;
 
 /// One call in this many is interned by a function that has no credit. A denser sample finds repeats sooner, and
 /// costs more where there are none.
-const SAMPLE: u32 = 32;
+const SAMPLE: u32 = 64;
 
 /// 2³² divided by the golden ratio, which spreads neighbouring numbers most evenly.
 const MULTIPLIER: u32 = 0x9e37_79b9;
