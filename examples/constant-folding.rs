@@ -1,35 +1,28 @@
-//! Constant folding, by rules whose right sides are computed in Rust. Integers are free names such as `12`.
+//! Constant folding: arithmetic on integers is built in, identities are rules, and a new operation is a closure.
 
 use std::error::Error;
 
 use lamnorm::Pool;
-use lamnorm::rewrite::{Match, Pattern, Rewriter, Rule, Rules};
-
-fn integer(found: &Match<'_>, name: &str) -> Option<i64> {
-    found.get(name)?.as_free()?.as_str().parse().ok()
-}
+use lamnorm::rewrite::{Pattern, Rewriter, Rule, Rules};
 
 fn main() -> Result<(), Box<dyn Error>> {
     Pool::scope(|pool| {
-        let mut rules = Rules::default();
-        for (name, operation) in
-            [("add", i64::checked_add as fn(_, _) -> _), ("mul", i64::checked_mul), ("div", i64::checked_div)]
-        {
-            let left = Pattern::parse(pool, &format!("{name} ?a ?b"))?;
-            rules.push(Rule::computed(name, left, move |found| {
-                Some(pool.free(&operation(integer(found, "a")?, integer(found, "b")?)?.to_string()))
-            })?);
-        }
-        rules.push(
-            Rule::parse(pool, "rule unit: mul ?a ?b => ?b")?.when(|found| integer(found, "a") == Some(1)),
-        );
+        let mut rules = Rules::integers(pool);
+        rules.push(Rule::parse(pool, "rule unit: int-mul +1 ?x => ?x")?);
+        rules.push(Rule::parse(pool, "rule zero: int-add ?x +0 => ?x")?);
+        rules.push(Rule::computed("power", Pattern::parse(pool, "power ?base ?exponent")?, move |found| {
+            let exponent = u8::try_from(found.get("exponent")?.as_integer()?).ok()?;
+            Some(pool.integer(found.get("base")?.as_integer()?.pow(exponent.into())))
+        })?);
 
-        // Read as written, a numeral stays a name.
-        let program =
-            pool.parse_as_written(r"let six = mul 2 3 in \x. add (mul (div six 6) x) (div (add six 1) 0)")?;
+        // What cannot be folded stays: here a sum with a variable, and a division by zero.
+        let program = pool.parse(
+            r"let six = int-mul +2 +3
+              in \x. int-add (int-mul (int-div six +6) (int-add x (int-mod six +3))) (int-div (power -2 +64) +0)",
+        )?;
         let folded = Rewriter::new(pool, rules).nf(program)?;
         println!("{folded}");
-        assert_eq!(folded.to_string(), "λa. add a (div 7 0)");
+        assert_eq!(folded.to_string(), "λa. int-add a (int-div +18446744073709551616 +0)");
         Ok(())
     })
 }

@@ -173,7 +173,7 @@ fn growth() {
 
 fn rules() {
     measure::heading(&["Rules", "`--innermost`", "lazy", "Maude"]);
-    for name in ["sieve", "insertion-sort", "reverse", "countdown", "fibonacci", "binary-power"] {
+    for name in ["sieve", "insertion-sort", "reverse", "countdown", "fibonacci", "binary-power", "gcd-sum"] {
         let file = lam_file("rules", name);
         let ours = |options: &[&str]| lamnorm(options, &file).map(|runner| runner.answering(rules::answer));
         race(

@@ -9,18 +9,24 @@ use lamnorm::{Pool, Term, View};
 use crate::measure::Runner;
 use crate::{read, scratch};
 
+const IMPORT: &str = "import integers";
+
+/// Maude's names for arithmetic. Its remainder is ours where no number is negative.
+const ARITHMETIC: [(&str, &str); 4] =
+    [("int-add", "_+_"), ("int-sub", "_-_"), ("int-mul", "_*_"), ("int-mod", "_rem_")];
+
 /// A result without its punctuation, which is all that differs between the two notations.
 pub fn answer(output: &str) -> String {
-    output.trim().trim_start_matches("result T:").replace(['(', ')', ',', ' '], "")
+    output.rsplit(':').next().unwrap_or_default().trim().replace(['(', ')', ',', ' ', '+'], "")
 }
 
-/// Maude on the same rules, if it is installed. The file must have one rule on a line, and then one term. Only a
-/// rule with a guard may overlap a later one, which is then for Maude the case `otherwise`.
+/// Maude on the same rules, if it is installed. The file must have one rule on a line, and then one term. A rule
+/// may overlap the next only if it has a guard or an integer. The next is then for Maude the case `otherwise`.
 pub fn maude(file: &Path) -> Option<Runner> {
     Command::new("maude").arg("--version").output().ok()?;
-    let (mut operators, mut statements, mut guarded) = (BTreeSet::new(), Vec::new(), None);
+    let (mut operators, mut statements, mut is_otherwise) = (BTreeSet::new(), Vec::new(), false);
     let text = read(file);
-    for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with("--")) {
+    for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with("--") && *line != IMPORT) {
         let mut translate = |text: &str| {
             // A pattern variable becomes a name with a prefix, so that the side can be read as a term.
             Pool::scope(|pool| {
@@ -36,15 +42,16 @@ pub fn maude(file: &Path) -> Option<Runner> {
             continue;
         };
         let (left, guard) = left.split_once('|').unwrap_or((left, ""));
+        let has_integer = left.contains('+');
         let (left, right) = (translate(left), translate(right));
         statements.push(match guard.split_once("==") {
             Some((one, other)) => {
                 format!("ceq {left} = {right} if {} = {} .", translate(one), translate(other))
             }
-            None if guarded.as_ref() == Some(&left) => format!("eq {left} = {right} [otherwise] ."),
+            None if is_otherwise => format!("eq {left} = {right} [otherwise] ."),
             None => format!("eq {left} = {right} ."),
         });
-        guarded = (!guard.is_empty()).then_some(left);
+        is_otherwise = has_integer || !guard.is_empty();
     }
     let settings =
         "set show command off .\nset show stats off .\nset print mixfix off .\nset include BOOL off .";
@@ -52,7 +59,9 @@ pub fn maude(file: &Path) -> Option<Runner> {
         .iter()
         .map(|(name, arity)| format!("op {name} : {}-> T .\n", "T ".repeat(*arity)))
         .collect();
-    let module = format!("{settings}\nfmod RULES is\nsort T .\n{declarations}{}", statements.join("\n"));
+    let integers = if text.contains(IMPORT) { "protecting INT .\nsubsort Int < T .\n" } else { "" };
+    let module =
+        format!("{settings}\nfmod RULES is\nsort T .\n{integers}{declarations}{}", statements.join("\n"));
     let runner = Runner::new("maude").with(&["-no-banner", "-no-advise", "-no-wrap"]);
     Some(
         runner
@@ -71,6 +80,12 @@ fn prefix_form(mut term: Term<'_>, operators: &mut BTreeSet<(String, usize)>) ->
     let name = term.to_string();
     if let Some(variable) = name.strip_prefix("var-") {
         return format!("{variable}:T");
+    }
+    if let Some(integer) = term.as_integer() {
+        return integer.to_string();
+    }
+    if let Some((_, built_in)) = ARITHMETIC.iter().find(|(ours, _)| *ours == name) {
+        return format!("{built_in}({})", arguments.join(", "));
     }
     operators.insert((name.clone(), arguments.len()));
     if arguments.is_empty() { name } else { format!("{name}({})", arguments.join(", ")) }
