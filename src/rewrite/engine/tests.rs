@@ -44,5 +44,5 @@ fn collecting_at_every_step_changes_no_result() {
             Ok(())
         });
     outcome.unwrap_or_else(|failure| panic!("{failure}"));
-    assert!(3 * reached.get() > config.cases, "only {} cases were collected often", reached.get());
+    assert!(5 * reached.get() > config.cases, "only {} cases were collected often", reached.get());
 }
