@@ -17,7 +17,7 @@ const SAMPLE: u32 = 64;
 const MULTIPLIER: u32 = 0x9e37_79b9;
 
 /// Interning a call costs 1, and finding it again earns this much. So one hit for this many misses breaks even.
-const CREDIT_FOR_HIT: u32 = 8;
+const CREDIT_FOR_HIT: u32 = 3;
 /// The cap bounds the interning that is wasted after a function's calls stop repeating.
 const MOST_CREDIT: u32 = 4096;
 
