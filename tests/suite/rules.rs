@@ -216,6 +216,22 @@ rule split: halve (Cons ?x ?l) | Pair ?a ?b := halve ?l => Pair (Cons ?x ?b) ?a\
 }
 
 #[test]
+fn arguments_that_are_found_stuck_one_by_one_are_no_loop() {
+    let source = "rule a: h ?x (k ?y) ?z | ?x == a => one; rule b: h (k ?y) ?x ?z | ?x == a => two
+rule c: h ?x ?y (k ?z) | ?x == a => three; rule d: k a => b; h (k c) (k d) (k e)";
+    assert_eq!(traced_and_not(source, |options| options.head_first = true), "h (k c) (k d) (k e)");
+}
+
+#[test]
+fn equal_endless_terms_are_equal_whether_or_not_their_calls_were_interned() {
+    let rules = "rule a: from ?n => Cons ?n (from (S ?n)); rule b: again ?n => Cons ?n (from (S ?n)); rule c: eq ?x ?x => yes";
+    let (text, _) = run_with(format!("{rules}; eq (from Z) (again Z)"), |options| {
+        (options.engine, options.limits) = (lamnorm::Engine::Plain, Limits::default().steps(1000));
+    });
+    assert_eq!(text, "yes");
+}
+
+#[test]
 fn a_guard_is_asked_again_once_the_arguments_are_normal() {
     let source = r"rule a: f ?g | ?g Z == other => passed; rule b: test Z => zero; rule c: test ?n => other; f (\x. test x)";
     assert_eq!(result(source, false, false), "passed");

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::Engine;
 use super::shape::Shape;
-use super::store::Node;
+use super::store::{Node, flag};
 use crate::budget::Stop;
 use crate::counted::{are_same, eta};
 use crate::memo::tick;
@@ -56,10 +56,31 @@ impl<'p> Engine<'p> {
     /// Whether two nodes are the same, whatever their binders are called and however their runs are spelled.
     fn are_identical(&mut self, [one, other]: [Node; 2]) -> Result<bool, Stop> {
         if one == other || !(self.shapes.has_binder_names() || self.has_folded_runs) {
-            return Ok(one == other);
+            return Ok(one == other || self.are_copies([one, other])?);
         }
         let terms = [self.export(one)?, self.export(other)?].map(|term| self.pool.anonymous(term));
         are_same(terms, self.meter.limits())
+    }
+
+    /// Whether two different nodes are one term. They can be, since not every call is interned.
+    fn are_copies(&mut self, mut pair: [Node; 2]) -> Result<bool, Stop> {
+        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        loop {
+            let [one, other] = pair;
+            // A term with no call in it is interned, and so is a normal form.
+            let is_interned =
+                |node| !self.store.has(node, flag::HAS_CALL) || self.store.has(node, flag::NORMAL);
+            if self.store.shape(one) != self.store.shape(other) || (is_interned(one) && is_interned(other)) {
+                return Ok(false);
+            }
+            let parts = self.store.parts(one, &self.shapes).zip(self.store.parts(other, &self.shapes));
+            pending.extend(
+                parts.map(<[Node; 2]>::from).filter(|&parts| parts[0] != parts[1] && seen.insert(parts)),
+            );
+            tick(self, || size_of::<[Node; 2]>() * (pending.len() + seen.capacity()))?;
+            let Some(next) = pending.pop() else { return Ok(true) };
+            pair = next;
+        }
     }
 
     /// Whether two normal forms are equal up to η. Contracting them does not tell, since with `f a ?x => b` both `f a`

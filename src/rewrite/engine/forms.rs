@@ -98,16 +98,17 @@ impl Memoized<Head> for Engine<'_> {
 
     #[inline(always)]
     fn body(&mut self, Head { mut node, stop }: Head, _: impl Recur<Self, Head>) -> Result<Node, Stop> {
-        let mut has_come_back = false;
+        let mut returns = 0;
         loop {
             let next = self.step(node, None)?;
             if self.store.has(next, flag::HEAD_NORMAL) {
                 return Ok(next);
             }
-            // A collection can turn a node into the one that its step then makes, but not twice running.
+            // A step may give its own node back with no rule fired, if an argument was only found to be stuck or the
+            // collector has updated the node. That can happen once for each part.
             let current = self.in_progress.last().copied().flatten();
-            has_come_back = current == Some(next) && !has_come_back;
-            if has_come_back {
+            returns = if current == Some(next) { returns + 1 } else { 0 };
+            if (1..=self.shapes[self.store.shape(next)].parts + 1).contains(&returns) {
                 node = next;
                 continue;
             }
