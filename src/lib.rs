@@ -1,61 +1,56 @@
 //! A normalizer and rewriter for the untyped λ-calculus, on hash-consed terms with memoized reduction.
 //!
-//! Terms live in a [`Pool`], which keeps one copy of each. So they are `Copy`, compare in constant time up to
-//! renaming, and any function of them can be memoized.
+//! Start with an [`Evaluator`]. It loads definitions and rules, and normalizes [`OwnedTerm`]s, which can be kept, sent to
+//! another thread, or stored.
 //!
 //! ```
-//! use lamnorm::rewrite::{Rewriter, Rules};
-//! use lamnorm::{Format, Limits, Machine, Pool, Printer, Stepper, Stop, View};
+//! use lamnorm::{Evaluator, Limits, OwnedTerm};
 //!
-//! Pool::scope(|pool| {
-//!     // Read a term, or build one with named binders.
-//!     let twice = pool.parse(r"\f x. f (f x)")?;
+//! let mut evaluator = Evaluator::new().with_limits(Limits::default().steps(1_000_000));
+//! evaluator.load("import prelude; rule undo: rev (rev ?x) => ?x")?;
+//! let term: OwnedTerm = "rev (rev (pow 2 100))".parse()?;
+//! let normal = evaluator.normalize(&term)?;
+//! assert_eq!(normal.to_string(), "1267650600228229401496703205376");
+//! assert!(evaluator.equal(&term, &normal)?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! To build terms or take them apart, go down to a [`Pool`], which keeps one copy of each. So its terms are `Copy`, compare
+//! in constant time up to renaming, and any function of them can be memoized. They live as long as one [`Pool::scope`].
+//!
+//! ```
+//! use lamnorm::{Normalizer, Form, OwnedTerm, Pool};
+//!
+//! let twice: OwnedTerm = r"\f x. f (f x)".parse()?;
+//! let half = Pool::scope(|pool| {
 //!     let double = pool.lambda("n", pool.apply(pool.free("plus"), [pool.free("n"); 2]));
-//!     let term = pool.apply(twice, [double, pool.parse("S Z")?]);
-//!
-//!     // Normalize it, and take the result apart.
-//!     let normal = Machine::new(pool).nf(term)?;
-//!     assert_eq!(normal.to_string(), "plus (plus (S Z) (S Z)) (plus (S Z) (S Z))");
-//!     let View::App(_, half) = normal.view() else { unreachable!() };
-//!     assert_eq!(half, pool.parse("plus (S Z) (S Z)")?);
-//!
-//!     // Or take one step at a time.
-//!     assert_eq!(Stepper::new(pool).steps(term).count(), 5);
-//!
-//!     // Give the free names a meaning by rules.
-//!     let rules = Rules::parse(pool, "
-//!         rule zero: plus Z ?n => ?n
-//!         rule succ: plus (S ?m) ?n => S (plus ?m ?n)
-//!     ")?;
-//!     let four = Rewriter::new(pool, rules).nf(term)?;
-//!     assert_eq!(four.to_string(), "S (S (S (S Z)))");
-//!
-//!     // Print in another format.
-//!     let numeral = pool.lambda("S", pool.lambda("Z", four));
-//!     assert_eq!(Printer::new(Format::Value).print(numeral)?, "4");
-//!
-//!     // Every engine runs within limits, and says why it stopped.
-//!     let mut machine = Machine::new(pool).with_limits(Limits::default().steps(10_000));
-//!     assert_eq!(machine.nf(pool.parse(r"(\x. x x) (\x. x x)")?), Err(Stop::Loop));
-//!     assert_eq!(machine.nf(pool.parse(r"(\x. x x x) (\x. x x x)")?), Err(Stop::Steps));
-//!     Ok::<(), Box<dyn std::error::Error>>(())
-//! })
-//! .unwrap();
+//!     let term = pool.apply(pool.import(&twice), [double, pool.free("one")]);
+//!     let (head, arguments) = Normalizer::new(pool).reduce(Form::Nf, term)?.spine();
+//!     assert_eq!((head, arguments[0]), (pool.free("plus"), arguments[1]));
+//!     Ok::<_, lamnorm::Stop>(arguments[0].to_owned_term())
+//! })?;
+//! assert_eq!(half.to_string(), "plus one one");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
 //! | To | Use |
 //! |---|---|
-//! | Reduce, compare or unfold terms that may diverge | [`Normalizer`], [`Prover`] |
-//! | Find a normal form quickly, or run a term as a program | [`Machine`] |
-//! | Lift, substitute, find head forms, compare up to β or βη | [`Reducer`] |
+//! | Normalize or compare terms, with definitions and rules from text | [`Evaluator`] |
+//! | Run whole files as the command does, or embed the REPL | [`session::Session`], [`session::Repl`] |
+//! | In a pool: reduce by β, with head forms, Böhm trees and proofs of divergence | [`Normalizer`] |
+//! | In a pool: reduce by rules, which may be closures, or find their critical pairs | [`rewrite::Rewriter`] |
+//! | The same, and learn which rule fired where | [`Runner`] |
+//! | Choose where and how often rules apply | [`rewrite::Strategy`] |
 //! | Take single steps, check a derivation, or list every reduction | [`Stepper`] |
-//! | Match patterns and apply rules | [`rewrite`], [`Runner`] |
+//! | Lift, substitute, or reduce by the published algorithm alone | [`Reducer`] |
+//! | Run a term as a program from input to output, or the default engine with no prover | [`Machine`] |
+//! | Only prove that a term diverges | [`Prover`] |
 //! | Memoize a function of your own | [`Term::fold`], [`memo`] |
 //! | Work with Boolean functions | [`bdd`] |
-//! | Run whole files, or embed the REPL | [`session`] |
 //!
-//! The library never prints or exits, and no depth of term overflows the stack. The default feature `cli`
-//! is only for the command: with `default-features = false` no terminal crate is built.
+//! The library never prints or exits, and no depth of term overflows the stack. Every error is an
+//! [`Error`](std::error::Error) that is `Send`, `Sync` and `'static`. The default feature `cli` is only for the command: with
+//! `default-features = false` no terminal crate is built. The feature `serde` lets an [`OwnedTerm`] be serialized.
 
 pub mod bdd;
 mod budget;
@@ -68,6 +63,7 @@ mod machine;
 pub mod memo;
 mod normalize;
 mod options;
+mod owned;
 mod print;
 mod reduce;
 mod repl;
@@ -82,9 +78,11 @@ mod term;
 
 pub use budget::{Limits, Monitor, Stats, Stop};
 pub use diverge::Prover;
+pub use driver::Evaluator;
 pub use invariant::BrokenInvariant;
 pub use machine::{Machine, StreamError, Unit};
 pub use normalize::{Engine, Normalizer};
+pub use owned::OwnedTerm;
 pub use print::{Format, PrintError, Printer, Reading};
 pub use reduce::{Form, Reducer};
 pub use source::{Diagnostic, Excerpt, Input, Problem};
@@ -95,6 +93,7 @@ pub use term::{Direction, Folded, Id, Index, Name, Pool, Position, Term, TermMap
 #[cfg(doctest)]
 #[doc = concat!(
     include_str!("../README.md"),
+    include_str!("../docs/library.md"),
     include_str!("../docs/rewriting.md"),
     include_str!("../docs/bdd.md")
 )]

@@ -20,7 +20,9 @@ pub enum Spelling {
     WrittenOut,
     /// As `N f x`, with a folded numeral, if the count is large enough for one.
     Folded,
-    /// From this count up, with its digits as a free name, for people to read. A numeral is only its digits.
+    /// From this count up, with its digits as a free name, for a stepper. A numeral is only its digits.
+    Names(u32),
+    /// The same with [literals](Pool::digits), for a printer.
     Digits(u32),
 }
 
@@ -65,8 +67,11 @@ impl Counted<'_> {
                 Spelling::Folded if is_at_least(LEAST_FOLDED) => {
                     Some(pool.folded_numeral(&store.count(times).constant))
                 }
-                Spelling::Digits(least) if is_at_least(least) => {
+                Spelling::Names(least) if is_at_least(least) => {
                     Some(pool.free(&store.count(times).constant.to_string()))
+                }
+                Spelling::Digits(least) if is_at_least(least) => {
+                    Some(pool.digits(&store.count(times).constant.to_string()))
                 }
                 _ => None,
             }

@@ -197,6 +197,16 @@ pub fn respell<'p>(
     counted.export(root, pool, spelling)
 }
 
+/// A normal form in the one spelling that this engine gives it, whichever engine has found it.
+pub fn in_usual_spelling<'p>(pool: Pool<'p>, normal: Term<'p>, limits: &Limits) -> Result<Term<'p>, Stop> {
+    if normal.is_normal() && normal.capped_size() <= MODEST_SIZE {
+        return Ok(normal);
+    }
+    let mut counted = Counted::new(limits.clone());
+    let root = counted.import(normal)?;
+    counted.export_result(root, pool)
+}
+
 /// The normal form that a folded one stands for.
 pub fn write_out<'p>(pool: Pool<'p>, term: Term<'p>, limits: &Limits) -> Result<Term<'p>, Stop> {
     if term.has_folded_numeral() { respell(pool, term, Spelling::WrittenOut, limits) } else { Ok(term) }

@@ -5,6 +5,7 @@ mod boolean;
 mod check;
 mod critical;
 mod evaluate;
+mod evaluator;
 mod parallel;
 mod program;
 mod reduction;
@@ -21,6 +22,7 @@ use crate::source::{Diagnostic, Input};
 use crate::term::{Pool, Stored};
 pub use boolean::{BddOptions, decide, run_formula};
 use evaluate::{Evaluated, StatementRunner};
+pub use evaluator::Evaluator;
 pub use program::run_program;
 pub use trace::Tracer;
 

@@ -55,8 +55,9 @@ impl<'m> Linter<'m> {
             let mentions = script.mentions_in(rule.parsed()).iter();
             in_rules.extend(mentions.map(|mention| script.name(mention.symbol)));
         }
-        let is_number = |name| numeral(name).is_some() || is_integer(name);
-        let is_free = |name| !is_number(name) && !in_rules.contains(name) && context.is_free(name);
+        // A name in quotes is no slip.
+        let is_meant = |name: &str| numeral(name).is_some() || is_integer(name) || name.starts_with('"');
+        let is_free = |name| !is_meant(name) && !in_rules.contains(name) && context.is_free(name);
         let mut seen = FxHashSet::default();
         let first_mentions =
             script.all_mentions().iter().copied().filter(|mention| seen.insert(mention.symbol));

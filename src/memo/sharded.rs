@@ -85,6 +85,11 @@ impl<Key: Hash + Eq, Value> ShardedMap<Key, Value> {
         }
     }
 
+    /// Gives back all its memory, for a map whose destructor will not run. It must not be used again.
+    pub fn release(&mut self) {
+        self.shards = Vec::new();
+    }
+
     pub fn footprint(&self) -> usize {
         let capacity: usize = self.shards.iter().map(FxHashMap::capacity).sum();
         // A table keeps an eighth of its slots empty, and a control byte for each.

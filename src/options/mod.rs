@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 use crate::bdd::Order;
 use crate::budget::Limits;
 pub use crate::normalize::Engine;
-use crate::print::{Format, Printer, Reading};
+use crate::print::{Format, Printer, Quoting, Reading};
 pub use crate::reduce::Form;
 use crate::rewrite::Matching;
 use crate::source::Input;
@@ -129,6 +129,7 @@ impl Options {
         let cut_at = self.cut_at.filter(|_| self.format == Format::Default);
         Printer::new(self.format)
             .knowing_runs()
+            .quoting(if self.depth.is_some() { Quoting::OutsideBoehmTrees } else { Quoting::All })
             .ascii(self.ascii)
             .reading(self.reading)
             .cut_at(cut_at)

@@ -132,7 +132,18 @@ pub struct Printer {
     reading: Reading,
     cut_at: Option<usize>,
     knows_runs: bool,
+    quoting: Quoting,
     limits: Limits,
+}
+
+/// Which names are written in quotes, if they would not read back without.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Quoting {
+    #[default]
+    None,
+    All,
+    /// All but the two that stand for the missing parts of a Böhm tree.
+    OutsideBoehmTrees,
 }
 
 /// Facts about a result that are not in the term, for the formats that report them.
@@ -149,7 +160,11 @@ pub(crate) struct Remarks<'a> {
 impl Printer {
     /// A printer of `format`.
     pub fn new(format: Format) -> Self {
-        Self { format, ..Self::default() }
+        Self {
+            format,
+            quoting: if format == Format::Shared { Quoting::All } else { Quoting::None },
+            ..Self::default()
+        }
     }
 
     /// Whether to write `\` for `λ`.
@@ -174,6 +189,10 @@ impl Printer {
     /// Makes it take a folded run for the run that it stands for, and [shorten](runs) long ones.
     pub(crate) fn knowing_runs(self) -> Self {
         Self { knows_runs: true, ..self }
+    }
+
+    pub(crate) fn quoting(self, quoting: Quoting) -> Self {
+        Self { quoting, ..self }
     }
 
     /// Sets the time and the memory that printing one term may take.
@@ -316,7 +335,7 @@ impl Printer {
         output: &mut Output<'_>,
     ) -> Result<(), PrintError> {
         let text = self.collect(|output| write_compactly(term, output))?;
-        let is_numeral = term.as_numeral().is_some() || (self.knows_runs && runs::is_digits(term));
+        let is_numeral = term.as_numeral().is_some() || term.as_digits().is_some();
         let has_value = is_numeral || (value::is_value(term) && !is_better_shared(term));
         let value =
             has_value.then(|| self.collect(|output| value::write(term, self.reading, output))).transpose()?;

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::PrintError;
 use super::output::Output;
 use super::text::{self, Shape, Tree};
+use crate::source::spell as spell_name;
 use crate::term::{Direction, Index, Name, Term, View};
 
 pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
@@ -38,7 +39,7 @@ impl<'p> BinderNames<'p> {
     pub fn write(&mut self, term: Term<'p>, depth: u32, output: &mut Output<'_>) {
         match term.view() {
             View::Free(name) if self.keyword == Some(term) => output.push(&format!("({name})")),
-            View::Free(name) => output.push_name(name.as_str()),
+            View::Free(name) => output.push_free(name),
             View::Var(Index(index)) if index < depth => self.write_binder(depth - 1 - index, output),
             View::Var(Index(index)) => {
                 output.push("↑");
@@ -65,10 +66,14 @@ impl<'p> BinderNames<'p> {
     }
 }
 
-/// The head of `import x`, which would read back as a statement unless it had parentheses.
+/// The head of `import x` or of `import "a b" …`, which would read back as a statement unless it had parentheses.
 pub fn leading_keyword(term: Term<'_>) -> Option<Term<'_>> {
-    term.child(Direction::Function)
-        .filter(|head| head.as_free().is_some_and(|name| name.as_str() == "import"))
+    let applications =
+        std::iter::successors(term.as_application(), |(function, _)| function.as_application());
+    let (head, first) = applications.last()?;
+    let is_quoted = first.as_free().is_some_and(|name| spell_name(name.as_str()) != name.as_str());
+    let is_statement = is_quoted || term.child(Direction::Function) == Some(head);
+    (is_statement && head.as_free().is_some_and(|name| name.as_str() == "import")).then_some(head)
 }
 
 fn letter(position: u32) -> char {

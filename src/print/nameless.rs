@@ -20,7 +20,7 @@ impl<'p> Tree for DeBruijn<'p> {
     fn write_name(&mut self, (term, _): Self::Node, output: &mut Output<'_>) {
         match term.view() {
             View::Var(Index(index)) => output.push_number(index),
-            View::Free(name) => output.push_name(name.as_str()),
+            View::Free(name) => output.push_free(name),
             View::Abs(_) | View::App(..) => {}
         }
     }

@@ -2,9 +2,11 @@
 
 use std::io;
 
-use super::{Format, PrintError, Printer, latex};
+use super::{Format, PrintError, Printer, Quoting, latex};
 use crate::budget::Meter;
 use crate::normalize::{BOTTOM, ELLIPSIS};
+use crate::source::spell;
+use crate::term::Name;
 
 /// The bytes at which the buffer goes to the sink: enough to make writes rare, and few enough to stay in cache.
 const FLUSH_AT: usize = 64 << 10;
@@ -60,6 +62,7 @@ pub struct Output<'a> {
     /// The bytes that the printer holds apart from the buffer.
     pub held: usize,
     pub spelling: &'static Spelling,
+    quoting: Quoting,
 }
 
 impl<'a> Output<'a> {
@@ -70,6 +73,7 @@ impl<'a> Output<'a> {
             room: printer.cut_at.unwrap_or(usize::MAX),
             meter: Meter::new(printer.limits.without_steps()),
             held: 0,
+            quoting: if printer.format == Format::Latex { Quoting::None } else { printer.quoting },
             spelling: match printer.format {
                 Format::Latex => &LATEX,
                 _ if printer.ascii => &ASCII,
@@ -90,6 +94,18 @@ impl<'a> Output<'a> {
 
     pub fn push_name(&mut self, name: &str) {
         self.push((self.spelling.escape)(name).as_deref().unwrap_or(name));
+    }
+
+    /// Writes a free variable or a literal.
+    pub fn push_free(&mut self, name: Name<'_>) {
+        let is_quoted = match self.quoting {
+            Quoting::None => false,
+            Quoting::All => !name.as_owned().is_literal,
+            Quoting::OutsideBoehmTrees => {
+                !name.as_owned().is_literal && !matches!(name.as_str(), BOTTOM | ELLIPSIS)
+            }
+        };
+        if is_quoted { self.push(&spell(name.as_str())) } else { self.push_name(name.as_str()) }
     }
 
     /// Writes a generated name, such as `a1`.

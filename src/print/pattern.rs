@@ -5,8 +5,8 @@ use std::fmt;
 use super::named::{self, BinderNames};
 use super::output::Output;
 use super::text::{self, Shape, Tree};
-use super::{MAX_TREE, PrintError, Printer};
-use crate::rewrite::{CriticalPair, Part, Template};
+use super::{MAX_TREE, PrintError, Printer, Quoting};
+use crate::rewrite::{CriticalPair, Part, Rule, Template};
 use crate::term::{Term, View};
 
 struct PatternTree<'p> {
@@ -80,6 +80,14 @@ impl Printer {
 /// The line that `--critical-pairs` prints.
 impl fmt::Display for CriticalPair<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&Printer::default().critical_pair(self, |stop| stop.to_string()))
+        formatter.pad(&Printer::default().quoting(Quoting::All).critical_pair(self, |stop| stop.to_string()))
+    }
+}
+
+/// The statement that reads back as the rule. What a closure does is only marked, in angle brackets.
+impl fmt::Display for Rule<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let printer = Printer::default().quoting(Quoting::All);
+        formatter.pad(&self.text(|term| printer.pattern(term).unwrap_or_else(|error| format!("<{error}>"))))
     }
 }

@@ -9,7 +9,7 @@ use super::output::Output;
 use super::{Format, MAX_TREE, PrintError, Printer, Remarks};
 use crate::budget::Stop;
 use crate::counted::{Counted, Spelling};
-use crate::term::{Pool, Term, TermSet, View, numeral};
+use crate::term::{Pool, Term, TermSet};
 
 /// The largest tree whose runs are written out for a pipe, which is a few hundred megabytes of text.
 const LARGEST_FOR_PIPE: u32 = 100_000_000;
@@ -28,12 +28,11 @@ fn has_short_spelling(format: Format) -> bool {
 }
 
 /// Whether `term` has folded runs, or written ones that are to be shortened.
-pub fn need_respelling<'p>(printer: &Printer, term: Term<'p>) -> bool {
-    let parts =
-        |term: Term<'p>| if let View::App(left, right) = term.view() { Some((left, right)) } else { None };
+pub fn need_respelling(printer: &Printer, term: Term<'_>) -> bool {
     let is_long_run = |term| {
-        let inner = |&(function, argument): &_| parts(argument).filter(|inner| inner.0 == function);
-        successors(parts(term), inner).nth(LEAST_SHORTENED as usize - 1).is_some()
+        let inner =
+            |&(function, argument): &_| Term::as_application(argument).filter(|inner| inner.0 == function);
+        successors(Term::as_application(term), inner).nth(LEAST_SHORTENED as usize - 1).is_some()
     };
     let is_large = has_short_spelling(printer.format) && term.capped_size() > largest_written_out(printer);
     term.has_folded_numeral() || (is_large && term.distinct(|_| true).any(is_long_run))
@@ -74,11 +73,6 @@ pub fn write(
         };
         printer.emit_as_spelled(term, remarks, output)
     })
-}
-
-/// Whether `term` is a numeral in the short spelling.
-pub fn is_digits(term: Term<'_>) -> bool {
-    term.as_free().is_some_and(|name| numeral(name.as_str()).is_some())
 }
 
 /// Whether [`Format::Value`] writes `term` with no λ, and so writes the same in either spelling.

@@ -1,7 +1,7 @@
 //! What is said of an assertion that does not hold.
 
 use crate::options::Options;
-use crate::print::{Format, Printer};
+use crate::print::{Format, Printer, Quoting};
 use crate::source::{Diagnostic, Problem, Source, Span};
 use crate::term::Term;
 
@@ -17,7 +17,11 @@ pub fn failed_assertion(
     difference: Option<[Term<'_>; 2]>,
     options: &Options,
 ) -> Diagnostic {
-    let printer = Printer::new(Format::Value).knowing_runs().ascii(options.ascii).reading(options.reading);
+    let printer = Printer::new(Format::Value)
+        .knowing_runs()
+        .quoting(Quoting::All)
+        .ascii(options.ascii)
+        .reading(options.reading);
     let mut diagnostic = Diagnostic::new(Problem::Assertion, "this assertion does not hold");
     for (span, normal) in sides.into_iter().zip(normals) {
         let label = normal.map(|normal| format!("this is {}", printer.brief(normal)));

@@ -9,7 +9,7 @@ use super::rows::Row;
 use crate::budget::{Limits, Meter, Stop};
 use crate::options::Options;
 use crate::print::json::Object;
-use crate::print::{Format, Marked, PrintError, Printer};
+use crate::print::{Format, Marked, PrintError, Printer, Quoting};
 use crate::step::{Derivation, Evaluation, Reason, Redex, Step};
 use crate::term::Term;
 
@@ -127,7 +127,8 @@ impl StepWriter<'_> {
     }
 
     pub(super) fn printer(&self, format: Format) -> Printer {
-        Printer::new(format).ascii(self.options.ascii).with_limits(self.limits.clone())
+        // The names in a derivation have their quotes already, and digits there are numerals.
+        Printer::new(format).quoting(Quoting::None).ascii(self.options.ascii).with_limits(self.limits.clone())
     }
 
     pub(super) fn marked<'p>(&self, term: Term<'p>, redex: Option<&Redex<'p>>) -> Result<Marked, PrintError> {

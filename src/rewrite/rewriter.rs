@@ -1,6 +1,7 @@
 //! Normal forms under rules and β together.
 
 use super::engine::{Engine, Mode};
+use super::rule::Rule;
 use super::rules::Rules;
 use super::tree::Matching;
 use crate::budget::{Limits, Meter, Stats, Stop};
@@ -70,6 +71,12 @@ impl<'p> Rewriter<'p> {
 
     pub(crate) fn with_matching(self, matching: Matching) -> Self {
         Self { mode: Mode { matching, ..self.mode }, engines: [None, None], ..self }
+    }
+
+    /// Adds a rule after the others. What was memoized is forgotten, since the rule may change it.
+    pub fn push(&mut self, rule: Rule<'p>) {
+        self.engines = [None, None];
+        self.rules.push(rule);
     }
 
     /// The form in which no rule and no β-step applies anywhere.

@@ -10,7 +10,8 @@ use super::template::Template;
 use super::tree::{Alternative, Need};
 use crate::budget::Stop;
 use crate::reduce::Calculus;
-use crate::term::{Pool, Term, spine};
+use crate::source::{spell, unquote};
+use crate::term::{Pool, Term, numeral, spine};
 
 /// A pattern whose head is a free name, and what to put in its place.
 ///
@@ -151,6 +152,25 @@ impl<'p> Rule<'p> {
     /// Its name.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The rule as a statement, where `write` gives the text of each term.
+    pub(crate) fn text(&self, write: impl Fn(Term<'p>) -> String) -> String {
+        let test = |GuardTest { kind, sides: [one, other], .. }: &GuardTest<'p>| {
+            format!("{} {} {}", write(one.term), kind.symbol(), write(other.term))
+        };
+        let conditions = self.conditions.iter().map(|_| "<condition>".to_owned());
+        let tests: Vec<String> = self.guard.iter().map(test).chain(conditions).collect();
+        let guard = if tests.is_empty() { String::new() } else { format!(" | {}", tests.join(", ")) };
+        let right = match &self.right {
+            Right::Template(right) => write(right.term),
+            Right::Computed(_) => "<computed>".to_owned(),
+            Right::Arithmetic(_) => "<built in>".to_owned(),
+        };
+        // A name that was read from text has its spelling already, and a rule may be called by digits.
+        let is_spelled = numeral(&self.name).is_some() || spell(&unquote(&self.name)) == *self.name;
+        let name = if is_spelled { (*self.name).into() } else { spell(&self.name) };
+        format!("rule {name}: {}{guard} => {right}", write(self.left.template.term))
     }
 
     pub(super) fn has_closures(&self) -> bool {

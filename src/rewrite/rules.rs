@@ -53,6 +53,16 @@ impl<'p> Rules<'p> {
         self.in_order.iter()
     }
 
+    /// The number of rules.
+    pub fn len(&self) -> usize {
+        self.in_order.len()
+    }
+
+    /// Whether there is no rule.
+    pub fn is_empty(&self) -> bool {
+        self.in_order.is_empty()
+    }
+
     fn index(&mut self, rule: Rule<'p>) {
         Rc::make_mut(&mut self.signature).add(rule.head, rule.arity);
         Rc::make_mut(&mut self.groups).entry(Key::call(rule.head, rule.arity)).or_default().push(rule);
@@ -197,6 +207,24 @@ impl<'p> Rules<'p> {
 impl<'p> Extend<Rule<'p>> for Rules<'p> {
     fn extend<More: IntoIterator<Item = Rule<'p>>>(&mut self, rules: More) {
         rules.into_iter().for_each(|rule| self.push(rule));
+    }
+}
+
+impl<'p> IntoIterator for Rules<'p> {
+    type Item = Rule<'p>;
+    type IntoIter = std::vec::IntoIter<Rule<'p>>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        Rc::unwrap_or_clone(self.in_order).into_iter()
+    }
+}
+
+impl<'a, 'p> IntoIterator for &'a Rules<'p> {
+    type Item = &'a Rule<'p>;
+    type IntoIter = std::slice::Iter<'a, Rule<'p>>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
     }
 }
 

@@ -10,7 +10,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::file::{Declared, Module};
 use super::history::{IT, Layer, Scope, Time, Typed};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, spell, unquote};
 use crate::syntax::{Expression, Mention, Statement, check_numeral};
 use crate::term::{Stored, numeral};
 
@@ -223,8 +223,9 @@ impl<'m> Context<'m> {
         };
         let mut fresh = name.to_owned();
         loop {
-            // A `?` can only come last.
-            fresh.insert(fresh.trim_end_matches('?').len(), '\'');
+            // A `?` or a closing quote can only come last.
+            fresh.insert(fresh.strip_suffix(['?', '"']).unwrap_or(&fresh).len(), '\'');
+            fresh = spell(&unquote(&fresh)).into_owned();
             if !is_written(&fresh) && !taken(&fresh) {
                 return fresh;
             }

@@ -15,7 +15,7 @@ use super::{Library, Module};
 use crate::budget::{Limits, Meter};
 use crate::print::{Format, PrintError, Printer};
 use crate::reduce::Calculus;
-use crate::source::Span;
+use crate::source::{Span, spell, unquote};
 use crate::syntax::{Expression, Statement, Style, elaborate, leaf, quote_path};
 use crate::term::{Pool, Stored, numeral};
 
@@ -112,9 +112,9 @@ impl<'m> Flattener<'m> {
     pub fn result(&mut self, result: &Stored) -> Result<String, PrintError> {
         Pool::scope(|pool| {
             let mut term = result.restore(pool, &mut Meter::new(self.limits.clone()))?;
-            for name in term.free_names() {
-                if let Some(new_name) = self.new_name(name.as_str(), None) {
-                    term = pool.substitute(term, name.as_str(), pool.free(&new_name));
+            for name in term.free_names().into_iter().filter(|name| !name.as_owned().is_literal) {
+                if let Some(new_name) = self.new_name(&spell(name.as_str()), None) {
+                    term = pool.substitute(term, name.as_str(), pool.free(&unquote(&new_name)));
                 }
             }
             Printer::new(Format::Shared).knowing_runs().with_limits(self.limits.clone()).print(term)

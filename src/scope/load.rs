@@ -33,6 +33,7 @@ impl From<&Options> for ReadOptions {
 #[derive(Debug, Default)]
 pub struct Loader {
     files: FxHashMap<PathBuf, Arc<Module>>,
+    refuses_files: bool,
 }
 
 /// A source that is parsed, and waits for its imports.
@@ -46,6 +47,11 @@ struct PendingModule {
 }
 
 impl Loader {
+    /// A loader that imports only the built-in libraries.
+    pub fn without_files() -> Self {
+        Self { refuses_files: true, ..Self::default() }
+    }
+
     /// Reads `input` and what it imports. The imports are checked, and the module itself is not, since that
     /// depends on its context. `is_defined` tells which names that context defines.
     pub fn load(
@@ -60,6 +66,11 @@ impl Loader {
         loop {
             match current.wanted.pop() {
                 Some((Import::Library, span)) => current.imports.push(library(&current.source, span)?),
+                Some((Import::File, span)) if self.refuses_files => {
+                    return Err(Diagnostic::new(Problem::File, "this text may not import files")
+                        .at(&current.source, span, "")
+                        .with_help(Some("`Evaluator::with_file_imports` allows it")));
+                }
                 Some((Import::File, span)) => {
                     let path = current.path_of(span);
                     let identity = identify(&path);

@@ -9,9 +9,11 @@ use super::rules::{Side, link_rules};
 use crate::budget::{Limits, Meter, Stop};
 use crate::options::Options;
 use crate::reduce::Calculus;
+use crate::rewrite::Hole;
+use crate::source::{spell, unquote};
 use crate::step::Stepper;
 use crate::syntax::{Expression, Style, elaborate, leaf, undefined_name};
-use crate::term::{Pool, Term, TermMap, numeral, remap};
+use crate::term::{Name, Pool, Term, TermMap, numeral, remap};
 
 /// A big step's result can be shown as the name of one of this many definitions, beside those that the term uses.
 /// Each has to be linked before the first step.
@@ -80,7 +82,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
     pub fn unfold(&self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let pool = self.pool;
         let mut values: TermMap<'p, Term<'p>> =
-            self.renamed_free.iter().map(|(name, &renamed)| (renamed, pool.free(name))).collect();
+            self.renamed_free.iter().map(|(name, &renamed)| (renamed, pool.free(&unquote(name)))).collect();
         let mut linker = Linker::new(pool, Style::Lazy);
         for name in term.free_names() {
             let value = linker.link_name(self.shown_in, name.as_str(), self.limits.clone())?;
@@ -110,11 +112,17 @@ impl<'p, 'm> StepLinker<'p, 'm> {
         })
     }
 
-    /// `term`, with new names for those of its free variables whose names are defined in `shown_in`.
+    /// `term`, with its free variables spelled as in a text, and new names for those that are defined in `shown_in`.
     fn rename_free(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let mut values = TermMap::default();
-        for name in term.free_names().into_iter().map(|name| name.as_str()) {
+        for variable in term.free_names().into_iter().filter(|name| !name.as_owned().is_literal) {
+            let (name, variable) =
+                (self.pool.name(&spell(variable.as_str())).as_str(), self.pool.named(variable.as_owned()));
+            if Hole::named(variable.as_free().map_or("", Name::as_str)).is_some() {
+                continue;
+            }
             if self.shown_in.is_free(name) {
+                values.insert(variable, self.pool.free(name));
                 continue;
             }
             if !self.renamed_free.contains_key(name) {
@@ -122,7 +130,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
                     |fresh: &str| self.renamed_free.values().any(|&taken| taken == self.pool.free(fresh));
                 self.renamed_free.insert(name, self.pool.free(&self.shown_in.fresh_name(name, is_taken)));
             }
-            values.insert(self.pool.free(name), self.renamed_free[name]);
+            values.insert(variable, self.renamed_free[name]);
         }
         self.replace_names(term, &values)
     }

@@ -2,6 +2,7 @@
 
 mod decode;
 mod diagnostic;
+mod quoting;
 mod words;
 
 use std::fs::File;
@@ -12,6 +13,7 @@ use std::sync::OnceLock;
 pub(crate) use decode::describe_character;
 pub(crate) use diagnostic::abbreviate;
 pub use diagnostic::{Diagnostic, Excerpt, Problem};
+pub(crate) use quoting::{is_letter, read_quoted, spell, unquote};
 pub(crate) use words::{comment_length, composed, finish_name, is_name_character, word_length};
 
 /// The longest input. Offsets into it fit in 32 bits, even after decoding has tripled it.

@@ -64,7 +64,7 @@ impl<'p> Stepper<'p> {
             return Ok(normal);
         }
         let spelling = if self.search.has_numerals {
-            Spelling::Digits(LEAST_NAMED_NUMERAL)
+            Spelling::Names(LEAST_NAMED_NUMERAL)
         } else {
             Spelling::WrittenOut
         };

@@ -36,7 +36,7 @@ pub fn for_character(text: &str) -> Option<&'static str> {
         '^' | '/' => LAMBDA,
         '{' | '}' => "terms are grouped with `(` and `)`",
         '?' => "a pattern variable belongs in a rule: `rule name: f ?x => ?x`",
-        '"' => "this path has no closing quote",
+        '"' => "quotes are closed on their line, and in a name a backslash comes before `\"`, `\\` or `u{…}`",
         symbol if symbol.is_ascii_punctuation() => OPERATORS,
         _ => return None,
     })

@@ -9,7 +9,7 @@ use super::letters::letters;
 use super::script::{Expression, LongBinder, Mention, Script, Statement, Symbol, Test};
 use crate::budget::Stop;
 use crate::rewrite::{TestKind, hole_name};
-use crate::source::{Diagnostic, Problem, Source, Span, composed};
+use crate::source::{Diagnostic, Problem, Source, Span, composed, spell, unquote};
 use crate::term::numeral;
 
 /// The most oddities of one kind that are kept. The linter warns of only one, the first that is a likely mistake.
@@ -134,7 +134,9 @@ impl<'s> Builder<'s> {
     }
 
     fn intern(&mut self, name: &str) -> Symbol {
-        let symbol = self.script.intern(&composed(name));
+        let spelling =
+            if name.starts_with('"') { spell(&unquote(name)).into_owned().into() } else { composed(name) };
+        let symbol = self.script.intern(&spelling);
         if let [letter] = *name.as_bytes() {
             self.short_names[usize::from(letter)] = Some(symbol);
         }
@@ -158,7 +160,7 @@ impl<'s> Builder<'s> {
             && let Some(index) = numeral(word)
         {
             self.index(index, span);
-        } else if self.script.dialect.letters && !self.stays_whole(word) {
+        } else if self.script.dialect.letters && !word.starts_with('"') && !self.stays_whole(word) {
             let middle = span.start + letters(word).next().unwrap_or(word).len() as u32;
             self.variable(Span::new(span.start, middle));
             return Atom::Letters(Span::new(middle, span.end));

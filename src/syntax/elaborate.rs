@@ -6,7 +6,7 @@ use super::script::{Expression, Mention, Script, Symbol};
 use crate::budget::Stop;
 use crate::memo::tick;
 use crate::reduce::Calculus;
-use crate::source::{Diagnostic, Problem, Source};
+use crate::source::{Diagnostic, Problem, Source, unquote};
 use crate::term::{Index, MOST_DIGITS, Pool, Term, numeral};
 
 /// A larger numeral would take over 4 GB, so it is folded in every style.
@@ -50,7 +50,13 @@ pub fn elaborate<'p>(
     const BALANCED: &str = "the builder writes balanced code";
     let pool = calculus.pool;
     let bind = |name, body| {
-        if style == Style::AsWritten { pool.abs_named(script.name(name), body) } else { pool.abs(body) }
+        // A step may have to add a prime to a binder's name, which a quoted one has no place for.
+        let name = script.name(name);
+        if style == Style::AsWritten && !name.starts_with('"') {
+            pool.abs_named(name, body)
+        } else {
+            pool.abs(body)
+        }
     };
     let (mut terms, mut bindings, mut depth) =
         (Vec::with_capacity(USUAL_NESTING), Vec::with_capacity(USUAL_NESTING), 0);
@@ -116,11 +122,12 @@ pub fn undefined_name<'p>(calculus: &mut Calculus<'p>, name: &str, style: Style)
             Ok(calculus.pool.lazy_numeral(name))
         }
         Some(value) => calculus.pool.numeral_within(value, style == Style::AsWritten, &mut calculus.meter),
-        None => Ok(leaf(calculus.pool, name)),
+        None => Ok(calculus.pool.read_integer(name).unwrap_or_else(|| calculus.pool.free(&unquote(name)))),
     }
 }
 
-/// The integer or the free variable that a word is, where a numeral stays a name.
+/// The integer or the free variable that a word is, for the steps of a derivation: a numeral stays a name, and
+/// quotes stay on.
 pub fn leaf<'p>(pool: Pool<'p>, word: &str) -> Term<'p> {
     pool.read_integer(word).unwrap_or_else(|| pool.free(word))
 }

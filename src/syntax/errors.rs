@@ -200,7 +200,6 @@ impl BadToken<'_> {
                  `import prelude` or `import \"file.lam\"`"
             }
             Token::Colon => "there are no types, and a rule is `rule name: left => right`",
-            Token::String => "there are no strings, apart from the path in `import \"file.lam\"`",
             _ => return None,
         })
     }

@@ -5,7 +5,7 @@ use logos::{Lexer, Logos};
 
 use super::letters::letters;
 use super::lexer::Token;
-use crate::source::Span;
+use crate::source::{Span, read_quoted};
 
 /// The columns between tab stops, as in a terminal.
 const TAB_WIDTH: u32 = 8;
@@ -192,6 +192,10 @@ impl<'s> Layout<'s> {
         &self.text[span.start as usize..span.end as usize]
     }
 
+    fn is_quoted(&self, span: Span) -> bool {
+        self.slice(span).starts_with('"')
+    }
+
     fn is_in_statement(&self) -> bool {
         self.last.0 != Token::End
     }
@@ -213,7 +217,17 @@ impl<'s> Layout<'s> {
     fn classify(&mut self, word: Word) -> (Token, Span) {
         let innermost = self.open.last().map(|&(token, _)| token);
         match (word.token, innermost) {
-            (Token::Name, _) => return self.classify_name(word),
+            (Token::Name | Token::String, _) if self.last.0 == Token::Import && self.is_quoted(word.span) => {
+                return (Token::String, word.span);
+            }
+            (Token::String, _)
+                if read_quoted(self.slice(word.span))
+                    .is_none_or(|(_, length)| length != self.slice(word.span).len()) =>
+            {
+                return (Token::Invalid, word.span);
+            }
+            (Token::String, _) if !self.dialect.ignores_lines => {}
+            (Token::Name | Token::String, _) => return self.classify_name(word),
             (Token::Hole | Token::OpenHole, _)
                 if self.rule == RulePart::NotInRule && !self.dialect.is_pattern =>
             {
@@ -266,7 +280,7 @@ impl<'s> Layout<'s> {
             return (Token::Name, word.span);
         }
         // Only binders are split here. Whether another word is split depends on scopes, which the builder knows.
-        if self.dialect.letters {
+        if self.dialect.letters && !self.is_quoted(word.span) {
             word.span = self.split_letter(word.span);
         }
         (Token::Binder, word.span)
@@ -281,13 +295,20 @@ impl<'s> Layout<'s> {
             "rule" if !self.dialect.nameless => Token::Rule,
             _ => return self.derivation_keyword(word),
         };
+        if keyword == Token::Import
+            && self.words.clone().next().is_some_and(|next| {
+                self.is_quoted(next.span)
+                    && next.indent.is_none_or(|indent| !self.starts_statement(next, indent))
+            })
+        {
+            return Some(keyword);
+        }
         let mut ahead =
             Self { words: self.words.clone(), last: (Token::Name, word.span), open: Vec::new(), ..*self };
         let mut rest = std::iter::from_fn(|| ahead.next())
             .map(|(token, _)| token)
             .take_while(|&token| token != Token::End);
         let fits = match (keyword, rest.next()?) {
-            (Token::Import, Token::String) => true,
             // `--format debruijn` writes the term `import x` with no parentheses.
             (Token::Import, Token::Name) => !self.dialect.nameless && rest.next().is_none(),
             (Token::Rule, Token::Name) => rest.next() == Some(Token::Colon),

@@ -2,7 +2,9 @@
 
 use logos::{Lexer, Logos};
 
-use crate::source::{comment_length, finish_name, is_name_character, word_length};
+use super::path::path_length;
+pub(crate) use crate::source::is_letter;
+use crate::source::{comment_length, finish_name, read_quoted, word_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\t\x0b\x0c\p{Zs}]+")]
@@ -39,7 +41,7 @@ pub enum Token {
     #[regex("[+-][0-9]+", integer)]
     Integer,
     /// The [path](super::path) of an import.
-    #[regex(r#""[^"\n]*"((\\x[0-9A-Fa-f]{2})+"[^"\n]*")*"#)]
+    #[token("\"", quoted)]
     String,
     #[token(":")]
     Colon,
@@ -86,11 +88,6 @@ pub enum Token {
     Invalid,
 }
 
-#[inline]
-pub fn is_letter(character: char) -> bool {
-    is_name_character(character) && !matches!(character, 'λ' | '𝛌' | '𝜆' | '𝝀' | '𝝺' | '𝞴')
-}
-
 /// Reads the rest of a name or a keyword, after its first character or its first run of ASCII letters.
 #[inline]
 fn name(lexer: &mut Lexer<'_, Token>) -> Token {
@@ -102,6 +99,21 @@ fn name(lexer: &mut Lexer<'_, Token>) -> Token {
         "in" => Token::In,
         _ => Token::Name,
     }
+}
+
+/// Reads the rest of a path or of a quoted name, after its first quote. Only a name has escapes with a backslash.
+fn quoted(lexer: &mut Lexer<'_, Token>) -> Token {
+    let (before, text) = lexer.source().split_at(lexer.span().start);
+    let before_import =
+        before.trim_end().strip_suffix("import").map(|before| before.trim_end_matches([' ', '\t']));
+    let is_path = before_import.is_some_and(|before| before.is_empty() || before.ends_with(['\n', ';', '}']));
+    let name = || Some((Token::Name, read_quoted(text)?.1));
+    let path = || Some((Token::String, path_length(text)?));
+    // A path in an unusual place is taken for a name at first, unless it cannot be one.
+    let found = if is_path { path() } else { name().or_else(path) };
+    let Some((token, length)) = found else { return Token::Invalid };
+    lexer.bump(length - 1);
+    token
 }
 
 /// Refuses a sign and digits that touch a term, as in `n+1` or `-2x`, since that is meant as arithmetic.

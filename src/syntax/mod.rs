@@ -26,10 +26,10 @@ lalrpop_util::lalrpop_mod!(
 
 use std::cell::Cell;
 
-use crate::budget::{Limits, Meter};
+use crate::budget::{Limits, Meter, Stop};
 use crate::reduce::Calculus;
-use crate::source::{Diagnostic, Problem, Source};
-use crate::term::{Pool, Term};
+use crate::source::{Diagnostic, Problem, Source, unquote};
+use crate::term::{Pool, Term, numeral};
 pub(crate) use claim::{Claim, operator};
 pub(crate) use elaborate::{Style, check_numeral, elaborate, leaf, undefined_name};
 pub(crate) use extent::{ends_in_comment, ends_in_derivation, extents, unmatched, without_comments};
@@ -122,6 +122,18 @@ impl<'p> Pool<'p> {
         self.parse_in_style(text, Style::AsWritten)
     }
 
+    /// Reads one term as [`Self::parse`] does, but leaves each large numeral a [literal](Self::numeral_literal).
+    pub(crate) fn parse_with_literals(self, text: &str) -> Result<Term<'p>, Diagnostic> {
+        let source = Source::from_text(text)?;
+        let (script, expression) = parse_term(&source, Dialect::default())?;
+        elaborate_alone(self, &source, &script, expression, Style::Substituted, &|calculus, name| {
+            match numeral(name) {
+                Some(_) => Ok(self.numeral_literal(name)),
+                None => undefined_name(calculus, name, Style::Substituted),
+            }
+        })
+    }
+
     fn parse_in_style(self, text: &str, style: Style) -> Result<Term<'p>, Diagnostic> {
         let source = Source::from_text(text)?;
         let (script, expression) = parse_term(&source, Dialect::default())?;
@@ -137,11 +149,26 @@ fn standalone<'p>(
     expression: Expression,
     style: Style,
 ) -> Result<Term<'p>, Diagnostic> {
+    elaborate_alone(pool, source, script, expression, style, &|calculus, name| match style {
+        // To a stepper a name of digits is a numeral, so a quoted one keeps its quotes.
+        Style::AsWritten if numeral(&unquote(name)).is_some() => Ok(pool.free(name)),
+        _ => undefined_name(calculus, name, style),
+    })
+}
+
+/// The same, where `global` gives the term for each name that the expression does not bind.
+fn elaborate_alone<'p>(
+    pool: Pool<'p>,
+    source: &Source,
+    script: &Script,
+    expression: Expression,
+    style: Style,
+    global: &dyn Fn(&mut Calculus<'p>, &str) -> Result<Term<'p>, Stop>,
+) -> Result<Term<'p>, Diagnostic> {
     script.mentions(expression).iter().try_for_each(|mention| check_numeral(source, script, mention))?;
     let mut calculus = Calculus::new(pool, Limits::default());
-    elaborate(&mut calculus, script, expression, style, &mut |calculus, symbol, _| match style {
-        Style::AsWritten => Ok(leaf(pool, script.name(symbol))),
-        _ => undefined_name(calculus, script.name(symbol), style),
+    elaborate(&mut calculus, script, expression, style, &mut |calculus, symbol, _| {
+        global(calculus, script.name(symbol))
     })
     .map_err(|stop| Diagnostic::stopped(stop, source))
 }

@@ -30,6 +30,28 @@ fn fits_in_quotes(character: char) -> bool {
     !matches!(character, '"' | '\n') && Source::from_text(&quoted).is_ok_and(|source| source.text == quoted)
 }
 
+/// The length in bytes of the quoted path that `text` starts with, if it is closed on its line.
+pub fn path_length(text: &str) -> Option<usize> {
+    /// The text after the quoted part that `text` starts with.
+    fn after_part(text: &str) -> Option<&str> {
+        let inside = text.strip_prefix('"')?;
+        inside[inside.find(['"', '\n'])?..].strip_prefix('"')
+    }
+    fn after_byte(text: &str) -> Option<&str> {
+        let (digits, rest) = text.strip_prefix(r"\x")?.split_at_checked(2)?;
+        digits.bytes().all(|digit| digit.is_ascii_hexdigit()).then_some(rest)
+    }
+    let after_more = |rest: &&'_ str| {
+        let after_bytes = std::iter::successors(after_byte(rest), |rest| after_byte(rest)).last()?;
+        Some(after_part(after_bytes)?.len())
+    };
+    let mut rest = after_part(text)?;
+    while let Some(left) = after_more(&rest) {
+        rest = &rest[rest.len() - left..];
+    }
+    Some(text.len() - rest.len())
+}
+
 /// The path that a string token stands for.
 pub fn unquote_path(token: &str) -> PathBuf {
     let mut bytes = Vec::new();

@@ -37,7 +37,7 @@ impl<'p> Pool<'p> {
             store.near_variables.iter().filter_map(|near| near.get()).collect();
         in_tables.extend(store.far_variables.borrow().iter().map(|(_, term)| term));
         in_tables.extend(store.free_variables.borrow().iter().map(|(_, term)| term));
-        in_tables.extend(store.integers.borrow().iter().map(|(_, term)| term));
+        in_tables.extend(store.literals.borrow().iter().map(|(_, term)| term));
         in_tables.extend(store.abstractions.borrow().iter().map(|(_, term)| term));
         in_tables.extend(store.applications.borrow().iter().map(|(_, term)| term));
         let ancestry = |term| std::iter::successors(Some(term), |term: &Term<'p>| term.0.first_parent.get());

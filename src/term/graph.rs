@@ -17,6 +17,23 @@ impl<'p> Term<'p> {
         .flatten()
     }
 
+    pub(crate) fn as_application(self) -> Option<(Self, Self)> {
+        if let View::App(function, argument) = self.view() { Some((function, argument)) } else { None }
+    }
+
+    /// The function that the term applies, which is no application, and its arguments in order.
+    ///
+    /// ```
+    /// lamnorm::Pool::scope(|pool| {
+    ///     let [f, a, b] = ["f", "a", "b"].map(|name| pool.free(name));
+    ///     assert_eq!(pool.apply(f, [a, b]).spine(), (f, vec![a, b]));
+    ///     assert_eq!(f.spine(), (f, vec![]));
+    /// });
+    /// ```
+    pub fn spine(self) -> (Self, Vec<Self>) {
+        spine(self)
+    }
+
     /// Each distinct subterm once, in order of first appearance, leaving out those that `enter` refuses
     /// and whatever is reached only through them. Unlike [`post_order`], it holds no memory for a long chain.
     pub(crate) fn distinct(self, enter: impl Fn(Self) -> bool) -> impl Iterator<Item = Self> {

@@ -40,7 +40,7 @@ impl Term<'_> {
     }
 
     pub(crate) fn is_integer(self) -> bool {
-        self.as_free().is_some_and(|name| name.as_owned().is_integer)
+        self.as_free().is_some_and(|name| name.as_owned().is_literal && name.as_str().starts_with(['+', '-']))
     }
 }
 

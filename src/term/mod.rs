@@ -21,12 +21,15 @@ pub(crate) use graph::{Seen, post_order, spine};
 pub(crate) use integers::is_integer;
 pub(crate) use node::OwnedName;
 pub use node::{Id, Index, Name, Term, View};
-pub(crate) use numerals::{LEAST_FOLDED, MOST_DIGITS, numeral};
+pub(crate) use numerals::{LEAST_FOLDED, MOST_DIGITS, numeral, numeral_value};
 pub use pool::Pool;
+pub(crate) use pool::{OpenPool, PoolMemory};
 pub(crate) use position::Walk;
 pub use position::{Direction, Position};
 pub(crate) use remap::remap;
 pub(crate) use stored::Stored;
+#[cfg(feature = "serde")]
+pub(crate) use stored::StoredNode;
 
 /// A hash map keyed by term. Hashing and comparing a key take constant time.
 ///

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Folded, Index, Name, Pool, Term, View, remap};
+use super::{Folded, Index, Name, Pool, Term, TermMap, View, remap};
 use crate::budget::Meter;
 
 impl<'p> Pool<'p> {
@@ -20,14 +20,28 @@ impl<'p> Pool<'p> {
     /// });
     /// ```
     pub fn lambda(self, name: &str, body: Term<'p>) -> Term<'p> {
-        let variable = self.free(name);
-        self.abs(self.rebuild(self.under(1, body), |term, depth| {
-            if term == variable {
-                Some(self.var(Index(depth)))
-            } else {
-                (!term.has_free_names()).then_some(term)
-            }
-        }))
+        self.lambdas([name], body)
+    }
+
+    /// The abstractions that bind `names`, the first outermost. It takes one pass over `body`, where a call of
+    /// [`Self::lambda`] for each name would rebuild all that lies above its uses.
+    ///
+    /// ```
+    /// lamnorm::Pool::scope(|pool| {
+    ///     assert_eq!(pool.lambdas(["f", "x"], pool.parse("f (f x)").unwrap()), pool.numeral(2));
+    /// });
+    /// ```
+    pub fn lambdas(self, names: impl IntoIterator<Item = impl AsRef<str>>, body: Term<'p>) -> Term<'p> {
+        let variables: Vec<Term<'p>> = names.into_iter().map(|name| self.free(name.as_ref())).collect();
+        let count = variables.len() as u32;
+        let indices: TermMap<'p, u32> = variables.iter().copied().zip((0..count).rev()).collect();
+        // A term is younger than its parts, so one that is older than all the variables has none of them.
+        let oldest = variables.iter().map(|variable| variable.id()).min();
+        let body = self.rebuild(self.under(count, body), |term, depth| match indices.get(&term) {
+            Some(index) => Some(self.var(Index(depth + index))),
+            None => (!term.has_free_names() || Some(term.id()) < oldest).then_some(term),
+        });
+        variables.iter().fold(body, |body, _| self.abs(body))
     }
 
     /// The body of an abstraction, with a free variable in place of the bound one, and that variable's name.

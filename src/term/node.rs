@@ -41,8 +41,9 @@ pub struct Name<'p>(pub(super) &'p OwnedName);
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct OwnedName {
     pub text: Box<str>,
-    /// Whether it is an [integer](super::Pool::integer), which differs from the variable with the same text.
-    pub is_integer: bool,
+    /// Whether it stands for a number, and so differs from the variable with the same text. It is then an
+    /// [integer](super::Pool::integer) if it has a sign, and otherwise a [numeral](super::Pool::numeral_literal).
+    pub is_literal: bool,
 }
 
 impl<'p> Name<'p> {

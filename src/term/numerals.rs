@@ -42,6 +42,20 @@ impl<'p> Pool<'p> {
         }
     }
 
+    /// The numeral with these decimal digits, as one leaf unless it is small. No engine knows such a leaf: it is for terms
+    /// that are only printed or stored.
+    pub(crate) fn numeral_literal(self, digits: &str) -> Term<'p> {
+        match numeral(digits) {
+            Some(value @ ..LEAST_FOLDED) => self.numeral(value),
+            _ => self.digits(digits.trim_start_matches('0')),
+        }
+    }
+
+    /// The same leaf for a numeral of any size.
+    pub(crate) fn digits(self, digits: &str) -> Term<'p> {
+        self.intern_name(digits, true)
+    }
+
     /// A term that reduces to the numeral, with four nodes for each digit in base 256: `\f x. high (256 f) (low f x)`.
     /// Every engine can run it as it is, and those that count [read it back](Term::as_folded_numeral).
     pub(crate) fn folded_numeral(self, value: &BigUint) -> Term<'p> {
@@ -71,6 +85,11 @@ impl<'p> Term<'p> {
         rest.is_var(0).then_some(value)
     }
 
+    /// The digits, if this is a [numeral as one leaf](Pool::numeral_literal).
+    pub(crate) fn as_digits(self) -> Option<&'p str> {
+        Some(self.as_free().filter(|name| name.as_owned().is_literal && !self.is_integer())?.as_str())
+    }
+
     /// The number that this [folded numeral](Pool::folded_numeral) stands for.
     pub(crate) fn as_folded_numeral(self) -> Option<BigUint> {
         let (mut high, mut digits, mut known) = (self, Vec::new(), super::TermMap::default());
@@ -89,8 +108,7 @@ impl<'p> Term<'p> {
 
     /// `high`, `base` and `low`, if this is `\f x. high (base f) (low f x)`.
     fn lowest_digit(self) -> Option<[Self; 3]> {
-        let parts =
-            |term: Self| if let View::App(left, right) = term.view() { Some((left, right)) } else { None };
+        let parts = Self::as_application;
         let applied_to =
             |term, index| parts(term).filter(|(_, variable)| variable.is_var(index)).map(|parts| parts.0);
         let (function, low) = parts(self.body()?.body()?)?;
@@ -111,7 +129,7 @@ pub fn numeral(name: &str) -> Option<u32> {
 }
 
 /// The exact value of a name of digits.
-pub(super) fn numeral_value(digits: &str) -> BigUint {
+pub fn numeral_value(digits: &str) -> BigUint {
     /// Reading digit by digit is quadratic, so a longer number is read by halves.
     const FEW_DIGITS: usize = 2000;
     if digits.len() <= FEW_DIGITS {

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::fmt;
 
+use bumpalo::Bump;
 use typed_arena::Arena;
 
 use super::node::{Facts, Id, Index, Name, Node, OwnedName, Parts, Term};
@@ -32,15 +33,14 @@ pub struct Pool<'p>(pub(super) &'p Store<'p>);
 pub(super) type PairTable<'p> = RefCell<ShardedMap<(Id, Id), Term<'p>>>;
 
 pub(super) struct Store<'p> {
-    nodes: &'p Arena<Node<'p>>,
-    texts: &'p Arena<OwnedName>,
+    memory: &'p PoolMemory,
     node_count: Cell<usize>,
     text_bytes: Cell<usize>,
     /// The variables that nearly every term is made of, to be found without hashing.
     pub near_variables: [Cell<Option<Term<'p>>>; 256],
     pub far_variables: RefCell<ShardedMap<Index, Term<'p>>>,
     pub free_variables: RefCell<ShardedMap<&'p str, Term<'p>>>,
-    pub integers: RefCell<ShardedMap<&'p str, Term<'p>>>,
+    pub literals: RefCell<ShardedMap<&'p str, Term<'p>>>,
     pub abstractions: PairTable<'p>,
     pub applications: PairTable<'p>,
 }
@@ -50,20 +50,46 @@ impl Pool<'_> {
 
     /// Runs `work` with a new pool, and frees all its terms at the end.
     pub fn scope<Output>(work: impl for<'p> FnOnce(Pool<'p>) -> Output) -> Output {
-        let (nodes, texts) = (Arena::new(), Arena::new());
-        let store = Store {
-            nodes: &nodes,
-            texts: &texts,
+        work(PoolMemory::default().open().pool)
+    }
+}
+
+/// The memory of a pool. Its type has no lifetime, so a struct can own it beside the pool that borrows it.
+#[derive(Default)]
+pub(crate) struct PoolMemory {
+    /// The nodes and the store. It runs no destructors.
+    nodes: Bump,
+    texts: Arena<OwnedName>,
+}
+
+/// A pool, whose tables are freed when this is dropped.
+pub(crate) struct OpenPool<'p> {
+    pub pool: Pool<'p>,
+}
+
+impl PoolMemory {
+    pub fn open(&self) -> OpenPool<'_> {
+        let store = self.nodes.alloc_with(|| Store {
+            memory: self,
             node_count: Cell::new(0),
             text_bytes: Cell::new(0),
             near_variables: [const { Cell::new(None) }; 256],
             far_variables: RefCell::default(),
             free_variables: RefCell::default(),
-            integers: RefCell::default(),
+            literals: RefCell::default(),
             abstractions: RefCell::default(),
             applications: RefCell::default(),
-        };
-        work(Pool(&store))
+        });
+        OpenPool { pool: Pool(store) }
+    }
+}
+
+impl Drop for OpenPool<'_> {
+    fn drop(&mut self) {
+        let store = self.pool.0;
+        store.far_variables.borrow_mut().release();
+        [&store.free_variables, &store.literals].iter().for_each(|names| names.borrow_mut().release());
+        [&store.abstractions, &store.applications].iter().for_each(|pairs| pairs.borrow_mut().release());
     }
 }
 
@@ -95,15 +121,15 @@ impl<'p> Pool<'p> {
 
     /// The free variable or the integer that has this name, which may come from another pool.
     pub(crate) fn named(self, name: &OwnedName) -> Term<'p> {
-        self.intern_name(&name.text, name.is_integer)
+        self.intern_name(&name.text, name.is_literal)
     }
 
-    pub(super) fn intern_name(self, text: &str, is_integer: bool) -> Term<'p> {
-        let mut known = if is_integer { &self.0.integers } else { &self.0.free_variables }.borrow_mut();
+    pub(super) fn intern_name(self, text: &str, is_literal: bool) -> Term<'p> {
+        let mut known = if is_literal { &self.0.literals } else { &self.0.free_variables }.borrow_mut();
         if let Some(&leaf) = known.get(text) {
             return leaf;
         }
-        let name = &*self.0.texts.alloc(OwnedName { text: text.into(), is_integer });
+        let name = &*self.0.memory.texts.alloc(OwnedName { text: text.into(), is_literal });
         self.0.text_bytes.update(|bytes| bytes + size_of::<OwnedName>() + text.len().max(32));
         let leaf = self.allocate(Parts::Leaf(Some(Name(name))), Facts::FREE);
         known.insert(&name.text, leaf);
@@ -177,7 +203,7 @@ impl<'p> Pool<'p> {
     #[inline(always)]
     fn allocate(self, parts: Parts<'p>, facts: Facts) -> Term<'p> {
         let id = Id(self.0.node_count.replace(self.node_count() + 1) as u32);
-        Term(self.0.nodes.alloc(Node { parts, first_parent: Cell::new(None), id, facts }))
+        Term(self.0.memory.nodes.alloc(Node { parts, first_parent: Cell::new(None), id, facts }))
     }
 
     /// The number of distinct terms made so far.
@@ -192,7 +218,7 @@ impl<'p> Pool<'p> {
             + self.0.text_bytes.get()
             + self.0.far_variables.borrow().footprint()
             + self.0.free_variables.borrow().footprint()
-            + self.0.integers.borrow().footprint()
+            + self.0.literals.borrow().footprint()
             + self.0.abstractions.borrow().footprint()
             + self.0.applications.borrow().footprint()
     }

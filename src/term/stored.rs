@@ -4,17 +4,17 @@ use super::{Index, OwnedName, Pool, Term, View, post_order};
 use crate::budget::{Meter, Stop};
 
 /// Some terms, as one graph with its sharing and its binder names. A free name stays a free name, whatever
-/// is defined later.
-#[derive(Debug, Default)]
+/// is defined later. The order of the nodes follows from the terms alone, so equal terms are stored alike.
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub struct Stored {
     /// Each comes after its parts, and refers to them by position.
-    nodes: Vec<Node>,
-    names: Vec<OwnedName>,
+    pub nodes: Vec<StoredNode>,
+    pub names: Vec<OwnedName>,
     roots: Vec<u32>,
 }
 
-#[derive(Clone, Copy, Debug)]
-enum Node {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StoredNode {
     Var(Index),
     Free { name: u32 },
     Abs { body: u32 },
@@ -39,12 +39,12 @@ impl Stored {
         let (name, text) = (self.names.len() as u32, term.as_free().or(term.binder_name()));
         self.names.extend(text.map(|text| text.as_owned().clone()));
         self.nodes.push(match term.view() {
-            View::Var(index) => Node::Var(index),
-            View::Free(_) => Node::Free { name },
-            View::Abs(body) if text.is_some() => Node::NamedAbs { name, body: position(body) },
-            View::Abs(body) => Node::Abs { body: position(body) },
+            View::Var(index) => StoredNode::Var(index),
+            View::Free(_) => StoredNode::Free { name },
+            View::Abs(body) if text.is_some() => StoredNode::NamedAbs { name, body: position(body) },
+            View::Abs(body) => StoredNode::Abs { body: position(body) },
             View::App(function, argument) => {
-                Node::App { function: position(function), argument: position(argument) }
+                StoredNode::App { function: position(function), argument: position(argument) }
             }
         });
     }
@@ -56,18 +56,29 @@ impl Stored {
         keeps_names: bool,
         meter: &mut Meter,
     ) -> Result<Vec<Term<'p>>, Stop> {
+        self.restore_with(pool, keeps_names, meter, &mut |name| Ok(pool.named(name)))
+    }
+
+    /// The same, where `leaf` gives a closed term for each free name.
+    pub fn restore_with<'p>(
+        &self,
+        pool: Pool<'p>,
+        keeps_names: bool,
+        meter: &mut Meter,
+        leaf: &mut dyn FnMut(&OwnedName) -> Result<Term<'p>, Stop>,
+    ) -> Result<Vec<Term<'p>>, Stop> {
         let mut terms = Vec::<Term<'p>>::with_capacity(self.nodes.len());
         for &node in &self.nodes {
             meter.tick(|| pool.footprint() + size_of_val(&terms[..]))?;
             let part = |position: u32| terms[position as usize];
             terms.push(match node {
-                Node::Var(index) => pool.var(index),
-                Node::Free { name } => pool.named(&self.names[name as usize]),
-                Node::NamedAbs { name, body } if keeps_names => {
+                StoredNode::Var(index) => pool.var(index),
+                StoredNode::Free { name } => leaf(&self.names[name as usize])?,
+                StoredNode::NamedAbs { name, body } if keeps_names => {
                     pool.abs_named(&self.names[name as usize].text, part(body))
                 }
-                Node::Abs { body } | Node::NamedAbs { body, .. } => pool.abs(part(body)),
-                Node::App { function, argument } => pool.app(part(function), part(argument)),
+                StoredNode::Abs { body } | StoredNode::NamedAbs { body, .. } => pool.abs(part(body)),
+                StoredNode::App { function, argument } => pool.app(part(function), part(argument)),
             });
         }
         Ok(self.roots.iter().map(|&root| terms[root as usize]).collect())

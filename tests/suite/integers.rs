@@ -119,7 +119,7 @@ fn a_loop_with_an_accumulator_runs_in_constant_space() {
 fn a_number_that_keeps_growing_meets_the_memory_limit() {
     Pool::scope(|pool| {
         let mut rules = Rules::integers(pool);
-        rules.extend(Rules::parse(pool, "rule grow: f ?n => f (int-mul ?n ?n)").unwrap().iter().cloned());
+        rules.extend(Rules::parse(pool, "rule grow: f ?n => f (int-mul ?n ?n)").unwrap());
         let mut rewriter =
             Rewriter::new(pool, rules).with_innermost(true).with_limits(Limits::default().memory(200_000));
         assert_eq!(rewriter.nf(pool.parse("f +3").unwrap()), Err(Stop::Memory));

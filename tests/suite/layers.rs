@@ -12,7 +12,7 @@ const LAYERS: &[&[&str]] = &[
     &["rewrite", "normalize"],
     &["step"],
     &["syntax", "print"],
-    &["options"],
+    &["options", "owned"],
     &["scope", "report"],
     &["lint"],
     &["driver"],

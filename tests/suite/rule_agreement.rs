@@ -146,7 +146,7 @@ fn collecting_changes_no_result() {
 
 fn stepper<'p>(pool: Pool<'p>, rules: &str, options: &Options) -> Stepper<'p> {
     let mut all = Rules::integers(pool);
-    all.extend(Rules::parse(pool, rules).unwrap().iter().cloned());
+    all.extend(Rules::parse(pool, rules).unwrap());
     let evaluation = match options.form {
         Form::Nf => Evaluation::Normal,
         Form::Hnf => Evaluation::Head,

@@ -364,8 +364,10 @@ impl<'p> Compiler<'_, 'p> {
         let shape = self.call_shape(template, term);
         let parts = if shape.is_some() { spine(term).1 } else { term.children().collect() };
         let normalized = match shape.map(|shape| &self.engine.shapes[shape]) {
-            Some(constructor) if constructor.flags & flag::HEAD_NORMAL != 0 => {
-                if self.normalizes_parts(usage) { parts.len() } else { 0 }
+            Some(constructor)
+                if constructor.flags & flag::HEAD_NORMAL != 0 && self.normalizes_parts(usage) =>
+            {
+                parts.len()
             }
             // A rule for fewer arguments might drop the others.
             Some(call) if self.engine.mode.matching.is_innermost && usage != Use::Delayed => {

@@ -27,7 +27,7 @@ fn collecting_at_every_step_changes_no_result() {
         TestRunner::new(config.clone()).run(&cases, |(system, order, [is_weak, is_up_to_eta, is_plain])| {
             Pool::scope(|pool| {
                 let (mut rules, term) = (Rules::integers(pool), pool.parse(&system.term).unwrap());
-                rules.extend(Rules::parse(pool, &system.rules()).unwrap().iter().cloned());
+                rules.extend(Rules::parse(pool, &system.rules()).unwrap());
                 let matching = Matching { is_innermost: order == 0, is_head_first: order == 1, is_up_to_eta };
                 let mode = Mode { matching, is_weak, is_plain, uses_machine: !is_weak, ..Mode::default() };
                 let run = |collects_always, steps| {
