@@ -4,17 +4,21 @@
 //! A node is four words and then its parts: its shape, its facts (flags and loose bound), its first parent, and its
 //! memo slot. An integer has no parts, and in their place its value, or the position of a large one in a table.
 
+mod integers;
+mod map;
+mod slots;
+
 use std::hash::Hasher;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use indexmap::map::Entry;
 use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHasher};
 
 use super::shape::{Shape, Shapes};
-use crate::rewrite::arithmetic::Integer;
 use crate::rewrite::tree::Registers;
+pub use map::NodeMap;
+pub use slots::Memo;
 
 /// A node, by the position of its first word. A node's is greater than those of its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,9 +40,6 @@ const FLAG_BITS: u32 = 8;
 const FIRST_TABLE_LINES: usize = 256;
 /// A store counts as full beyond this. The addresses above it are for the nodes made before limits are next checked.
 const MOST_WORDS: usize = (u32::MAX - (1 << 28)) as usize;
-
-/// What a large integer takes in the store's table of them, with spare capacity, but without its digits.
-const WORDS_PER_INTEGER: usize = 12;
 
 /// What is known of a node, in the low byte of its facts. The rest is its loose bound.
 pub mod flag {
@@ -63,14 +64,6 @@ pub mod flag {
 
 /// A loose bound that is this or more is recorded as this.
 const HUGE_BOUND: u32 = u32::MAX >> FLAG_BITS;
-
-/// What a memo slot holds: a reduct of the node until that is head normal, and from then on its normal form.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Memo {
-    Empty,
-    InProgress,
-    Known(Node),
-}
 
 #[derive(Debug)]
 pub struct Store {
@@ -197,126 +190,6 @@ impl Store {
             1 => registers.set(first, self.part(node, 0)),
             _ => (0..count).for_each(|number| registers.set(first + number, self.part(node, number))),
         }
-    }
-
-    /// The one node for `integer`.
-    #[inline(always)]
-    pub fn integer(&mut self, integer: Integer, shapes: &Shapes<'_>) -> Node {
-        let shape = shapes.of_integer(&integer);
-        match integer {
-            Integer::Small(word) => self.small_integer(shape, word),
-            Integer::Large(ref large) => self.large_integer(shape, large, integer.footprint()),
-        }
-    }
-
-    #[inline(never)]
-    fn small_integer(&mut self, shape: Shape, word: i64) -> Node {
-        let halves = [word as u32, (word >> 32) as u32].map(Node);
-        let known = self.find_or_file(shape, &halves, Node(self.used as u32));
-        known.unwrap_or_else(|| self.write(shape, flag::HEAD_NORMAL | flag::NORMAL | flag::SMALL, &halves))
-    }
-
-    #[inline(never)]
-    fn large_integer(&mut self, shape: Shape, large: &Rc<BigInt>, bytes: usize) -> Node {
-        let new = match self.integers.entry(Rc::clone(large)) {
-            Entry::Occupied(known) => return *known.get(),
-            Entry::Vacant(new) => new,
-        };
-        let position = Node(new.index() as u32);
-        new.insert(Node(self.used as u32));
-        self.integer_words += WORDS_PER_INTEGER + bytes / size_of::<u32>();
-        self.write(shape, flag::HEAD_NORMAL | flag::NORMAL | flag::LARGE, &[position])
-    }
-
-    /// The value of an integer that fits in a machine word.
-    #[inline(always)]
-    pub fn as_word(&self, node: Node) -> Option<i64> {
-        let [low, high, ..] = self.top(node).1;
-        self.has(node, flag::SMALL).then_some(i64::from(high.0) << 32 | i64::from(low.0))
-    }
-
-    #[inline]
-    pub fn as_integer(&self, node: Node) -> Option<Integer> {
-        if !self.has(node, flag::LARGE) {
-            return self.as_word(node).map(Integer::Small);
-        }
-        Some(Integer::Large(Rc::clone(self.integers.get_index(self.word(node, HEADER) as usize)?.0)))
-    }
-
-    #[inline]
-    pub fn memo(&self, node: Node) -> Memo {
-        match self.word(node, MEMO) {
-            0 => Memo::Empty,
-            1 => Memo::InProgress,
-            known => Memo::Known(Node(known)),
-        }
-    }
-
-    #[inline]
-    pub fn set_memo(&mut self, node: Node, memo: Memo) {
-        *self.word_mut(node, MEMO) = match memo {
-            Memo::Empty => 0,
-            Memo::InProgress => 1,
-            Memo::Known(known) => known.0,
-        };
-    }
-
-    /// Fills the memo slot of `node`, whose reduction was in progress.
-    #[inline(always)]
-    pub fn remember(&mut self, node: Node, result: Node, is_normal: bool) {
-        // A collection can merge a call in progress with one that is known to be stuck, whose slot is for a normal form.
-        // And the slots beyond a barrier may lead back here.
-        let fits = is_normal == self.has(node, flag::HEAD_NORMAL) && self.resolve(result, 0) != node;
-        self.set_memo(node, if fits { Memo::Known(result) } else { Memo::Empty });
-    }
-
-    /// Records that nothing reduces at the head of `node`, which is interned.
-    pub fn mark_stuck(&mut self, node: Node, shapes: &Shapes<'_>) {
-        if self.reduct(node, 0).is_some() {
-            self.set_memo(node, Memo::Empty);
-        }
-        let is_normal = self.parts(node, shapes).all(|part| self.has(part, flag::NORMAL));
-        self.add_flags(node, flag::HEAD_NORMAL | if is_normal { flag::NORMAL } else { 0 });
-    }
-
-    /// The latest reduct of `node` that is known, or the first on the way there that has a flag of `stop`.
-    #[inline(always)]
-    pub fn resolve(&mut self, node: Node, stop: u32) -> Node {
-        let Some(next) = self.reduct(node, stop) else { return node };
-        if self.reduct(next, stop).is_none() { next } else { self.resolve_chain(node, stop) }
-    }
-
-    #[inline(always)]
-    fn reduct(&self, node: Node, stop: u32) -> Option<Node> {
-        match self.memo(node) {
-            Memo::Known(reduct) if !self.has(node, flag::HEAD_NORMAL | stop) => Some(reduct),
-            _ => None,
-        }
-    }
-
-    #[inline(never)]
-    fn resolve_chain(&mut self, mut node: Node, stop: u32) -> Node {
-        while self.reduct(node, stop).is_some() {
-            node = self.later_reduct(node);
-        }
-        node
-    }
-
-    /// Follows the memo slots from `node` as far as every reader of its own slot would, and shortens that chain.
-    ///
-    /// A match may look for watched calls, and a function that is applied stops at a partial call. So the slot of a
-    /// node leads past only the kinds of barrier that the node is itself.
-    pub fn later_reduct(&mut self, mut node: Node) -> Node {
-        let stop_for = |store: &Self, node| flag::BARRIER & !store.flags(node);
-        let stop = stop_for(self, node);
-        let last = std::iter::successors(Some(node), |&node| self.reduct(node, stop)).last().unwrap_or(node);
-        while let Some(next) = self.reduct(node, stop) {
-            if stop_for(self, node) == stop {
-                self.set_memo(node, Memo::Known(last));
-            }
-            node = next;
-        }
-        last
     }
 
     /// The one node with this shape and these parts. As in a pool, a node is filed under its youngest part, so
@@ -485,38 +358,5 @@ impl Store {
     pub fn footprint(&self) -> usize {
         let is_full = self.used > MOST_WORDS;
         if is_full { usize::MAX / 2 } else { self.words() * size_of::<u32>() + size_of_val(&self.table[..]) }
-    }
-}
-
-/// A map from small numbers to nodes, in an array that the system gives zeroed and maps only as it is used.
-#[derive(Debug, Default)]
-pub struct NodeMap(Vec<u32>);
-
-impl NodeMap {
-    pub fn with_slots(slots: usize) -> Self {
-        Self(vec![0; slots])
-    }
-
-    #[inline]
-    pub fn get(&self, slot: usize) -> Option<Node> {
-        self.0.get(slot).copied().map(Node).filter(|&node| node != Node::NONE)
-    }
-
-    #[inline]
-    pub fn insert(&mut self, slot: usize, node: Node) {
-        self.0[slot] = node.0;
-    }
-
-    /// Lets the map hold any number up to `slot`.
-    pub fn make_room(&mut self, slot: usize) {
-        // Resizing an empty map would write every slot.
-        if self.0.is_empty() {
-            self.0 = vec![0; slot + 1];
-        }
-        self.0.resize(self.0.len().max(slot + 1), 0);
-    }
-
-    pub fn footprint(&self) -> usize {
-        size_of_val(&self.0[..])
     }
 }
