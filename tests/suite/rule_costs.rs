@@ -74,7 +74,7 @@ fn church_arithmetic_inside_a_call_stays_with_the_machine() {
     beside_idle_rules(source, ("f", 1), &Limits::default().steps(100_000), "yes");
 }
 
-/// The machine's steps are counted, and it takes some for each item of a list that it is handed.
+/// Handing over the list at each item would take quadratic time. It shows in the steps, which the machine counts otherwise.
 #[test]
 fn a_short_stretch_of_beta_does_not_hand_a_long_list_to_the_machine() {
     let source = r"rule a: walk Nil => done; rule b: walk (Cons ?x ?l) => walk (STEPS (\y. y) ?l); walk (1500 (Cons a) Nil)";
@@ -85,8 +85,8 @@ fn a_short_stretch_of_beta_does_not_hand_a_long_list_to_the_machine() {
             let mut rewriter =
                 Rewriter::new(pool, Rules::parse(pool, rules).unwrap()).with_innermost(is_innermost);
             assert_eq!(rewriter.nf(pool.parse(term).unwrap()), Ok(pool.free("done")));
-            let (stats, least) = (rewriter.stats(), 1500 * steps.parse::<u64>().unwrap());
-            assert!(stats.steps < 3 * least, "{stats:?}");
+            let (stats, by_substitution) = (rewriter.stats(), 1500 * steps.parse::<u64>().unwrap());
+            assert!(stats.steps.abs_diff(by_substitution) < by_substitution / 20, "{stats:?}");
         });
     }
 }

@@ -15,8 +15,11 @@ use crate::machine::Machine;
 use crate::memo::{Metered, tick};
 use crate::term::{Pool, Term, View, spine};
 
-/// The fuel that takes about as long as starting the machine on a term with this many nodes.
+/// The fuel that takes about as long as starting the machine on a small term.
 const FIRST_FUEL: u64 = 2000;
+
+/// The same for each node that has to be copied to the machine, compiled, and copied back.
+const FUEL_PER_NODE: u64 = 8;
 
 /// Each turn is this many times as long as the last, so the work of the turns that failed is a small share.
 const TURN_GROWTH: u64 = 4;
@@ -59,7 +62,7 @@ impl<'p> Engine<'p> {
                 Err(node) => node,
             };
             let steps = fuel.saturating_mul(MACHINE_STEPS_PER_FUEL).min(self.meter.steps_left());
-            let is_worth_copying = self.has_at_most(fuel, node)?;
+            let is_worth_copying = self.has_at_most(fuel / FUEL_PER_NODE, node)?;
             fuel = fuel.saturating_mul(TURN_GROWTH);
             match goal {
                 _ if !is_worth_copying => {}

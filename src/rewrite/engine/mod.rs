@@ -162,7 +162,7 @@ impl<'p> Engine<'p> {
     }
 
     fn start(&mut self) -> Result<(), Stop> {
-        (self.stack, self.fuel) = (Registers::default(), None);
+        (self.stack, self.fuel, self.level_of_last_step) = (Registers::default(), None, 0);
         if self.program.constants.is_empty() {
             self.plan_collection();
             self.program.constants =
