@@ -19,6 +19,8 @@ pub struct Spelling {
     pub application: &'static str,
     /// Around a marked subterm.
     pub marks: [&'static str; 2],
+    /// Around a number. In LaTeX its sign would be spaced as an operator.
+    literal: [&'static str; 2],
     /// Gives the text for a name that needs escaping.
     pub escape: fn(&str) -> Option<String>,
 }
@@ -32,6 +34,7 @@ const TEXT: Spelling = Spelling {
     dot: ". ",
     application: " ",
     marks: MARKS,
+    literal: ["", ""],
     escape: |_| None,
 };
 const ASCII: Spelling = Spelling {
@@ -49,6 +52,7 @@ const LATEX: Spelling = Spelling {
     dot: r".\,",
     application: r"\;",
     marks: [r"\underline{", "}"],
+    literal: ["{", "}"],
     escape: latex::name,
 };
 
@@ -98,12 +102,15 @@ impl<'a> Output<'a> {
 
     /// Writes a free variable or a literal.
     pub fn push_free(&mut self, name: Name<'_>) {
+        if name.as_owned().is_literal {
+            return [self.spelling.literal[0], name.as_str(), self.spelling.literal[1]]
+                .iter()
+                .for_each(|text| self.push(text));
+        }
         let is_quoted = match self.quoting {
             Quoting::None => false,
-            Quoting::All => !name.as_owned().is_literal,
-            Quoting::OutsideBoehmTrees => {
-                !name.as_owned().is_literal && !matches!(name.as_str(), BOTTOM | ELLIPSIS)
-            }
+            Quoting::All => true,
+            Quoting::OutsideBoehmTrees => !matches!(name.as_str(), BOTTOM | ELLIPSIS),
         };
         if is_quoted { self.push(&spell(name.as_str())) } else { self.push_name(name.as_str()) }
     }

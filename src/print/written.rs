@@ -66,6 +66,7 @@ impl<'p> Tree for Written<'_, 'p> {
     fn write_name(&mut self, Node { term, depth, .. }: Node<'p>, output: &mut Output<'_>) {
         match term.view() {
             View::Free(name) if self.keyword == Some(term) => output.push(&format!("({name})")),
+            View::Free(name) if term.is_integer() => output.push_free(name),
             View::Free(name) => output.push_name(name.as_str()),
             View::Var(Index(index)) if index < depth => {
                 output.push_name(&self.scope[(depth - 1 - index) as usize])

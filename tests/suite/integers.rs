@@ -16,6 +16,11 @@ fn an_integer_has_a_sign_and_is_no_name() {
     {
         assert!(run_with(refused, |_| {}).0.starts_with("test.lam:1:"), "{refused}");
     }
+    for trace in [false, true] {
+        let (text, _) =
+            run_with("f -1 +20", |options| (options.format, options.trace) = (Format::Latex, trace));
+        assert!(text.contains(r"f\;{-1}\;{+20}"), "{text}");
+    }
     let long = format!("-{}", "123456789".repeat(1000));
     assert_eq!(values(format!("import integers; int-sub +0 (int-mul {long} -1)")), long);
     Pool::scope(|pool| {
