@@ -19,7 +19,7 @@ const LEAST_GARBAGE: usize = 4 << 20;
 /// It is also kept until they have left this many times what the definitions and rules take. A new pool has to link
 /// those again, which is then a small share of the work.
 const GARBAGE_PER_LINKED_BYTE: usize = 16;
-/// But it is dropped once it takes the memory limit divided by this, so that a request has most of the limit.
+/// But it is dropped once they have left the memory limit divided by this, so that a request has most of the limit.
 const MEMORY_LIMIT_DIVISOR: usize = 8;
 
 /// Normalizes and compares [owned terms](OwnedTerm), under the definitions and rules that it has loaded.
