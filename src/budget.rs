@@ -146,6 +146,10 @@ impl Limits {
         Self { held: self.held + bytes, ..self.clone() }
     }
 
+    pub(crate) fn held(&self) -> usize {
+        self.held
+    }
+
     /// These limits for work that is not reduction, and so takes no steps.
     pub(crate) fn without_steps(&self) -> Self {
         self.clone().steps(None)

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::budget::{Limits, Stop};
 use crate::options::Options;
 use crate::report::{Console, Mistakes, Outcome, Report, explain};
-use crate::scope::{Context, StepLinker};
+use crate::scope::{Context, Folding, StepLinker};
 use crate::source::{Diagnostic, Problem, Span};
 use crate::step::{Evaluation, Relation, Stepper, Verdict};
 use crate::syntax::{Claim, Mention, Statement};
@@ -71,8 +71,11 @@ impl Checker<'_> {
     ) -> Result<Option<Diagnostic>, Stop> {
         let script = &context.module.script;
         let expressions: Vec<_> = script.expressions(statement).collect();
-        let (terms, stepper) =
-            StepLinker::new(pool, context, &self.limits).start(&expressions, self.mistakes.options)?;
+        let (terms, stepper) = StepLinker::new(pool, context, &self.limits).start(
+            &expressions,
+            Folding::Never,
+            self.mistakes.options,
+        )?;
         let mut stepper = stepper.with_limits(self.limits.clone());
         for (claim, pair) in script.claims(statement).iter().zip(terms.windows(2)) {
             self.at = claim.operator.to(claim.term.span);

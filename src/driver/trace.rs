@@ -7,7 +7,7 @@ use crate::diverge::Prover;
 use crate::options::{Form, Options};
 use crate::print::{Format, PrintError};
 use crate::report::{Answer, Console, Outcome, Report, StepWriter};
-use crate::scope::{Context, StepLinker};
+use crate::scope::{Context, Folding, StepLinker};
 use crate::step::{Derivation, Evaluation, Reason, Redex, Stepper};
 use crate::syntax::Expression;
 use crate::term::{Pool, Position, Term};
@@ -54,7 +54,8 @@ impl<'p, 'm> Tracer<'p, 'm> {
         limits: Limits,
     ) -> Result<Self, Stop> {
         let mut linker = StepLinker::new(pool, context, &limits);
-        let (terms, stepper) = linker.start(&[expression], options)?;
+        let folding = if options.big_steps { Folding::ToAnyName } else { Folding::ToUsedNames };
+        let (terms, stepper) = linker.start(&[expression], folding, options)?;
         let (start, (line, line_start)) = (terms[0], context.module.source.line_at(expression.span.start));
         let title = match expression.span.start - line_start {
             0 => format!("line-{line}"),

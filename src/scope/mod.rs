@@ -23,4 +23,4 @@ pub use link::Linker;
 pub use load::{Loader, ReadOptions, expand_home, identify};
 pub use naming::ResultNames;
 pub use rules::{Side, check_rules, link_rules};
-pub use step_link::StepLinker;
+pub use step_link::{Folding, StepLinker};

@@ -11,13 +11,23 @@ use crate::options::Options;
 use crate::reduce::Calculus;
 use crate::rewrite::Hole;
 use crate::source::{spell, unquote};
-use crate::step::Stepper;
+use crate::step::{Evaluation, Stepper};
 use crate::syntax::{Expression, Style, elaborate, leaf, undefined_name};
 use crate::term::{Name, Pool, Term, TermMap, numeral, remap};
 
-/// A big step's result can be shown as the name of one of this many definitions, beside those that the term uses.
+/// A result can be shown as the name of one of this many definitions, beside those that the term uses.
 /// Each has to be linked before the first step.
 const MOST_NAMES_FOR_RESULTS: usize = 1_000;
+
+/// Which definitions a stepper must know so that it can fold its results, beside those that the terms use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Folding {
+    /// None, since no result is shown.
+    Never,
+    /// Those of numerals, so that no result is shown as a numeral that means something else.
+    ToUsedNames,
+    ToAnyName,
+}
 
 /// Makes terms whose names are all resolved in the context `shown_in`, so that each printed step reads back there.
 pub struct StepLinker<'p, 'm> {
@@ -42,6 +52,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
     pub fn start(
         &mut self,
         expressions: &[Expression],
+        folding: Folding,
         options: &Options,
     ) -> Result<(Vec<Term<'p>>, Stepper<'p>), Stop> {
         let (pool, shown_in) = (self.pool, self.shown_in);
@@ -49,10 +60,14 @@ impl<'p, 'm> StepLinker<'p, 'm> {
             .iter()
             .map(|&expression| self.link(shown_in, expression))
             .collect::<Result<_, _>>()?;
-        if options.big_steps {
-            self.kept.extend(
-                shown_in.definitions().filter(|&found| shown_in.sees(found)).take(MOST_NAMES_FOR_RESULTS),
-            );
+        let written = self.kept.len();
+        if folding != Folding::Never {
+            let most_others = if folding == Folding::ToAnyName { MOST_NAMES_FOR_RESULTS } else { 0 };
+            let is_wanted =
+                |number, found: Declaration<'_>| number < most_others || numeral(found.name()).is_some();
+            let wanted =
+                (0..).zip(shown_in.definitions()).filter(|&(number, found)| is_wanted(number, found));
+            self.kept.extend(wanted.map(|(_, found)| found).filter(|&found| shown_in.sees(found)));
         }
         let mut patterns = Linker::new(pool, Style::Substituted);
         let rules = link_rules(pool, &self.shown_in.rules(), &mut |context, expression, side| match side {
@@ -63,19 +78,24 @@ impl<'p, 'm> StepLinker<'p, 'm> {
             Side::Right => self.link(context, expression),
         })?;
         let mut stepper = Stepper::new(pool)
-            .with_evaluation(options.evaluation())
             .with_eta(options.eta)
             .with_big_steps(options.big_steps)
             .with_rules(rules)
             .with_innermost(options.innermost)
             .with_head_first(options.head_first)
             .with_guard_steps(options.limits.steps);
+        if options.strategy.is_some() || options.evaluation() != Evaluation::Normal {
+            stepper = stepper.with_evaluation(options.evaluation());
+        }
         let mut done = 0;
         while let Some(&definition) = self.kept.get_index(done) {
             stepper = stepper.define(definition.name(), self.link(definition.context, definition.value())?);
             done += 1;
         }
-        Ok((terms, stepper.with_limits(self.limits.clone())))
+        // A result gets a name that the terms have, or else one of the user's own, before one from a library.
+        let own = self.kept.iter().skip(written).filter(|found| found.context.module.as_library().is_none());
+        let preferred = self.kept.iter().take(written).chain(own).map(|found| pool.free(found.name()));
+        Ok((terms, stepper.with_preferred_names(preferred.collect()).with_limits(self.limits.clone())))
     }
 
     /// `term` as an ordinary term: definitions are written out, and free variables have their own names back.

@@ -1,15 +1,23 @@
 //! Steps as a textbook writes them: a whole call at a time, with results folded back to names.
+//!
+//! A big step is a run of small steps. The code here only decides where that run ends. In normal order it may find the
+//! end with a faster engine, since that order reaches any normal form that there is.
 
 use super::{Evaluation, Reason, Redex, Stepper};
-use crate::budget::Stop;
-use crate::term::{Direction, Position, Term, spine};
+use crate::budget::{Limits, Meter, Stop};
+use crate::reduce::{Calculus, Form};
+use crate::term::{Direction, Position, Term, TermSet, spine};
 
 /// A big step looks only this far ahead for a result, so that each step is quick. With none by then, it is smaller.
 const LOOK_AHEAD_STEPS: u64 = 20_000;
+/// The same bound where the small steps are taken one by one. Each of those costs as much as the term is deep.
+const FOLLOWED_STEPS: u64 = 2_000;
 /// The same bound on memory, for a term that grows fast.
 const LOOK_AHEAD_BYTES: usize = 16 << 20;
 /// A result whose tree has more nodes than this is too large to show as one step.
 const LARGEST_RESULT: u32 = 100_000;
+/// The usual fixed-point combinators call their argument within a tenth of this many steps.
+const FIXED_POINT_STEPS: u64 = 100;
 
 /// An application whose head is a defined name or a numeral.
 struct Call<'p> {
@@ -32,7 +40,8 @@ pub fn whole_call(position: &Position) -> Position {
 }
 
 impl<'p> Stepper<'p> {
-    /// The next big step. It starts where the next small step would, and may move into an argument there.
+    /// The next big step. It starts where the next small step would. If no order was chosen, it may move into an
+    /// argument there.
     pub(super) fn next_big(&mut self, root: Term<'p>) -> Result<Option<Redex<'p>>, Stop> {
         let (mut term, mut path) = (root, Vec::new());
         loop {
@@ -48,88 +57,135 @@ impl<'p> Stepper<'p> {
             if call.arguments.is_empty() && self.is_normal(whole)? {
                 return Ok(Some(Redex { position: Position(path), ..small }));
             }
-            if self.direct_result(&call)?.is_none() {
-                if let Some(extra) = self.extra_arguments(&call)? {
-                    path.extend(std::iter::repeat_n(Direction::Function, extra));
-                } else if let Some(number) = self.argument_to_compute(&call)? {
-                    path.extend(std::iter::repeat_n(Direction::Function, call.arguments.len() - 1 - number));
-                    path.push(Direction::Argument);
-                    term = call.arguments[number];
-                    continue;
-                }
+            if let Some(number) = self.argument_to_compute(&call)? {
+                path.extend(std::iter::repeat_n(Direction::Function, call.arguments.len() - 1 - number));
+                path.push(Direction::Argument);
+                term = call.arguments[number];
+                continue;
             }
+            path.extend(std::iter::repeat_n(Direction::Function, self.later_arguments(&call)?));
             return Ok(Some(Redex { position: Position(path), reason: Reason::Call(*name) }));
         }
     }
 
-    /// What the call `term` becomes in one big step, if it is a call.
-    pub(super) fn call(&mut self, term: Term<'p>) -> Result<Option<Term<'p>>, Stop> {
-        let call = Call::of(term);
-        let Some(name) = call.head.as_free() else { return Ok(None) };
-        let Some(mut result) = self.search.reduct(call.head, &Reason::Unfold(name))? else { return Ok(None) };
+    /// What the call at `position` in `root` becomes in one big step, if there is a call.
+    pub(super) fn call(&mut self, root: Term<'p>, position: &Position) -> Result<Option<Term<'p>>, Stop> {
+        let Some(term) = root.at(position) else { return Ok(None) };
+        let (pool, call) = (self.search.calculus.pool, Call::of(term));
+        let Some(name) = call.head.as_free().filter(|_| self.search.is_folded(call.head)) else {
+            return Ok(None);
+        };
         if let Some(result) = self.direct_result(&call)? {
             return Ok(Some(result));
         }
-        let (calculus, mut parameters) = (&mut self.search.calculus, binder_count(result));
-        for argument in call.arguments {
-            result = match result.body().filter(|_| parameters > 0) {
-                Some(body) => calculus.instantiate(body, argument)?,
-                None => calculus.pool.app(result, argument),
-            };
-            parameters = parameters.saturating_sub(1);
+        let Some(value) = self.search.reduct(call.head, &Reason::Unfold(name))? else { return Ok(None) };
+        let unfolded = pool.apply(value, call.arguments.iter().copied());
+        let parameters = binder_count(value).min(call.arguments.len());
+        // A rule around the call may take over as soon as it can match, so a chosen order has to see the whole term.
+        match pool.replace(root, position, unfolded).filter(|_| self.is_order_chosen) {
+            Some(root) => self.follow(&call, parameters, root, position),
+            None => self.follow(&call, parameters, unfolded, &Position::default()),
         }
-        Ok(Some(result))
+        .map(Some)
+    }
+
+    /// Takes the small steps of `call`, which is unfolded at `position` in `root`, and returns what it has become.
+    ///
+    /// The steps go on until the order leaves the call. They never hide a recursive call or the work in an argument, and if
+    /// they come to that work or take too long, only those that give the call its `parameters` are kept.
+    fn follow(
+        &mut self,
+        call: &Call<'p>,
+        parameters: usize,
+        mut root: Term<'p>,
+        position: &Position,
+    ) -> Result<Term<'p>, Stop> {
+        let (is_recursive, unfinished) = (self.is_recursive_call(call)?, self.unfinished_arguments(call)?);
+        let mut given_parameters = root.at(position).unwrap_or(root);
+        let meter = Meter::new(self.look_ahead_limits().steps(FOLLOWED_STEPS));
+        let outer_meter = std::mem::replace(&mut self.search.calculus.meter, meter);
+        let mut run = || {
+            for taken in 0.. {
+                let term = root.at(position).unwrap_or(root);
+                if taken <= parameters {
+                    given_parameters = term;
+                }
+                if taken > 0 && call.arguments.contains(&term) {
+                    return Ok(Some(term));
+                }
+                let redex = self.search.next(root, self.evaluation, false)?;
+                let Some(redex) = redex.filter(|redex| is_within(&redex.position, position)) else {
+                    return self.folded_if_finished(term).map(Some);
+                };
+                if is_recursive && matches!(redex.reason, Reason::Unfold(_)) {
+                    return Ok(Some(term));
+                }
+                // A step works in an argument if it lies inside it, or applies it.
+                let inside = &redex.position.directions()[position.directions().len()..];
+                let mut subterms =
+                    inside.iter().chain(&[Direction::Function]).scan(term, |outer, &direction| {
+                        *outer = outer.child(direction)?;
+                        Some(*outer)
+                    });
+                if subterms.any(|subterm| unfinished.contains(&subterm))
+                    || term.capped_size() > LARGEST_RESULT
+                {
+                    break;
+                }
+                let Some(next) = self.contracted(root, &redex)? else { break };
+                root = next;
+            }
+            Ok(None)
+        };
+        let end = soon(run());
+        self.search.calculus.meter = outer_meter;
+        Ok(end?.flatten().unwrap_or(given_parameters))
     }
 
     /// The normal form of `term`, folded back to names.
     pub(super) fn folded_normal_form(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let normal = self.named_normal_form(term, self.limits())?;
-        self.expansions()?.fold_result(normal, &mut self.meter_without_steps())
+        self.folded_if_finished(normal)
     }
 
-    /// The result of a call without recursion, if it only picks one of its arguments or they are all values.
+    /// `result` folded back to names, unless the order would have to unfold one of them again.
+    fn folded_if_finished(&mut self, result: Term<'p>) -> Result<Term<'p>, Stop> {
+        let folded = self.expansions()?.fold_result(result, &mut self.meter_without_steps())?;
+        Ok(if self.search.next(folded, self.evaluation, false)?.is_none() { folded } else { result })
+    }
+
+    /// Where normal order takes a call without recursion, if it only picks one of its arguments or they are all values.
     fn direct_result(&mut self, call: &Call<'p>) -> Result<Option<Term<'p>>, Stop> {
-        let (pool, expansions) = (self.search.calculus.pool, self.expansions()?);
-        if expansions.has_recursion(self.expand(call.head)?) {
+        let may_leave_early = self.is_order_chosen && !self.search.rules.is_empty();
+        if self.evaluation != Evaluation::Normal || may_leave_early || self.is_recursive_call(call)? {
             return Ok(None);
         }
-        // No name in a source has a space, so these stand for the arguments that are still to be computed.
-        let placeholder = |number: usize| pool.free(&format!("argument {number}"));
-        let mut arguments = call.arguments.clone();
-        for (number, argument) in arguments.iter_mut().enumerate() {
-            if !self.is_value(*argument)? {
-                *argument = placeholder(number);
-            }
-        }
+        let (pool, unfinished) = (self.search.calculus.pool, self.unfinished_arguments(call)?);
+        let stand_in = |(number, argument): (usize, &Term<'p>)| {
+            if unfinished.contains(argument) { self.placeholder(number) } else { *argument }
+        };
+        let arguments: Vec<_> = call.arguments.iter().enumerate().map(stand_in).collect();
         let Some(result) = self.look_ahead(pool.apply(call.head, arguments.iter().copied()))? else {
             return Ok(None);
         };
-        if arguments == call.arguments {
-            return expansions.fold_result(result, &mut self.meter_without_steps()).map(Some);
-        }
         for (&given, &argument) in arguments.iter().zip(&call.arguments) {
             // An argument that only has the same normal form would be no reduct of the call.
             if self.expand(given)? == result {
                 return Ok(Some(argument));
             }
         }
-        Ok(None)
+        unfinished.is_empty().then(|| self.folded_if_finished(result)).transpose()
     }
 
-    /// How many arguments `call` has beyond its parameters, if it goes straight to a result without them.
-    fn extra_arguments(&mut self, call: &Call<'p>) -> Result<Option<usize>, Stop> {
-        let count = binder_count(self.expand(call.head)?);
-        if count == 0 || count >= call.arguments.len() {
-            return Ok(None);
-        }
-        let shorter = Call { head: call.head, arguments: call.arguments[..count].to_vec() };
-        Ok(self.direct_result(&shorter)?.map(|_| call.arguments.len() - count))
+    /// A free variable that no term has. In a derivation, a name with a space in it is in quotes.
+    fn placeholder(&self, number: usize) -> Term<'p> {
+        self.search.calculus.pool.free(&format!("argument {number}"))
     }
 
-    /// The first argument that is not yet a value and is sure to become one. Computing such an argument
-    /// before the call cannot lose a normal form.
+    /// With no order chosen, the first argument that is not yet a value and is sure to become one, unless the call has
+    /// a result without that. Computing such an argument before the call cannot lose a normal form.
     fn argument_to_compute(&mut self, call: &Call<'p>) -> Result<Option<usize>, Stop> {
-        if self.evaluation != Evaluation::Normal || self.may_rewrite(call.head) {
+        if self.is_order_chosen || self.direct_result(call)?.is_some() || self.may_rewrite(call.head) {
             return Ok(None);
         }
         for (number, &argument) in call.arguments.iter().enumerate() {
@@ -138,6 +194,29 @@ impl<'p> Stepper<'p> {
             }
         }
         Ok(None)
+    }
+
+    /// How many arguments at the end of `call` are left for later steps. An order that reduces arguments first
+    /// finishes `f a` before it starts on `b` in `f a b`.
+    fn later_arguments(&mut self, call: &Call<'p>) -> Result<usize, Stop> {
+        if matches!(self.evaluation, Evaluation::Applicative | Evaluation::Value) {
+            for (number, &argument) in call.arguments.iter().enumerate() {
+                if self.search.next(argument, self.evaluation, false)?.is_some() {
+                    return Ok(call.arguments.len() - number);
+                }
+            }
+        }
+        Ok(0)
+    }
+
+    fn unfinished_arguments(&mut self, call: &Call<'p>) -> Result<TermSet<'p>, Stop> {
+        let mut unfinished = TermSet::default();
+        for &argument in &call.arguments {
+            if !self.is_value(argument)? {
+                unfinished.insert(argument);
+            }
+        }
+        Ok(unfinished)
     }
 
     /// A value is a normal form, or a function such as `add 2`, which reads better as it is than normalized.
@@ -149,8 +228,9 @@ impl<'p> Stepper<'p> {
             let is_data = normal.as_numeral().is_some() || normal.as_boolean().is_some();
             normal.is_abs() && !is_data && normal.as_pair().is_none() && normal.as_list().is_none()
         };
-        let (pool, expanded) = (self.search.calculus.pool, self.expand(term)?);
-        Ok(!self.expansions()?.has_recursion(expanded)
+        let pool = self.search.calculus.pool;
+        Ok(term.is_normal()
+            && !self.is_recursive(term)?
             && self.look_ahead(term)?.is_some_and(|normal| is_function(pool.anonymous(normal))))
     }
 
@@ -158,23 +238,79 @@ impl<'p> Stepper<'p> {
         Ok(self.search.next(term, Evaluation::Normal, false)?.is_none())
     }
 
+    /// Whether `call` recurs by its head, or by being given that head as in `f f 3`.
+    fn is_recursive_call(&mut self, call: &Call<'p>) -> Result<bool, Stop> {
+        let on_itself = self.search.calculus.pool.app(call.head, call.head);
+        Ok(self.is_recursive(call.head)?
+            || (call.arguments.first() == Some(&call.head)
+                && !self.expansions()?.has_numeral(on_itself)
+                && self.look_ahead(on_itself)?.is_none()))
+    }
+
+    /// Whether `term` uses a recursive name or a named fixed-point combinator, itself or through other names.
+    fn is_recursive(&mut self, term: Term<'p>) -> Result<bool, Stop> {
+        let (expansions, mut pending, mut seen) = (self.expansions()?, vec![term], TermSet::default());
+        while let Some(user) = pending.pop() {
+            for name in user.distinct(Term::has_free_names).filter(|part| part.as_free().is_some()) {
+                let Some(&value) = self.search.definitions.get(&name).filter(|_| seen.insert(name)) else {
+                    continue;
+                };
+                if expansions.is_recursive(name) || self.is_fixed_point_combinator(name)? {
+                    return Ok(true);
+                }
+                pending.push(value);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether `name` behaves as `Y` does: it calls its argument first of all, and has no normal form.
+    fn is_fixed_point_combinator(&mut self, name: Term<'p>) -> Result<bool, Stop> {
+        if let Some(&known) = self.fixed_point_combinators.get(&name) {
+            return Ok(known);
+        }
+        let (pool, function) = (self.search.calculus.pool, self.placeholder(0));
+        let call = pool.app(self.expand(name)?, function);
+        let head_form =
+            soon(Calculus::new(pool, self.limits().steps(FIXED_POINT_STEPS)).reduce(Form::Whnf, call))?;
+        let calls_argument =
+            head_form.and_then(Term::as_application).is_some_and(|(head, _)| head == function);
+        let is_combinator = calls_argument && self.look_ahead(name)?.is_none();
+        self.fixed_point_combinators.insert(name, is_combinator);
+        Ok(is_combinator)
+    }
+
     /// The normal form of `term`, if it is soon found.
     fn look_ahead(&mut self, term: Term<'p>) -> Result<Option<Term<'p>>, Stop> {
         if let Some(&known) = self.looked_ahead.get(&term) {
             return Ok(known);
         }
-        let mut limits = self.limits().steps(LOOK_AHEAD_STEPS);
-        limits.memory = limits.memory.min(self.footprint() + LOOK_AHEAD_BYTES);
-        let normal = match self.named_normal_form(term, limits) {
-            Err(Stop::Steps | Stop::Memory | Stop::Count | Stop::Loop | Stop::Diverges) => None,
-            Err(stop) => return Err(stop),
+        let normal = match soon(self.named_normal_form(term, self.look_ahead_limits()))? {
             // A long run that is no numeral is still a call, `N f x`, and would be its own next step.
-            Ok(normal) if self.expansions()?.has_numeral(normal) && !self.is_normal(normal)? => None,
-            Ok(normal) => Some(normal).filter(|normal| normal.capped_size() <= LARGEST_RESULT),
+            Some(normal) if self.expansions()?.has_numeral(normal) && !self.is_normal(normal)? => None,
+            normal => normal.filter(|normal| normal.capped_size() <= LARGEST_RESULT),
         };
         self.looked_ahead.insert(term, normal);
         Ok(normal)
     }
+
+    fn look_ahead_limits(&self) -> Limits {
+        let limits = self.limits().steps(LOOK_AHEAD_STEPS);
+        let memory = limits.memory.min(limits.held() + self.footprint() + LOOK_AHEAD_BYTES);
+        limits.memory(memory)
+    }
+}
+
+/// The result of looking ahead, or `None` if it has none within the bounds of that. The user's own limits stay errors.
+fn soon<Value>(result: Result<Value, Stop>) -> Result<Option<Value>, Stop> {
+    match result {
+        Err(Stop::Steps | Stop::Memory | Stop::Count | Stop::Loop | Stop::Diverges) => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+fn is_within(inner: &Position, outer: &Position) -> bool {
+    inner.directions().starts_with(outer.directions())
 }
 
 fn binder_count(term: Term<'_>) -> usize {

@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::search::Search;
 use crate::budget::{Meter, Stop};
-use crate::term::{Index, Pool, Term, TermMap, TermSet, View, numeral, remap};
+use crate::term::{Index, Name, Pool, Term, TermMap, TermSet, View, numeral, remap};
 
 /// An estimate for a pair of terms in a hash set that may be half empty.
 const BYTES_PER_PAIR: usize = 32;
@@ -26,10 +26,12 @@ pub struct Expansions<'p> {
     recursive: TermSet<'p>,
     /// The name of each value, both with its binders' names and without them.
     names: TermMap<'p, Term<'p>>,
+    /// The names that are shown in place of a numeral of the same value, as `TWO` is in a file that writes it out.
+    before_numerals: TermSet<'p>,
 }
 
 impl<'p> Expansions<'p> {
-    pub fn new(search: &Search<'p>, meter: &mut Meter) -> Result<Self, Stop> {
+    pub fn new(search: &Search<'p>, preferred: &[Term<'p>], meter: &mut Meter) -> Result<Self, Stop> {
         let (pool, mut uses) = (search.calculus.pool, DiGraph::<Term<'p>, ()>::new());
         let nodes: TermMap<'p, _> =
             search.definitions.keys().map(|&name| (name, uses.add_node(name))).collect();
@@ -40,7 +42,8 @@ impl<'p> Expansions<'p> {
             }
         }
         let (values, recursive, names) = Default::default();
-        let mut expansions = Self { pool, has_numerals: search.has_numerals, values, recursive, names };
+        let (has_numerals, before_numerals) = (search.has_numerals, TermSet::default());
+        let mut expansions = Self { pool, has_numerals, values, recursive, names, before_numerals };
         // Each group comes after the groups that it uses.
         for group in kosaraju_scc(&uses) {
             if group.len() > 1 || uses.contains_edge(group[0], group[0]) {
@@ -51,15 +54,23 @@ impl<'p> Expansions<'p> {
                 expansions.values.insert(name, value);
             }
         }
-        expansions.choose_names();
+        expansions.choose_names(search, preferred);
         Ok(expansions)
     }
 
-    /// Of several names for one value the longest wins, since `true` says more than `K`.
-    fn choose_names(&mut self) {
+    /// Of several names for one value, the first of the `preferred` ones wins. Among the others an alias such as
+    /// `const = K` loses, and then the longest wins, since `true` says more than `K`.
+    fn choose_names(&mut self, search: &Search<'p>, preferred: &[Term<'p>]) {
+        let rank: TermMap<'p, usize> = preferred.iter().rev().copied().zip(1..).collect();
         let mut named: Vec<_> =
             self.values.iter().filter(|(name, _)| !self.recursive.contains(name)).collect();
-        named.sort_by_key(|(name, _)| name.as_free().map(|name| (name.as_str().len(), name.as_str())));
+        let is_alias =
+            |name: &Term<'p>| search.definitions.get(name).is_none_or(|value| value.as_free().is_some());
+        self.before_numerals.extend(preferred.iter().filter(|name| !is_alias(name)));
+        named.sort_by_key(|&(name, _)| {
+            let text = name.as_free().map_or("", Name::as_str);
+            (rank.get(name), !is_alias(name), text.len(), text)
+        });
         for (&name, &value) in named.into_iter().filter(|(_, value)| value.as_free().is_none()) {
             self.names.extend([(value, name), (self.pool.anonymous(value), name)]);
         }
@@ -122,6 +133,10 @@ impl<'p> Expansions<'p> {
         close(expanded, &|_| pool.app(pool.fixed_point(), pool.abs(pool.tuple(&values))))
     }
 
+    pub fn is_recursive(&self, name: Term<'p>) -> bool {
+        self.recursive.contains(&name)
+    }
+
     /// Whether an expanded term still has a defined name in it.
     pub fn has_recursion(&self, expanded: Term<'p>) -> bool {
         expanded.free_names().iter().any(|name| self.recursive.contains(&self.pool.free(name.as_str())))
@@ -132,12 +147,13 @@ impl<'p> Expansions<'p> {
     /// Zero, false and the empty list are one term, so the names of its binders say which one a part is.
     pub fn fold(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
         let number = |part: Term<'p>| {
-            part.as_numeral().filter(|_| self.has_numerals).map(|number| self.pool.free(&number.to_string()))
+            let has_numerals_binder = part.binder_name().is_none_or(|name| name.as_str() == "f");
+            let name = self.pool.free(&part.as_numeral().filter(|_| has_numerals_binder)?.to_string());
+            self.digits(name).map(|_| name)
         };
         remap(self.pool, meter, term, |part, _| {
-            let has_numerals_binder = part.binder_name().is_none_or(|name| name.as_str() == "f");
-            let as_number = || number(part).filter(|_| has_numerals_binder);
-            as_number().or_else(|| self.names.get(&part).copied())
+            let name = self.names.get(&part).copied();
+            name.filter(|name| self.before_numerals.contains(name)).or_else(|| number(part)).or(name)
         })
     }
 

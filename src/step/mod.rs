@@ -137,12 +137,18 @@ pub struct Step<'p> {
 pub struct Stepper<'p> {
     search: Search<'p>,
     evaluation: Evaluation,
+    /// Whether the caller has asked for that order, so that big steps have to keep to it.
+    is_order_chosen: bool,
     eta: bool,
     takes_big_steps: bool,
     /// Made when they are first needed.
     expansions: Option<Rc<Expansions<'p>>>,
     /// The normal forms that big steps have looked ahead for, with `None` where none was found soon.
     looked_ahead: TermMap<'p, Option<Term<'p>>>,
+    /// Whether each name that big steps have asked about is one.
+    fixed_point_combinators: TermMap<'p, bool>,
+    /// The names that a result gets if it can, best first.
+    preferred_names: Vec<Term<'p>>,
 }
 
 impl<'p> Stepper<'p> {
@@ -151,15 +157,21 @@ impl<'p> Stepper<'p> {
         Self {
             search: Search::new(pool),
             evaluation: Evaluation::Normal,
+            is_order_chosen: false,
             eta: false,
             takes_big_steps: false,
             expansions: None,
             looked_ahead: TermMap::default(),
+            fixed_point_combinators: TermMap::default(),
+            preferred_names: Vec::new(),
         }
     }
 
     /// Sets whether a call of a definition is one step. One that has no recursion and is given values goes
     /// straight to its result, which is folded back to a numeral or a name if it has one.
+    ///
+    /// After [`Self::with_evaluation`], each big step is a run of that order's small steps. Without it the order is
+    /// normal, except that an argument which is sure to have a normal form is computed before its call.
     #[must_use]
     pub fn with_big_steps(self, takes_big_steps: bool) -> Self {
         Self { takes_big_steps, ..self }
@@ -168,7 +180,7 @@ impl<'p> Stepper<'p> {
     /// Sets which redex is next.
     #[must_use]
     pub fn with_evaluation(self, evaluation: Evaluation) -> Self {
-        Self { evaluation, ..self }
+        Self { evaluation, is_order_chosen: true, ..self }
     }
 
     /// Sets whether η-redexes are contracted too, once no other step is left. Rules then match up to η.
@@ -210,6 +222,10 @@ impl<'p> Stepper<'p> {
         self.search.matching.is_head_first = is_head_first;
         self.forget();
         self
+    }
+
+    pub(crate) fn with_preferred_names(self, preferred_names: Vec<Term<'p>>) -> Self {
+        Self { preferred_names, expansions: None, ..self }
     }
 
     pub(crate) fn with_guard_steps(mut self, steps: Option<u64>) -> Self {
@@ -306,6 +322,7 @@ impl<'p> Stepper<'p> {
         self.search.forget();
         self.expansions = None;
         self.looked_ahead.clear();
+        self.fixed_point_combinators.clear();
     }
 
     fn next(&mut self, term: Term<'p>) -> Result<Option<Redex<'p>>, Stop> {
@@ -328,7 +345,7 @@ impl<'p> Stepper<'p> {
         self.search.calculus.meter.spend(1)?;
         self.search.check()?;
         let reduct = match redex.reason {
-            Reason::Call(_) => self.call(subterm)?,
+            Reason::Call(_) => self.call(term, &redex.position)?,
             Reason::Normalize => Some(self.folded_normal_form(subterm)?),
             _ => self.search.reduct(subterm, &redex.reason)?,
         };

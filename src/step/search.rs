@@ -214,7 +214,7 @@ impl<'p> Search<'p> {
         Ok(None)
     }
 
-    fn is_folded(&self, term: Term<'p>) -> bool {
+    pub fn is_folded(&self, term: Term<'p>) -> bool {
         self.definitions.contains_key(&term) || self.numeral(term).is_some()
     }
 

@@ -19,7 +19,11 @@ impl<'p> Stepper<'p> {
     pub(super) fn expansions(&mut self) -> Result<Rc<Expansions<'p>>, Stop> {
         let expansions = match self.expansions.take() {
             Some(known) => known,
-            None => Rc::new(Expansions::new(&self.search, &mut self.meter_without_steps())?),
+            None => Rc::new(Expansions::new(
+                &self.search,
+                &self.preferred_names,
+                &mut self.meter_without_steps(),
+            )?),
         };
         Ok(Rc::clone(self.expansions.insert(expansions)))
     }
