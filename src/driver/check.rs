@@ -5,21 +5,29 @@ use std::time::Duration;
 
 use crate::budget::{Limits, Stop};
 use crate::options::Options;
-use crate::report::{Console, Mistakes, Outcome, Report, explain};
+use crate::report::{Advice, Console, Mistakes, Outcome, Report, explain};
 use crate::scope::{Context, Folding, StepLinker};
 use crate::source::{Diagnostic, Problem, Span};
 use crate::step::{Evaluation, Relation, Stepper, Verdict};
-use crate::syntax::{Claim, Mention, Statement};
+use crate::syntax::{Claim, Expression, Mention, Statement};
 use crate::term::{Pool, Term};
 
 /// A wrong claim can start an endless search, so there are limits even if the user has set none. The steps are
 /// for one claim, and the time is for the whole derivation.
-const USUAL_STEP_LIMIT: u64 = 1_000_000;
+pub const USUAL_STEP_LIMIT: u64 = 1_000_000;
 const USUAL_TIME_LIMIT: Duration = Duration::from_secs(10);
 
-/// The most steps that are spent on finding the operator that a wrong step should have had. It is only
+/// The most steps that are spent on each search for what a wrong step should have been. It is only
 /// advice, so it gets far less than the check.
 const ADVICE_STEPS: u64 = 10_000;
+
+/// `options` with the limits of a check, where the user has set none.
+pub fn with_usual_limits(options: &Options) -> Options {
+    let mut options = options.clone();
+    options.limits.steps.get_or_insert(USUAL_STEP_LIMIT);
+    options.limits.time.get_or_insert(USUAL_TIME_LIMIT);
+    options
+}
 
 /// Checks the derivation `statement`, and reports that it holds or else its first mistake.
 pub fn check<'p>(
@@ -30,14 +38,13 @@ pub fn check<'p>(
     limits: &Limits,
     console: &mut dyn Console,
 ) -> io::Result<Outcome> {
-    let mut options = options.clone();
-    let limits = limits.clone().steps(*options.limits.steps.get_or_insert(USUAL_STEP_LIMIT));
-    let limits = limits.time(*options.limits.time.get_or_insert(USUAL_TIME_LIMIT)).started();
+    let options = with_usual_limits(options);
+    let limits = limits.clone().steps(options.limits.steps).time(options.limits.time).started();
     let (source, title) = (&context.module.source, context.module.script.name(name.symbol));
-    let mut checker =
-        Checker { mistakes: Mistakes { source, title, options: &options }, limits, at: name.span };
+    let mistakes = Mistakes { source, title, options: &options };
+    let mut checker = Checker { pool, context, mistakes, limits, at: name.span };
     console.set_busy(true);
-    let result = checker.first_mistake(pool, context, statement);
+    let result = checker.first_mistake(statement);
     console.set_busy(false);
     let (status, outcome) = match result {
         Ok(None) => ("ok", Outcome::Success),
@@ -55,39 +62,34 @@ pub fn check<'p>(
     Report { options: &options, steps: 0, console }.checked(title, status).map(|()| outcome)
 }
 
-struct Checker<'a> {
+struct Checker<'p, 'a> {
+    pool: Pool<'p>,
+    context: Context<'a>,
     mistakes: Mistakes<'a>,
     limits: Limits,
     /// The text that is being checked, for the message if a limit is met.
     at: Span,
 }
 
-impl Checker<'_> {
-    fn first_mistake(
-        &mut self,
-        pool: Pool<'_>,
-        context: Context<'_>,
-        statement: Statement,
-    ) -> Result<Option<Diagnostic>, Stop> {
-        let script = &context.module.script;
+impl<'p> Checker<'p, '_> {
+    fn first_mistake(&mut self, statement: Statement) -> Result<Option<Diagnostic>, Stop> {
+        let script = &self.context.module.script;
         let expressions: Vec<_> = script.expressions(statement).collect();
-        let (terms, stepper) = StepLinker::new(pool, context, &self.limits).start(
-            &expressions,
-            Folding::Never,
-            self.mistakes.options,
-        )?;
-        let mut stepper = stepper.with_limits(self.limits.clone());
+        let (terms, mut stepper) = self.link(&expressions, Folding::Never)?;
+        // Only a message needs all the file's names, and linking those for each derivation would be quadratic.
+        let explainer = |checker: &Self, plain| {
+            checker.link(&expressions, Folding::ToAnyName).map_or(plain, |(_, stepper)| stepper)
+        };
         for (claim, pair) in script.claims(statement).iter().zip(terms.windows(2)) {
             self.at = claim.operator.to(claim.term.span);
             let [from, to] = if claim.is_reversed { [pair[1], pair[0]] } else { [pair[0], pair[1]] };
-            if let Verdict::Fails(possible) = stepper.check(from, claim.relation, to)? {
-                let fitting = self.fitting_relation(stepper, claim, from, to);
-                return Ok(Some(self.mistakes.wrong_step(claim, &possible, fitting)));
+            if let Verdict::Fails(_) = stepper.check(from, claim.relation, to)? {
+                return Ok(Some(self.wrong_step(explainer(self, stepper), claim, from, to)));
             }
             if let Some(form) = claim.form
                 && !stepper.is_finished(pair[1], form)?
             {
-                let next = next_term(&mut stepper, pair[1], form);
+                let next = next_term(explainer(self, stepper), pair[1], form);
                 return Ok(Some(self.mistakes.wrong_form(self.at, form, next)));
             }
         }
@@ -99,26 +101,76 @@ impl Checker<'_> {
         if stepper.is_finished(term, Evaluation::Normal)? {
             return Ok(None);
         }
-        Ok(Some(self.mistakes.unfinished(last.span, next_term(&mut stepper, term, Evaluation::Normal))))
+        Ok(Some(
+            self.mistakes
+                .unfinished(last.span, next_term(explainer(self, stepper), term, Evaluation::Normal)),
+        ))
     }
 
-    /// Another relation that does lead from one term to the other, if one is soon found.
-    fn fitting_relation<'p>(
+    fn link(
         &self,
-        stepper: Stepper<'p>,
+        expressions: &[Expression],
+        folding: Folding,
+    ) -> Result<(Vec<Term<'p>>, Stepper<'p>), Stop> {
+        let mut linker = StepLinker::new(self.pool, self.context, &self.limits);
+        let (terms, stepper) = linker.start(expressions, folding, self.mistakes.options)?;
+        Ok((terms, stepper.with_limits(self.limits.clone())))
+    }
+
+    fn wrong_step(
+        &self,
+        mut stepper: Stepper<'p>,
         claim: &Claim,
         from: Term<'p>,
         to: Term<'p>,
-    ) -> Option<Relation> {
-        use Relation::{Beta, Definitions, Eta, Reduction, Renaming, Rule};
+    ) -> Diagnostic {
+        let possible = match stepper.check(from, claim.relation, to) {
+            Ok(Verdict::Fails(possible)) => possible,
+            _ => Vec::new(),
+        };
         let mut stepper = stepper.with_limits(self.limits.clone().steps(ADVICE_STEPS));
-        [Renaming, Beta, Definitions, Eta, Rule, Reduction].into_iter().find(|&relation| {
-            relation != claim.relation && stepper.check(from, relation, to) == Ok(Verdict::Holds)
-        })
+        let advice = advice(&mut stepper, claim.relation, from, to);
+        self.mistakes.wrong_step(claim, &possible, advice)
+    }
+}
+
+/// What would mend a claim that `from` leads to `to` by `claimed`, if that is soon found.
+fn advice<'p>(
+    stepper: &mut Stepper<'p>,
+    claimed: Relation,
+    from: Term<'p>,
+    to: Term<'p>,
+) -> Option<Advice<'p>> {
+    use Relation::{Beta, Definitions, Eta, Reduction, Renaming, Rule};
+    let fitting = [Renaming, Beta, Definitions, Eta, Rule, Reduction]
+        .into_iter()
+        .find(|&relation| relation != claimed && stepper.check(from, relation, to) == Ok(Verdict::Holds));
+    match fitting {
+        // Whoever writes single steps may not be allowed one that stands for many.
+        Some(Reduction) if matches!(claimed, Relation::Step(_)) => Some(Advice::SeveralSteps),
+        Some(Reduction) if !claimed.stands_for_many() => {
+            let Some(mut route) = stepper.route(from, to).ok().flatten() else {
+                return Some(Advice::SeveralSteps);
+            };
+            let written = match stepper.check(from, Beta, from) {
+                Ok(Verdict::Fails(reducts)) => reducts,
+                _ => Vec::new(),
+            };
+            let is_first =
+                |reduct: &Term<'p>| stepper.check(*reduct, Definitions, route.first) == Ok(Verdict::Holds);
+            let first = written.into_iter().find(is_first);
+            route.first = first.unwrap_or(route.first);
+            Some(Advice::Route { route, is_written_out: first.is_some() })
+        }
+        Some(relation) => Some(Advice::Operator(relation)),
+        None if matches!(claimed, Renaming | Definitions) => {
+            stepper.difference([from, to], claimed == Definitions).ok().map(Advice::Difference)
+        }
+        None => None,
     }
 }
 
 /// What `term` reduces to, for a message. A term that only comes back to itself would explain nothing.
-fn next_term<'p>(stepper: &mut Stepper<'p>, term: Term<'p>, evaluation: Evaluation) -> Option<Term<'p>> {
+fn next_term<'p>(mut stepper: Stepper<'p>, term: Term<'p>, evaluation: Evaluation) -> Option<Term<'p>> {
     stepper.next_term(term, evaluation).ok()?.filter(|&next| next != term)
 }

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::check::USUAL_STEP_LIMIT;
 use super::reduction::linked_rewriter;
 use crate::budget::Stop;
 use crate::options::Options;
@@ -13,12 +14,10 @@ use crate::scope::{Context, Linker};
 use crate::syntax::Style;
 use crate::term::Pool;
 
-/// Rules often fail to terminate on terms with variables, so a normal form has a limit even if the user has set none.
-const USUAL_STEP_LIMIT: u64 = 1_000_000;
-
 /// Writes a line for each overlap that is not known to join.
 pub fn report(context: Context<'_>, options: &Options, console: &mut dyn Console) -> io::Result<Outcome> {
     let mut options = options.clone();
+    // Rules often fail to terminate on terms with variables, so a normal form has a limit even if the user has set none.
     options.limits.steps.get_or_insert(USUAL_STEP_LIMIT);
     Pool::scope(|pool| {
         console.set_busy(true);

@@ -10,8 +10,8 @@ use crate::budget::{Limits, Stats, Stop};
 use crate::normalize::Comparison;
 use crate::options::{Engine, Form, Options};
 use crate::print::Format;
-use crate::report::{Answer, Console, Cost, Outcome, Report, failed_assertion};
-use crate::scope::{Context, Linker, ResultNames};
+use crate::report::{Answer, Console, Cost, Outcome, Report, Side, failed_assertion};
+use crate::scope::{Context, Linker, NamesOfTerm, ResultNames};
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
 use crate::term::{Index, Pool, Term};
@@ -189,16 +189,19 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
                 return Ok((self.report(Answer::Stopped(stop, form), console)?, None));
             }
         };
-        let mut names = Default::default();
-        if self.options.format == Format::Default && ResultNames::may_name(term) {
-            names = self
-                .names
-                .get_or_insert_with(|| ResultNames::new(self.pool, self.context, self.options.eta))
-                .of(term);
-        }
+        let names =
+            if self.options.format == Format::Default { self.names_of(term) } else { NamesOfTerm::default() };
         let answer = Answer::Term { term, own_names: &names.own, prelude_names: &names.prelude };
         // A Böhm tree that is cut off is no reduct of the term, so it does not become the last result.
         Ok((self.report(answer, console)?, Some(term).filter(|_| depth.is_none())))
+    }
+
+    /// The definitions whose normal form is `term`.
+    fn names_of(&mut self, term: Term<'p>) -> NamesOfTerm<'m> {
+        if !ResultNames::may_name(term) {
+            return NamesOfTerm::default();
+        }
+        self.names.get_or_insert_with(|| ResultNames::new(self.pool, self.context, self.options.eta)).of(term)
     }
 
     /// Reports that `term` has no result. A REPL also shows the top of its Böhm tree.
@@ -255,8 +258,14 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
                 let reduced = [0, 1].map(|side| normals[side].unwrap_or(terms[side]));
                 let difference =
                     self.reduction.as_mut().and_then(|reduction| reduction.difference(reduced, &self.limits));
-                let spans = sides.map(|side| side.span);
-                console.diagnostic(&failed_assertion(source, spans, normals, difference, self.options));
+                let (context, options) = (self.context, self.options);
+                let sides = [0, 1].map(|side| Side {
+                    span: sides[side].span,
+                    normal: normals[side],
+                    names: normals[side].map(|normal| self.names_of(normal).own).unwrap_or_default(),
+                });
+                let is_defined = |name: &str| !context.is_free(name);
+                console.diagnostic(&failed_assertion(source, sides, difference, &is_defined, options));
                 Ok(Outcome::AssertionFailed)
             }
             Ok((_, Err(stop))) | Err(stop) => {

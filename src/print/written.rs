@@ -85,7 +85,7 @@ pub struct Marked(pub String);
 
 impl Marked {
     /// The text before the mark, in it, and after it.
-    fn parts(&self) -> [&str; 3] {
+    pub fn parts(&self) -> [&str; 3] {
         let (before, rest) = self.0.split_once(MARKS[0]).unwrap_or((&self.0, ""));
         let (marked, after) = rest.split_once(MARKS[1]).unwrap_or((rest, ""));
         [before, marked, after]

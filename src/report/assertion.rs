@@ -8,23 +8,48 @@ use crate::term::Term;
 /// The characters that are quoted on each side of the place where two terms differ, so that both fit a line.
 const WINDOW: usize = 24;
 
-/// `normals` are those normal forms of the two sides that were found. `difference` is their Böhm trees down to
-/// the first place where they differ.
+/// One side of an assertion.
+pub struct Side<'a, 'p> {
+    pub span: Span,
+    /// Its normal form, if that was found.
+    pub normal: Option<Term<'p>>,
+    /// The user's names for that normal form.
+    pub names: Vec<&'a str>,
+}
+
+/// `difference` is the Böhm trees of the sides, down to the first place where they differ. `is_defined` tells which
+/// words the user has given a meaning of their own.
 pub fn failed_assertion(
     source: &Source,
-    sides: [Span; 2],
-    normals: [Option<Term<'_>>; 2],
+    sides: [Side<'_, '_>; 2],
     difference: Option<[Term<'_>; 2]>,
+    is_defined: &dyn Fn(&str) -> bool,
     options: &Options,
 ) -> Diagnostic {
-    let printer = Printer::new(Format::Value)
-        .knowing_runs()
-        .quoting(Quoting::All)
-        .ascii(options.ascii)
-        .reading(options.reading);
+    let printer = |format| {
+        Printer::new(format)
+            .knowing_runs()
+            .quoting(Quoting::All)
+            .ascii(options.ascii)
+            .reading(options.reading)
+    };
     let mut diagnostic = Diagnostic::new(Problem::Assertion, "this assertion does not hold");
-    for (span, normal) in sides.into_iter().zip(normals) {
-        let label = normal.map(|normal| format!("this is {}", printer.brief(normal)));
+    for Side { span, normal, names } in sides {
+        let name = names.iter().find(|&&name| name != source.slice(span));
+        let label = normal.map(|normal| {
+            let value = printer(Format::Value).brief(normal);
+            // `λa b. b` has three readings, and a file that names it has chosen its own.
+            let is_unclear =
+                (!names.is_empty() && normal.as_boolean() == Some(false) && !names.contains(&&*value))
+                    || value
+                        .split(|next: char| !next.is_ascii_digit())
+                        .any(|digits| !names.contains(&digits) && is_defined(digits));
+            let value = if is_unclear { printer(Format::Named).brief(normal) } else { value };
+            match name.filter(|&&name| name != value) {
+                Some(name) => format!("this is {name}: {value}"),
+                None => format!("this is {value}"),
+            }
+        });
         diagnostic = diagnostic.at(source, span, label.unwrap_or_default());
     }
     diagnostic.with_help(difference.and_then(|trees| describe_difference(trees, options)))

@@ -3,8 +3,8 @@
 use super::steps::form_name;
 use crate::options::Options;
 use crate::print::{Format, Printer};
-use crate::source::{Diagnostic, Problem, Source, Span};
-use crate::step::{Evaluation, Relation};
+use crate::source::{Diagnostic, Problem, Source, Span, abbreviate};
+use crate::step::{Difference, Evaluation, Relation, Route};
 use crate::syntax::{Claim, operator};
 use crate::term::Term;
 
@@ -12,6 +12,22 @@ use crate::term::Term;
 const MOST_LISTED: usize = 3;
 /// The size of the largest term that a message quotes whole: a few lines.
 const LARGEST_QUOTED: u32 = 120;
+/// The characters that are quoted before the place where two terms differ.
+const CONTEXT: usize = 40;
+
+/// What would mend a wrong step.
+pub enum Advice<'p> {
+    /// This relation holds in place of the one that was claimed.
+    Operator(Relation),
+    /// The step stands for a longer reduction, whose first redex may lie inside a definition.
+    Route {
+        route: Route<'p>,
+        is_written_out: bool,
+    },
+    /// The same, with no count.
+    SeveralSteps,
+    Difference(Difference<'p>),
+}
 
 pub struct Mistakes<'a> {
     pub source: &'a Source,
@@ -21,8 +37,8 @@ pub struct Mistakes<'a> {
 }
 
 impl Mistakes<'_> {
-    /// `possible` is what the step can give, and `fitting` is a relation that would have held.
-    pub fn wrong_step(&self, claim: &Claim, possible: &[Term<'_>], fitting: Option<Relation>) -> Diagnostic {
+    /// `possible` is what the step can give.
+    pub fn wrong_step(&self, claim: &Claim, possible: &[Term<'_>], advice: Option<Advice<'_>>) -> Diagnostic {
         let (from, to) = if claim.is_reversed {
             ("this term", "the term before")
         } else {
@@ -54,16 +70,53 @@ impl Mistakes<'_> {
         listed
             .extend((possible.len() > MOST_LISTED).then(|| format!("{} more", possible.len() - MOST_LISTED)));
         let possible = (!listed.is_empty()).then(|| format!("{lead} {}", listed.join(" or ")));
-        let needs_unfolding =
-            claim.relation == Relation::Beta && listed.is_empty() && fitting == Some(Relation::Reduction);
-        let possible =
-            possible.or(needs_unfolding.then(|| "write a definition out first, with `=d>`".to_owned()));
-        let fitting =
-            fitting.map(|relation| format!("`{}` would hold here", operator(relation, claim.is_reversed)));
-        let help: Vec<String> = possible.into_iter().chain(fitting).collect();
+        // A route shows the one possible step that leads on.
+        let possible = possible.filter(|_| !matches!(advice, Some(Advice::Route { .. })));
+        let advice = advice.and_then(|advice| match advice {
+            Advice::Operator(relation) => {
+                Some(format!("`{}` would hold here", operator(relation, claim.is_reversed)))
+            }
+            Advice::Route { route, is_written_out } => Some(self.route(route, is_written_out)),
+            Advice::SeveralSteps => Some("it takes more than one step to get there".to_owned()),
+            Advice::Difference(difference) => self.difference(&difference, [from, to]),
+        });
+        let help: Vec<String> = possible.into_iter().chain(advice).collect();
         Diagnostic::new(Problem::Assertion, format!("`{}` has a wrong step", self.title))
             .at(self.source, claim.operator.to(claim.term.span), reason)
             .with_help((!help.is_empty()).then(|| help.join("; ")))
+    }
+
+    fn route(&self, Route { steps, first }: Route<'_>, is_written_out: bool) -> String {
+        let unfolding = if is_written_out { "" } else { "write a definition out first, with `=d>`; then " };
+        match steps {
+            1 => format!("{unfolding}it takes one step"),
+            _ => format!("{unfolding}it takes {steps} steps, and the first gives {}", self.quote(first)),
+        }
+    }
+
+    /// `owners` says whose each of the two terms is.
+    fn difference(
+        &self,
+        Difference { terms, position }: &Difference<'_>,
+        owners: [&str; 2],
+    ) -> Option<String> {
+        let printer = Printer::new(Format::Named).ascii(self.options.ascii);
+        let [one, other] = terms.map(|term| printer.marked(term, Some(position)).ok());
+        let (one, other) = (one?, other?);
+        let (one, [before, other, after]) = (abbreviate(one.parts()[1]), other.parts());
+        let start = before.char_indices().nth_back(CONTEXT).map_or(0, |(at, _)| at);
+        let place = match (before, after) {
+            ("", "") => String::new(),
+            _ => format!(
+                ", at the `_` in `{}{}_{}`",
+                if start > 0 { "…" } else { "" },
+                &before[start..],
+                abbreviate(after)
+            ),
+        };
+        let other = abbreviate(other);
+        let binder = if one == other { " of another binder" } else { "" };
+        Some(format!("{} has `{one}` where {} has `{other}`{binder}{place}", owners[0], owners[1]))
     }
 
     pub fn wrong_form(&self, span: Span, form: Evaluation, next: Option<Term<'_>>) -> Diagnostic {
@@ -81,7 +134,8 @@ impl Mistakes<'_> {
 
     fn quote(&self, term: Term<'_>) -> String {
         let printer = Printer::new(Format::Named).ascii(self.options.ascii);
-        let whole = (term.capped_size() <= LARGEST_QUOTED).then(|| printer.as_written(term).ok()).flatten();
+        let print = if term.has_binder_names() { Printer::as_written } else { Printer::print };
+        let whole = (term.capped_size() <= LARGEST_QUOTED).then(|| print(&printer, term).ok()).flatten();
         format!("`{}`", whole.unwrap_or_else(|| printer.brief(term)))
     }
 }

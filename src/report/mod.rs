@@ -17,10 +17,10 @@ use std::time::Duration;
 use crate::budget::{Stats, Stop};
 use crate::options::{Options, show_size};
 pub use answer::{Answer, Report};
-pub use assertion::failed_assertion;
+pub use assertion::{Side, failed_assertion};
 pub use boolean::{BddFormat, describe_diagram, describe_no_diagram};
 pub use console::{Console, Transcript};
-pub use mistakes::Mistakes;
+pub use mistakes::{Advice, Mistakes};
 pub use outcome::{Outcome, refuse};
 pub use steps::StepWriter;
 

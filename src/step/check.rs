@@ -29,6 +29,13 @@ pub enum Relation {
     NormalForm,
 }
 
+impl Relation {
+    /// Whether one claim of it can cover any number of steps.
+    pub(crate) fn stands_for_many(self) -> bool {
+        matches!(self, Self::Steps(_) | Self::Reduction | Self::NormalForm)
+    }
+}
+
 /// What [`Stepper::check`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -127,7 +134,7 @@ impl<'p> Stepper<'p> {
         self.expansions()?.fold(next, &mut self.meter_without_steps()).map(Some)
     }
 
-    fn is_same(&mut self, term: Term<'p>, expanded: Term<'p>) -> Result<bool, Stop> {
+    pub(super) fn is_same(&mut self, term: Term<'p>, expanded: Term<'p>) -> Result<bool, Stop> {
         let term = self.expand(term)?;
         self.expansions()?.are_same(term, expanded, &mut self.meter_without_steps())
     }
@@ -151,7 +158,7 @@ impl<'p> Stepper<'p> {
     }
 
     /// `term` after the next step in this order that is not an unfolding.
-    fn step_through_names(
+    pub(super) fn step_through_names(
         &mut self,
         mut term: Term<'p>,
         evaluation: Evaluation,

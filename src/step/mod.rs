@@ -1,5 +1,6 @@
 //! Reduction one step at a time, as a person would do it.
 
+mod advice;
 mod big;
 mod check;
 mod derivation;
@@ -19,6 +20,7 @@ use crate::memo::{Metered, tick};
 use crate::reduce::Form;
 use crate::rewrite::Rules;
 use crate::term::{Name, Pool, Position, Term, TermMap, Walk, post_order};
+pub(crate) use advice::{Difference, Route};
 pub(crate) use big::whole_call;
 pub use check::{Relation, Verdict};
 pub(crate) use derivation::{Derivation, StoredDerivation};
