@@ -42,6 +42,35 @@ pub fn for_character(text: &str) -> Option<&'static str> {
     })
 }
 
+/// If `text` starts with a textbook's arrow between two terms: its length, and the operator for it. An arrow with no
+/// label counts only `after_term_of_derivation`.
+pub fn for_arrow(text: &str, after_term_of_derivation: bool) -> Option<(usize, &'static str)> {
+    const ARROWS: [&str; 11] = ["->>", "→→", "↠", "->", "→", "⟶", "=>", "⇒", "▷", "≡", "="];
+    /// This many of those, from the start, stand for any number of steps.
+    const DOUBLE_ARROWS: usize = 3;
+    let (number, rest) =
+        ARROWS.iter().enumerate().find_map(|(number, arrow)| Some((number, text.strip_prefix(arrow)?)))?;
+    let label = &rest[..rest.find(char::is_whitespace).unwrap_or(rest.len())];
+    let is_many = number < DOUBLE_ARROWS || label.contains('*');
+    let step = match label.trim_matches(['_', '{', '}', '*', '^', '>']) {
+        "β" | "ᵦ" | "beta" if !is_many => "=b>",
+        "β" | "ᵦ" | "beta" => "=*>",
+        "α" | "alpha" => "=a>",
+        "η" | "eta" => "=e>",
+        "δ" | "delta" | "def" => "=d>",
+        // A plain `=` is more likely a definition, and `=q>` a slip in an operator.
+        "" | "b" if after_term_of_derivation && ARROWS[number] != "=" => {
+            if is_many {
+                "=*>"
+            } else {
+                "=b>"
+            }
+        }
+        _ => return None,
+    };
+    Some((text.len() - rest.len() + label.len(), step))
+}
+
 /// Whether `text` starts with a few short names and a dot, as what follows a lambda does.
 fn starts_with_binder(text: &str) -> bool {
     let names = &text[..text.len() - text.trim_start_matches(|next| is_letter(next) || next == ' ').len()];

@@ -22,10 +22,16 @@ pub fn explain(
         ParseError::InvalidToken { location } => ((location, Token::Invalid, location), Vec::new()),
     };
     let bad_token = BadToken { source, dialect, token, span: Span::new(start, end), expected };
+    if let Some(diagnostic) = bad_token.textbook_arrow().or_else(|| bad_token.bracket_over_statement(layout))
+    {
+        return diagnostic;
+    }
     match (token, layout.open.last(), layout.overrun) {
         (Token::OpenComment, ..) => Diagnostic::unclosed_comment(source, start),
         (Token::Invalid, ..) => bad_token.bad_character(),
-        (_, Some(&(opener, span)), _) if bad_token.leaves_open(opener) => bad_token.unclosed(opener, span),
+        (_, Some(&(opener, span)), _) if bad_token.leaves_open(opener) => {
+            bad_token.unclosed(opener, span, bad_token.span)
+        }
         (_, None, Some(overrun)) if bad_token.shows_new_statement(overrun) => bad_token.incomplete(overrun),
         _ => bad_token.unexpected(),
     }
@@ -58,7 +64,11 @@ impl BadToken<'_> {
     }
 
     fn found(&self) -> String {
-        match self.source.slice(self.span) {
+        self.describe(self.span)
+    }
+
+    fn describe(&self, span: Span) -> String {
+        match self.source.slice(span) {
             "" => "the end of the input".to_owned(),
             text => format!("`{}`", abbreviate(text)),
         }
@@ -72,6 +82,34 @@ impl BadToken<'_> {
         Diagnostic::new(Problem::Syntax, message)
             .at(self.source, span, "")
             .with_help(advice.or(advice::for_line(self.line_before())).or(advice::for_character(rest)))
+    }
+
+    /// The error for an arrow such as `→β` between the terms of a derivation.
+    fn textbook_arrow(&self) -> Option<Diagnostic> {
+        let (length, step) =
+            advice::for_arrow(&self.source.text[self.span.start as usize..], self.expects("relation"))?;
+        let span = Span::new(self.span.start, self.span.start + length as u32);
+        let message = format!("`{}` is not the operator of a step", self.source.slice(span));
+        let help = format!("in a derivation, which starts with `eval name :`, this step is written `{step}`");
+        Some(Diagnostic::new(Problem::Syntax, message).at(self.source, span, "").with_help(Some(help)))
+    }
+
+    /// The error for a bracket that has taken in a later step or statement, which no term can contain.
+    fn bracket_over_statement(&self, layout: &Layout<'_>) -> Option<Diagnostic> {
+        let bracket = layout.open.iter().rposition(|&(opener, _)| opener != Token::Let)?;
+        let starts_line =
+            |span: &Span| self.source.line_at(span.start).1 + layout.statement_indent == span.start;
+        let definition = layout.open[bracket + 1..].iter().map(|&(_, span)| span).find(starts_line);
+        let words: Vec<&str> = self.line_before().split_whitespace().take(3).collect();
+        let next = match (self.token, definition, &words[..]) {
+            (Token::CloseParenthesis | Token::CloseBracket | Token::Invalid, ..) => return None,
+            (_, Some(definition), _) => definition,
+            (Token::Relation, ..) => self.span,
+            (Token::Colon, _, [keyword @ ("eval" | "conf" | "rule"), _]) => self.source.span_of(keyword),
+            _ => return None,
+        };
+        let (opener, span) = layout.open[bracket];
+        Some(self.unclosed(opener, span, next))
     }
 
     /// Whether a whole term has been read, and the token cannot belong inside `opener`.
@@ -90,7 +128,8 @@ impl BadToken<'_> {
         }
     }
 
-    fn unclosed(&self, opener: Token, span: Span) -> Diagnostic {
+    /// `next` is what came where the opener at `span` should have been closed.
+    fn unclosed(&self, opener: Token, span: Span, next: Span) -> Diagnostic {
         let (message, closer, help) = match opener {
             Token::Let => {
                 ("this `let` has no `in`", "in", Some("inside a term it is `let name = value in body`"))
@@ -99,7 +138,7 @@ impl BadToken<'_> {
             _ => ("this `(` is never closed", ")", None),
         };
         let diagnostic = Diagnostic::new(self.problem(), message).at(self.source, span, "").with_help(help);
-        diagnostic.at(self.source, self.span, format!("expected `{closer}` before {}", self.found()))
+        diagnostic.at(self.source, next, format!("expected `{closer}` before {}", self.describe(next)))
     }
 
     /// Whether the token shows that its line was meant to start a statement, and not to finish the one above.

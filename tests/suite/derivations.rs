@@ -369,3 +369,57 @@ fn a_result_gets_the_name_that_the_user_knows_it_by() {
         assert_eq!((terms.last().unwrap().as_str(), has_ended), (result, true), "{source}");
     }
 }
+
+#[test]
+fn a_wrong_step_is_explained_in_the_names_of_its_file() {
+    let definitions = "FALSE = \\x y. y\nTRUE = \\x y. x\n4 = other\nloop = f loop a\nloop' = f loop' b\n";
+    for (steps, advice) in [
+        (
+            r"not true =d> (\b. b true true) true",
+            "has `false` where this term has `true`, at the `_` in `(λb. b _ true) true`",
+        ),
+        (
+            r"\x y. f x =a> \y x. f x",
+            "has `x` where this term has `x` of another binder, at the `_` in `λy x. f _`",
+        ),
+        ("loop =d> f loop' a", "has `loop` where this term has `loop'`, at the `_` in `f _ a`"),
+        (r"(\x. x) FALSE =~> \x y. x", "the normal form is `FALSE`"),
+        (r"not TRUE =*> a", "the normal form is `FALSE`"),
+        ("add 2 2 =~> 5", "the normal form is `λa b. a (a (a (a b)))`"),
+        (r"(\x y z. x) a b c =b> a", "(it takes 3 steps, and the first gives `(λy z. a) b c`)"),
+        (r"a <b= (\x. x) ((\y. a) omega)", "(it takes 2 steps, and the first gives `(λy. a) omega`)"),
+        ("I a =b> a", "(write a definition out first, with `=d>`; then it takes one step)"),
+        ("pow 2 3 =b> 8", "then it takes 18 steps"),
+        ("mul 3 3 =n> 9", "it takes more than one step"),
+    ] {
+        let (text, _) = with_prelude(&format!("{definitions}conf a: {steps}"), |_| {});
+        assert!(text.contains(advice) && !text.contains("`=*>`"), "{text}");
+    }
+}
+
+#[test]
+fn a_textbook_arrow_gets_its_operator_and_an_open_bracket_its_place() {
+    for (arrow, step) in [
+        ("→β", "=b>"),
+        ("->", "=b>"),
+        ("→_β", "=b>"),
+        ("=β>", "=b>"),
+        ("↠β", "=*>"),
+        ("→*", "=*>"),
+        ("=α", "=a>"),
+        ("→η", "=e>"),
+    ] {
+        let (text, _) = run_with(format!("eval a:\n  (\\x. x) y\n  {arrow} y"), |_| {});
+        assert!(text.starts_with("test.lam:3:3: ") && text.contains(&format!("written `{step}`")), "{text}");
+    }
+    for rest in [
+        "=b> y\n  =b> y",
+        "\neval b: y",
+        "\nlet B = c\nlet C = d\neval b: y",
+        "\nlet B = c",
+        "\nrule r: f => g",
+    ] {
+        let (text, _) = run_with(format!("eval a:\n  y\n  =d> (\\x. x y\n  {rest}"), |_| {});
+        assert!(text.starts_with("test.lam:3:7: this `(` is never closed"), "{text}");
+    }
+}
