@@ -141,3 +141,11 @@ fn until_and_over_skip_the_small_steps_and_the_format_applies() {
     assert_eq!(proof, "conf line-1 :\n  K (pred 2) (succ 1)\n  =*> K (pred 2) 2\n");
     assert!(say(&mut repl, ":set format json\n:step").starts_with("{\"by\":\"unfold K\""));
 }
+
+#[test]
+fn latex_has_subscripts_and_superscripts() {
+    let (latex, _) =
+        run_with("c₁ x₁₀' xᵢ² suc₂ x1₂ a₁b", |options| options.format = Format::Latex);
+    let names = [r"c_{1}", r"x_{10}'", r"x_{i}^{2}", r"\mathit{suc}_{2}", r"x_{12}", r"\mathit{a{}_{1}b}"];
+    assert_eq!(latex, format!(r"\ensuremath{{{}}}", names.join(r"\;")));
+}
