@@ -19,6 +19,7 @@ impl Linter<'_> {
             self.latex(),
             self.de_bruijn(),
             self.brackets(),
+            self.footnote(),
             self.lisp_comment(),
             self.bits(),
             self.integer_beside_numeral(),
@@ -95,6 +96,15 @@ impl Linter<'_> {
             list,
             "brackets make a list, and do not group",
             "terms are grouped with `(` and `)`",
+        ))
+    }
+
+    fn footnote(&self) -> Option<Diagnostic> {
+        let help = "delete it if it is a footnote or an index, and put a space before it if it is a list";
+        Some(self.warning(
+            self.script.oddities.footnote?,
+            "this is a list, and an argument of what comes before it",
+            help,
         ))
     }
 

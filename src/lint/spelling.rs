@@ -15,12 +15,33 @@ const TWO_EDITS_FROM: usize = 8;
 /// A quick filter on lengths in bytes: two edits of two-byte letters change a length by this much.
 const MOST_BYTES_APART: usize = 4;
 
+/// Names from the prelude, each with what books and other tools call it.
+const OTHER_NAMES: [(&str, &[&str]); 16] = [
+    ("add", &["plus"]),
+    ("sub", &["minus", "monus", "subtract"]),
+    ("mul", &["times", "multiply"]),
+    ("div", &["divide", "quotient"]),
+    ("mod", &["modulo", "remainder"]),
+    ("pow", &["exp", "expt", "power"]),
+    ("succ", &["inc", "incr", "successor", "scc"]),
+    ("pred", &["dec", "decr", "predecessor", "prd"]),
+    ("iszero", &["zero?", "zerop", "isz"]),
+    ("eq", &["equal", "equals"]),
+    ("if", &["ite", "ifthenelse", "cond"]),
+    ("fst", &["first"]),
+    ("snd", &["second"]),
+    ("head", &["car"]),
+    ("tail", &["cdr"]),
+    ("isnil", &["null?", "isempty", "empty?"]),
+];
+
 impl Linter<'_> {
     pub(super) fn misspelt(&self, mention: Mention) -> Option<Diagnostic> {
         let name = self.name(mention);
         let candidates = self.context.definitions().take(MOST_CANDIDATES).map(|definition| definition.name());
         let help = match near_miss(name, candidates).filter(|near| !self.context.is_free(near)) {
             Some(defined) => format!("did you mean `{defined}`?"),
+            None if let Some(own) = self.name_in_prelude(name) => format!("the prelude calls it `{own}`"),
             None if name == "assert" => "an assertion compares two terms: `assert a == b`".to_owned(),
             None if Library::Prelude.module().defines(name) => {
                 format!(
@@ -35,6 +56,14 @@ impl Linter<'_> {
         };
         let message = format!("`{}` is not defined, so it is a free variable", abbreviate(name));
         Some(self.warning(mention.span, message, help))
+    }
+
+    /// The prelude's name for what others call `name`, if that definition is visible here.
+    fn name_in_prelude(&self, name: &str) -> Option<&'static str> {
+        let (own, _) = OTHER_NAMES
+            .iter()
+            .find(|(_, others)| others.iter().any(|other| other.eq_ignore_ascii_case(name)))?;
+        self.context.definition(own)?.context.module.is_library(Library::Prelude).then_some(own)
     }
 }
 

@@ -9,7 +9,7 @@ use super::letters::letters;
 use super::script::{Expression, LongBinder, Mention, Script, Statement, Symbol, Test};
 use crate::budget::Stop;
 use crate::rewrite::{TestKind, hole_name};
-use crate::source::{Diagnostic, Problem, Source, Span, composed, spell, unquote};
+use crate::source::{Diagnostic, Problem, Source, Span, composed, is_letter, spell, unquote};
 use crate::term::numeral;
 
 /// The most oddities of one kind that are kept. The linter warns of only one, the first that is a likely mistake.
@@ -364,7 +364,15 @@ impl<'s> Builder<'s> {
         }
         self.close(Operation::CloseBinder);
         self.close(Operation::CloseBinder);
-        if items == 1 { Atom::Singleton(span) } else { Atom::Other }
+        if items != 1 {
+            return Atom::Other;
+        }
+        let touches_term =
+            self.source.text[..span.start as usize].ends_with(|last| is_letter(last) || last == ')');
+        if touches_term && numeral(self.source.slice(Span::new(span.start + 1, span.end - 1))).is_some() {
+            self.script.oddities.footnote.get_or_insert(span);
+        }
+        Atom::Singleton(span)
     }
 }
 

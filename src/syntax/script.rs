@@ -100,6 +100,8 @@ pub struct Oddities {
     pub number_binders: Vec<Span>,
     /// Lists of one item that are applied to something, as in `[λx. x] a`.
     pub applied_lists: Vec<Span>,
+    /// A list of one numeral that touches the term before it, as in `x[3]`.
+    pub footnote: Option<Span>,
 }
 
 #[derive(Debug, Default)]

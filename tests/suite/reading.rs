@@ -180,3 +180,20 @@ fn a_capital_b_marks_a_packed_file() {
     assert_eq!(run("text.Blc"), "λa. a\nexit 0\n");
     assert!(run("packed.blc").contains("--from blc8"));
 }
+
+#[test]
+fn a_footnote_and_another_name_for_a_definition_get_a_warning() {
+    let said = |source| crate::common::run_with(source, |options| options.prelude = true).0;
+    for (source, warning) in [
+        ("x[3]", "footnote"),
+        (r"(\x. x)[12] y", "footnote"),
+        ("plus 1 2", "the prelude calls it `add`"),
+        ("TIMES 1 2", "the prelude calls it `mul`"),
+    ] {
+        assert!(said(source).contains(warning), "{source}");
+    }
+    for source in ["x [3]", "x[1, 2]", "[[3]]", "rule zero: plus Z ?n => ?n; plus Z Z", "add = z; plus 1"]
+    {
+        assert!(!said(source).contains("test.lam"), "{source}");
+    }
+}
