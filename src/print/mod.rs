@@ -26,7 +26,7 @@ use crate::budget::{Limits, Stop};
 use crate::term::{Position, Term};
 pub(crate) use latex::name as latex_name;
 use output::Output;
-pub(crate) use svg::stack as stack_svgs;
+pub(crate) use svg::Stack as SvgStack;
 pub(crate) use written::Marked;
 
 /// A way to write a term. The examples are of the numeral 2.
@@ -235,15 +235,20 @@ impl Printer {
     /// # Errors
     /// If the term is too large, or a limit is met.
     pub fn as_written(&self, term: Term<'_>) -> Result<String, PrintError> {
-        Ok(self.marked(term, None)?.0)
+        let format = if self.format == Format::Svg { Format::Named } else { self.format };
+        Ok(Self { format, ..self.clone() }.marked(term, None)?.0)
     }
 
-    /// The same, with the subterm at `mark` marked.
+    /// The same or a Tromp diagram, with the subterm at `mark` marked.
     pub(crate) fn marked(&self, term: Term<'_>, mark: Option<&Position>) -> Result<Marked, PrintError> {
         if term.capped_size() > MAX_TREE {
             return Err(PrintError::TooLarge);
         }
-        let write = if self.format == Format::Tree { tree::write } else { written::write };
+        let write = match self.format {
+            Format::Tree => tree::write,
+            Format::Svg => svg::write,
+            _ => written::write,
+        };
         self.clone().cut_at(None).collect(|output| write(term, mark, output)).map(Marked)
     }
 
@@ -315,7 +320,7 @@ impl Printer {
             Format::Tree => tree::write(term, None, output)?,
             Format::Value => value::write(term, self.reading, output)?,
             Format::DeBruijn => nameless::write_de_bruijn(term, output)?,
-            Format::Svg => svg::write(term, output)?,
+            Format::Svg => svg::write(term, None, output)?,
             Format::Latex => {
                 output.push(r"\ensuremath{");
                 named::write(term, output)?;

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::PrintError;
 use super::output::Output;
-use crate::term::{Index, Term, View};
+use crate::term::{Direction, Index, Position, Term, View};
 
 /// The pixels from one column or row to the next.
 const COLUMN: usize = 16;
@@ -23,6 +23,11 @@ const TEXT_OFFSET: usize = 4;
 /// The pixels between the top of a free variable's line and its name.
 const LABEL_GAP: isize = 6;
 
+/// The colour of a marked subterm. It is dark enough to be read as text on white.
+const MARK_COLOUR: &str = "#c2410c";
+/// The pixels from one row of text to the next.
+const TEXT_ROW: usize = 18;
+
 /// The leftmost line of a subterm, which is drawn once its lower end is known.
 struct Line {
     column: usize,
@@ -31,27 +36,42 @@ struct Line {
     bottom: isize,
 }
 
-enum Task<'p> {
-    /// A subterm under this many binders.
-    Draw(Term<'p>, isize),
+enum Task<'a, 'p> {
+    /// A subterm under this many binders, with the way from it to the mark if that is inside it.
+    Draw(Term<'p>, isize, Option<&'a [Direction]>),
+    /// The end of the marked subterm, which began when the path had this length.
+    EndMark(usize),
     /// The bar of a finished abstraction, at this row.
     Bar(isize),
     Link,
 }
 
-pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+/// The subterm at `mark` is drawn in colour.
+pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<(), PrintError> {
     let (x, y) = (|column: usize| column * COLUMN, |row: isize| row * ROW as isize);
     let (mut path, mut labels, mut label_height) = (String::new(), String::new(), 0);
-    let (mut tasks, mut lines, mut columns) = (vec![Task::Draw(term, 0)], Vec::<Line>::new(), 0);
+    let (mut tasks, mut marked) = (vec![Task::Draw(term, 0, mark.map(Position::directions))], String::new());
+    let (mut lines, mut columns) = (Vec::<Line>::new(), 0);
     while let Some(task) = tasks.pop() {
         output.held = path.len() + labels.len() + size_of_val(&tasks[..]) + size_of_val(&lines[..]);
         output.tick()?;
         match (task, &mut lines[..]) {
-            (Task::Draw(term, depth), _) => match term.view() {
-                View::Abs(body) => tasks.extend([Task::Bar(depth), Task::Draw(body, depth + 1)]),
-                View::App(function, argument) => {
-                    tasks.extend([Task::Link, Task::Draw(argument, depth), Task::Draw(function, depth)])
-                }
+            (Task::Draw(term, depth, Some([])), _) => {
+                labels += &format!(r#"<g class="redex" fill="{MARK_COLOUR}">"#);
+                tasks.extend([Task::EndMark(path.len()), Task::Draw(term, depth, None)]);
+            }
+            (Task::EndMark(start), [.., Line { column, top, bottom }]) => {
+                labels += "</g>";
+                marked = path.split_off(start) + &format!("M{} {}V{}", x(*column), y(*top), y(*bottom));
+            }
+            (Task::Draw(term, depth, way), _) => match term.view() {
+                View::Abs(body) => tasks
+                    .extend([Task::Bar(depth), Task::Draw(body, depth + 1, follow(way, Direction::Body))]),
+                View::App(function, argument) => tasks.extend([
+                    Task::Link,
+                    Task::Draw(argument, depth, follow(way, Direction::Argument)),
+                    Task::Draw(function, depth, follow(way, Direction::Function)),
+                ]),
                 leaf => {
                     let top = if let View::Var(Index(index)) = leaf {
                         (depth - 1 - index as isize).max(-1)
@@ -105,28 +125,72 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
         y(bottom)
     ));
     output.push(&path);
-    output.push(r#"" fill="none" stroke="black" stroke-width="4" stroke-linecap="square"/></g></svg>"#);
+    let stroke =
+        |colour| format!(r#"" fill="none" stroke="{colour}" stroke-width="4" stroke-linecap="square"/>"#);
+    output.push(&stroke("black"));
+    if !marked.is_empty() {
+        output.push(&format!(r#"<path class="redex" d="{marked}{}"#, stroke(MARK_COLOUR)));
+    }
+    output.push("</g></svg>");
     Ok(())
 }
 
-/// One document that has each of these diagrams under its caption.
-pub fn stack(captions: &[String], diagrams: &[String]) -> String {
-    let (mut parts, mut width, mut height) = (String::new(), 0, 0);
-    for (caption, diagram) in captions.iter().zip(diagrams) {
-        // A diagram's first two quoted numbers are its width and its height.
-        let mut sizes = diagram.split('"').filter_map(|part| part.parse::<usize>().ok());
-        height += 2 * MARGIN;
-        parts += &format!(r#"<text x="{MARGIN}" y="{}">{}</text>"#, height - TEXT_OFFSET, escape(caption));
-        parts += &format!(r#"<g transform="translate(0 {height})">{diagram}</g>"#);
-        width = width.max(sizes.next().unwrap_or(0)).max(2 * MARGIN + CHARACTER_WIDTH * caption.width());
-        height += sizes.next().unwrap_or(0);
-    }
-    let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}""#);
-    let background = r#"<rect width="100%" height="100%" fill="white"/>"#;
-    let font = r#"font-family="monospace" font-size="13""#;
-    format!(r#"<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>{background}{parts}</svg>"#)
+/// The rest of `way`, if it starts in this direction.
+fn follow(way: Option<&[Direction]>, direction: Direction) -> Option<&[Direction]> {
+    way?.strip_prefix(&[direction])
 }
 
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+/// Rows of text and diagrams, one under another, that become one document.
+#[derive(Default)]
+pub struct Stack {
+    parts: String,
+    width: usize,
+    height: usize,
+}
+
+impl Stack {
+    /// Adds a row, given as the text before its mark, in it, and after it.
+    pub fn row(&mut self, parts: [&str; 3]) {
+        let [before, marked, after] = parts.map(escape);
+        let marked = if marked.is_empty() {
+            marked
+        } else {
+            format!(r#"<tspan fill="{MARK_COLOUR}" text-decoration="underline">{marked}</tspan>"#)
+        };
+        self.height += TEXT_ROW;
+        self.width = self.width.max(2 * MARGIN + CHARACTER_WIDTH * parts.concat().width());
+        self.parts += &format!(
+            r#"<text x="{MARGIN}" y="{}" xml:space="preserve">{before}{marked}{after}</text>"#,
+            self.height
+        );
+    }
+
+    /// Adds a document that this module has written.
+    pub fn picture(&mut self, picture: &str) {
+        // Its first two quoted numbers are its width and its height.
+        let mut sizes = picture.split('"').filter_map(|part| part.parse::<usize>().ok());
+        self.parts += &format!(r#"<g transform="translate(0 {})">{picture}</g>"#, self.height + TEXT_OFFSET);
+        self.width = self.width.max(sizes.next().unwrap_or(0));
+        self.height += TEXT_OFFSET + sizes.next().unwrap_or(0);
+    }
+
+    pub fn footprint(&self) -> usize {
+        self.parts.len()
+    }
+
+    pub fn finish(self) -> String {
+        let (Self { parts, width, .. }, height) = (&self, self.height + TEXT_OFFSET);
+        let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}""#);
+        let background = r#"<rect width="100%" height="100%" fill="white"/>"#;
+        let font = r#"font-family="monospace" font-size="13""#;
+        format!(r#"<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>{background}{parts}</svg>"#)
+    }
+}
+
+/// `text` as the content of an element, in XML or HTML.
+pub fn escape(text: &str) -> String {
+    // XML has no way to write a control character.
+    let is_forbidden =
+        |next: char| (next.is_control() && !"\t\n".contains(next)) || matches!(next, '\u{fffe}' | '\u{ffff}');
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(is_forbidden, "\u{fffd}")
 }

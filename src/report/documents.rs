@@ -1,7 +1,8 @@
 //! The formats in which a derivation is one document: LaTeX, SVG and a checked derivation.
 
+use super::rows::Row;
 use super::steps::StepWriter;
-use crate::print::{Format, PrintError, latex_name, stack_svgs};
+use crate::print::{Format, PrintError, SvgStack, latex_name};
 use crate::step::{Derivation, Reason, Redex, Relation, Step};
 use crate::syntax::operator;
 
@@ -9,6 +10,8 @@ use crate::syntax::operator;
 const LATEX_WIDTH: usize = 52;
 /// The width in symbols of the `\quad` that indents a continued row.
 const QUAD_WIDTH: usize = 2;
+/// The columns of a term's text in a picture, which then fits the width of a screen.
+const SVG_WIDTH: usize = 100;
 /// A document's text is in memory this many times: as parts, joined, and inside its frame.
 const COPIES_OF_TEXT: usize = 3;
 
@@ -25,6 +28,9 @@ impl StepWriter<'_> {
         first: usize,
         next: Option<&Redex<'p>>,
     ) -> Result<String, PrintError> {
+        if self.options.format == Format::Svg {
+            return self.svg(derivation, first, next);
+        }
         let (last, printer) = (derivation.steps().len(), self.printer(self.options.format));
         let mut parts = Vec::new();
         let mut bytes = 0;
@@ -34,7 +40,6 @@ impl StepWriter<'_> {
             let (term, step) = (derivation.term(number), derivation.step_to(number));
             let redex = derivation.redex_in(number).or(next);
             let part = match self.options.format {
-                Format::Svg => printer.print(term)?,
                 Format::Latex => {
                     let formula = printer.marked(term, redex.map(|redex| &redex.position))?.0;
                     format!("  & {} & {}", step.map(latex_arrow).unwrap_or_default(), break_latex(&formula))
@@ -51,15 +56,32 @@ impl StepWriter<'_> {
         }
         Ok(match self.options.format {
             Format::Latex => format!("\\begin{{eqnarray*}}\n{}\n\\end{{eqnarray*}}", parts.join(" \\\\\n")),
-            Format::Svg => {
-                let caption = |number| self.comment(derivation, number, number == last && next.is_none());
-                stack_svgs(&(first..=last).map(caption).collect::<Result<Vec<_>, _>>()?, &parts)
-            }
             _ => {
                 let is_normal = next.is_none() && self.options.evaluation().reaches_normal_form();
                 format!("{} {} :\n{}", if is_normal { "eval" } else { "conf" }, self.title, parts.join("\n"))
             }
         })
+    }
+
+    /// Each term as its comment, its text and its diagram, with its redex marked in both.
+    fn svg<'p>(
+        &self,
+        derivation: &Derivation<'p>,
+        first: usize,
+        next: Option<&Redex<'p>>,
+    ) -> Result<String, PrintError> {
+        let mut stack = SvgStack::default();
+        for number in first..=derivation.steps().len() {
+            let (term, redex) = (derivation.term(number), derivation.redex_in(number).or(next));
+            stack.row([&self.comment(derivation, number, redex.is_none())?, "", ""]);
+            let marked = self.marked(term, redex)?;
+            for row in Row::all(&marked.plain(), SVG_WIDTH) {
+                stack.row(row.parts(&marked.mark()).each_ref().map(String::as_str));
+            }
+            stack.picture(&self.printer(Format::Svg).marked(term, redex.map(|redex| &redex.position))?.0);
+            self.check_memory(COPIES_OF_TEXT * stack.footprint())?;
+        }
+        Ok(stack.finish())
     }
 }
 

@@ -41,7 +41,7 @@ impl<'a> Row<'a> {
     }
 
     /// The row's text before the bytes `mark` of the whole term, in them, and after them.
-    fn parts(&self, mark: &Range<usize>) -> [String; 3] {
+    pub fn parts(&self, mark: &Range<usize>) -> [String; 3] {
         let Range { start, end } = self.bytes;
         let (from, to) = (mark.start.clamp(start, end), mark.end.clamp(start, end));
         let indent = if start == 0 { FIRST_INDENT } else { LATER_INDENT };
