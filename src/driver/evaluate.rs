@@ -64,7 +64,7 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
             names: None,
             source_bytes: context.footprint(),
             garbage: 0,
-            limits: Limits::default(),
+            limits: options.limits.clone(),
             stats: Stats::default(),
             uses_rules: false,
         }
@@ -98,7 +98,7 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
                 self.garbage += self.pool.node_count() - nodes;
                 (outcome, None)
             }
-            Statement::Term(term) if self.keeps_names() => self.trace(term, console)?,
+            Statement::Term(term) if self.options.keeps_names() => self.trace(term, console)?,
             Statement::Term(term) => self.normalize(term, console)?,
             Statement::Comparison(left, right) => (self.compare([left, right], false, console)?, None),
             Statement::Assertion(left, right) => (self.compare([left, right], true, console)?, None),
@@ -111,13 +111,6 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
             console.note(&cost.to_string());
         }
         Ok(Evaluated { outcome, result, cost })
-    }
-
-    /// Whether a term is to be shown with the names that it was written with, which takes a [`Tracer`].
-    fn keeps_names(&self) -> bool {
-        let Options { trace, graph, form, format, .. } = *self.options;
-        let has_names = matches!(format, Format::Default | Format::Named | Format::Latex | Format::Tree);
-        trace || graph || format == Format::Proof || (form == Form::Unreduced && has_names)
     }
 
     fn report(&self, answer: Answer<'_, 'p>, console: &mut dyn Console) -> io::Result<Outcome> {
@@ -189,11 +182,15 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
                 return Ok((self.report(Answer::Stopped(stop, form), console)?, None));
             }
         };
+        // A Böhm tree that is cut off is no reduct of the term, so it does not become the last result.
+        Ok((self.show(term, console)?, Some(term).filter(|_| depth.is_none())))
+    }
+
+    /// Writes `term` as a result.
+    pub fn show(&mut self, term: Term<'p>, console: &mut dyn Console) -> io::Result<Outcome> {
         let names =
             if self.options.format == Format::Default { self.names_of(term) } else { NamesOfTerm::default() };
-        let answer = Answer::Term { term, own_names: &names.own, prelude_names: &names.prelude };
-        // A Böhm tree that is cut off is no reduct of the term, so it does not become the last result.
-        Ok((self.report(answer, console)?, Some(term).filter(|_| depth.is_none())))
+        self.report(Answer::Term { term, own_names: &names.own, prelude_names: &names.prelude }, console)
     }
 
     /// The definitions whose normal form is `term`.

@@ -14,10 +14,11 @@ mod trace;
 use std::io;
 use std::sync::Arc;
 
+use crate::budget::Meter;
 use crate::lint::warnings;
 use crate::options::Options;
-use crate::report::{Console, Outcome, refuse};
-use crate::scope::{IT, Loader, Module, ReadOptions, Scope, Typed};
+use crate::report::{Console, Outcome, as_one_document, refuse};
+use crate::scope::{Context, IT, Loader, Module, ReadOptions, Scope, Typed};
 use crate::source::{Diagnostic, Input};
 use crate::term::{Pool, Stored};
 pub use boolean::{BddOptions, decide, run_formula};
@@ -45,10 +46,32 @@ impl Session {
     /// # Errors
     /// Only if the console's output fails. Everything else goes to the console, and into the outcome.
     pub fn run(&mut self, input: Input, console: &mut dyn Console) -> io::Result<Outcome> {
-        match self.add(input) {
-            Ok(layer) => self.run_layer(layer, console),
-            Err(diagnostic) => Ok(refuse(&diagnostic, console)),
-        }
+        self.run_all([Ok(input)], console)
+    }
+
+    /// Runs each of `inputs` in turn, up to the first that cannot be opened or read. In a format such as `svg`, their
+    /// results are one document.
+    ///
+    /// # Errors
+    /// Only if the console's output fails.
+    pub fn run_all(
+        &mut self,
+        inputs: impl IntoIterator<Item = Result<Input, Diagnostic>>,
+        console: &mut dyn Console,
+    ) -> io::Result<Outcome> {
+        as_one_document(&self.options.clone(), console, |console| {
+            let mut outcome = Outcome::Success;
+            for input in inputs {
+                outcome = outcome.max(match input.and_then(|input| self.add(input)) {
+                    Ok(layer) => self.run_layer(layer, console)?,
+                    Err(diagnostic) => refuse(&diagnostic, console),
+                });
+                if outcome >= Outcome::BadInput {
+                    break;
+                }
+            }
+            Ok(outcome)
+        })
     }
 
     /// Reads `input` for its definitions, rules and imports, and runs none of its other statements.
@@ -113,18 +136,31 @@ impl Session {
         let context = self.scope.layer_context(&self.scope.layers()[layer]);
         warnings(context, &self.options).iter().for_each(|warning| console.diagnostic(warning));
     }
+}
 
-    /// Runs one typed statement under `options`, and keeps its result.
-    pub(crate) fn answer(
-        &self,
-        typed: &Typed,
-        options: &Options,
-        console: &mut dyn Console,
-    ) -> io::Result<Evaluated<Stored>> {
-        Pool::scope(|pool| {
-            let mut runner = StatementRunner::new(pool, self.scope.typed_context(typed), options);
-            let Evaluated { outcome, result, cost } = runner.run(typed.parsed(), console)?;
-            Ok(Evaluated { outcome, result: result.map(|term| Stored::new(&[term])), cost })
-        })
-    }
+/// Runs one typed statement of `scope`, and keeps its result.
+pub fn answer(
+    scope: &Scope,
+    typed: &Typed,
+    options: &Options,
+    console: &mut dyn Console,
+) -> io::Result<Evaluated<Stored>> {
+    Pool::scope(|pool| {
+        let mut runner = StatementRunner::new(pool, scope.typed_context(typed), options);
+        let Evaluated { outcome, result, cost } = runner.run(typed.parsed(), console)?;
+        Ok(Evaluated { outcome, result: result.map(|term| Stored::new(&[term])), cost })
+    })
+}
+
+/// Writes an earlier result, with the names that it has in `context`.
+pub fn show_result(
+    context: Context<'_>,
+    result: &Stored,
+    options: &Options,
+    console: &mut dyn Console,
+) -> io::Result<Outcome> {
+    Pool::scope(|pool| {
+        let term = Meter::unlimited(|meter| result.restore(pool, meter));
+        StatementRunner::new(pool, context, options).show(term, console)
+    })
 }

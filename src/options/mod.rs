@@ -113,6 +113,13 @@ impl Options {
         if self.is_repl { format!("type `:set {name} on`") } else { format!("pass --{name}") }
     }
 
+    /// Whether a term is to be shown with the names that it was written with, as the stepper keeps them.
+    pub(crate) fn keeps_names(&self) -> bool {
+        let Self { trace, graph, form, format, .. } = *self;
+        let has_names = matches!(format, Format::Default | Format::Named | Format::Latex | Format::Tree);
+        trace || graph || format == Format::Proof || (form == Form::Unreduced && has_names)
+    }
+
     pub(crate) fn matching(&self) -> Matching {
         Matching { is_innermost: self.innermost, is_head_first: self.head_first, is_up_to_eta: self.eta }
     }

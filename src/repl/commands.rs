@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use indexmap::IndexSet;
+
 use super::help::{self, Command};
 use super::{Failure, Repl, TYPED, refusal};
 use crate::bdd::{Formula, Manager};
@@ -10,8 +12,8 @@ use crate::driver::decide;
 use crate::lint::near_miss;
 use crate::options::{Form, Options};
 use crate::report::{BddFormat, Console};
-use crate::scope::{Flattener, IT, Library, check_rules, expand_home, identify};
-use crate::source::{Input, abbreviate};
+use crate::scope::{Context, Flattener, IT, Library, check_rules, expand_home, identify};
+use crate::source::{Input, abbreviate, read_quoted};
 use crate::syntax::without_comments;
 
 pub fn is_command(line: &str) -> bool {
@@ -24,7 +26,9 @@ impl Repl {
         let (command, text) = (help::find(name)?, text.trim());
         let argument = match command {
             // In a flag or a path, `--` and `#` can be a part of a word.
-            Command::Set | Command::Load | Command::Save | Command::Forget => before_comment(text),
+            Command::Set | Command::Load | Command::Save | Command::Write | Command::Forget => {
+                before_comment(text)
+            }
             _ => without_comments(text),
         };
         let count = || match argument {
@@ -45,6 +49,7 @@ impl Repl {
             Command::Until => self.until(needed("a name")?, console),
             Command::Graph => self.evaluate(needed("a term")?, |options| options.graph = true, console),
             Command::Forget => self.forget(needed("a name or a file")?, &path_in(text)),
+            Command::Write => self.write(&path()?, console),
             Command::Back | Command::Undo => self.back(count()?, console),
             Command::Pick => self.pick(needed("a number").and_then(|_| count())?, console),
             Command::Trace => self.evaluate(needed("a term")?, |options| options.trace = true, console),
@@ -53,7 +58,7 @@ impl Repl {
             Command::Set => self.set(argument, console),
             Command::Load => self.load_file(&path()?, console),
             Command::Save => self.save(&path()?, console),
-            Command::Show => self.show(needed("a name")?, console),
+            Command::Show => words(needed("a name")?).try_for_each(|name| self.show(name, console)),
             Command::List => self.list(argument, console),
             Command::Help => Ok(writeln!(console, "{}", help::text(argument)?)?),
             Command::Bdd => {
@@ -96,26 +101,14 @@ impl Repl {
         Ok(self.answer(&term, &options, console).map(drop)?)
     }
 
-    fn forget(&mut self, name: &str, path: &Path) -> Result<(), Failure> {
+    /// Removes the file at `path`, or else each name and file in `list`. If one of them is refused, none is removed.
+    fn forget(&mut self, list: &str, path: &Path) -> Result<(), Failure> {
         let mut scope = self.session.scope.clone();
-        if !scope.forget(name) && !scope.forget_file(&identify(path)) {
-            let (prompt, short) = (scope.prompt(), abbreviate(name));
-            let declaration = prompt
-                .definition(name)
-                .or_else(|| prompt.rules().into_iter().find(|rule| rule.name() == name));
-            return Err(match declaration.map(|found| found.context.module) {
-                Some(file) if file.is_library(Library::Prelude) => {
-                    refusal(format!("`{short}` is in the prelude"), "`:set prelude off` drops all of that")
-                }
-                Some(file) => refusal(
-                    format!("`{short}` comes from {}", file.source.name),
-                    "`:forget FILE` drops all of a file",
-                ),
-                None => refusal(
-                    format!("there is no definition, rule or loaded file `{short}`"),
-                    "`:list` shows what there is",
-                ),
-            });
+        let is_one_path = words(list).nth(1).is_some() && scope.forget_file(&identify(path));
+        for name in words(list).filter(|_| !is_one_path).collect::<IndexSet<_>>() {
+            if !scope.forget(name) && !scope.forget_file(&identify(&path_in(name))) {
+                return Err(cannot_forget(name, scope.prompt()));
+            }
         }
         // A rule's left side may have needed the definition.
         check_rules(&scope.prompt().rules(), &self.session.options.limits)?;
@@ -152,6 +145,36 @@ impl Repl {
         }
         Ok(())
     }
+}
+
+fn cannot_forget(name: &str, prompt: Context<'_>) -> Failure {
+    let short = abbreviate(name);
+    let declaration =
+        prompt.definition(name).or_else(|| prompt.rules().into_iter().find(|rule| rule.name() == name));
+    match declaration.map(|found| found.context.module) {
+        Some(file) if file.is_library(Library::Prelude) => {
+            refusal(format!("`{short}` is in the prelude"), "`:set prelude off` drops all of that")
+        }
+        Some(file) => refusal(
+            format!("`{short}` comes from {}", file.source.name),
+            "`:forget FILE` drops all of a file",
+        ),
+        None => refusal(
+            format!("there is no definition, rule or loaded file `{short}`"),
+            "`:list` shows what there is",
+        ),
+    }
+}
+
+/// The words of `text`. One in quotes may have spaces in it.
+fn words(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        text = text.trim_start();
+        let length = read_quoted(text).map(|(_, length)| length).or(text.find(char::is_whitespace));
+        let word;
+        (word, text) = text.split_at(length.unwrap_or(text.len()));
+        Some(word).filter(|word| !word.is_empty())
+    })
 }
 
 /// Makes a trace, too, stop at `form`, whatever strategy has been set.

@@ -28,7 +28,7 @@ impl Repl {
         let (prompt, start) = (self.session.scope.prompt(), &line[before.len()..]);
         let candidates: Vec<&str> = match (command, &words[..]) {
             (Some(Command::Help), _) => names.collect(),
-            (Some(Command::Load | Command::Save), _) => return Completion::Path,
+            (Some(Command::Load | Command::Save | Command::Write), _) => return Completion::Path,
             (_, ["import", path, ..]) if path.starts_with('"') => return Completion::Path,
             (Some(Command::List), _) | (_, ["import"]) => vec!["prelude"],
             (Some(Command::Set), [_]) => Setting::all().iter().map(|setting| setting.name).collect(),

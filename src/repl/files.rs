@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Failure, Repl, refusal, report};
-use crate::report::Console;
+use crate::report::{Console, as_one_document};
 use crate::scope::{Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input, abbreviate};
 
@@ -69,9 +69,12 @@ impl Repl {
         if !self.session.scope.layers()[layer].is_loaded {
             return Ok(());
         }
-        self.session.run_layer(layer, console)?;
-        let mut note =
-            format!("loaded {} from {}", definitions(module.declaration_count()), module.source.name);
+        as_one_document(&self.session.options, console, |console| self.session.run_layer(layer, console))?;
+        let mut note = format!(
+            "loaded {} from {}",
+            counted(module.declaration_count(), "definition"),
+            module.source.name
+        );
         if !replaced.is_empty() {
             let more = replaced.drain(replaced.len().min(MOST_NAMES)..).count();
             let names: Vec<String> = replaced.iter().map(|name| format!("`{}`", abbreviate(name))).collect();
@@ -83,6 +86,7 @@ impl Repl {
     }
 }
 
-pub fn definitions(count: usize) -> String {
-    format!("{count} definition{}", if count == 1 { "" } else { "s" })
+/// The number, and the noun in the form that goes with it.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -43,6 +43,7 @@ pub enum Command {
     Done,
     Graph,
     Forget,
+    Write,
 }
 
 impl Command {
@@ -81,7 +82,7 @@ impl Command {
             Self::Set => &[(":set strategy value", "change a setting, or list them with no name")],
             Self::Load => &[(":load lists.lam", "run a file, and keep its definitions")],
             Self::Reload => &[(":reload", "read the loaded and imported files again")],
-            Self::Save => &[(":save mine.lam", "write the definitions to a file")],
+            Self::Save => &[(":save mine.lam", "write the definitions and checks to a file")],
             Self::List => &[(":list", "show the definitions; `:list prelude` shows the prelude")],
             Self::Show => &[(":show pred", "show one definition")],
             Self::Reset => &[(":reset", "forget the definitions")],
@@ -94,7 +95,10 @@ impl Command {
             Self::Derivation => &[(":derivation", "show the steps so far, in the current format")],
             Self::Done => &[(":done", "leave stepping")],
             Self::Graph => &[(":graph I (I x)", "every way to reduce a term, for Graphviz")],
-            Self::Forget => &[(":forget twice", "remove a definition, a rule or a loaded file")],
+            Self::Forget => &[(":forget twice", "remove definitions, rules or loaded files")],
+            Self::Write => {
+                &[(":write steps.txt", "write what was last shown to a file, in the current format")]
+            }
         }
     }
 

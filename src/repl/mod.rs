@@ -1,5 +1,6 @@
 //! The REPL, with no terminal: lines go in, and results and messages go to a [`Console`].
 
+mod backup;
 mod commands;
 mod complete;
 mod files;
@@ -9,6 +10,7 @@ mod save;
 mod settings;
 mod statements;
 mod stepping;
+mod write;
 
 use std::io;
 use std::sync::Arc;
@@ -24,6 +26,7 @@ use commands::is_command;
 pub use complete::Completion;
 use recent::Recent;
 use stepping::Stepping;
+use write::Shown;
 
 /// The file name of typed text, in messages.
 const TYPED: &str = "<input>";
@@ -58,6 +61,10 @@ pub struct Repl {
     it: Option<Arc<Stored>>,
     cost: Option<Cost>,
     stepping: Option<Stepping>,
+    /// What `:write` writes.
+    shown: Option<Shown>,
+    /// How many redexes the last line has listed.
+    listed_redexes: usize,
     /// Input that is not finished yet.
     pending: String,
     recent: Recent,
@@ -118,6 +125,8 @@ impl Repl {
             it: None,
             cost: None,
             stepping: None,
+            shown: None,
+            listed_redexes: 0,
             pending: String::new(),
             recent: Recent::default(),
             warns_before_quitting: false,
@@ -198,12 +207,14 @@ impl Repl {
     /// Only if the console's output fails.
     pub fn quit(&mut self, console: &mut dyn Console) -> io::Result<()> {
         self.finish(console)?;
-        let has_unsaved =
-            std::mem::take(&mut self.needs_save_warning) && self.session.scope.has_typed_declarations();
+        let scope = &self.session.scope;
+        let has_unsaved = std::mem::take(&mut self.needs_save_warning)
+            && (scope.has_typed_declarations() || scope.has_typed_checks());
         if has_unsaved && self.warns_before_quitting {
-            console.note(
-                "your definitions are not saved: `:save FILE` keeps them, and quitting again drops them",
-            );
+            let what = if scope.has_typed_declarations() { "definitions" } else { "checks" };
+            console.note(&format!(
+                "your {what} are not saved: `:save FILE` keeps them, and quitting again drops them"
+            ));
         } else {
             self.has_quit = true;
         }
@@ -219,7 +230,7 @@ impl Repl {
         if !is_command(input) && !self.is_step(input) {
             return self.statements(input, console);
         }
-        self.recent = Recent::default();
+        (self.recent, self.listed_redexes) = (Recent::default(), 0);
         if is_command(input) { self.command(input.trim(), console) } else { self.step(1, console) }
     }
 }

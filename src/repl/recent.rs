@@ -31,6 +31,8 @@ struct RecentStatement {
 pub enum Effect {
     Imported,
     Declared(Undo),
+    /// An assertion or a derivation was checked, and kept for `:save`.
+    Checked,
     /// The statement was evaluated. This is what `it` stood for before.
     Answered(Option<Arc<Stored>>),
 }

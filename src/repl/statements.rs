@@ -4,10 +4,12 @@ use std::io;
 use std::sync::Arc;
 
 use super::recent::Effect;
+use super::write::Shown;
 use super::{Failure, Repl, TYPED};
+use crate::driver::answer;
 use crate::lint::warnings;
 use crate::options::{Notation, Options};
-use crate::report::{Console, Outcome};
+use crate::report::{Console, Outcome, as_one_document};
 use crate::scope::{IT, Module, ReadOptions, Typed, Undo, check_rules};
 use crate::source::{Diagnostic, Input, Problem, abbreviate};
 use crate::syntax::{Mention, Statement};
@@ -25,12 +27,30 @@ impl Repl {
                 if let Some(first) = continued {
                     self.withdraw(first, console);
                 }
-                self.run(&module, console).map(|effects| self.recent.record(&module, effects))
+                let effects = self.run(&module, console);
+                self.point_to_command(text.trim(), console);
+                effects.map(|effects| self.recent.record(&module, effects))
             }
             Err(error) if error.problem() == Problem::Unfinished => return Err(error.into()),
             Err(error) => Err(error.into()),
         };
         result.inspect_err(|_| self.recent.close())
+    }
+
+    /// Names the command that the term `text` was probably meant to be.
+    fn point_to_command(&mut self, text: &str, console: &mut dyn Console) {
+        let redex_count = std::mem::take(&mut self.listed_redexes);
+        let word = text.to_lowercase();
+        let (command, purpose) = match word.as_str() {
+            _ if text.parse().is_ok_and(|number| (1..=redex_count).contains(&number)) => {
+                (format!("pick {text}"), "takes the step with that number")
+            }
+            _ if !self.session.scope.prompt().is_free(text) => return,
+            "quit" | "exit" | "bye" => ("quit".to_owned(), "leaves"),
+            "help" => ("help".to_owned(), "lists the commands"),
+            _ => return,
+        };
+        console.note(&format!("`{text}` was read as a term; `:{command}` {purpose}"));
     }
 
     /// Undoes the recent statements from the one with this number on.
@@ -40,6 +60,10 @@ impl Repl {
             match effect {
                 Effect::Imported => {}
                 Effect::Declared(undo) => undos.push(undo),
+                Effect::Checked => {
+                    self.session.scope.pop_check();
+                    first_it = first_it.or(Some(self.it.clone()));
+                }
                 Effect::Answered(it) => first_it = first_it.or(Some(it)),
             }
         }
@@ -112,6 +136,12 @@ impl Repl {
                     Ok(typed) => {
                         let outcome = self.answer(&typed, &self.session.options.clone(), console)?;
                         is_interrupted = outcome == Outcome::Interrupted;
+                        if statement.is_check() {
+                            self.session.scope.push_check(typed);
+                            self.needs_save_warning = true;
+                            effects.push(Effect::Checked);
+                            continue;
+                        }
                         Ok(None)
                     }
                     Err(error) => Err(error),
@@ -211,8 +241,14 @@ impl Repl {
         options: &Options,
         console: &mut dyn Console,
     ) -> io::Result<Outcome> {
-        let evaluated = self.session.answer(typed, options, console)?;
-        self.it = evaluated.result.map(Arc::new).or(self.it.take());
+        let evaluated = as_one_document(options, console, |console| {
+            answer(&self.session.scope, typed, options, console)
+        })?;
+        let result = evaluated.result.map(Arc::new);
+        if matches!(typed.parsed(), Statement::Term(_)) {
+            self.shown = Shown::of(&self.session.scope, typed, options, result.clone()).or(self.shown.take());
+        }
+        self.it = result.or(self.it.take());
         self.cost = evaluated.cost;
         Ok(evaluated.outcome)
     }

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::write::Shown;
 use super::{Failure, Repl, refusal};
 use crate::budget::{Meter, Stop};
 use crate::driver::Tracer;
+use crate::options::Options;
 use crate::print::PrintError;
 use crate::report::{Console, Report};
 use crate::scope::{Scope, Typed};
@@ -26,6 +28,25 @@ pub struct Stepping {
     has_ended: bool,
 }
 
+impl Stepping {
+    /// Brings the derivation into a pool, and does `work` on it.
+    pub fn with_tracer(
+        &self,
+        options: &Options,
+        work: impl FnOnce(&mut Tracer<'_, '_>) -> Result<(), PrintError>,
+    ) -> Result<(), PrintError> {
+        let (limits, expression) = (options.limits.started(), self.scope.declaration(&self.term).value());
+        Pool::scope(|pool| {
+            let context = self.scope.typed_context(&self.term);
+            let mut tracer = Tracer::new(pool, context, expression, options, limits.clone())?;
+            if let Some(stored) = &self.derivation {
+                tracer.derivation = stored.restore(pool, &mut Meter::new(limits))?;
+            }
+            work(&mut tracer)
+        })
+    }
+}
+
 /// What a command does with the derivation.
 type Work<'a> = &'a mut dyn FnMut(&mut Tracer<'_, '_>, &mut dyn Console) -> Result<(), PrintError>;
 
@@ -36,7 +57,11 @@ impl Repl {
     }
 
     pub(super) fn stop_stepping(&mut self) -> Result<(), Failure> {
-        self.stepping.take().map(drop).ok_or_else(not_stepping)
+        let stepping = self.stepping.take().ok_or_else(not_stepping)?;
+        if matches!(self.shown, Some(Shown::Steps)) {
+            self.shown = Some(Shown::PastSteps(Box::new(stepping)));
+        }
+        Ok(())
     }
 
     pub(super) fn start_stepping(&mut self, text: &str, console: &mut dyn Console) -> Result<(), Failure> {
@@ -80,10 +105,14 @@ impl Repl {
     }
 
     pub(super) fn redexes(&mut self, console: &mut dyn Console) -> Result<(), Failure> {
+        let mut count = 0;
         self.resume(console, &mut |tracer, console| {
             let redexes = tracer.redexes()?;
+            count = redexes.len();
             tracer.writer().redexes(tracer.derivation.last(), &redexes, console)
-        })
+        })?;
+        self.listed_redexes = count;
+        Ok(())
     }
 
     pub(super) fn derivation(&mut self, console: &mut dyn Console) -> Result<(), Failure> {
@@ -159,26 +188,22 @@ impl Repl {
         })
     }
 
-    /// Brings the derivation into a pool, does `work` on it, and stores it again. Its last term becomes `it`.
+    /// Does `work` on the derivation, and stores it again. Its last term becomes `it`.
     fn resume(&mut self, console: &mut dyn Console, work: Work<'_>) -> Result<(), Failure> {
-        let Stepping { scope, term, derivation, has_ended } =
-            self.stepping.as_mut().ok_or_else(not_stepping)?;
-        let options = &self.session.options;
-        let (limits, expression) = (options.limits.started(), scope.declaration(term).value());
-        let result = Pool::scope(|pool| {
-            let mut tracer =
-                Tracer::new(pool, scope.typed_context(term), expression, options, limits.clone())?;
-            if let Some(stored) = derivation {
-                tracer.derivation = stored.restore(pool, &mut Meter::new(limits))?;
-            }
-            let result = work(&mut tracer, console);
-            *has_ended = tracer.next_redex() == Ok(None);
-            *derivation = Some(tracer.derivation.store());
+        let (stepping, options) = (self.stepping.as_mut().ok_or_else(not_stepping)?, &self.session.options);
+        let mut after = None;
+        let result = stepping.with_tracer(options, |tracer| {
+            let result = work(tracer, console);
+            after = Some((tracer.next_redex() == Ok(None), tracer.derivation.store()));
             if let Some(last) = tracer.result() {
                 self.it = Some(Arc::new(Stored::new(&[last])));
             }
             result
         });
+        if let Some((has_ended, derivation)) = after {
+            (stepping.has_ended, stepping.derivation) = (has_ended, Some(derivation));
+        }
+        self.shown = Some(Shown::Steps);
         if let Err(error) = result {
             Report { options, steps: 0, console }.failed(error)?;
         }

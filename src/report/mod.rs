@@ -10,6 +10,7 @@ mod mistakes;
 mod outcome;
 mod rows;
 mod steps;
+mod whole;
 
 use std::fmt;
 use std::time::Duration;
@@ -19,10 +20,11 @@ use crate::options::{Options, show_size};
 pub use answer::{Answer, Report};
 pub use assertion::{Side, failed_assertion};
 pub use boolean::{BddFormat, describe_diagram, describe_no_diagram};
-pub use console::{Console, Transcript};
+pub use console::{Capture, Console, Transcript};
 pub use mistakes::{Advice, Mistakes};
 pub use outcome::{Outcome, refuse};
 pub use steps::StepWriter;
+pub use whole::as_one_document;
 
 /// The limit that was met, and how to raise it.
 pub fn explain(stop: Stop, options: &Options) -> String {

@@ -210,8 +210,10 @@ impl<'m> Context<'m> {
     /// `name` with primes added, so that it occurs in no visible text and is not `taken`.
     pub(super) fn fresh_name(self, name: &str, taken: impl Fn(&str) -> bool) -> String {
         let (files, scope) = (self.files(), self.scope());
-        let mut typed: Vec<&Typed> =
-            scope.iter().flat_map(|scope| scope.definitions.values().chain(scope.rules.values())).collect();
+        let mut typed: Vec<&Typed> = scope
+            .iter()
+            .flat_map(|scope| scope.definitions.values().chain(scope.rules.values()).chain(&scope.checks))
+            .collect();
         if let Origin::Typed(_, own) = self.origin {
             typed.push(own);
         }

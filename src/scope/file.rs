@@ -113,6 +113,14 @@ impl Module {
         self.script.statements[statement as usize].name().map_or("", |name| self.script.name(name.symbol))
     }
 
+    pub fn derivation_name(&self, statement: Statement) -> Option<&str> {
+        if let Statement::Derivation { name, .. } = statement {
+            Some(self.script.name(name.symbol))
+        } else {
+            None
+        }
+    }
+
     /// Whether the two are one module, or one file that was read twice.
     pub fn is_same_file(&self, other: &Self) -> bool {
         std::ptr::eq(self, other) || (self.identity.is_some() && self.identity == other.identity)

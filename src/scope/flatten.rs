@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::context::{Context, Declaration, Meaning, Origin};
-use super::history::{IT, Scope};
+use super::history::{IT, Scope, Time};
 use super::{Library, Module};
 use crate::budget::{Limits, Meter};
 use crate::print::{Format, PrintError, Printer};
@@ -34,6 +34,8 @@ pub struct Flattener<'m> {
     pub renamed_free: IndexMap<String, String>,
     /// The number of definitions and rules written so far.
     pub count: usize,
+    /// The same for assertions and derivations.
+    pub check_count: usize,
 }
 
 impl<'m> Flattener<'m> {
@@ -56,6 +58,7 @@ impl<'m> Flattener<'m> {
             shadowed: IndexMap::new(),
             renamed_free: IndexMap::new(),
             count: 0,
+            check_count: 0,
         }
     }
 
@@ -65,11 +68,12 @@ impl<'m> Flattener<'m> {
         let is_own = |declaration: &Declaration<'m>| declaration.context.scope().is_some();
         let mut definitions: Vec<_> =
             prompt.definitions().filter(|found| is_own(found) && prompt.sees(*found)).collect();
-        definitions.sort_by_key(|definition| match definition.context.origin {
+        let first_time = |definition: &Declaration<'m>| match definition.context.origin {
             Origin::Typed(_, typed) => typed.first_time,
             Origin::Loaded(_, layer) => layer.added_at,
             Origin::Imported => 0,
-        });
+        };
+        definitions.sort_by_key(first_time);
         let rules: Vec<_> = prompt.rules().into_iter().filter(is_own).collect();
         for rule in &rules {
             let script = &rule.context.module.script;
@@ -77,9 +81,17 @@ impl<'m> Flattener<'m> {
         }
         self.renames = true;
 
+        // Definitions and checks are in the order in which they came, so that saving again only adds to the end.
+        let mut statements = Vec::new();
+        for definition in definitions {
+            statements.push((first_time(&definition), self.line(definition.name(), definition)?));
+        }
+        statements.extend(self.checks()?);
+        statements.sort_by_key(|&(time, _)| time);
         let mut text: String = self.imports.iter().map(|import| import_line(import, directory)).collect();
-        for declaration in definitions.into_iter().chain(rules) {
-            text += &self.line(declaration.name(), declaration)?;
+        text.extend(statements.into_iter().map(|(_, statement)| statement));
+        for rule in rules {
+            text += &self.line(rule.name(), rule)?;
         }
         let mut written = 0;
         while let Some((&definition, name)) = self.shadowed.get_index(written) {
@@ -87,6 +99,48 @@ impl<'m> Flattener<'m> {
             written += 1;
         }
         Ok(text)
+    }
+
+    /// The assertions and derivations of the loaded files, and the typed ones. An assertion is written once, and a
+    /// derivation replaces an older one of its name.
+    fn checks(&mut self) -> Result<Vec<(Time, String)>, PrintError> {
+        let Some(scope) = self.prompt.scope() else { return Ok(Vec::new()) };
+        let mut checks: Vec<_> = scope
+            .checks
+            .iter()
+            .map(|typed| (typed.time, scope.typed_context(typed), typed.parsed()))
+            .collect();
+        for layer in scope.layers().iter().filter(|layer| layer.is_loaded) {
+            let own = layer.module.queries().filter(|statement| statement.is_check());
+            checks.extend(own.map(|statement| (layer.added_at, scope.layer_context(layer), statement)));
+        }
+        checks.sort_by_key(|&(time, ..)| time);
+        let mut texts = IndexMap::new();
+        for (time, context, statement) in checks {
+            let text = self.check(context, statement)?;
+            let key = context.module.derivation_name(statement).map_or_else(|| text.clone(), str::to_owned);
+            texts.entry(key).or_insert((time, String::new())).1 = text;
+        }
+        self.check_count = texts.len();
+        Ok(texts.into_values().collect())
+    }
+
+    fn check(&mut self, context: Context<'m>, statement: Statement) -> Result<String, PrintError> {
+        let module = context.module;
+        let mut text = |expression| self.expression(context, expression);
+        Ok(match statement {
+            Statement::Assertion(left, right) => format!("assert {} == {}\n", text(left)?, text(right)?),
+            Statement::Derivation { name, first, needs_normal_form, .. } => {
+                let keyword = if needs_normal_form { "eval" } else { "conf" };
+                let mut lines =
+                    format!("{keyword} {} :\n  {}\n", module.script.name(name.symbol), text(first)?);
+                for claim in module.script.claims(statement) {
+                    lines += &format!("  {} {}\n", module.source.slice(claim.operator), text(claim.term)?);
+                }
+                lines
+            }
+            _ => String::new(),
+        })
     }
 
     /// A definition or a rule under `name`, with its line break.

@@ -32,6 +32,8 @@ pub struct Scope {
     pub(super) layers: Vec<Layer>,
     pub(super) definitions: TypedByName,
     pub(super) rules: TypedByName,
+    /// The typed assertions and derivations, oldest first. They are kept only to be saved.
+    pub(super) checks: Vec<Typed>,
     /// The names that the left sides of typed rules apply, each with the time of the latest such rule.
     pub(super) constants: FxHashMap<Box<str>, Time>,
     /// Every name that a typed declaration has used.
@@ -110,6 +112,21 @@ impl Scope {
 
     pub fn has_typed_declarations(&self) -> bool {
         !self.definitions.is_empty() || !self.rules.is_empty()
+    }
+
+    pub fn has_typed_checks(&self) -> bool {
+        !self.checks.is_empty()
+    }
+
+    /// Keeps a typed assertion or derivation.
+    pub fn push_check(&mut self, mut typed: Typed) {
+        typed.time = self.tick();
+        self.checks.push(typed);
+    }
+
+    /// Withdraws the last one.
+    pub fn pop_check(&mut self) {
+        self.checks.pop();
     }
 
     /// Whether the file with this canonical path is imported, at the prompt or by another file.
@@ -211,12 +228,16 @@ impl Scope {
         }
     }
 
-    /// Removes the typed definition and the typed rule called `name`. Returns whether there was one.
+    /// Removes the typed definition, rule and derivation called `name`. Returns whether there was one.
     pub fn forget(&mut self, name: &str) -> bool {
         let found = [self.definitions.shift_remove(name), self.rules.shift_remove(name)];
+        let derivations = self
+            .checks
+            .extract_if(.., |check| check.module.derivation_name(check.parsed()) == Some(name))
+            .count();
         self.find_constants();
         self.normal_forms = NormalForms::default();
-        found.iter().any(Option::is_some)
+        derivations > 0 || found.iter().any(Option::is_some)
     }
 
     /// Removes the file with this canonical path, if it was loaded or imported here. Returns whether it was.

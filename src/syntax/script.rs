@@ -59,6 +59,11 @@ impl Statement {
         matches!(self, Self::Term(_) | Self::Comparison(..) | Self::Assertion(..) | Self::Derivation { .. })
     }
 
+    /// Whether the statement claims something, which is then checked.
+    pub fn is_check(self) -> bool {
+        matches!(self, Self::Assertion(..) | Self::Derivation { .. })
+    }
+
     /// The name that it declares, if it is a definition or a rule.
     pub fn name(self) -> Option<Mention> {
         if let Self::Definition(name, _) | Self::Rule(name, ..) = self { Some(name) } else { None }

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use crate::common::repl::{repl, say};
 use crate::common::run_with;
-use lamnorm::session::{Console, Prompt, Transcript};
-use lamnorm::{Diagnostic, Form, Format, Limits};
+use lamnorm::session::{Console, Options, Prompt, Session, Transcript};
+use lamnorm::{Diagnostic, Form, Format, Input, Limits};
 
 /// A terminal 40 columns wide, whose reader stops after some steps.
 struct Screen {
@@ -148,4 +148,29 @@ fn latex_has_subscripts_and_superscripts() {
         run_with("c₁ x₁₀' xᵢ² suc₂ x1₂ a₁b", |options| options.format = Format::Latex);
     let names = [r"c_{1}", r"x_{10}'", r"x_{i}^{2}", r"\mathit{suc}_{2}", r"x_{12}", r"\mathit{a{}_{1}b}"];
     assert_eq!(latex, format!(r"\ensuremath{{{}}}", names.join(r"\;")));
+}
+
+#[test]
+fn a_traced_svg_has_each_term_with_its_redex_marked_in_the_text_and_the_diagram() {
+    let svg = traced(r"f ((\x. x) a)", Format::Svg);
+    assert!(
+        svg.contains(r##"  f (<tspan fill="#c2410c" text-decoration="underline">(λx. x) a</tspan>)</text>"##),
+        "{svg}"
+    );
+    assert!(svg.contains(">  f a</text>") && svg.matches("<path class=\"redex\"").count() == 1, "{svg}");
+    // The bar of the function, the link from its argument, and its own line.
+    assert!(svg.contains(r#"<path class="redex" d="M12 0h8M32 -10V10H16M16 0V20""#), "{svg}");
+}
+
+#[test]
+fn the_results_of_a_run_are_one_svg() {
+    let (mut options, mut transcript) = (Options::default(), Transcript::default());
+    options.format = Format::Svg;
+    let inputs =
+        [r"a; \x. x; a == b", r"(\x. x x) (\x. x x); c"].map(|text| Ok(Input::new("test.lam", text)));
+    Session::new(options).run_all(inputs, &mut transcript).unwrap();
+    let text = transcript.text();
+    let inside = text.strip_prefix("<svg ").and_then(|rest| rest.strip_suffix("</svg>\n")).expect(&text);
+    assert_eq!((inside.matches("<svg ").count(), text.lines().count()), (3, 1));
+    assert!(inside.contains(">false</text>") && inside.contains(">no normal form: "), "{text}");
 }

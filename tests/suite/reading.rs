@@ -192,8 +192,7 @@ fn a_footnote_and_another_name_for_a_definition_get_a_warning() {
     ] {
         assert!(said(source).contains(warning), "{source}");
     }
-    for source in ["x [3]", "x[1, 2]", "[[3]]", "rule zero: plus Z ?n => ?n; plus Z Z", "add = z; plus 1"]
-    {
+    for source in ["x [3]", "x[1, 2]", "[[3]]", "rule zero: plus Z ?n => ?n; plus Z Z", "add = z; plus 1"] {
         assert!(!said(source).contains("test.lam"), "{source}");
     }
 }

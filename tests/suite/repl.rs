@@ -13,6 +13,19 @@ fn transcript(lines: &str) -> String {
 }
 
 #[test]
+fn a_term_that_was_meant_as_a_command_gets_a_note() {
+    let mut repl = repl();
+    for (word, command) in [("quit", ":quit"), ("exit", ":quit"), ("Help", ":help")] {
+        let said = say(&mut repl, word);
+        assert!(said.starts_with(&format!("{word}\n")) && said.contains(&format!("`{command}`")), "{said}");
+    }
+    say(&mut repl, "quit = done\n:step I (I a)\n:redexes");
+    assert!(say(&mut repl, "2").contains("`:pick 2`"));
+    assert!(!say(&mut repl, "2").contains(":pick") && !say(&mut repl, ":redexes\n3").contains(":pick"));
+    assert_eq!(say(&mut repl, "quit"), "done  -- quit\n");
+}
+
+#[test]
 fn stepping() {
     insta::assert_snapshot!(transcript(
         ":back\n:step add 2 3\n\n:step 2\n:redexes\n:pick 9\n:pick 2\n:back 2\n:continue\n\n:step omega\n:step 2\n:continue\n\
@@ -73,7 +86,7 @@ fn help_has_an_example_of_each_command_that_works() {
         if example == ":redexes" {
             say(&mut repl, ":back 6");
         }
-        let typed = if example.ends_with(".lam") {
+        let typed = if example.ends_with(".lam") || example.ends_with(".txt") {
             example.replace(' ', &format!(" {folder}"))
         } else {
             example.to_owned()
@@ -186,7 +199,10 @@ mod terminal {
     use rexpect::session::{PtySession, spawn_command};
 
     fn start(home: &std::path::Path) -> PtySession {
-        let mut command = crate::common::command::lamnorm();
+        start_by(crate::common::command::lamnorm(), home)
+    }
+
+    fn start_by(mut command: std::process::Command, home: &std::path::Path) -> PtySession {
         command.env("HOME", home).env_remove("XDG_STATE_HOME").env("TERM", "xterm").env("NO_COLOR", "1");
         let mut terminal = spawn_command(command, Some(60_000)).unwrap();
         terminal.exp_string("Ctrl-D leaves.").unwrap();
@@ -216,6 +232,19 @@ mod terminal {
         terminal.exp_string("-- stopped: interrupted").unwrap();
         enter(&mut terminal, "kept\r");
         terminal.exp_string("still here  -- kept").unwrap();
+    }
+
+    #[test]
+    fn an_interrupt_ends_the_wait_after_a_screenful() {
+        let home = tempfile::tempdir().unwrap();
+        let mut command = std::process::Command::new("sh");
+        command.args(["-c", "stty rows 12 cols 80; exec \"$0\"", env!("CARGO_BIN_EXE_lamnorm")]);
+        let mut terminal = start_by(command, home.path());
+        enter(&mut terminal, ":step mul 3 3\r");
+        enter(&mut terminal, ":continue\r");
+        terminal.exp_string("Enter shows more").unwrap();
+        terminal.send_control('c').unwrap();
+        terminal.exp_string("step> ").unwrap();
     }
 
     #[test]

@@ -194,3 +194,57 @@ fn a_tilde_is_the_home_directory() {
     assert_eq!(output.stdout, b"at-home\n");
     assert!(output.stderr.ends_with(b"error: cannot read a::: b: there is no such file\n"));
 }
+
+#[test]
+fn assertions_and_derivations_are_saved_once_each() {
+    let mut fixture = Fixture::new();
+    fixture.write("a.lam", "own = I\nassert own a == a\nconf loaded: own a =n> a");
+    fixture.say(":load @/a.lam\nassert K a b ==\n  a\nconf mine: a =b> b\n\neval gone: a\n\n:forget gone");
+    fixture.say("assert I f == f");
+    fixture.say("  b");
+    fixture.say("eval mine: own a\n=d> (\\x. x) a\n=b:s> a\n\nassert own a == a");
+    assert!(fixture.say(":save @/s.lam").contains("saved 1 definition and 5 checks"));
+    let checks = "assert own a == a\nconf loaded :\n  own a\n  =n> a\nassert K a b == a\n\
+        eval mine :\n  own a\n  =d> (\\x. x) a\n  =b:s> a\nassert I f == f\n  b\n";
+    assert_eq!(fixture.read("s.lam"), format!("import prelude\nown = I\n{checks}"));
+    assert!(fixture.say(":reset\n:load @/s.lam").contains("-- mine: ok"));
+    fixture.say(":save @/t.lam");
+    assert_eq!(fixture.read("t.lam"), fixture.read("s.lam"));
+}
+
+#[test]
+fn what_was_last_shown_is_written_in_the_current_format() {
+    let mut fixture = Fixture::new();
+    assert!(fixture.say(":write @/out").contains("nothing has been shown"));
+    for (lines, what, start) in [
+        ("add 1 2\ntwo = 2\n:set format value", "result", "3\n"),
+        (":set format svg", "result", "<svg "),
+        (
+            ":set format named\n:trace I a\nI = changed\n:set format proof",
+            "derivation",
+            "eval line-1 :\n  I a\n  =d> (λx. x) a\n",
+        ),
+        (":set format default\n:graph K a", "graph", "digraph reductions {"),
+        (":step K a b\n\n:done", "derivation", "K a b  -- 0: start\n(λx y. x) a b  -- 1: unfold K\n"),
+    ] {
+        fixture.say(lines);
+        let said = fixture.say(":write @/out");
+        assert!(said.starts_with(&format!("wrote the {what} to @/out")), "{said}");
+        assert!(fixture.read("out").starts_with(start), "{}", fixture.read("out"));
+    }
+    assert_eq!(fixture.read("out.bak"), "3\n");
+    let before = fixture.read("out");
+    assert!(fixture.say("free\n:set format blc\n:write @/out").contains("cannot be written as `blc`"));
+    assert_eq!(fixture.read("out"), before);
+    assert_eq!(fixture.say(":set format named\n:w K a"), "λb. a\n");
+}
+
+#[test]
+fn several_names_are_forgotten_or_shown_together() {
+    let mut fixture = Fixture::new();
+    fixture.write("my file.lam", "d = 4");
+    fixture.say("a = 1; b = 2; \"c c\" = 3\n:load @/my file.lam");
+    assert_eq!(fixture.say(":show a b"), "a = 1\nb = 2\n");
+    assert!(fixture.say(":forget a missing").contains("no definition, rule or loaded file `missing`"));
+    assert_eq!(fixture.say(":forget a b \"c c\"\n:forget @/my file.lam\n:list"), "import prelude\n");
+}

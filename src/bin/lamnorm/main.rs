@@ -71,18 +71,21 @@ fn normalize_command(
     };
     let files = paths.into_iter().map(open);
     let statements = many::<String>(matches, "eval").into_iter().map(|text| Ok(command_line(text)));
-    let (mut outcome, wants_critical_pairs) = (Outcome::Success, matches.get_flag("critical-pairs"));
-    for input in files.chain(statements) {
+    let inputs = files.chain(statements);
+    if !matches.get_flag("critical-pairs") {
+        return session.run_all(inputs, terminal);
+    }
+    let mut outcome = Outcome::Success;
+    for input in inputs {
         outcome = outcome.max(match input {
-            Ok(input) if wants_critical_pairs => session.declare(input, terminal),
-            Ok(input) => session.run(input, terminal)?,
+            Ok(input) => session.declare(input, terminal),
             Err(diagnostic) => terminal.refuse(&diagnostic),
         });
         if outcome >= Outcome::BadInput {
             return Ok(outcome);
         }
     }
-    if wants_critical_pairs { Ok(outcome.max(session.critical_pairs(terminal)?)) } else { Ok(outcome) }
+    Ok(outcome.max(session.critical_pairs(terminal)?))
 }
 
 fn repl_command(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use lamnorm::session::{Console, Outcome};
 use lamnorm::{Diagnostic, Monitor};
+use rustyline::DefaultEditor;
 use terminal_size::{Height, Width, terminal_size_of};
 
 use crate::output::BufferedStdout;
@@ -117,8 +118,10 @@ impl Console for Terminal {
             return true;
         }
         self.start_page();
-        _ = write!(self, "-- Enter shows more, and q then Enter stops: ").and_then(|()| self.flush_now());
-        let mut answer = String::new();
-        io::stdin().read_line(&mut answer).is_ok_and(|length| length > 0) && answer.trim().is_empty()
+        _ = self.flush_now();
+        // A plain read would go on waiting after Ctrl-C.
+        let answer = DefaultEditor::new()
+            .and_then(|mut editor| editor.readline("-- Enter shows more, and q then Enter stops: "));
+        answer.is_ok_and(|answer| answer.trim().is_empty())
     }
 }
