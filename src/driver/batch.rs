@@ -14,13 +14,15 @@ pub fn run(context: Context<'_>, options: &Options, console: &mut dyn Console) -
     let mut queries = context.module.queries();
     let threads = queries.clone().take(options.jobs.map_or(1, usize::from)).count();
     if threads > 1 {
-        return parallel::run(context, options, threads, console);
+        return parallel::run(queries, threads, &options.limits, console, |relay, claim| {
+            work(context, options, relay, claim)
+        });
     }
     work(context, options, console, |_| queries.next())
 }
 
 /// Runs the statements that `next` gives, one after another.
-pub fn work<Output: Console + ?Sized>(
+fn work<Output: Console + ?Sized>(
     context: Context<'_>,
     options: &Options,
     mut console: &mut Output,

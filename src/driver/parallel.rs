@@ -1,21 +1,19 @@
-//! `--jobs`: statements on several threads, with their output in order.
+//! `--jobs`: statements or submissions on several threads, with their output in order.
 //!
-//! Each thread has its own pools. It claims the next statement and, under the same lock, queues a channel for
-//! that statement's output. The caller's thread empties the channels in the order of the queue.
+//! Each thread has its own pools. It claims the next task and, under the same lock, queues a channel for
+//! that task's output. The caller's thread empties the channels in the order of the queue.
 
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 
-use super::batch;
-use crate::options::Options;
+use crate::budget::Limits;
 use crate::report::{Console, Outcome};
-use crate::scope::Context;
 use crate::source::Diagnostic;
 
-/// How far threads may get ahead of the output: in statements, and in pieces of one statement's text. More keeps
-/// threads busy behind a slow statement, but holds more text in memory.
-const STATEMENTS_AHEAD: usize = 1024;
+/// How far threads may get ahead of the output: in tasks, and in pieces of one task's text. More keeps
+/// threads busy behind a slow task, but holds more text in memory.
+const TASKS_AHEAD: usize = 1024;
 const PIECES_AHEAD: usize = 32;
 /// Text is sent once this much has gathered, so that small writes do not each cost a message.
 const PIECE_BYTES: usize = 64 << 10;
@@ -24,27 +22,32 @@ enum Message {
     Output(Vec<u8>),
     Diagnostic(Box<Diagnostic>),
     Note(String),
+    Progress(usize, usize),
 }
 
-pub fn run(
-    context: Context<'_>,
-    options: &Options,
+/// Gives a thread its next task, and points its console at that task's place in the output.
+pub type Claim<'a, Task> = &'a mut dyn FnMut(&mut Relay) -> Option<Task>;
+
+/// Runs `work` on each of several threads, which share `tasks`. If the output fails, the monitor of `limits` stops them.
+pub fn run<Task>(
+    tasks: impl Iterator<Item = Task> + Send,
     threads: usize,
+    limits: &Limits,
     console: &mut dyn Console,
+    work: impl Fn(&mut Relay, Claim<'_, Task>) -> io::Result<Outcome> + Sync,
 ) -> io::Result<Outcome> {
-    let queries = Mutex::new(context.module.queries());
+    let (tasks, work) = (Mutex::new(tasks), &work);
     std::thread::scope(|scope| {
-        let (queue, channels) = sync_channel(STATEMENTS_AHEAD);
+        let (queue, channels) = sync_channel(TASKS_AHEAD);
         let spawn = |queue: SyncSender<_>| {
             let claim = |relay: &mut Relay, queue: &SyncSender<_>| {
                 *relay = Relay::default();
-                let mut queries = queries.lock().unwrap_or_else(PoisonError::into_inner);
-                let (statement, (sender, receiver)) = (queries.next()?, sync_channel(PIECES_AHEAD));
+                let mut tasks = tasks.lock().unwrap_or_else(PoisonError::into_inner);
+                let (task, (sender, receiver)) = (tasks.next()?, sync_channel(PIECES_AHEAD));
                 relay.sender = Some(sender);
-                queue.send(receiver).ok().map(|()| statement)
+                queue.send(receiver).ok().map(|()| task)
             };
-            let work =
-                move || batch::work(context, options, &mut Relay::default(), |relay| claim(relay, &queue));
+            let work = move || work(&mut Relay::default(), &mut |relay| claim(relay, &queue));
             std::thread::Builder::new().spawn_scoped(scope, work)
         };
         // Only the first thread is required. If the system refuses a later one, fewer threads do the work.
@@ -54,7 +57,7 @@ pub fn run(
             .chain(std::iter::repeat_n(queue, threads - 1).map_while(|queue| spawn(queue).ok()))
             .collect();
         let shown = show(channels, console);
-        if let (Err(_), Some(monitor)) = (&shown, &options.limits.monitor) {
+        if let (Err(_), Some(monitor)) = (&shown, &limits.monitor) {
             monitor.cancel();
         }
         let outcomes = workers
@@ -75,6 +78,7 @@ fn show(channels: Receiver<Receiver<Message>>, console: &mut dyn Console) -> io:
                 Message::Output(bytes) => console.write_all(&bytes).and_then(|()| console.flush())?,
                 Message::Diagnostic(diagnostic) => console.diagnostic(&diagnostic),
                 Message::Note(note) => console.note(&note),
+                Message::Progress(done, total) => console.set_progress(done, total),
             }
         }
         console.set_busy(false);
@@ -82,9 +86,9 @@ fn show(channels: Receiver<Receiver<Message>>, console: &mut dyn Console) -> io:
     Ok(())
 }
 
-/// A worker's console, for the statement that it has claimed.
+/// A worker's console, for the task that it has claimed.
 #[derive(Default)]
-struct Relay {
+pub struct Relay {
     sender: Option<SyncSender<Message>>,
     buffer: Vec<u8>,
 }
@@ -120,5 +124,9 @@ impl Console for Relay {
 
     fn note(&mut self, note: &str) {
         _ = self.send(Message::Note(note.to_owned()));
+    }
+
+    fn set_progress(&mut self, done: usize, total: usize) {
+        _ = self.send(Message::Progress(done, total));
     }
 }

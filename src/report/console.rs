@@ -15,6 +15,9 @@ pub trait Console: Write {
     /// Says that a computation has begun or ended. Nothing is written in between.
     fn set_busy(&mut self, _is_busy: bool) {}
 
+    /// Says how many of several files are done.
+    fn set_progress(&mut self, _done: usize, _total: usize) {}
+
     /// The columns that a line may fill, if they are known.
     fn width(&self) -> Option<usize> {
         None
@@ -38,6 +41,10 @@ impl<Inner: Console + ?Sized> Console for &mut Inner {
 
     fn set_busy(&mut self, is_busy: bool) {
         (**self).set_busy(is_busy);
+    }
+
+    fn set_progress(&mut self, done: usize, total: usize) {
+        (**self).set_progress(done, total);
     }
 
     fn width(&self) -> Option<usize> {
