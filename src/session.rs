@@ -11,7 +11,7 @@
 //! assert_eq!(transcript.text(), "λa b. a (a (a b))  -- 3\n");
 //! ```
 
-pub use crate::driver::{BddOptions, Session, run_formula, run_program};
+pub use crate::driver::{BddOptions, GradeOptions, Session, run_formula, run_grading, run_program};
 pub use crate::options::{Engine, Form, Notation, Options, Setting, parse_seconds, parse_size};
 pub use crate::repl::{Completion, Prompt, Repl};
-pub use crate::report::{BddFormat, Console, Outcome, Transcript};
+pub use crate::report::{BddFormat, Console, GradeFormat, Outcome, Transcript};

@@ -10,7 +10,7 @@ use crate::budget::{Limits, Stats, Stop};
 use crate::normalize::Comparison;
 use crate::options::{Engine, Form, Options};
 use crate::print::Format;
-use crate::report::{Answer, Console, Cost, Outcome, Report, Side, failed_assertion};
+use crate::report::{Answer, Console, Cost, Outcome, Report, Side, explain, failed_assertion};
 use crate::scope::{Context, Linker, NamesOfTerm, ResultNames};
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
@@ -269,7 +269,11 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
                 if is_assertion {
                     let diagnostic =
                         Diagnostic::new(Problem::Stopped(stop), "this assertion could not be decided");
-                    console.diagnostic(&diagnostic.at(source, sides[0].span.to(sides[1].span), ""));
+                    console.diagnostic(&diagnostic.at(
+                        source,
+                        sides[0].span.to(sides[1].span),
+                        explain(stop, self.options),
+                    ));
                 }
                 self.report(Answer::Stopped(stop, Form::Nf), console)
             }

@@ -1,4 +1,4 @@
-//! Running statements: a session, its batches and threads, and the `run` and `bdd` commands.
+//! Running statements: a session, its batches and threads, and the `run`, `grade` and `bdd` commands.
 
 mod batch;
 mod boolean;
@@ -6,6 +6,7 @@ mod check;
 mod critical;
 mod evaluate;
 mod evaluator;
+mod grade;
 mod parallel;
 mod program;
 mod reduction;
@@ -24,6 +25,7 @@ use crate::term::{Pool, Stored};
 pub use boolean::{BddOptions, decide, run_formula};
 use evaluate::{Evaluated, StatementRunner};
 pub use evaluator::Evaluator;
+pub use grade::{GradeOptions, run_grading};
 pub use program::run_program;
 pub use trace::Tracer;
 

@@ -49,12 +49,7 @@ struct Linter<'m> {
 impl<'m> Linter<'m> {
     fn new(context: Context<'m>, options: &'m Options) -> Self {
         let (source, script) = (&context.module.source, &context.module.script);
-        let (rules, mut in_rules) = (context.rules(), FxHashSet::default());
-        for rule in &rules {
-            let script = &rule.context.module.script;
-            let mentions = script.mentions_in(rule.parsed()).iter();
-            in_rules.extend(mentions.map(|mention| script.name(mention.symbol)));
-        }
+        let (rules, in_rules) = (context.rules(), context.names_in_rules());
         // A name in quotes is no slip.
         let is_meant = |name: &str| numeral(name).is_some() || is_integer(name) || name.starts_with('"');
         let is_free = |name| !is_meant(name) && !in_rules.contains(name) && context.is_free(name);

@@ -15,7 +15,8 @@ impl Object {
         self.raw(name, &value.into())
     }
 
-    fn raw(mut self, name: &str, value: &dyn fmt::Display) -> Self {
+    /// A field whose value is JSON text already.
+    pub fn raw(mut self, name: &str, value: &dyn fmt::Display) -> Self {
         let separator = if self.fields.is_empty() { "" } else { "," };
         // Writing to a string cannot fail.
         _ = write!(self.fields, "{separator}{}:{value}", Value::from(name));

@@ -196,10 +196,14 @@ impl<'m> Context<'m> {
     /// Some may be [shadowed](Self::sees).
     pub fn definitions(self) -> impl Iterator<Item = Declaration<'m>> {
         let typed = |scope: &'m Scope| scope.definitions.values().map(move |typed| scope.declaration(typed));
-        let in_file = |context: Self| {
-            context.module.definitions().map(move |statement| Declaration { context, statement })
-        };
-        self.scope().into_iter().flat_map(typed).chain(self.files().into_iter().flat_map(in_file))
+        self.scope()
+            .into_iter()
+            .flat_map(typed)
+            .chain(self.files().into_iter().flat_map(Self::own_definitions))
+    }
+
+    pub fn own_definitions(self) -> impl Iterator<Item = Declaration<'m>> {
+        self.module.definitions().map(move |statement| Declaration { context: self, statement })
     }
 
     /// Whether the name of `definition` means that definition here.

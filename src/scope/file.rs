@@ -5,8 +5,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::budget::{Limits, Stop};
+use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source, abbreviate};
-use crate::syntax::{Script, Statement, Symbol};
+use crate::syntax::{Expression, Script, Statement, Style, Symbol, elaborate, leaf};
+use crate::term::{Pool, Term};
 
 /// One file, one `-e` argument, or what was typed at one prompt.
 pub struct Module {
@@ -111,6 +114,18 @@ impl Module {
     /// The name that a statement declares, if it is a definition or a rule.
     pub fn name_of(&self, statement: u32) -> &str {
         self.script.statements[statement as usize].name().map_or("", |name| self.script.name(name.symbol))
+    }
+
+    /// The term of `expression`, with its names as they stand and those of its binders left out.
+    pub fn unresolved<'p>(
+        &self,
+        pool: Pool<'p>,
+        expression: Expression,
+        limits: &Limits,
+    ) -> Result<Term<'p>, Stop> {
+        let mut calculus = Calculus::new(pool, limits.without_steps());
+        let mut global = |_: &mut Calculus<'p>, symbol, _| Ok(leaf(pool, self.script.name(symbol)));
+        Ok(pool.anonymous(elaborate(&mut calculus, &self.script, expression, Style::AsWritten, &mut global)?))
     }
 
     pub fn derivation_name(&self, statement: Statement) -> Option<&str> {

@@ -116,6 +116,26 @@ impl Diagnostic {
         &self.message
     }
 
+    /// The message, and the reason for it if the excerpts have that, for a reader who is not shown them.
+    pub fn summary(&self) -> String {
+        if !matches!(self.problem, Problem::Assertion | Problem::Stopped(_)) {
+            return self.message.clone();
+        }
+        let reason = |excerpt: &Excerpt| match excerpt.label.strip_prefix("this is ") {
+            Some(rest) if self.excerpts.len() > 1 => {
+                format!("`{}` is {rest}", &excerpt.text[excerpt.range.clone()])
+            }
+            _ => excerpt.label.clone(),
+        };
+        let reasons: Vec<String> =
+            self.excerpts.iter().map(reason).filter(|reason| !reason.is_empty()).collect();
+        if reasons.is_empty() {
+            self.message.clone()
+        } else {
+            format!("{}: {}", self.message, reasons.join(", and "))
+        }
+    }
+
     /// The places concerned, the main one first. There may be none.
     pub fn excerpts(&self) -> &[Excerpt] {
         &self.excerpts

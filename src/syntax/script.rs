@@ -139,6 +139,15 @@ impl Script {
         &self.mentions[expression.mentions.0 as usize..expression.mentions.1 as usize]
     }
 
+    /// The name that is the whole of `expression`, if one is.
+    pub fn lone_name(&self, expression: Expression) -> Option<&str> {
+        let mut operations = self.operations(expression);
+        match (operations.next(), operations.next()) {
+            (Some(Operation::Global(symbol)), None) => Some(self.name(symbol)),
+            _ => None,
+        }
+    }
+
     pub fn all_mentions(&self) -> &[Mention] {
         &self.mentions
     }

@@ -14,6 +14,7 @@ mod engines;
 mod evaluator;
 mod extremes;
 mod formulas;
+mod grading;
 mod integers;
 mod language;
 mod layers;

@@ -1,12 +1,13 @@
 //! The command line. Its options are the library's settings, so they are the same as the REPL's.
 
+use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use lamnorm::session::{BddFormat, Options, Setting};
-use lamnorm::{Limits, Monitor};
+use lamnorm::Monitor;
+use lamnorm::session::{BddFormat, GradeFormat, GradeOptions, Options, Setting};
 use strum::VariantNames;
 
 use crate::terminal::has_colour;
@@ -18,6 +19,7 @@ Examples:
   lamnorm --prelude --trace -e 'S K K x'   every step
   lamnorm                                  the REPL
   lamnorm bdd -e 'a & b -> a'              decide a Boolean formula
+  lamnorm grade hw.lc students/*.lc        grade copies of an assignment
   lamnorm run program.blc < input          run a term as a program
 
 Exit codes:
@@ -35,7 +37,8 @@ pub fn command() -> Command {
         .args_override_self(true)
         .args_conflicts_with_subcommands(true)
         .disable_help_subcommand(true)
-        .subcommands([repl(), bdd(), run(), completions()])
+        .subcommands([repl(), bdd(), run(), grade(), completions()])
+        .arg(message_format())
         .arg(files("Files to run, each seeing the definitions of those before; `-` is standard input"))
         .arg(eval("STATEMENTS", "Statements to run after the files").action(ArgAction::Append))
         .arg(switch("critical-pairs", "Run no terms, and list the overlaps of rules that give two answers"))
@@ -59,7 +62,7 @@ fn bdd() -> Command {
         .arg(file("A formula or DIMACS CNF [default: standard input]"))
         .arg(eval("FORMULA", "A formula, such as 'a & b -> a'").conflicts_with("file"))
         .arg(format.default_value("default").help("What to print"))
-        .args(flags_and_limits(&["order", "stats"]))
+        .args(flags_and_limits(&["order", "stats"], &Options::default()))
         .arg(
             order_file.help("The variable order, one name a line from the root down; sifting starts from it"),
         )
@@ -72,7 +75,45 @@ fn run() -> Command {
         )
         .arg(file("A .lam, .blc or .blc8 file with one term").required(true))
         .arg(switch("bits", "Read and write one bit for each character, and not a list of eight"))
-        .args(flags_and_limits(&["prelude", "from", "stats"]))
+        .args(flags_and_limits(&["prelude", "from", "stats"], &Options::default()))
+}
+
+fn grade() -> Command {
+    let formats =
+        PossibleValuesParser::new(GradeFormat::VARIANTS).try_map(|name| name.parse::<GradeFormat>());
+    let format = Arg::new("report").long("format").value_name("FORMAT").value_parser(formats);
+    let open = Arg::new("open").long("open").value_name("NAME").action(ArgAction::Append);
+    Command::new("grade")
+        .about("Grade students' copies of a file of derivations and assertions")
+        .after_help("Exit codes: 0 everything passed    1 something did not    2 bad usage or a bad template")
+        .arg(file("The file that was handed out").id("template").value_name("TEMPLATE").required(true))
+        .arg(files("The students' copies").value_name("SUBMISSION").required(true))
+        .arg(format.default_value("text").help("What to print"))
+        .arg(
+            open.help(
+                "A definition that is the student's to write, as is any whose body is one undefined name",
+            ),
+        )
+        .args(flags_and_limits(&["prelude", "jobs"], &GradeOptions::default().checking))
+        .mut_arg("jobs", |jobs| {
+            jobs.help("Grade this many submissions at a time [default: one for each core]")
+        })
+}
+
+fn message_format() -> Arg {
+    let flag =
+        Arg::new("message-format").long("message-format").value_name("FORMAT").value_parser(["text", "json"]);
+    flag.global(true).help("How errors and warnings are written to standard error [default: text]")
+}
+
+/// Whether messages are to be JSON. It does not wait for `clap`, whose own errors are messages too.
+pub fn wants_json_messages() -> bool {
+    let words: Vec<_> = std::env::args_os().take_while(|word| word != "--").collect();
+    let value = |[flag, next]: &[OsString; 2]| match next.to_str()?.strip_prefix("--message-format=") {
+        Some(value) => Some(value == "json"),
+        None => (flag == "--message-format").then(|| next == "json"),
+    };
+    words.array_windows().filter_map(value).next_back() == Some(true)
 }
 
 fn completions() -> Command {
@@ -105,21 +146,21 @@ fn term_flags() -> Vec<Arg> {
     for group in ["Input", "Reduction", "Output", "Limits"] {
         let settings =
             Setting::all().iter().filter(|setting| setting.group == group && setting.name != "order");
-        flags.extend(settings.map(|setting| flag(setting).help_heading(group)));
+        flags.extend(settings.map(|setting| flag(setting, &Options::default()).help_heading(group)));
     }
     flags
 }
 
 /// The flags with these names, and then the limits.
-fn flags_and_limits(names: &[&str]) -> Vec<Arg> {
+fn flags_and_limits(names: &[&str], defaults: &Options) -> Vec<Arg> {
     let limits = Setting::all().iter().filter(|setting| setting.group == "Limits");
-    let named = names.iter().filter_map(|name| Setting::named(name)).map(flag);
-    named.chain(limits.map(|setting| flag(setting).help_heading("Limits"))).collect()
+    let named = names.iter().filter_map(|name| Setting::named(name)).map(|setting| flag(setting, defaults));
+    named.chain(limits.map(|setting| flag(setting, defaults).help_heading("Limits"))).collect()
 }
 
-fn flag(setting: &'static Setting) -> Arg {
+fn flag(setting: &'static Setting, defaults: &Options) -> Arg {
     let Some(value_name) = setting.value_name else { return switch(setting.name, setting.help) };
-    let help = match setting.get(&Options::default()) {
+    let help = match setting.get(defaults) {
         default if default == "none" => setting.help.to_owned(),
         default => format!("{} [default: {default}]", setting.help),
     };
@@ -141,8 +182,12 @@ pub fn many<'a, Value: Clone + Send + Sync + 'static>(matches: &'a ArgMatches, n
 
 /// The options that the flags ask for.
 pub fn options(matches: &ArgMatches, monitor: &Monitor) -> Options {
-    let mut options = Options::default();
-    options.limits = Limits::default().monitor(monitor.clone());
+    options_from(Options::default(), matches, monitor)
+}
+
+/// The same for a command that has other defaults.
+pub fn options_from(mut options: Options, matches: &ArgMatches, monitor: &Monitor) -> Options {
+    options.limits = options.limits.monitor(monitor.clone());
     for setting in Setting::all() {
         // A subcommand has only some of the flags, and asking it for another is an error.
         let value = match setting.value_name {

@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader};
 use std::path::PathBuf;
 
 use lamnorm::Monitor;
-use lamnorm::session::{Completion, Console, Prompt, Repl};
+use lamnorm::session::{Completion, Prompt, Repl};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter, MatchingBracketHighlighter};
@@ -78,7 +78,7 @@ pub fn read_terminal(mut repl: Repl, monitor: &Monitor, terminal: &mut Terminal)
                 Err(ReadlineError::Interrupted) => repl.borrow_mut().cancel(),
                 Err(ReadlineError::Eof) => repl.borrow_mut().quit(terminal)?,
                 Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                    terminal.note("error: that line is not valid UTF-8");
+                    terminal.fail("that line is not valid UTF-8");
                 }
                 Err(error) => return Err(io::Error::other(error)),
             }

@@ -13,20 +13,31 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::ArgMatches;
-use lamnorm::session::{BddOptions, Console, Outcome, Repl, Session, run_formula, run_program};
+use lamnorm::session::{
+    BddOptions, GradeOptions, Outcome, Repl, Session, run_formula, run_grading, run_program,
+};
 use lamnorm::{Diagnostic, Input, Monitor, Unit};
 
-use arguments::{many, options};
+use arguments::{many, options, options_from};
 use terminal::Terminal;
 
 fn main() -> ExitCode {
-    let matches = arguments::command().get_matches();
-    let monitor = Monitor::default();
-    let mut terminal = Terminal::new(&monitor);
+    let (monitor, has_json_messages) = (Monitor::default(), arguments::wants_json_messages());
+    let mut terminal = Terminal::new(&monitor, has_json_messages);
+    let matches = match arguments::command().try_get_matches() {
+        Ok(matches) => matches,
+        Err(error) if has_json_messages && error.use_stderr() => {
+            let text = error.to_string();
+            let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+            return terminal.fail(message.trim_end()).exit_code().into();
+        }
+        Err(error) => error.exit(),
+    };
     let result = match matches.subcommand() {
         Some(("repl", matches)) => repl_command(matches, &monitor, &mut terminal),
         Some(("bdd", matches)) => bdd_command(matches, &monitor, &mut terminal),
         Some(("run", matches)) => run_command(matches, &monitor, &mut terminal),
+        Some(("grade", matches)) => grade_command(matches, &monitor, &mut terminal),
         Some(("completions", matches)) => completions_command(matches, &mut terminal),
         _ if !has_input_arguments(&matches) && io::stdin().is_terminal() => {
             repl_command(&matches, &monitor, &mut terminal)
@@ -36,10 +47,7 @@ fn main() -> ExitCode {
     match result.and_then(|outcome| terminal.flush_now().map(|()| outcome)) {
         Ok(outcome) => outcome.exit_code().into(),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
-        Err(error) => {
-            terminal.note(&format!("error: cannot write the output: {error}"));
-            Outcome::BadInput.exit_code().into()
-        }
+        Err(error) => terminal.fail(&format!("cannot write the output: {error}")).exit_code().into(),
     }
 }
 
@@ -57,9 +65,9 @@ fn normalize_command(
         && !first.exists()
         && arguments::command().find_subcommand(first).is_some()
     {
-        terminal
-            .note(&format!("error: options go after the command: `lamnorm {} [OPTIONS]`", first.display()));
-        return Ok(Outcome::BadInput);
+        return Ok(
+            terminal.fail(&format!("options go after the command: `lamnorm {} [OPTIONS]`", first.display()))
+        );
     }
     let mut options = options(matches, monitor);
     options.trace |= options.strategy.is_some() || options.big_steps;
@@ -123,6 +131,18 @@ fn run_command(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal)
     let unit = if matches.get_flag("bits") { Unit::Bit } else { Unit::Byte };
     match open(only_file(matches)) {
         Ok(file) => run_program(file, unit, &options(matches, monitor), &mut io::stdin().lock(), terminal),
+        Err(diagnostic) => Ok(terminal.refuse(&diagnostic)),
+    }
+}
+
+fn grade_command(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
+    let mut options = GradeOptions::default();
+    options.checking = options_from(options.checking, matches, monitor);
+    options.format = matches.get_one("report").copied().unwrap_or_default();
+    options.open = many(matches, "open").into_iter().cloned().collect();
+    let submissions: Vec<PathBuf> = many(matches, "file").into_iter().cloned().collect();
+    match open(matches.get_one::<PathBuf>("template").expect("clap requires it")) {
+        Ok(template) => run_grading(template, &submissions, &options, terminal),
         Err(diagnostic) => Ok(terminal.refuse(&diagnostic)),
     }
 }

@@ -1,4 +1,4 @@
-//! Diagnostics as a compiler shows them: the line quoted, with a caret.
+//! Diagnostics as a compiler shows them: the line quoted, with a caret. Or as JSON, for a program.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use lamnorm::{Diagnostic, Excerpt, Problem};
@@ -30,6 +30,20 @@ pub fn render(diagnostic: &Diagnostic, has_colour: bool) -> String {
     let text = renderer.term_width(RENDERED_WIDTH).render(&[group]);
     // A snippet with no path of its own is announced by an empty `:::` line.
     text.lines().filter(|line| without_colour(line).trim() != ":::").collect::<Vec<_>>().join("\n")
+}
+
+/// One line with a message, and with the main place and the help of its diagnostic if it has one.
+pub fn json(level: &str, message: &str, diagnostic: Option<&Diagnostic>) -> String {
+    let place = diagnostic.and_then(|diagnostic| diagnostic.excerpts().first());
+    let object = serde_json::json!({
+        "level": level,
+        "message": message,
+        "file": place.map(|place| &place.file),
+        "line": place.map(|place| place.line),
+        "column": place.map(|place| place.column),
+        "help": diagnostic.and_then(Diagnostic::help),
+    });
+    object.to_string()
 }
 
 fn without_colour(line: &str) -> String {

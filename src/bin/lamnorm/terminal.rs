@@ -4,14 +4,15 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use indicatif::ProgressBar;
 use lamnorm::session::{Console, Outcome};
-use lamnorm::{Diagnostic, Monitor};
+use lamnorm::{Diagnostic, Monitor, Problem};
 use rustyline::DefaultEditor;
 use terminal_size::{Height, Width, terminal_size_of};
 
 use crate::output::BufferedStdout;
 use crate::progress::Progress;
-use crate::render::render;
+use crate::render::{json, render};
 
 /// A page ends this far above the bottom of the screen, since one more step can take several rows.
 const ROWS_TO_SPARE: usize = 5;
@@ -19,6 +20,7 @@ const ROWS_TO_SPARE: usize = 5;
 pub struct Terminal {
     output: BufferedStdout,
     progress: Option<Progress>,
+    has_json_messages: bool,
     interrupt_only_cancels: Arc<AtomicBool>,
     /// The rows written since the user last typed, for paging. `None` if the session is not interactive.
     rows: Option<usize>,
@@ -33,8 +35,9 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 
 impl Terminal {
     /// Also installs the handler by which Ctrl-C flushes the results so far and ends the process.
-    pub fn new(monitor: &Monitor) -> Self {
-        let progress = io::stderr().is_terminal().then(|| Progress::start(monitor.clone()));
+    pub fn new(monitor: &Monitor, has_json_messages: bool) -> Self {
+        let progress =
+            (io::stderr().is_terminal() && !has_json_messages).then(|| Progress::start(monitor.clone()));
         let (output, interrupt_only_cancels) = (BufferedStdout::new(), Arc::<AtomicBool>::default());
         let results = output.clone();
         let (monitor, line, only_cancels) =
@@ -45,12 +48,12 @@ impl Terminal {
                 return monitor.cancel();
             }
             if let Some(line) = &line {
-                line.set_busy(false);
+                line.erase();
             }
             results.flush_if_possible();
             std::process::exit(Outcome::Interrupted.exit_code().into());
         });
-        Self { output, progress, interrupt_only_cancels, rows: None }
+        Self { output, progress, has_json_messages, interrupt_only_cancels, rows: None }
     }
 
     /// Records that the user has typed a line, and so has seen everything so far.
@@ -75,6 +78,33 @@ impl Terminal {
         self.diagnostic(diagnostic);
         Outcome::BadInput
     }
+
+    /// Reports an error of the command's own.
+    pub fn fail(&mut self, message: &str) -> Outcome {
+        self.message(&if self.has_json_messages {
+            json("error", message, None)
+        } else {
+            format!("error: {message}")
+        });
+        Outcome::BadInput
+    }
+
+    fn message(&self, text: &str) {
+        // A failure of standard output shows at its next write, and one of standard error cannot be reported.
+        let write = || {
+            _ = self.flush_now();
+            _ = writeln!(io::stderr(), "{text}");
+        };
+        match self.bar() {
+            Some(bar) => bar.suspend(write),
+            None => write(),
+        }
+    }
+
+    /// The progress bar, which has to leave the screen while anything else is written there.
+    fn bar(&self) -> Option<ProgressBar> {
+        self.progress.as_ref()?.bar()
+    }
 }
 
 impl Write for Terminal {
@@ -87,19 +117,29 @@ impl Write for Terminal {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+        match self.bar().filter(|_| io::stdout().is_terminal()) {
+            Some(bar) => bar.suspend(|| self.output.flush_now()),
+            None => self.output.flush(),
+        }
     }
 }
 
 impl Console for Terminal {
     fn diagnostic(&mut self, diagnostic: &Diagnostic) {
-        self.note(&render(diagnostic, has_colour(&io::stderr())));
+        self.message(&if self.has_json_messages {
+            let level = if diagnostic.problem() == Problem::Warning { "warning" } else { "error" };
+            json(level, &diagnostic.summary(), Some(diagnostic))
+        } else {
+            render(diagnostic, has_colour(&io::stderr()))
+        });
     }
 
     fn note(&mut self, note: &str) {
-        // A failure of standard output shows at its next write, and one of standard error cannot be reported.
-        _ = self.flush_now();
-        _ = writeln!(io::stderr(), "{note}");
+        self.message(&if self.has_json_messages { json("note", note, None) } else { note.to_owned() });
+    }
+
+    fn set_progress(&mut self, done: usize, total: usize) {
+        self.progress.iter().for_each(|progress| progress.set_count(done, total));
     }
 
     fn set_busy(&mut self, is_busy: bool) {
