@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Bdd;
+use crate::budget::Stop;
 
 /// Values for some variables, from the root down. The others may have any.
 pub type Cube = Vec<(Rc<str>, bool)>;
@@ -24,6 +25,13 @@ impl Bdd {
     /// The decision nodes in the diagram, as drawn with two terminals and no negated edges.
     pub fn node_count(&self) -> usize {
         self.manager.0.store.borrow().nodes.under(self.edge()).count()
+    }
+
+    pub(super) fn node_count_within_limits(&self) -> Result<usize, Stop> {
+        self.manager.lend_meter(|meter| {
+            let store = self.manager.0.store.borrow();
+            store.nodes.under(self.edge()).try_fold(0, |count, _| meter.tick(|| 0).map(|()| count + 1))
+        })
     }
 
     /// The variables that the function depends on, from the root down.

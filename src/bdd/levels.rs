@@ -7,12 +7,15 @@
 use super::nodes::{Edge, Level, Node, Nodes};
 use super::store::Store;
 use crate::budget::{Meter, Stop};
+use crate::memo::Metered;
 
 /// A variable, by its level before any swap. The `level` of a node here is one of these.
 pub type Variable = Level;
 
 /// An estimate for a node with its reference count, its entries in a row and in the table, and its copy at the end.
 const BYTES_PER_NODE: usize = 48;
+/// An estimate for a variable's row without its nodes, and for its entries in the other arrays.
+const BYTES_PER_ROW: usize = 96;
 /// The [effort](Levels::effort) between checks of the limits. Many swaps are quicker than reading the clock.
 const EFFORT_PER_CHECK: u64 = 1 << 12;
 
@@ -24,6 +27,8 @@ struct ReferenceCounted {
 
 pub struct Levels<'a> {
     meter: &'a mut Meter,
+    /// The bytes in use apart from the nodes.
+    held: usize,
     nodes: Vec<ReferenceCounted>,
     free: Vec<u32>,
     /// The nodes of each variable.
@@ -36,7 +41,7 @@ pub struct Levels<'a> {
     /// During a swap, a unique table of the upper variable's other nodes, by open addressing. 0 is an empty slot.
     table: Vec<u32>,
     /// A measure of the work so far: the nodes that swaps have visited, plus one for each swap.
-    pub effort: u64,
+    effort: u64,
     next_check: u64,
     pub swaps: usize,
 }
@@ -49,10 +54,12 @@ impl Levels<'_> {
         moves: impl FnOnce(&mut Levels<'_>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let variables = store.variables.len();
-        store.meter.check(store.nodes.all.len() * BYTES_PER_NODE)?;
+        let held = store.footprint().saturating_sub(store.nodes.footprint()) + BYTES_PER_ROW * variables;
+        store.meter.check(held + store.nodes.all.len() * BYTES_PER_NODE)?;
         let all = std::mem::replace(&mut store.nodes, Nodes::new()).all;
         let mut levels = Levels {
             meter: &mut store.meter,
+            held,
             nodes: all.into_iter().map(|node| ReferenceCounted { node, parents: 0 }).collect(),
             free: Vec::new(),
             rows: vec![Vec::new(); variables],
@@ -118,7 +125,7 @@ impl Levels<'_> {
     pub fn step(&mut self, variable: Variable, target: usize) -> Result<(), Stop> {
         if self.effort >= self.next_check {
             self.next_check = self.effort + EFFORT_PER_CHECK;
-            self.meter.check(self.nodes.len() * BYTES_PER_NODE)?;
+            self.meter.check(self.held + self.nodes.len() * BYTES_PER_NODE)?;
         }
         let level = self.level_of(variable);
         self.swap(if level < target { level } else { level - 1 });

@@ -20,6 +20,8 @@ const FIRST_COLLECTION: usize = 1 << 16;
 const FIRST_SIFTING: usize = 1 << 12;
 /// In pacing the collector, clearing or rebuilding this many bytes of tables counts as visiting one node.
 const TABLE_BYTES_PER_VISIT: usize = 64;
+/// The room that a collection keeps for new nodes is not counted, so it is at most the memory limit divided by this.
+const SPARE_MEMORY_DIVISOR: usize = 32;
 /// An operation that ran out of memory is retried if older garbage was over one in this many of the nodes that it
 /// made. With less gained, the retry would probably fail too.
 const RETRY_DIVISOR: usize = 4;
@@ -117,7 +119,8 @@ impl Manager {
     /// Frees the nodes that no handle reaches. The manager also does this by itself as garbage accumulates.
     pub fn collect(&self) {
         let (store, roots) = (&mut *self.0.store.borrow_mut(), &mut *self.0.roots.borrow_mut());
-        roots.relocate(|roots| store.nodes.collect(roots));
+        let spare_bytes = store.meter.limits().memory / SPARE_MEMORY_DIVISOR;
+        roots.relocate(|roots| store.nodes.collect(roots, spare_bytes));
         store.clear_tables();
         // The next collection waits for as many new nodes as this one visited, so the amortized cost is constant.
         let visited =
@@ -131,7 +134,7 @@ impl Manager {
     /// If a limit is met. The order is then the one that the search had reached.
     pub fn sift(&self) -> Result<(), Error> {
         self.begin();
-        Ok(self.rearrange(|levels| levels.sift(u64::MAX))?)
+        Ok(self.rearrange(|levels| levels.sift())?)
     }
 
     /// Moves these variables to the top of the order, in this order. Unknown names are declared.
@@ -144,10 +147,7 @@ impl Manager {
         Ok(self.rearrange(|levels| levels.raise(&tops))?)
     }
 
-    pub(super) fn rearrange(
-        &self,
-        moves: impl FnOnce(&mut Levels<'_>) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
+    fn rearrange(&self, moves: impl FnOnce(&mut Levels<'_>) -> Result<(), Stop>) -> Result<(), Stop> {
         self.collect();
         let store = &mut *self.0.store.borrow_mut();
         self.0.roots.borrow_mut().relocate(|roots| Levels::rearrange(store, roots, moves))
@@ -177,7 +177,9 @@ impl Manager {
 
     /// Counts a piece of work that may compute nothing, and now and then checks the limits.
     pub(super) fn tick(&self) -> Result<(), Stop> {
-        tick(&mut *self.0.store.borrow_mut(), || self.0.roots.borrow().footprint())
+        let store = &mut *self.0.store.borrow_mut();
+        store.root_bytes = self.0.roots.borrow().footprint();
+        tick(store, || 0)
     }
 
     /// [`Self::variable`] within the limits, for a formula that may have millions.
@@ -186,7 +188,7 @@ impl Manager {
     }
 
     /// Runs `operations` as a batch: together they get the budget of a single operation.
-    pub(super) fn batch<Output>(&self, operations: impl FnOnce() -> Output) -> Output {
+    pub(crate) fn batch<Output>(&self, operations: impl FnOnce() -> Output) -> Output {
         self.begin();
         let was_in_batch = self.0.is_in_batch.replace(true);
         let output = operations();
@@ -217,8 +219,18 @@ impl Manager {
         output
     }
 
-    pub(super) fn footprint(&self) -> usize {
-        self.0.store.borrow().footprint() + self.0.roots.borrow().footprint()
+    /// Does `work` in a new manager, on at most `steps` of this one's present budget.
+    pub(super) fn aside<Output>(&self, steps: u64, work: impl FnOnce(&Self) -> Output) -> Output {
+        self.lend_meter(|meter| {
+            let (own, mut part) = (Self::new(), meter.part(steps, 0));
+            let output = own.metered_by(&mut part, || work(&own));
+            meter.stats = part.stats;
+            output
+        })
+    }
+
+    pub(crate) fn footprint(&self) -> usize {
+        self.0.store.borrow().footprint()
     }
 
     /// Runs `operations` with automatic sifting, and sifts once more at the end.
@@ -236,6 +248,7 @@ impl Manager {
         self.collect_and_sift_if_due()?;
         let attempt = || {
             let store = &mut *self.0.store.borrow_mut();
+            store.root_bytes = self.0.roots.borrow().footprint();
             store.begin_operation();
             operation(store)
         };
@@ -260,7 +273,7 @@ impl Manager {
         if self.stored_nodes() > self.0.collect_at.get().min(sift_at.saturating_mul(2)) {
             self.collect();
             if self.stored_nodes() > sift_at {
-                self.rearrange(|levels| levels.sift(u64::MAX))?;
+                self.rearrange(|levels| levels.sift())?;
                 self.0.sift_at.set(Some(FIRST_SIFTING.max(2 * self.stored_nodes())));
             }
         }

@@ -233,7 +233,7 @@ impl Nodes {
 
     /// Drops the nodes that `roots` do not reach, slides the others together, and updates `roots`.
     /// Children come before parents, so marking is one pass down the array and sliding is one pass up.
-    pub fn collect(&mut self, roots: &mut [Edge]) {
+    pub fn collect(&mut self, roots: &mut [Edge], spare_bytes: usize) {
         let mut live = Marks::new(self.all.len());
         roots.iter().chain([&Edge::TRUE]).for_each(|&root| live.mark(root));
         for (index, node) in self.all.iter().enumerate().rev() {
@@ -251,7 +251,7 @@ impl Nodes {
         }
         self.all.truncate(kept);
         // Some capacity is kept, since the array will grow again.
-        self.all.shrink_to(8 * kept);
+        self.all.shrink_to(kept + (7 * kept).min(spare_bytes / size_of::<Node>()));
         roots.iter_mut().for_each(|root| *root = moved(*root));
         self.refile();
     }

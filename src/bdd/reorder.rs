@@ -7,8 +7,6 @@ use crate::budget::Stop;
 const MOST_VARIABLES: usize = 1_000;
 /// Sifting gives up after this many swaps, which bounds its time when there are very many levels.
 const MOST_SWAPS: usize = 4_000_000;
-/// Removing one node in this many counts as progress, and renews the patience of [`Levels::sift`].
-const PROGRESS_DIVISOR: usize = 10;
 /// A variable turns back once the diagrams exceed their best size by one node in this many. Going further might
 /// find a better level, but each swap costs more.
 const GROWTH_DIVISOR: usize = 5;
@@ -26,18 +24,14 @@ impl Levels<'_> {
         Ok(())
     }
 
-    /// Sifts each variable, widest first. Gives up after spending `patience` in [`Self::effort`] with no progress.
-    pub fn sift(&mut self, patience: u64) -> Result<(), Stop> {
+    /// Sifts each variable, widest first.
+    pub fn sift(&mut self) -> Result<(), Stop> {
         let mut variables = self.order().to_vec();
         variables.retain(|&variable| self.width(variable) > 0);
         variables.sort_by_key(|&variable| std::cmp::Reverse(self.width(variable)));
-        let (mut size, mut effort) = (self.size(), self.effort);
         for &variable in variables.iter().take(MOST_VARIABLES) {
             self.sift_variable(variable)?;
-            if self.size() < size - size / PROGRESS_DIVISOR {
-                (size, effort) = (self.size(), self.effort);
-            }
-            if self.effort - effort > patience || self.swaps > MOST_SWAPS {
+            if self.swaps > MOST_SWAPS {
                 break;
             }
         }

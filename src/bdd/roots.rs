@@ -9,8 +9,8 @@ use super::nodes::Edge;
 
 pub type Slot = u32;
 
-/// An estimate for a slot's entries in the arrays and in the hash map of [`Roots`].
-const BYTES_PER_SLOT: usize = 32;
+/// An estimate for a slot's entries in the arrays and in the hash map of [`Roots`], and for one handle.
+const BYTES_PER_SLOT: usize = 56;
 
 #[derive(Debug, Default)]
 pub struct Roots {

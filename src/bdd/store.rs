@@ -27,6 +27,8 @@ pub struct Store {
     /// The names that have uncomposed accents, by their [`composed`] forms.
     uncomposed: FxHashMap<Box<str>, Rc<str>>,
     pub meter: Meter,
+    /// The bytes of the manager's roots, as of its last operation or tick.
+    pub root_bytes: usize,
     // Keyed by edges, so all are cleared whenever nodes move.
     pub melds: Lossy<Meld, Edge>,
     pub ites: Lossy<Ite, Edge>,
@@ -44,6 +46,7 @@ impl Store {
             variables: IndexSet::default(),
             uncomposed: FxHashMap::default(),
             meter: Meter::new(Limits::default()),
+            root_bytes: 0,
             melds: Lossy::new(INITIAL_TABLE_LINES),
             ites: Lossy::new(INITIAL_TABLE_LINES),
             relational_products: Lossy::new(INITIAL_TABLE_LINES),
@@ -117,6 +120,9 @@ impl Metered for Store {
         if self.nodes.all.len() > MAX_NODES {
             return usize::MAX;
         }
-        self.nodes.footprint() + self.table_bytes() + BYTES_PER_VARIABLE * self.variables.len()
+        self.nodes.footprint()
+            + self.table_bytes()
+            + BYTES_PER_VARIABLE * self.variables.len()
+            + self.root_bytes
     }
 }

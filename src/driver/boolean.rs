@@ -3,13 +3,14 @@
 use std::io;
 use std::time::Instant;
 
-use crate::bdd::{Error, Formula, Manager, Order};
+use crate::bdd::{Built, Error, Formula, Manager, Order, Summary};
 use crate::budget::{Limits, Stop};
 use crate::options::Options;
 use crate::report::{
-    BddFormat, Console, Cost, Outcome, describe_diagram, describe_no_diagram, explain, refuse,
+    BddFormat, Console, Cost, Outcome, describe_diagram, describe_no_diagram, describe_summary,
+    describe_verdict, explain, refuse, write_models,
 };
-use crate::source::Input;
+use crate::source::{Input, abbreviate};
 
 /// Above this many nodes, a note suggests a better variable order.
 const LARGE_DIAGRAM: usize = 1 << 18;
@@ -17,6 +18,9 @@ const LARGE_DIAGRAM: usize = 1 << 18;
 /// formula. A smaller diagram is no sign of a bad order.
 const LARGE_BYTES: usize = 1 << 16;
 const BYTES_PER_FORMULA_BYTE: usize = 16;
+/// What the process takes before it reads anything. It counts against the memory limit, up to a share of that.
+const PROCESS_BYTES: usize = 6 << 20;
+const PROCESS_SHARE_DIVISOR: usize = 8;
 
 /// The options of `lamnorm bdd`. Start from `BddOptions::default()` and set fields.
 #[derive(Clone, Debug, Default)]
@@ -77,7 +81,9 @@ pub fn decide(
 ) -> io::Result<Outcome> {
     formula.warnings().iter().for_each(|warning| console.diagnostic(warning));
     let (order, limits) = (options.order.unwrap_or(formula.usual_order()), options.limits.started());
-    manager.set_limits(limits.holding(formula.footprint()));
+    let limits =
+        limits.holding(formula.footprint() + PROCESS_BYTES.min(limits.memory / PROCESS_SHARE_DIVISOR));
+    manager.set_limits(limits.clone());
     let mut advice = (order == Order::Input).then(|| {
         format!(
             "the diagram grows large in this order; {} looks for a better one",
@@ -87,33 +93,89 @@ pub fn decide(
     // A diagram that is only as large as its formula has nothing wrong with its order.
     let large = LARGE_DIAGRAM.max(formula.footprint());
     console.set_busy(true);
-    let built = formula.build_with_variables(manager, order, &mut || {
-        if let Some(advice) = advice.take_if(|_| manager.stored_nodes() > large) {
-            console.set_busy(false);
-            console.note(&advice);
-            console.set_busy(true);
+    let built = manager.batch(|| {
+        let progress = &mut || {
+            if let Some(advice) = advice.take_if(|_| manager.stored_nodes() > large) {
+                console.set_busy(false);
+                console.note(&advice);
+                console.set_busy(true);
+            }
+        };
+        match format {
+            BddFormat::Default | BddFormat::Json => {
+                formula.summarize(manager, order, progress).map(|(built, summary)| (built, Some(summary)))
+            }
+            BddFormat::Verdict | BddFormat::Models => {
+                formula.build_counted(manager, order, progress).map(|built| (built, None))
+            }
+            BddFormat::Dot | BddFormat::Formula => {
+                formula.build_whole(manager, order, progress).map(|built| (built, None))
+            }
         }
     });
+    console.set_busy(false);
     let stats = manager.stats();
     // One operation can reach a limit by itself, with no chance for a note on the way.
     let has_outgrown = matches!(built, Err(Error::Stopped(Stop::Memory | Stop::Time)))
         && stats.memory > LARGE_BYTES.max(BYTES_PER_FORMULA_BYTE * formula.footprint());
-    let result = built.and_then(|built| describe_diagram(&built, format, limits.holding(stats.memory)));
-    console.set_busy(false);
     if has_outgrown && let Some(advice) = advice {
         console.note(&advice);
     }
+    let holder = built.as_ref().map_or(manager, |(built, _)| built.diagram.manager());
+    let (nodes, footprint) = (holder.stored_nodes(), holder.footprint());
+    let written = match built {
+        Ok((built, summary)) => write(formula, &built, summary, format, limits.holding(footprint), console)?,
+        Err(Error::Stopped(stop)) => Err(stop),
+        Err(Error::OtherManager) => Err(Stop::Capacity),
+    };
+    if let Err(stop) = written {
+        writeln!(console, "{}", describe_no_diagram(&explain(stop, options), format))?;
+    }
+    console.flush()?;
+    if options.stats {
+        console.note(&Cost { stats, nodes, time: began.elapsed() }.to_string());
+    }
+    Ok(written.map_or_else(Outcome::of, |()| Outcome::Success))
+}
 
-    let (text, outcome) = match result {
-        Ok(text) => (text, Outcome::Success),
-        Err(error) => {
-            let stop = if let Error::Stopped(stop) = error { stop } else { Stop::Capacity };
-            (describe_no_diagram(&explain(stop, options), format), Outcome::of(stop))
+/// Writes the report, with a note on anything that it leaves out or adds, unless one of `limits` is met.
+fn write(
+    formula: &Formula,
+    built: &Built<'_>,
+    summary: Option<Summary>,
+    format: BddFormat,
+    limits: Limits,
+    console: &mut dyn Console,
+) -> io::Result<Result<(), Stop>> {
+    let text = match (format, summary) {
+        (_, Some(summary)) => {
+            if let Some(multiplier) = formula.multiplier() {
+                console.note(&format!(
+                    "the count is multiplied by {}, as the file asks",
+                    abbreviate(&multiplier.to_string())
+                ));
+            }
+            if summary.nodes.is_none() {
+                console.note("the nodes are not counted: the whole diagram is large, and a projected count does not need it");
+            }
+            Ok(describe_summary(&summary, format))
+        }
+        (BddFormat::Verdict, _) => Ok(describe_verdict(built.constant()).to_owned()),
+        (BddFormat::Models, _) => {
+            if formula.unlisted() > 0 {
+                console.note(&format!(
+                    "{} variables that no clause uses are left out, and can have any values",
+                    formula.unlisted()
+                ));
+            }
+            return write_models(built, limits, console);
+        }
+        _ => {
+            console.set_busy(true);
+            let text = describe_diagram(built, format, limits);
+            console.set_busy(false);
+            text
         }
     };
-    writeln!(console, "{text}").and_then(|()| console.flush())?;
-    if options.stats {
-        console.note(&Cost { stats, nodes: manager.stored_nodes(), time: began.elapsed() }.to_string());
-    }
-    Ok(outcome)
+    text.map_or_else(|stop| Ok(Err(stop)), |text| writeln!(console, "{text}").map(Ok))
 }

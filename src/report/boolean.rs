@@ -1,10 +1,12 @@
 //! What `lamnorm bdd` says of a diagram.
 
 use std::fmt::{self, Write as _};
+use std::io::{self, Write};
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::bdd::{Bdd, Built, Error, Listing, spell_name};
+use crate::bdd::{Assignment, Bdd, Built, Listing, Summary, spell_name};
 use crate::budget::{Limits, Meter, Stop};
 use crate::print::json::Object;
 
@@ -29,12 +31,23 @@ pub enum BddFormat {
     Dot,
     /// The diagram, as a formula that reads back.
     Formula,
+    /// Each assignment that is counted, one a line.
+    Models,
 }
 
-/// The whole report, which is made within `limits`.
-pub fn describe_diagram(built: &Built<'_>, format: BddFormat, limits: Limits) -> Result<String, Error> {
-    let mut text = LimitedText { text: String::new(), meter: Meter::new(limits), stop: None };
-    describe(built, format, &mut text).map(|()| text.text)
+/// The diagram for Graphviz, or else as a formula. The text is made within `limits`.
+pub fn describe_diagram(built: &Built<'_>, format: BddFormat, limits: Limits) -> Result<String, Stop> {
+    let (diagram, mut text) =
+        (&built.diagram, LimitedText { text: String::new(), meter: Meter::new(limits), stop: None });
+    let written = if format == BddFormat::Dot {
+        text.listing(diagram)?.write_dot(&mut text)
+    } else {
+        let free: rustc_hash::FxHashSet<_> = built.variables.iter().collect();
+        let mut order = diagram.manager().order();
+        order.retain(|name| free.contains(name));
+        text.listing(diagram)?.write_formula(&order, &mut text)
+    };
+    written.map(|()| text.text).map_err(|fmt::Error| text.stop.unwrap_or(Stop::Memory))
 }
 
 /// What stands in the place of a report that was not finished.
@@ -68,70 +81,79 @@ impl fmt::Write for LimitedText {
     }
 }
 
-fn describe(built: &Built<'_>, format: BddFormat, text: &mut LimitedText) -> Result<(), Error> {
-    let diagram = &built.diagram;
-    let verdict = diagram
-        .as_constant()
-        .map_or("satisfiable", |value| if value { "tautology" } else { "unsatisfiable" });
-    let assignments =
-        || [("satisfying", assignment(built, diagram)), ("falsifying", assignment(built, &!diagram))];
-    let written = match format {
-        BddFormat::Verdict => text.write_str(verdict),
-        BddFormat::Dot => text.listing(diagram)?.write_dot(text),
-        BddFormat::Formula => {
-            let free: rustc_hash::FxHashSet<_> = built.variables.iter().collect();
-            let mut order = diagram.manager().order();
-            order.retain(|name| free.contains(name));
-            text.listing(diagram)?.write_formula(&order, text)
-        }
-        BddFormat::Default => {
-            let mut lines =
-                vec![format!("{verdict}\nmodels: {}\nnodes: {}", models(built)?, diagram.node_count())];
-            for (label, values) in assignments() {
-                let values = values.map(|values| {
-                    values
-                        .iter()
-                        .map(|&(name, value)| format!(" {}={}", quote_if_ambiguous(name), u8::from(value)))
-                        .collect()
-                });
-                lines.extend(values.map(|values: String| format!("{label}:{values}")));
-            }
-            text.write_str(&lines.join("\n"))
-        }
-        BddFormat::Json => {
-            let [satisfying, falsifying] =
-                assignments().map(|(_, values)| values.map(serde_json::Value::from_iter));
-            let object = Object::default()
-                .field("falsifying", falsifying)
-                .field("models", models(built)?)
-                .field("nodes", diagram.node_count())
-                .field("satisfying", satisfying)
-                .field("status", "ok")
-                .field("verdict", verdict);
-            write!(text, "{object}")
-        }
+pub fn describe_verdict(constant: Option<bool>) -> &'static str {
+    constant.map_or("satisfiable", |value| if value { "tautology" } else { "unsatisfiable" })
+}
+
+/// The summary as JSON, or else in the default format.
+pub fn describe_summary(summary: &Summary, format: BddFormat) -> String {
+    let (verdict, Summary { models, unused, nodes, satisfying, falsifying, .. }) =
+        (describe_verdict(summary.constant), summary);
+    let models = match unused {
+        _ if models.bits() == 0 => models.to_string(),
+        ..=MOST_UNUSED_SPELLED => (models << unused).to_string(),
+        _ => format!("{models} * 2^{unused}"),
     };
-    written.map_err(|fmt::Error| text.stop.unwrap_or(Stop::Memory).into())
-}
-
-/// The exact number of models, over the variables that the file asks for, or else the free and the declared ones.
-fn models(built: &Built<'_>) -> Result<String, Error> {
-    if let Some(counted) = built.counted {
-        return Ok(built.diagram.model_count_over(counted)?.to_string());
+    if format == BddFormat::Json {
+        let values = |values: &Assignment| {
+            serde_json::Value::from_iter(values.iter().map(|(name, value)| (&**name, *value)))
+        };
+        let object = Object::default()
+            .field("falsifying", falsifying.as_ref().map(values))
+            .field("models", models)
+            .field("nodes", *nodes)
+            .field("satisfying", satisfying.as_ref().map(values))
+            .field("status", "ok")
+            .field("verdict", verdict);
+        return object.to_string();
     }
-    let bound = built.diagram.manager().order().len() - built.variables.len();
-    let count = built.diagram.model_count()? >> bound;
-    Ok(match built.unused {
-        _ if count.bits() == 0 => count.to_string(),
-        unused @ ..=MOST_UNUSED_SPELLED => (count << unused).to_string(),
-        unused => format!("{count} * 2^{unused}"),
-    })
+    let mut lines = vec![verdict.to_owned(), format!("models: {models}")];
+    lines.extend(nodes.map(|nodes| format!("nodes: {nodes}")));
+    for (label, values) in [("satisfying", satisfying), ("falsifying", falsifying)] {
+        lines.extend(values.as_ref().map(|values| format!("{label}:{}", spell_assignment(values).0)));
+    }
+    lines.join("\n")
 }
 
-/// Values for all the free variables that make `function` true. Those that do not matter are false.
-fn assignment<'a>(built: &'a Built<'_>, function: &Bdd) -> Option<Vec<(&'a str, bool)>> {
-    let values: FxHashMap<_, _> = function.witness()?.into_iter().collect();
-    Some(built.variables.iter().map(|name| (&**name, values.get(name) == Some(&true))).collect())
+/// Writes each model over the counted variables as it is found, until all are written or a limit is met.
+pub fn write_models(
+    built: &Built<'_>,
+    limits: Limits,
+    output: &mut dyn Write,
+) -> io::Result<Result<(), Stop>> {
+    let names = built.counted();
+    let (line, digits) = spell_assignment(&names.iter().map(|name| (Rc::clone(name), false)).collect());
+    let digit_of: FxHashMap<_, _> = names.iter().zip(digits.iter().copied()).collect();
+    let (mut line, mut meter) = ((line + "\n").into_bytes(), Meter::new(limits));
+    for cube in built.diagram.cubes() {
+        let mut is_free = vec![true; line.len()];
+        for (digit, value) in cube.iter().filter_map(|(name, value)| Some((*digit_of.get(name)?, *value))) {
+            (line[digit], is_free[digit]) = (b'0' + u8::from(value), false);
+        }
+        // The variables that are not on this path count up in binary.
+        let free: Vec<usize> = digits.iter().copied().filter(|&digit| is_free[digit]).collect();
+        free.iter().for_each(|&digit| line[digit] = b'0');
+        loop {
+            if let Err(stop) = meter.check(0) {
+                return Ok(Err(stop));
+            }
+            output.write_all(line.strip_prefix(b" ").unwrap_or(&line))?;
+            let Some(last_zero) = free.iter().rposition(|&digit| line[digit] == b'0') else { break };
+            line[free[last_zero]] = b'1';
+            free[last_zero + 1..].iter().for_each(|&digit| line[digit] = b'0');
+        }
+    }
+    Ok(Ok(()))
+}
+
+/// ` name=value` for each variable, and the offset of each value.
+fn spell_assignment(values: &Assignment) -> (String, Vec<usize>) {
+    let (mut text, mut digits) = (String::new(), Vec::new());
+    for (name, value) in values {
+        _ = write!(text, " {}={}", quote_if_ambiguous(name), u8::from(*value));
+        digits.push(text.len() - 1);
+    }
+    (text, digits)
 }
 
 /// `name`, in quotes if a list of `name=value` could otherwise be read in two ways.

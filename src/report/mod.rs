@@ -20,7 +20,9 @@ use crate::budget::{Stats, Stop};
 use crate::options::{Options, show_size};
 pub use answer::{Answer, Report};
 pub use assertion::{Side, failed_assertion};
-pub use boolean::{BddFormat, describe_diagram, describe_no_diagram};
+pub use boolean::{
+    BddFormat, describe_diagram, describe_no_diagram, describe_summary, describe_verdict, write_models,
+};
 pub use console::{Capture, Console, Transcript};
 pub use grades::{Grade, GradeFormat, Mark, Status};
 pub use mistakes::{Advice, Mistakes};

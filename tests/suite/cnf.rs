@@ -2,19 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::common::boolean::report;
+use crate::common::boolean::{Clauses, dimacs, report};
 use lamnorm::bdd::{Error, Formula, Manager, Order};
 use lamnorm::{Limits, Stop};
 use num_bigint::BigUint;
 use proptest::prelude::*;
-
-type Clauses = Vec<Vec<i32>>;
-
-fn dimacs(variables: i32, clauses: &Clauses) -> String {
-    let line =
-        |clause: &Vec<i32>| clause.iter().map(|literal| format!("{literal} ")).collect::<String>() + "0\n";
-    format!("p cnf {variables} {}\n{}", clauses.len(), clauses.iter().map(line).collect::<String>())
-}
 
 /// The same function as a formula, which is built gate by gate with no simplification.
 fn infix(clauses: &Clauses) -> String {

@@ -87,6 +87,9 @@ fn comments_name_variables_and_prose_does_not() {
         ("c 3 variables\nc 1 clause", "x1=0 x2=0 x3=0"),
         ("c 1 clause\nc 2 literals, 3 variables", "x1=0 x2=0 x3=0"),
         ("c 1 2\nc 2 -3 0\nc 3 colours on a grid", "x1=0 x2=0 x3=0"),
+        ("c 3 BN nodes, and 0 added", "x1=0 x2=0 x3=0"),
+        ("c 1 Clause is redundant\nc 3 XOR gates", "x1=0 x2=0 x3=0"),
+        ("c 1 Nodes and edges\nc 2 Colour", r#""Nodes and edges"=0 Colour=0 x3=0"#),
         ("c 1 Red\nc 1 2", "Red=0 x2=0 x3=0"),
     ] {
         let text = report("test", &format!("{comments}\np cnf 3 1\n1 2 3 0"), |_| {});
@@ -99,7 +102,8 @@ fn comments_name_variables_and_prose_does_not() {
 
 #[test]
 fn another_format_is_named() {
-    let files: [(&[u8], &str); 13] = [
+    let files: [(&[u8], &str); 14] = [
+        (b"p wcnf 2 1\nw 1 0.3 0\n1 2 0\n", "weighted model counting"),
         (b"p wcnf 2 1 9\n9 1 2 0\n", "WCNF"),
         (b"c new style\nh 1 2 0\n3 -1 0\n", "WCNF"),
         (b"p cnf 2 1\na 1 0\ne 2 0\n1 2 0\n", "QDIMACS"),
@@ -119,4 +123,55 @@ fn another_format_is_named() {
         assert!(refusal.message().contains(format), "{refusal}");
     }
     assert!(summary("a & b\nx1 2").contains("expected an operator"));
+}
+
+#[test]
+fn the_counting_competitions_headers_and_a_preprocessors_factor_are_read() {
+    assert_eq!(summary("p cnf 3 1 1\nc p show 1 0\n1 2 0"), "satisfiable; models: 2; nodes: 2");
+    for start in ["c t pmc\np cnf 3 1", "p cnf 3 1 2"] {
+        let said = summary(&format!("{start}\n1 2 0"));
+        assert!(
+            said.starts_with("test:1:1: this asks for a projected count") && said.contains("models: 6"),
+            "{said}"
+        );
+    }
+    assert_eq!(summary("c t pmc\np cnf 2 1\n1 2 0\nc p show 1 0"), "satisfiable; models: 2; nodes: 2");
+    for factor in ["1024 0", "1024", "1024/1 0", "2**10", "2 0\nc MUST MULTIPLY BY 512 0"] {
+        assert_eq!(
+            summary(&format!("p cnf 2 1\n1 2 0\nc MUST MULTIPLY BY {factor}")),
+            "the count is multiplied by 1024, as the file asks; satisfiable; models: 3072; nodes: 2"
+        );
+    }
+    for factor in ["0.5", "2**99999999999"] {
+        let said = summary(&format!("p cnf 2 1\n1 2 0\nc MUST MULTIPLY BY {factor} 0"));
+        assert!(
+            said.starts_with("test:3:20: this is no whole number") && said.contains("models: 3;"),
+            "{said}"
+        );
+    }
+}
+
+#[test]
+fn a_missing_or_a_stray_zero_is_pointed_at() {
+    for (text, warning) in [
+        (
+            "p cnf 2 2\n1 2\n-1 -2",
+            "test:2:1: this line lacks its 0, so it is one clause with the next; tautology",
+        ),
+        (
+            "p cnf 2 3\n1 0\n1 2\n-2 0",
+            "test:3:1: this line lacks its 0, so it is one clause with the next; satisfiable",
+        ),
+        (
+            "p cnf 2 1\n1 2 0\n0",
+            "test:3:1: this 0 is an empty clause, so the formula has no models; unsatisfiable",
+        ),
+        (
+            "p cnf 2 1\n1 2 0 0",
+            "test:2:7: this 0 is an empty clause, so the formula has no models; unsatisfiable",
+        ),
+        ("p cnf 2 1\n1\n2 0", "satisfiable"),
+    ] {
+        assert!(summary(text).starts_with(warning), "{}", summary(text));
+    }
 }

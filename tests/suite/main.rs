@@ -22,6 +22,7 @@ mod manual;
 mod memo;
 mod owned;
 mod pictures;
+mod projection;
 mod properties;
 mod quoted_names;
 mod reading;

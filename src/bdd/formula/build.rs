@@ -1,22 +1,10 @@
 //! From a formula to its diagram, in the order that is asked for.
 
-use std::rc::Rc;
-
+use super::cnf::Ordering;
 use super::combine::OnProgress;
 use super::force::force_order;
 use super::{Body, Formula, Order};
 use crate::bdd::{Bdd, Error, Manager};
-
-/// A formula's diagram, and what its models range over.
-pub struct Built<'a> {
-    pub diagram: Bdd,
-    /// The free variables, in input order.
-    pub variables: Vec<Rc<str>>,
-    /// The variables that are only declared.
-    pub unused: u64,
-    /// The variables to count over, if the file chooses them.
-    pub counted: Option<&'a [Box<str>]>,
-}
 
 impl Formula {
     /// The formula's diagram. Variables that `manager` has already keep their places, unless `order` sifts.
@@ -28,23 +16,12 @@ impl Formula {
         manager.batch(|| self.diagram(manager, order, &mut || {}))
     }
 
-    pub(crate) fn build_with_variables(
+    pub(super) fn diagram(
         &self,
         manager: &Manager,
         order: Order,
         progress: OnProgress<'_>,
-    ) -> Result<Built<'_>, Error> {
-        manager.batch(|| {
-            let diagram = self.diagram(manager, order, progress)?;
-            let variables = match &self.body {
-                Body::Gates(circuit) => circuit.free_variables(manager, &self.variables)?,
-                Body::Clauses { .. } => self.variables.iter().map(|name| Rc::from(&**name)).collect(),
-            };
-            Ok(Built { diagram, variables, unused: self.unused, counted: self.counted.as_deref() })
-        })
-    }
-
-    fn diagram(&self, manager: &Manager, order: Order, progress: OnProgress<'_>) -> Result<Bdd, Error> {
+    ) -> Result<Bdd, Error> {
         let is_new = |name: &str| manager.0.store.borrow().level_of(name).is_none();
         match &self.body {
             _ if order == Order::Sift => {
@@ -53,7 +30,12 @@ impl Formula {
             Body::Clauses { cnf, .. }
                 if order == Order::Auto && self.variables.iter().all(|name| is_new(name)) =>
             {
-                cnf.diagram_in_any_order(manager, &self.variables)
+                cnf.diagram_by_components(
+                    manager,
+                    &self.variables,
+                    vec![false; cnf.variables],
+                    &Ordering::default(),
+                )
             }
             Body::Clauses { cnf, .. } => cnf.diagram(manager, &self.declare(manager, order)?, progress),
             Body::Gates(circuit) => {

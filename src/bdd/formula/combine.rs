@@ -14,8 +14,10 @@ pub struct Combination {
     grouping: Grouping,
     /// The operands that are left, each with the level of its top variable. The lowest are last.
     operands: Vec<(Level, Bdd)>,
+    /// The variables to quantify, each with the level after which no operand has it. The lowest are last.
+    quantified: Vec<(Level, String)>,
     /// The combination of the operands that have been joined so far.
-    pub whole: Bdd,
+    whole: Bdd,
 }
 
 /// How the operands with one top variable are joined.
@@ -35,36 +37,42 @@ impl Combination {
             Connective::Xor => (Operator::XOR, false),
             Connective::Iff => (Operator::IFF, true),
         };
-        let operands = operands.into_iter().map(|operand| (0, operand)).collect();
-        let mut combination =
-            Self { operator, grouping: Grouping::InTurn, operands, whole: manager.constant(unit) };
-        combination.sort();
-        combination
+        let mut operands: Vec<_> = operands.into_iter().map(|operand| (operand.level(), operand)).collect();
+        operands.sort_by_key(|&(level, _)| level);
+        Self {
+            operator,
+            grouping: Grouping::InTurn,
+            operands,
+            quantified: Vec::new(),
+            whole: manager.constant(unit),
+        }
     }
 
     pub fn of_clauses(manager: &Manager, clauses: Vec<Bdd>) -> Self {
         Self { grouping: Grouping::ByHalves, ..Self::new(manager, Connective::And, clauses) }
     }
 
-    /// Sorts the operands by their top variables, which is needed again after a reordering.
-    pub fn sort(&mut self) {
-        self.operands.iter_mut().for_each(|(level, operand)| *level = operand.level());
-        self.operands.sort_by_key(|&(level, _)| level);
+    /// Makes a conjunction quantify each of these variables existentially, once the operands of its level are in.
+    pub fn quantifying(self, mut quantified: Vec<(Level, String)>) -> Self {
+        quantified.sort_by_key(|&(level, _)| level);
+        Self { quantified, ..self }
     }
 
-    pub fn is_done(&self) -> bool {
-        self.operands.is_empty()
-    }
-
-    /// Joins the operands of the lowest remaining level. A step that fails can be tried again.
-    pub fn step(&mut self) -> Result<(), Error> {
-        self.whole.manager().tick()?;
-        let Some(group) = self.operands.chunk_by(|one, other| one.0 == other.0).next_back() else {
-            return Ok(());
-        };
-        self.whole = self.whole.meld(self.operator, &self.join(group)?)?;
-        self.operands.truncate(self.operands.len() - group.len());
-        Ok(())
+    /// Joins the operands that are left, one level at a time. If a limit stops it, it can be called again.
+    pub fn finish(&mut self, progress: OnProgress<'_>) -> Result<Bdd, Error> {
+        while let Some(group) = self.operands.chunk_by(|one, other| one.0 == other.0).next_back() {
+            self.whole.manager().tick()?;
+            let (joined, kept) =
+                (self.join(group)?, self.quantified.partition_point(|&(level, _)| level < group[0].0));
+            self.whole = match &self.quantified[kept..] {
+                [] => self.whole.meld(self.operator, &joined)?,
+                due => self.whole.and_exists(&joined, due.iter().map(|(_, name)| name))?,
+            };
+            self.quantified.truncate(kept);
+            self.operands.truncate(self.operands.len() - group.len());
+            progress();
+        }
+        Ok(self.whole.clone())
     }
 
     fn join(&self, group: &[(Level, Bdd)]) -> Result<Bdd, Error> {
@@ -73,13 +81,5 @@ impl Combination {
             return self.join(first)?.meld(self.operator, &self.join(second)?);
         }
         group[1..].iter().try_fold(group[0].1.clone(), |part, (_, operand)| part.meld(self.operator, operand))
-    }
-
-    pub fn finish(mut self, progress: OnProgress<'_>) -> Result<Bdd, Error> {
-        while !self.is_done() {
-            self.step()?;
-            progress();
-        }
-        Ok(self.whole)
     }
 }

@@ -11,6 +11,7 @@ mod lexer;
 mod order_file;
 mod other_formats;
 mod parse;
+mod summary;
 mod warnings;
 
 lalrpop_util::lalrpop_mod!(
@@ -20,15 +21,16 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use indexmap::IndexSet;
+use num_bigint::BigUint;
 use rustc_hash::FxBuildHasher;
 
 use super::store::BYTES_PER_VARIABLE;
 use crate::budget::Limits;
 use crate::source::{Diagnostic, Input, Problem, Source};
-pub(crate) use build::Built;
 use circuit::{Circuit, Connective, Gate, GateId, Quantifier};
 use cnf::Cnf;
 pub(crate) use lexer::spell_name;
+pub(crate) use summary::{Assignment, Built, Summary};
 
 /// How the variables that a formula brings to a manager are ordered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
@@ -38,7 +40,7 @@ pub enum Order {
     /// By first occurrence, or in DIMACS by number.
     Input,
     /// By the FORCE heuristic, which draws together the variables that occur together. For DIMACS, orders by
-    /// recursive separators compete with it, and a diagram that still grows is sifted.
+    /// recursive separators compete with it.
     Auto,
     /// By the formula's [usual order](Formula::usual_order) at first, and then by sifting.
     Sift,
@@ -52,6 +54,10 @@ pub struct Formula {
     /// Variables that a DIMACS header declares and no clause uses. There may be billions.
     unused: u64,
     counted: Option<CountedNames>,
+    /// All the declared variables, if no set is shown, and some are unused but few enough to name.
+    declared: Option<CountedNames>,
+    /// What a preprocessor has taken out of the count.
+    multiplier: Option<BigUint>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -123,6 +129,15 @@ impl Formula {
     /// `c p show` or `c ind`, if it does.
     pub fn counted_variables(&self) -> Option<impl Iterator<Item = &str>> {
         Some(self.counted.as_ref()?.iter().map(|name| &**name))
+    }
+
+    pub(crate) fn multiplier(&self) -> Option<&BigUint> {
+        self.multiplier.as_ref()
+    }
+
+    /// The declared variables that are counted, and are too many to be listed in each model.
+    pub(crate) fn unlisted(&self) -> u64 {
+        if self.counted.is_some() || self.declared.is_some() { 0 } else { self.unused }
     }
 
     pub(crate) fn footprint(&self) -> usize {

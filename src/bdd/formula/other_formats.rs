@@ -28,7 +28,11 @@ pub fn refuse_text(source: &Source, extension: Option<&str>) -> Option<Diagnosti
         Diagnostic::new(Problem::Syntax, format!("this is {format}, which lamnorm does not read"))
             .with_help(Some(help))
     };
-    if let Some((line, format)) = source.text.lines().find_map(|line| Some((line, format_of(line)?))) {
+    let mut foreign = source.text.lines().filter_map(|line| Some((line, format_of(line)?)));
+    if let Some((line, format)) = foreign.next() {
+        // The counting competition of 2020 gave weighted files the header of MaxSAT.
+        let format =
+            if format == WCNF && foreign.any(|(_, other)| other == WEIGHTED) { WEIGHTED } else { format };
         return Some(refuse(format).at(source, source.span_of(line), ""));
     }
     // A file with soft clauses alone has no line that identifies the format.
@@ -40,6 +44,11 @@ type Format = (&'static str, &'static str);
 
 const WCNF: Format =
     ("WCNF, for weighted MaxSAT", "to count the models of its hard clauses, write those as DIMACS CNF");
+
+const WEIGHTED: Format = (
+    "weighted CNF, for weighted model counting",
+    "for a plain count, make the header `p cnf`, and remove the lines that start with `w`",
+);
 
 fn format_of(line: &str) -> Option<Format> {
     let is_number = |word: &str| word.parse::<isize>().is_ok();
@@ -56,9 +65,8 @@ fn format_of(line: &str) -> Option<Format> {
         _ if is_list && first.strip_prefix('x').is_some_and(|rest| rest.is_empty() || is_number(rest)) => {
             ("CNF with XOR clauses", "a formula can have them, as in `(a ^ b ^ c) & (a | b)`")
         }
-        ("w", _) if is_number(second) => {
-            ("weighted CNF", "for a plain count, remove the lines that start with `w`")
-        }
+        ("p", "wpcnf") => WEIGHTED,
+        ("w", _) if is_number(second) => WEIGHTED,
         ("p", "pcnf") => {
             ("PCNF, for projected counts", "write `p cnf` for `p pcnf`, and `c p show` for `vp`")
         }

@@ -3,13 +3,14 @@
 //! A large normal form or diagram touches hundreds of megabytes once, and with 4 KiB pages most of its time
 //! goes to page faults and TLB misses. docs/design.md has the measurement.
 //!
-//! Invariant: every call goes to [`System`] unchanged, and its result comes back unchanged. The only addition
-//! is `MADV_HUGEPAGE`, which changes how pages are backed and never what they hold or who owns them.
+//! Invariant: every call goes to [`System`] unchanged, and its result comes back unchanged. The only additions
+//! are `MADV_HUGEPAGE` and glibc's own tuning, which change how pages are backed and never what a live block holds.
 
 #![cfg(target_os = "linux")]
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 #[global_allocator]
 static ALLOCATOR: HugePages = HugePages;
@@ -20,10 +21,35 @@ struct HugePages;
 const PAGE: usize = 4 << 10;
 /// A smaller block cannot fill a huge page.
 const HUGE_PAGE: usize = 2 << 20;
+/// A frugal allocator gives a block of this size a mapping of its own, which is returned when the block is freed.
+const FRUGAL_MAPPING: usize = 256 << 10;
+
+static IS_FRUGAL: AtomicBool = AtomicBool::new(false);
+
+/// From now on, trades speed for a peak that is close to the bytes in use: no huge pages, and freed memory goes back to
+/// the system. Otherwise the many small clauses of a CNF stay in the heap once freed, where no large array can use them.
+pub fn be_frugal() {
+    IS_FRUGAL.store(true, Relaxed);
+    // SAFETY: these only choose where later blocks come from.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, FRUGAL_MAPPING as libc::c_int);
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
 
 #[inline]
 fn advise(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= HUGE_PAGE && !block.is_null() {
+    if size < FRUGAL_MAPPING {
+        return block;
+    }
+    if IS_FRUGAL.load(Relaxed) {
+        // SAFETY: it releases only pages that belong to no live block.
+        #[cfg(target_env = "gnu")]
+        unsafe {
+            libc::malloc_trim(0)
+        };
+    } else if size >= HUGE_PAGE && !block.is_null() {
         // Whole pages, header included, so that the block stays one mapping that `mremap` can grow.
         let offset = block.addr() % PAGE;
         // SAFETY: the range is the pages of a live allocation, and this advice leaves their contents alone.

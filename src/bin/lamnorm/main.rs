@@ -113,6 +113,10 @@ fn repl_command(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal
 fn bdd_command(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
     let mut options = BddOptions::from(&options(matches, monitor));
     options.format = matches.get_one("report").copied().unwrap_or_default();
+    #[cfg(target_os = "linux")]
+    if matches.contains_id("max-memory") {
+        allocator::be_frugal();
+    }
     let input = match matches.get_one::<String>("eval") {
         Some(text) => Ok(command_line(text)),
         None => open(only_file(matches)),

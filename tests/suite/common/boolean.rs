@@ -33,3 +33,11 @@ pub fn badly_ordered(n: usize) -> String {
 pub fn build(manager: &Manager, text: &str) -> Result<Bdd, Error> {
     Formula::parse(text).unwrap().build(manager, Order::Input)
 }
+
+pub type Clauses = Vec<Vec<i32>>;
+
+pub fn dimacs(variables: i32, clauses: &Clauses) -> String {
+    let line =
+        |clause: &Vec<i32>| clause.iter().map(|literal| format!("{literal} ")).collect::<String>() + "0\n";
+    format!("p cnf {variables} {}\n{}", clauses.len(), clauses.iter().map(line).collect::<String>())
+}

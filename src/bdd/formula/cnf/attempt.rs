@@ -2,87 +2,134 @@
 
 use std::rc::Rc;
 
-use super::Cnf;
+use super::Literal;
 use super::build::disjunctions;
-use crate::bdd::formula::VariableId;
+use super::definitions::Step;
+use super::plan::Plan;
 use crate::bdd::formula::combine::Combination;
-use crate::bdd::nodes::{Edge, Node};
+use crate::bdd::formula::{Connective, VariableId};
+use crate::bdd::nodes::{Edge, Level, Node};
 use crate::bdd::{Bdd, Error, Manager};
-use crate::budget::{Meter, Stop};
+use crate::budget::Meter;
 use crate::memo::tick;
 
-/// A diagram with fewer nodes than this is quicker to build on than to sift.
-const FIRST_SIFTING: usize = 1 << 17;
-/// With more than this, sifting takes minutes, and a limit cannot end it without seconds of copying.
-const LAST_SIFTING: usize = 1 << 20;
-/// What sifting may spend for each node without a clear gain. It is enough to try a few variables.
-const PATIENCE_PER_NODE: u64 = 16;
-
-pub struct Attempt {
+/// It computes the plan's steps in turn, and then conjoins the clauses.
+pub struct Attempt<'a> {
+    plan: &'a Plan<'a>,
     manager: Manager,
-    conjunction: Combination,
-    /// The estimated size of the diagram in the order that the attempt began with.
-    pub estimate: f64,
-    /// The live nodes at which it is next sifted.
-    sift_at: usize,
+    /// The function of each variable, up to the last step that uses it.
+    functions: Vec<Bdd>,
+    last_uses: Vec<usize>,
+    steps_done: usize,
+    /// The diagram of each required clause so far.
+    required: Vec<Bdd>,
+    conjunction: Option<Combination>,
 }
 
-impl Attempt {
-    pub fn new(cnf: &Cnf, order: &[VariableId], estimate: f64, meter: &mut Meter) -> Result<Self, Error> {
+impl<'a> Attempt<'a> {
+    pub fn new(plan: &'a Plan<'a>, order: &[VariableId], meter: &mut Meter) -> Result<Self, Error> {
         let manager = Manager::new();
-        let mut variables = vec![manager.constant(true); cnf.variables];
-        let conjunction = manager.metered_by(meter, || {
-            for &variable in order {
-                variables[variable] = manager.declare(&variable.to_string())?;
-            }
-            disjunctions(&manager, &variables, &cnf.clauses)
-                .map(|clauses| Combination::of_clauses(&manager, clauses))
+        let (mut functions, mut last_uses) =
+            (vec![manager.constant(true); plan.cnf.variables], vec![0; plan.cnf.variables]);
+        manager.metered_by(meter, || {
+            let mut inputs = order.iter().filter(|&&variable| !plan.is_defined[variable]);
+            inputs.try_for_each(|&variable| {
+                manager.declare(&variable.to_string()).map(|function| functions[variable] = function)
+            })
         })?;
-        Ok(Self { manager, conjunction, estimate, sift_at: FIRST_SIFTING.max(2 * cnf.literals()) })
-    }
-
-    pub fn footprint(&self) -> usize {
-        self.manager.footprint()
-    }
-
-    /// Conjoins clauses until none is left or `meter` stops the work.
-    pub fn advance(&mut self, meter: &mut Meter) -> Result<(), Error> {
-        self.manager.clone().metered_by(meter, || {
-            while !self.conjunction.is_done() {
-                self.sift_if_grown()?;
-                self.conjunction.step()?;
-            }
-            Ok(())
+        for (number, step) in plan.steps.iter().enumerate() {
+            step.inputs().for_each(|input| last_uses[input] = number);
+        }
+        Ok(Self {
+            plan,
+            manager,
+            functions,
+            last_uses,
+            steps_done: 0,
+            required: Vec::new(),
+            conjunction: None,
         })
     }
 
-    fn sift_if_grown(&mut self) -> Result<(), Stop> {
-        if self.sift_at < LAST_SIFTING && self.manager.stored_nodes() > 2 * self.sift_at {
-            self.manager.collect();
-            let before = self.manager.stored_nodes();
-            if before > LAST_SIFTING {
-                self.sift_at = before;
-            } else if before > self.sift_at {
-                self.manager.rearrange(|levels| levels.sift(PATIENCE_PER_NODE * before as u64))?;
-                self.conjunction.sort();
-                // Where the order is as good as sifting can make it, that is not tried again soon.
-                let after = self.manager.stored_nodes();
-                #[cfg(test)]
-                tests::record_sifting(&self.manager, before);
-                self.sift_at =
-                    if after < before - before / 5 { FIRST_SIFTING.max(2 * after) } else { 16 * after };
+    /// Makes the manager sift whenever its diagrams have doubled.
+    pub fn sift_as_it_grows(&self) {
+        self.manager.set_automatic_sifting(true);
+    }
+
+    pub fn footprint(&self) -> usize {
+        self.manager.footprint() + size_of_val(&self.functions[..]) + size_of_val(&self.last_uses[..])
+    }
+
+    /// Works until the diagram is built or `meter` stops it.
+    pub fn advance(&mut self, meter: &mut Meter) -> Result<ComponentDiagram, Error> {
+        self.manager.clone().metered_by(meter, || {
+            while let Some(step) = self.plan.steps.get(self.steps_done) {
+                self.take(step)?;
+                self.steps_done += 1;
             }
+            let conjunction = match self.conjunction.take() {
+                Some(begun) => begun,
+                None => self.begin_conjunction()?,
+            };
+            let diagram = self.conjunction.insert(conjunction).finish(&mut || {})?;
+            let number = |name: Rc<str>| name.parse().expect("a variable is named by its number");
+            Ok(ComponentDiagram { order: self.manager.order().into_iter().map(number).collect(), diagram })
+        })
+    }
+
+    fn take(&mut self, step: &Step) -> Result<(), Error> {
+        let function = |literal: &Literal| {
+            let function = &self.functions[literal.variable()];
+            if literal.is_positive() { function.clone() } else { !function }
+        };
+        let joined =
+            |connective, operands| Combination::new(&self.manager, connective, operands).finish(&mut || {});
+        let of_literals =
+            |connective, literals: &[Literal]| joined(connective, literals.iter().map(function).collect());
+        let result = match step {
+            Step::Forced(_, clauses) => {
+                let clauses = clauses.iter().map(|clause| of_literals(Connective::Or, clause));
+                !joined(Connective::And, clauses.collect::<Result<_, _>>()?)?
+            }
+            Step::Parity(_, literals) => of_literals(Connective::Xor, literals)?,
+            Step::Require(clause) => of_literals(Connective::Or, clause)?,
+        };
+        match step.defined() {
+            Some(literal) => {
+                self.functions[literal.variable()] = if literal.is_positive() { result } else { !result }
+            }
+            None => self.required.push(result),
+        }
+        for input in step
+            .inputs()
+            .filter(|&input| self.plan.is_defined[input] && self.last_uses[input] == self.steps_done)
+        {
+            self.functions[input] = self.manager.constant(true);
         }
         Ok(())
     }
 
-    pub fn finish(self) -> ComponentDiagram {
-        let Self { manager, conjunction, .. } = self;
-        let number = |name: Rc<str>| name.parse().expect("a variable is named by its number");
-        ComponentDiagram {
-            order: manager.order().into_iter().map(number).collect(),
-            diagram: conjunction.whole,
+    /// The conjunction goes up the order, so a hidden variable is done with at the highest clause that depends on it.
+    fn begin_conjunction(&mut self) -> Result<Combination, Error> {
+        let (plan, mut highest) = (self.plan, vec![Level::MAX; self.functions.len()]);
+        let mut operands = disjunctions(&self.manager, &self.functions, plan.plain_clauses())?;
+        for clause in plan.plain_clauses() {
+            let variables = || clause.iter().map(|literal| literal.variable());
+            let top =
+                variables().map(|variable| self.functions[variable].level()).min().unwrap_or(Level::MAX);
+            variables().for_each(|variable| highest[variable] = highest[variable].min(top));
         }
+        let mut required = self.required.iter().rev().map(Bdd::level);
+        for step in plan.steps.iter().rev() {
+            let top = step.defined().map(|literal| highest[literal.variable()]).or_else(|| required.next());
+            step.inputs().for_each(|input| highest[input] = highest[input].min(top.unwrap_or(Level::MAX)));
+        }
+        let hidden =
+            (0..highest.len()).filter(|&variable| plan.is_hidden[variable] && !plan.is_defined[variable]);
+        let quantified = hidden.map(|variable| (highest[variable], variable.to_string())).collect();
+        operands.append(&mut self.required);
+        self.functions = Vec::new();
+        Ok(Combination::of_clauses(&self.manager, operands).quantifying(quantified))
     }
 }
 
@@ -94,62 +141,22 @@ pub struct ComponentDiagram {
 }
 
 impl ComponentDiagram {
-    /// The same diagram in `manager`, which must have declared `names`, one for each level, in that order.
+    /// The same diagram in `manager`. `names` has one for each level, and `manager` must have declared in that order
+    /// those that the diagram depends on.
     pub fn copy_into(&self, manager: &Manager, names: &[&str]) -> Result<Bdd, Error> {
         self.diagram.manager.collect();
-        let nodes = &self.diagram.manager.0.store.borrow().nodes.all;
+        self.diagram.manager.0.store.borrow_mut().drop_tables();
+        let source = self.diagram.manager.0.store.borrow();
         manager.operate(|store| {
-            let levels: Vec<_> = names.iter().filter_map(|name| store.level_of(name)).collect();
+            let levels: Vec<_> =
+                names.iter().map(|name| store.level_of(name).unwrap_or(Level::MAX)).collect();
             let mut copies = vec![Edge::TRUE];
-            for &Node { level, low, high } in &nodes[1..] {
-                tick(store, || size_of_val(&nodes[..]) + size_of_val(&copies[..]))?;
+            for &Node { level, low, high } in &source.nodes.all[1..] {
+                tick(store, || source.nodes.footprint() + size_of_val(&copies[..]))?;
                 let (low, high) = (low.copied(&copies), high.copied(&copies));
                 copies.push(store.nodes.make(levels[level as usize], low, high));
             }
             Ok(self.diagram.edge().copied(&copies))
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::cell::RefCell;
-
-    use crate::bdd::{Formula, Manager, Order};
-
-    thread_local! {
-        /// The order after each sifting that removed nodes, with the variables named as DIMACS names them.
-        static SIFTED_ORDERS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
-    }
-
-    pub fn record_sifting(manager: &Manager, nodes_before: usize) {
-        if manager.stored_nodes() < nodes_before {
-            let names =
-                manager.order().into_iter().map(|name| format!("x{}", name.parse::<usize>().unwrap() + 1));
-            SIFTED_ORDERS.with_borrow_mut(|orders| orders.push(Vec::from_iter(names).join(" ")));
-        }
-    }
-
-    /// Every order of a grid is wide, so its diagram grows until it is sifted. A 15 × 15 grid is too small for that.
-    #[test]
-    fn a_diagram_that_is_sifted_on_the_way_keeps_its_count() {
-        let (rows, columns) = (16, 15);
-        let cells = rows * columns;
-        let across = (1..=cells).filter(|cell| cell % columns != 0).map(|cell| (cell, cell + 1));
-        let down = (1..=cells - columns).map(|cell| (cell, cell + columns));
-        let clauses: Vec<_> = across.chain(down).map(|(one, other)| format!("-{one} -{other} 0\n")).collect();
-        let formula =
-            Formula::parse(&format!("p cnf {cells} {}\n{}", clauses.len(), clauses.concat())).unwrap();
-
-        let manager = Manager::new();
-        let diagram = formula.build(&manager, Order::Auto).unwrap();
-        assert!(
-            SIFTED_ORDERS.take().contains(&manager.order().join(" ")),
-            "the winning attempt was not sifted"
-        );
-        assert_eq!(manager.check_invariants(), Ok(()));
-        let count = diagram.model_count_over((1..=cells).map(|cell| format!("x{cell}"))).unwrap();
-        // The ways to set cells with no two neighbours set, by the transfer-matrix method.
-        assert_eq!(count.to_string(), "25354431010749357708347888948191177615467683");
     }
 }

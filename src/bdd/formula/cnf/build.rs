@@ -1,8 +1,10 @@
 //! From clauses to their diagram.
 
+use super::attempt::Attempt;
+use super::plan::Plan;
 use super::portfolio::build_component;
 use super::simplify::{Simplified, simplify};
-use super::{Clause, Cnf, Literal};
+use super::{Clause, Cnf, Component, Literal};
 use crate::bdd::formula::combine::{Combination, OnProgress};
 use crate::bdd::formula::force::force_order;
 use crate::bdd::formula::{Connective, VariableId, Variables};
@@ -32,17 +34,28 @@ impl Cnf {
         variables: &[Bdd],
         progress: OnProgress<'_>,
     ) -> Result<Bdd, Error> {
-        let mut simplified = manager.lend_meter(|meter| simplify(self, meter))?;
+        let mut simplified = manager.lend_meter(|meter| simplify(self, false, meter))?;
         simplified.clauses.extend(simplified.removed());
         let clauses = disjunctions(manager, variables, &simplified.clauses)?;
+        drop(simplified);
         Combination::of_clauses(manager, clauses).finish(progress)
     }
 
     /// The diagram over variables with these `names`, which are new to `manager`. Each component gets its own order.
-    pub fn diagram_in_any_order(&self, manager: &Manager, names: &Variables) -> Result<Bdd, Error> {
-        let mut simplified = manager.lend_meter(|meter| simplify(self, meter))?;
+    ///
+    /// Most of the variables that are hidden are quantified, and never declared. The caller must quantify the rest.
+    pub fn diagram_by_components(
+        &self,
+        manager: &Manager,
+        names: &Variables,
+        mut is_hidden: Vec<bool>,
+        ordering: &Ordering,
+    ) -> Result<Bdd, Error> {
+        let is_mostly_hidden = 2 * is_hidden.iter().filter(|&&is_hidden| is_hidden).count() > self.variables;
+        let mut simplified = manager.lend_meter(|meter| simplify(self, is_mostly_hidden, meter))?;
+        simplified.hide(&mut is_hidden);
         let removed = simplified.removed();
-        let mut declarer = Declarer::new(manager, names, &simplified);
+        let mut declarer = Declarer::new(manager, names, &simplified, &is_hidden);
         let mut components =
             Cnf { variables: self.variables, clauses: std::mem::take(&mut simplified.clauses) }
                 .into_components();
@@ -54,11 +67,30 @@ impl Cnf {
             .for_each(|&variable| declarer.is_deferred[variable] = true);
         declarer.declare_undeferred()?;
 
-        let mut operands = Vec::new();
-        for component in components {
-            let finished = manager.lend_meter(|meter| build_component(&component.cnf, meter))?;
-            let order = || finished.order.iter().map(|&variable| component.originals[variable]);
-            order().try_for_each(|variable| declarer.declare(variable))?;
+        let (mut operands, mut waiting) =
+            (Vec::new(), components.iter().map(|component| component.cnf.footprint()).sum::<usize>());
+        for Component { cnf, originals } in components {
+            waiting -= cnf.footprint();
+            let finished = manager.lend_meter(|meter| {
+                let plan =
+                    Plan::new(&cnf, originals.iter().map(|&variable| is_hidden[variable]).collect(), meter)?;
+                meter.set_limits(meter.limits().holding(plan.footprint() + waiting + declarer.footprint()));
+                let mut order = match (&ordering.ranks[..], ordering.sifts) {
+                    ([], false) => return build_component(&plan, meter),
+                    ([], true) => plan.depth_first_order(),
+                    _ => Vec::from_iter(0..cnf.variables),
+                };
+                order.sort_by_key(|&variable| ordering.ranks.get(originals[variable]));
+                let mut attempt = Attempt::new(&plan, &order, meter)?;
+                if ordering.sifts {
+                    attempt.sift_as_it_grows();
+                }
+                attempt.advance(meter)
+            })?;
+            let order = || finished.order.iter().map(|&variable| originals[variable]);
+            order()
+                .filter(|&variable| !is_hidden[variable])
+                .try_for_each(|variable| declarer.declare(variable))?;
             let diagram =
                 finished.copy_into(manager, &Vec::from_iter(order().map(|variable| &*names[variable])))?;
             let has_no_models = diagram.as_constant() == Some(false);
@@ -67,11 +99,22 @@ impl Cnf {
                 break;
             }
         }
-        let variables: Vec<Bdd> = names.iter().map(|name| manager.declare(name)).collect::<Result<_, _>>()?;
+        let function = |(name, &is_hidden): (&Box<str>, _)| {
+            if is_hidden { Ok(manager.constant(true)) } else { manager.declare(name) }
+        };
+        let variables: Vec<Bdd> = names.iter().zip(&is_hidden).map(function).collect::<Result<_, _>>()?;
         let rest = Combination::of_clauses(manager, disjunctions(manager, &variables, &removed)?)
             .finish(&mut || {})?;
         Combination::new(manager, Connective::And, operands).finish(&mut || {})?.and(&rest)
     }
+}
+
+/// What the user has said of the order of the variables.
+#[derive(Default)]
+pub struct Ordering {
+    /// The level of each variable. If it is empty, the builder chooses.
+    pub ranks: Vec<usize>,
+    pub sifts: bool,
 }
 
 /// Declares each variable, and directly below it the equivalent variables that it replaced, which cost least there.
@@ -79,18 +122,22 @@ struct Declarer<'a> {
     manager: &'a Manager,
     names: &'a Variables,
     replaced: Vec<Vec<VariableId>>,
-    /// Whether each variable is to be declared with its component, or with another variable.
+    /// Whether each variable is to be declared with its component, or with another variable, or never.
     is_deferred: Vec<bool>,
 }
 
 impl<'a> Declarer<'a> {
-    fn new(manager: &'a Manager, names: &'a Variables, simplified: &Simplified) -> Self {
-        let (mut replaced, mut is_deferred) = (vec![Vec::new(); names.len()], vec![false; names.len()]);
+    fn new(manager: &'a Manager, names: &'a Variables, simplified: &Simplified, is_hidden: &[bool]) -> Self {
+        let (mut replaced, mut is_deferred) = (vec![Vec::new(); names.len()], is_hidden.to_vec());
         for (alias, original) in simplified.aliases.iter().rev() {
             replaced[original.variable()].push(alias.variable());
             is_deferred[alias.variable()] = true;
         }
         Self { manager, names, replaced, is_deferred }
+    }
+
+    fn footprint(&self) -> usize {
+        size_of_val(&self.replaced[..])
     }
 
     fn declare(&self, variable: VariableId) -> Result<(), Stop> {

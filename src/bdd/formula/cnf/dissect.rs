@@ -3,10 +3,15 @@
 //! A separator is a small set of variables without which the clauses fall into independent parts. It goes on
 //! top, and each part is ordered under it in the same way. A level then depends only on the separators above it.
 
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
 use feral_metis::{CscPattern, MetisOptions, metis_order_full};
 use petgraph::unionfind::UnionFind;
 
 use super::graph::{PrimalGraph, Vertex};
+use crate::budget::{Meter, Stop};
 
 /// Parts of up to this many vertices are ordered by minimum degree, which is cheaper than dissecting them.
 const SMALL_PART: u32 = 30;
@@ -14,21 +19,56 @@ const SMALL_PART: u32 = 30;
 const IMBALANCE: f64 = 0.4;
 /// The seed that stands for the order by minimum degree alone, with no dissection.
 const MINIMUM_DEGREE_SEED: u64 = 1;
+/// A vertex is dense if it has this many times the square root of the number of vertices as neighbours, which is the
+/// usual test in orderings of sparse matrices.
+const DENSE_FACTOR: usize = 10;
+/// The stack of a main thread, which is what the partitioner is written for.
+const PARTITIONER_STACK: usize = 8 << 20;
+/// How often the limits are checked while the partitioner runs.
+const CHECK_INTERVAL: Duration = Duration::from_millis(20);
 
 /// The vertices of a connected `graph` from the top down. Each `seed` gives another order. There is none if the
-/// graph is too large for the partitioner.
-pub fn dissect(graph: &PrimalGraph, seed: u64) -> Option<Vec<Vertex>> {
+/// partitioner fails.
+pub fn dissect(graph: &PrimalGraph, seed: u64, meter: &mut Meter) -> Result<Option<Vec<Vertex>>, Stop> {
+    // The partitioner is quadratic in a vertex's degree. A dense one belongs at the top anyway.
+    let most_neighbours = DENSE_FACTOR * graph.neighbours.len().isqrt();
+    let (sparse, dense): (Vec<Vertex>, Vec<Vertex>) =
+        (0..graph.neighbours.len()).partition(|&vertex| graph.neighbours[vertex].len() <= most_neighbours);
     let (mut starts, mut rows) = (vec![0], Vec::new());
-    for row in &graph.neighbours {
-        rows.extend(row.iter().map(|&vertex| vertex as i32));
-        starts.push(i32::try_from(rows.len()).ok()?);
+    for &vertex in &sparse {
+        rows.extend(
+            graph.neighbours[vertex]
+                .iter()
+                .filter_map(|other| Some(sparse.binary_search(other).ok()? as i32)),
+        );
+        starts.push(rows.len() as i32);
     }
     let nd_to_amd_switch = if seed == MINIMUM_DEGREE_SEED { u32::MAX } else { SMALL_PART };
     let options =
         MetisOptions { seed, nd_to_amd_switch, max_imbalance: IMBALANCE, ..MetisOptions::default() };
-    let pattern = CscPattern::new(graph.neighbours.len(), &starts, &rows)?;
-    let (bottom_up, ..) = metis_order_full(&pattern, &options).ok()?;
-    Some(top_down(&graph.neighbours, &Vec::from_iter(bottom_up.into_iter().map(|vertex| vertex as Vertex))))
+    let order = within_limits(meter, move || {
+        Some(metis_order_full(&CscPattern::new(starts.len() - 1, &starts, &rows)?, &options).ok()?.0)
+    })?;
+    Ok(order.map(|order| {
+        let bottom_up = order.into_iter().map(|position| sparse[position as usize]).chain(dense);
+        top_down(&graph.neighbours, &Vec::from_iter(bottom_up))
+    }))
+}
+
+/// The result of `work`, which cannot be interrupted. It runs on a thread, which a limit leaves to finish by itself.
+fn within_limits<Value: Send + 'static>(
+    meter: &mut Meter,
+    work: impl FnOnce() -> Option<Value> + Send + 'static,
+) -> Result<Option<Value>, Stop> {
+    let (sender, receiver) = mpsc::channel();
+    // With no thread, the sender is dropped, and the other orders go on alone.
+    _ = thread::Builder::new().stack_size(PARTITIONER_STACK).spawn(move || sender.send(work()));
+    loop {
+        match receiver.recv_timeout(CHECK_INTERVAL) {
+            Err(RecvTimeoutError::Timeout) => meter.check(0)?,
+            result => return Ok(result.ok().flatten()),
+        }
+    }
 }
 
 /// Turns an elimination order into a pre-order of its elimination tree, so that each vertex comes before the parts

@@ -57,6 +57,10 @@ impl PrimalGraph {
         self.neighbours.iter().map(|row| 1 + row.len()).sum()
     }
 
+    pub fn footprint(&self) -> usize {
+        self.size() * size_of::<Vertex>() + size_of_val(&self.neighbours[..])
+    }
+
     /// The vertices in the `order` of the variables, with each long clause just above its first variable.
     pub fn arrange(&self, order: &[VariableId]) -> Vec<Vertex> {
         let (mut arrangement, mut is_placed) = (Vec::new(), vec![false; self.neighbours.len()]);

@@ -1,9 +1,12 @@
 //! Formulas in conjunctive normal form, which are simplified, split and ordered before they are built.
 
+mod assignment;
 mod attempt;
 mod build;
+mod definitions;
 mod dissect;
 mod graph;
+mod plan;
 mod portfolio;
 mod propagate;
 mod simplify;
@@ -13,6 +16,7 @@ use std::ops::Not;
 use petgraph::unionfind::UnionFind;
 
 use super::VariableId;
+pub use build::Ordering;
 
 /// An estimate for a clause without its literals: a `Vec`, and the allocator's overhead.
 pub const BYTES_PER_CLAUSE: usize = 48;
@@ -76,7 +80,7 @@ struct Component {
 }
 
 impl Cnf {
-    fn literals(&self) -> usize {
+    pub fn literals(&self) -> usize {
         count_literals(&self.clauses)
     }
 

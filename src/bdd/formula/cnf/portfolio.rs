@@ -3,12 +3,12 @@
 //! No heuristic is best on every file, and an estimate can be far out. So FORCE's order and the best order by
 //! separators take turns at building, and the first to finish wins. A turn is a time slice, counted in steps. Turns
 //! double in length, and between them the search for a better order gets time in proportion. An easy component
-//! ends in the first turn, with no search.
+//! ends in the first turn, with no search. Where the plan is a circuit, its own order joins in, both ways up.
 
-use super::Cnf;
 use super::attempt::{Attempt, ComponentDiagram};
 use super::dissect::dissect;
 use super::graph::{Arrangement, PrimalGraph};
+use super::plan::Plan;
 use crate::bdd::Error;
 use crate::bdd::formula::VariableId;
 use crate::budget::{Meter, Stop};
@@ -23,31 +23,46 @@ const WORSE_ESTIMATE_DIVISOR: u64 = 8;
 const SEARCH_PER_STEP: u64 = 12;
 /// What a dissection costs in the same measure, for each unit of [`PrimalGraph::size`].
 const DISSECTION_EFFORT: u64 = 100;
-/// The partitioner cannot be interrupted, and on a larger graph it would take seconds.
+/// On a larger graph one dissection would take seconds, and keep the attempts waiting.
 const LARGEST_GRAPH: usize = 1 << 21;
 /// A new order must divide the estimate by this much to replace an attempt, whose work so far is then lost.
 const WORTH_RESTARTING: f64 = 1.5;
 /// An estimate of the partitioner's memory, for each unit of [`PrimalGraph::size`].
 const DISSECTION_BYTES: usize = 64;
 
-/// Builds `cnf`, which must be connected.
-pub fn build_component(cnf: &Cnf, meter: &mut Meter) -> Result<ComponentDiagram, Error> {
-    let mut turn = FIRST_TURN + STEPS_PER_LITERAL * cnf.literals() as u64;
-    let order = cnf.force_order(meter)?;
-    let mut by_force = Attempt::new(cnf, &order, 0.0, meter)?;
-    if take_turn(&mut by_force, turn, 0, meter)? == TurnOutcome::Finished {
-        return Ok(by_force.finish());
+/// Builds the component of `plan`, in the first order that finishes.
+pub fn build_component(plan: &Plan<'_>, meter: &mut Meter) -> Result<ComponentDiagram, Error> {
+    let (mut turn, mut attempts) = (FIRST_TURN + STEPS_PER_LITERAL * plan.cnf.literals() as u64, Vec::new());
+    if plan.is_circuit() {
+        let order = plan.depth_first_order();
+        for order in [order.clone(), order.into_iter().rev().collect()] {
+            attempts.push(Entry::new(plan, &order, Origin::Circuit, meter)?);
+            if let Some(finished) = take_turn(attempts.len() - 1, &mut attempts, turn, meter)? {
+                return Ok(finished);
+            }
+        }
     }
-    let graph = PrimalGraph::new(cnf, meter)?;
-    by_force.estimate = Arrangement::new(&graph, graph.arrange(&order)).estimate();
+    let order = plan.cnf.force_order(&mut meter.part(0, footprint(&attempts)))?;
+    attempts.push(Entry::new(plan, &order, Origin::Force, meter)?);
+    if let Some(finished) = take_turn(attempts.len() - 1, &mut attempts, turn, meter)? {
+        return Ok(finished);
+    }
+    let graph = PrimalGraph::new(plan.cnf, &mut meter.part(0, footprint(&attempts)))?;
+    meter.set_limits(meter.limits().holding(graph.footprint()));
+    for entry in attempts.iter_mut().filter(|entry| entry.origin == Origin::Force) {
+        entry.estimate = Some(Arrangement::new(&graph, graph.arrange(&order)).estimate());
+    }
     let mut search = OrderSearch { graph: &graph, seed: 0, credit: 0, estimate: f64::INFINITY };
-    let mut attempts = [Some(by_force), None];
     loop {
         turn *= 2;
         if let Some(order) =
             search.improve(SEARCH_PER_STEP * turn, &mut meter.part(0, footprint(&attempts)))?
         {
-            attempts[1] = Some(Attempt::new(cnf, &order, search.estimate, meter)?);
+            attempts.retain(|entry| entry.origin != Origin::Dissection);
+            attempts.push(Entry {
+                estimate: Some(search.estimate),
+                ..Entry::new(plan, &order, Origin::Dissection, meter)?
+            });
         }
         if let Some(finished) = take_turns(&mut attempts, turn, meter)? {
             return Ok(finished);
@@ -55,61 +70,80 @@ pub fn build_component(cnf: &Cnf, meter: &mut Meter) -> Result<ComponentDiagram,
     }
 }
 
-/// The attempt from FORCE's order, and the one from the best dissection so far.
-type Attempts = [Option<Attempt>; 2];
-
-fn footprint(attempts: &Attempts) -> usize {
-    attempts.iter().flatten().map(Attempt::footprint).sum()
+/// Where an order came from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    Circuit,
+    Force,
+    Dissection,
 }
 
-/// Gives each attempt one turn of at most `turn` steps, and returns the diagram if one finishes.
+struct Entry<'a> {
+    attempt: Attempt<'a>,
+    origin: Origin,
+    /// The estimated size of the diagram. It is made from the clauses, and says nothing of a circuit's order.
+    estimate: Option<f64>,
+}
+
+impl<'a> Entry<'a> {
+    fn new(
+        plan: &'a Plan<'a>,
+        order: &[VariableId],
+        origin: Origin,
+        meter: &mut Meter,
+    ) -> Result<Self, Error> {
+        Ok(Self { attempt: Attempt::new(plan, order, meter)?, origin, estimate: None })
+    }
+
+    fn is_worse(&self, all: &[Self]) -> bool {
+        all.iter()
+            .filter_map(|other| other.estimate)
+            .any(|other| self.estimate.is_some_and(|own| other < own))
+    }
+}
+
+fn footprint(attempts: &[Entry<'_>]) -> usize {
+    attempts.iter().map(|entry| entry.attempt.footprint()).sum()
+}
+
+/// Gives each attempt one turn of at most `turn` steps, the newest first, and returns the diagram if one finishes.
 fn take_turns(
-    attempts: &mut Attempts,
+    attempts: &mut Vec<Entry<'_>>,
     turn: u64,
     meter: &mut Meter,
 ) -> Result<Option<ComponentDiagram>, Error> {
-    let best = attempts.iter().flatten().map(|attempt| attempt.estimate).fold(f64::INFINITY, f64::min);
-    for position in [1, 0] {
-        let Some(mut attempt) = attempts[position].take() else { continue };
-        let steps = if attempt.estimate > best { turn / WORSE_ESTIMATE_DIVISOR } else { turn };
-        match take_turn(&mut attempt, steps, footprint(attempts), meter)? {
-            TurnOutcome::Finished => return Ok(Some(attempt.finish())),
-            TurnOutcome::Paused => attempts[position] = Some(attempt),
-            // When memory runs out, the attempt with the worse estimate is dropped.
-            TurnOutcome::OutOfMemory if attempt.estimate > best => {}
-            TurnOutcome::OutOfMemory if attempts[1 - position].is_some() => {
-                attempts[1 - position] = None;
-                attempts[position] = Some(attempt);
-            }
-            TurnOutcome::OutOfMemory => return Err(Stop::Memory.into()),
+    for position in (0..attempts.len()).rev() {
+        let steps = if attempts[position].is_worse(attempts) { turn / WORSE_ESTIMATE_DIVISOR } else { turn };
+        let finished = take_turn(position, attempts, steps, meter)?;
+        if finished.is_some() {
+            return Ok(finished);
         }
     }
-    Ok(None)
+    if attempts.is_empty() { Err(Stop::Memory.into()) } else { Ok(None) }
 }
 
-#[derive(PartialEq, Eq)]
-enum TurnOutcome {
-    Finished,
-    Paused,
-    OutOfMemory,
-}
-
-/// Runs `attempt` for at most `steps`, while the other attempt holds `bytes`.
+/// Runs one attempt for at most `steps`. If memory runs out, the attempt with the worse estimate is dropped, or else
+/// the largest.
 fn take_turn(
-    attempt: &mut Attempt,
+    position: usize,
+    attempts: &mut Vec<Entry<'_>>,
     steps: u64,
-    bytes: usize,
     meter: &mut Meter,
-) -> Result<TurnOutcome, Error> {
-    let mut part = meter.part(steps, bytes);
-    let result = attempt.advance(&mut part);
+) -> Result<Option<ComponentDiagram>, Error> {
+    let mut part = meter.part(steps, footprint(attempts) - attempts[position].attempt.footprint());
+    let result = attempts[position].attempt.advance(&mut part);
     meter.stats = part.stats;
     match result {
-        Ok(()) => Ok(TurnOutcome::Finished),
-        Err(Error::Stopped(Stop::Steps)) if meter.steps_left() > 0 => Ok(TurnOutcome::Paused),
-        Err(Error::Stopped(Stop::Memory)) => Ok(TurnOutcome::OutOfMemory),
-        Err(error) => Err(error),
+        Err(Error::Stopped(Stop::Steps)) if meter.steps_left() > 0 => {}
+        Err(Error::Stopped(Stop::Memory)) => {
+            let rank = |&position: &usize| {
+                (attempts[position].is_worse(attempts), attempts[position].attempt.footprint())
+            };
+            attempts.remove((0..attempts.len()).max_by_key(rank).unwrap_or(position));
+        }
+        result => return result.map(Some),
     }
+    Ok(None)
 }
 
 /// Dissects with one seed after another, and polishes each arrangement.
@@ -130,7 +164,7 @@ impl OrderSearch<'_> {
         self.credit += effort as i64;
         while self.credit > 0 && size <= LARGEST_GRAPH {
             meter.check(DISSECTION_BYTES * size)?;
-            let Some(vertices) = dissect(self.graph, self.seed) else { break };
+            let Some(vertices) = dissect(self.graph, self.seed, meter)? else { break };
             let mut arrangement = Arrangement::new(self.graph, vertices);
             arrangement.polish(effort, meter)?;
             self.credit -= (DISSECTION_EFFORT * size as u64 + arrangement.effort) as i64;
@@ -150,20 +184,28 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::bdd::formula::cnf::Literal;
+    use crate::bdd::formula::cnf::{Cnf, Literal};
     use crate::budget::{Limits, Monitor};
 
     const VARIABLES: usize = 200;
     const TURN: u64 = 10_000;
 
-    /// Two attempts that have each been paused, on clauses so sparse and random that no order is good.
-    fn attempts_under_way() -> Attempts {
+    /// Clauses so sparse and random that no order is good.
+    fn hard_clauses() -> Cnf {
         let literal = |i: u64| Literal::new(((i + 1).pow(5) % 1093) as usize % VARIABLES, i % 3 != 1);
         let mut clauses: Vec<_> = (0..360).map(|i| Vec::from_iter((3 * i..3 * i + 3).map(literal))).collect();
         clauses.retain(|clause| (0..3).all(|i| clause[i].variable() != clause[(i + 1) % 3].variable()));
-        let (cnf, meter) = (Cnf { variables: VARIABLES, clauses }, &mut Meter::default());
+        Cnf { variables: VARIABLES, clauses }
+    }
+
+    /// Two attempts that have each been paused.
+    fn attempts_under_way<'a>(plan: &'a Plan<'a>) -> Vec<Entry<'a>> {
+        let meter = &mut Meter::default();
         let orders = [(1.0, Vec::from_iter(0..VARIABLES)), (2.0, Vec::from_iter((0..VARIABLES).rev()))];
-        let mut attempts = orders.map(|(estimate, order)| Attempt::new(&cnf, &order, estimate, meter).ok());
+        let mut attempts = Vec::from(orders.map(|(estimate, order)| Entry {
+            estimate: Some(estimate),
+            ..Entry::new(plan, &order, Origin::Force, meter).unwrap()
+        }));
         assert!(take_turns(&mut attempts, TURN, meter).unwrap().is_none());
         assert_eq!(meter.stats.steps, TURN + TURN / WORSE_ESTIMATE_DIVISOR);
         attempts
@@ -174,18 +216,20 @@ mod tests {
     fn each_limit_stops_attempts_that_are_under_way() {
         let monitor = Monitor::default();
         monitor.cancel();
+        let cnf = hard_clauses();
+        let plan = Plan::new(&cnf, vec![false; VARIABLES], &mut Meter::default()).unwrap();
         for (limits, stop, attempts_left) in [
-            (Limits::default().steps(3 * TURN), Stop::Steps, 1),
+            (Limits::default().steps(3 * TURN), Stop::Steps, 2),
             (Limits::default().memory(1 << 20), Stop::Memory, 0),
-            (Limits::default().time(Duration::ZERO), Stop::Time, 1),
-            (Limits::default().monitor(monitor), Stop::Cancelled, 1),
+            (Limits::default().time(Duration::ZERO), Stop::Time, 2),
+            (Limits::default().monitor(monitor), Stop::Cancelled, 2),
         ] {
-            let (mut attempts, mut meter) = (attempts_under_way(), Meter::new(limits));
+            let (mut attempts, mut meter) = (attempts_under_way(&plan), Meter::new(limits));
             let error = (0..8).find_map(|round| take_turns(&mut attempts, TURN << round, &mut meter).err());
             assert_eq!(error, Some(Error::Stopped(stop)));
             assert!(meter.stats.steps > 0, "{stop:?} struck before any step");
-            // The attempt that was stopped is gone. Memory ends the build only when the other has been dropped too.
-            assert_eq!(attempts.iter().flatten().count(), attempts_left, "{stop:?}");
+            // Memory ends the build only when every attempt has been dropped.
+            assert_eq!(attempts.len(), attempts_left, "{stop:?}");
         }
     }
 }

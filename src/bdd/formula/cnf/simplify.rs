@@ -21,7 +21,7 @@ const MOST_ROUNDS: usize = 8;
 /// A round that leaves at least this percentage of the literals is the last, since the next would gain little.
 const SLIGHT_GAIN_PERCENT: usize = 99;
 /// An estimate of the working memory, in copies of the formula: the clauses, their watches and the implications.
-const WORKING_COPIES: usize = 4;
+pub const WORKING_COPIES: usize = 4;
 
 /// A formula as the conjunction of unit clauses, equivalences and the remaining clauses.
 #[derive(Default)]
@@ -35,12 +35,28 @@ pub struct Simplified {
 }
 
 impl Simplified {
+    /// Drops what is said of hidden variables that are fixed or replaced. One that has replaced a shown one is now shown.
+    pub fn hide(&mut self, is_hidden: &mut [bool]) {
+        for (alias, original) in &self.aliases {
+            is_hidden[original.variable()] &= is_hidden[alias.variable()];
+        }
+        self.aliases.retain(|(alias, _)| !is_hidden[alias.variable()]);
+        self.units.retain(|unit| !is_hidden[unit.variable()]);
+    }
+
     /// The units, the equivalences and any contradiction as clauses. With `clauses`, they make the whole formula.
     pub fn removed(&self) -> Vec<Clause> {
         let equalities = self.aliases.iter().flat_map(|&(one, other)| [vec![!one, other], vec![one, !other]]);
         let contradiction = self.is_contradictory.then(Clause::new);
         self.units.iter().map(|&unit| vec![unit]).chain(equalities).chain(contradiction).collect()
     }
+}
+
+/// `clause` with its literals sorted and distinct, unless it is a tautology.
+pub fn normalized(mut clause: Clause) -> Option<Clause> {
+    clause.sort_unstable();
+    clause.dedup();
+    clause.windows(2).all(|pair| pair[0] != !pair[1]).then_some(clause)
 }
 
 enum Halt {
@@ -61,16 +77,19 @@ struct Simplifier<'a> {
     footprint: usize,
     effort_left: u64,
     patience: u64,
+    keeps_gates: bool,
     result: Simplified,
 }
 
-pub fn simplify(cnf: &Cnf, meter: &mut Meter) -> Result<Simplified, Stop> {
+/// With `keeps_gates` a clause that the others imply is only shortened, since a gate that has lost one cannot be
+/// [recovered](super::definitions).
+pub fn simplify(cnf: &Cnf, keeps_gates: bool, meter: &mut Meter) -> Result<Simplified, Stop> {
     let footprint = WORKING_COPIES * cnf.footprint();
     meter.check(footprint)?;
     let patience = LEAST_PATIENCE.max(PATIENCE_PER_LITERAL * cnf.literals() as u64);
     let result = Simplified { clauses: cnf.clauses.clone(), ..Simplified::default() };
     let mut simplifier =
-        Simplifier { cnf, meter, footprint, effort_left: MOST_PROBING_EFFORT, patience, result };
+        Simplifier { cnf, meter, footprint, effort_left: MOST_PROBING_EFFORT, patience, keeps_gates, result };
     match simplifier.run() {
         Ok(()) => Ok(simplifier.result),
         Err(Halt::Unsatisfiable) => Ok(Simplified { is_contradictory: true, ..Simplified::default() }),
@@ -102,13 +121,9 @@ impl Simplifier<'_> {
         let mut clauses = std::mem::take(&mut self.result.clauses);
         // The longest are tried first, since they are the best to be rid of.
         clauses.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
-        for mut clause in clauses {
+        for clause in clauses.into_iter().filter_map(normalized) {
             self.tick()?;
-            clause.sort_unstable();
-            clause.dedup();
-            if clause.windows(2).all(|pair| pair[0] != !pair[1]) {
-                propagator.add(clause)?;
-            }
+            propagator.add(clause)?;
         }
         if is_probing {
             propagator.effort = 0;
@@ -166,10 +181,11 @@ impl Simplifier<'_> {
                 is_needed
             });
             propagator.backtrack(known);
-            if is_implied || clause.len() < length {
+            let is_dropped = is_implied && !self.keeps_gates;
+            if is_dropped || (!is_implied && clause.len() < length) {
                 last_gain = propagator.effort;
             }
-            if !is_implied {
+            if !is_dropped {
                 propagator.add(clause)?;
             }
         }

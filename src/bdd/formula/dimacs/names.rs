@@ -7,12 +7,17 @@ const TYPES: [&str; 8] =
     ["bool", "choice_bool", "hidden_bool", "nonbool", "tristate", "int", "hex", "string"];
 /// What a comment that starts with a number may be counting.
 const COUNTED: [&str; 7] = ["variable", "var", "clause", "literal", "solution", "model", "constraint"];
+/// What prose may be counting with a word in between, as in `c 3 BN nodes`.
+const PLURALS: [&str; 9] =
+    ["variables", "vars", "clauses", "literals", "constraints", "nodes", "edges", "vertices", "gates"];
+/// Words that join the parts of a sentence, and are rare in a name.
+const JOINING: [&str; 6] = ["and", "are", "is", "the", "were", "was"];
 
 /// How much a comment looks like a name.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Appearance {
     Name,
-    /// Several words that start in lower case, as in `c 3 colours on a grid`.
+    /// Several words that read as prose, as in `c 3 colours on a grid` or `c 3 BN nodes, and 0 added`.
     Phrase,
     /// A count, as in `c 3 variables`, or a clause that has been commented out.
     Numbers,
@@ -36,11 +41,16 @@ impl<'s> NameComments<'s> {
         let mut words = rest.split_whitespace();
         let (Some(first), second) = (words.next(), words.next()) else { return };
         let name = if second.is_some_and(|word| TYPES.contains(&word)) { first } else { rest.trim() };
-        let noun = first.trim_end_matches([',', '.', ';', ':']);
-        let is_count = COUNTED.contains(&noun.strip_suffix('s').unwrap_or(noun));
+        let noun = |word: &'s str| word.trim_end_matches([',', '.', ';', ':']);
+        let is_counted = |word| COUNTED.contains(&noun(word).strip_suffix('s').unwrap_or(noun(word)));
+        let is_count = is_counted(first);
+        let is_prose = name
+            .split_whitespace()
+            .skip(1)
+            .any(|word| JOINING.contains(&word) || PLURALS.contains(&noun(word)));
         let appearance = if is_count || rest.split_whitespace().all(|word| word.parse::<isize>().is_ok()) {
             Appearance::Numbers
-        } else if name != first && name.starts_with(char::is_lowercase) && number > 1 {
+        } else if is_prose || (name != first && name.starts_with(char::is_lowercase) && number > 1) {
             Appearance::Phrase
         } else {
             Appearance::Name
