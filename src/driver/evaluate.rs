@@ -87,6 +87,10 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
         let began = (self.options.stats || self.options.is_repl).then(Instant::now);
         self.limits = self.options.limits.started().holding(self.source_bytes);
         (self.stats, self.uses_rules) = (Stats::default(), false);
+        if statement.is_query() && !matches!(statement, Statement::Assertion(..)) {
+            Report { options: self.options, steps: 0, console }
+                .heading(self.context.module.source.slice(statement.span()))?;
+        }
         let (outcome, result) = match statement {
             Statement::Import(..) | Statement::Definition(..) | Statement::Rule(..) => {
                 (Outcome::Success, None)

@@ -4,6 +4,7 @@
 //! format's module.
 
 mod dot;
+pub(crate) mod html;
 pub(crate) mod json;
 mod latex;
 mod named;
@@ -12,6 +13,8 @@ mod output;
 mod pattern;
 mod runs;
 mod shared;
+mod simple_type;
+mod ski;
 mod svg;
 mod text;
 mod tree;
@@ -26,7 +29,7 @@ use crate::budget::{Limits, Stop};
 use crate::term::{Position, Term};
 pub(crate) use latex::name as latex_name;
 use output::Output;
-pub(crate) use svg::Stack as SvgStack;
+pub(crate) use svg::{Stack as SvgStack, escape as escape_markup};
 pub(crate) use written::Marked;
 
 /// A way to write a term. The examples are of the numeral 2.
@@ -64,6 +67,12 @@ pub enum Format {
     Tree,
     /// Steps as a checked derivation. A term alone is [`Named`](Self::Named).
     Proof,
+    /// The text and the Tromp diagram, as a `<figure>`. A [`Session`](crate::session::Session) puts a page around it.
+    Html,
+    /// `(a -> a) -> a -> a`: the principal simple type.
+    Type,
+    /// `S (S (K S) K) I`, which is equal to the term up to η.
+    Ski,
 }
 
 /// What `λa b. b` is taken for, since it is zero, false and the empty list at once.
@@ -95,6 +104,12 @@ pub enum PrintError {
     /// The format has no way to write this free variable.
     #[error("the term has the free variable `{0}`, which this format cannot write")]
     FreeVariable(String),
+    /// The term has no simple type, since none solves this equation.
+    #[error("a type would have to contain itself: {0}")]
+    NoType(String),
+    /// The term's type is too large to write.
+    #[error("the type has over 10^9 nodes when written out")]
+    LargeType,
     /// The text passed the length given to [`Printer::cut_at`].
     #[error("the text was cut short")]
     Cut,
@@ -152,8 +167,8 @@ pub(crate) struct Remarks<'a> {
     /// The user's definitions that are equal to the result, and the prelude's.
     pub own_names: &'a [&'a str],
     pub prelude_names: &'a [&'a str],
-    /// How the user asks for [`Format::Named`], if not by the flag.
-    pub named_format: Option<&'a str>,
+    /// What to say of a text that is cut, if not [`cut_note`] for the flag.
+    pub cut_note: Option<&'a str>,
     pub steps: u64,
 }
 
@@ -274,7 +289,8 @@ impl Printer {
     }
 
     fn emit(&self, term: Term<'_>, remarks: Remarks<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-        if self.knows_runs && runs::need_respelling(self, term) {
+        let takes_folded_runs = matches!(self.format, Format::Html | Format::Type | Format::Ski);
+        if self.knows_runs && !takes_folded_runs && runs::need_respelling(self, term) {
             return runs::write(self, term, remarks, output);
         }
         self.emit_as_spelled(term, remarks, output)
@@ -296,8 +312,7 @@ impl Printer {
                 let mut meanings = value::meanings(term, self, remarks)?;
                 if is_cut {
                     output.push("…");
-                    let named = remarks.named_format.unwrap_or("--format named");
-                    meanings.push(format!("cut short for the terminal; a pipe or {named} gets all of it"));
+                    meanings.push(remarks.cut_note.map_or_else(|| cut_note("--format named"), str::to_owned));
                 }
                 if !meanings.is_empty() {
                     output.push("  -- ");
@@ -314,6 +329,9 @@ impl Printer {
                 self.write_json(term, size, Some(term.node_count()), remarks.steps, output)?;
             }
             Format::Dot => dot::write(term, output)?,
+            Format::Html => html::write(self, term, remarks, output)?,
+            Format::Type => simple_type::write(term, output)?,
+            Format::Ski => ski::write(term, output)?,
             // The formats below this arm write out the whole tree.
             _ if term.capped_size() > MAX_TREE => return Err(PrintError::TooLarge),
             Format::Named | Format::Proof => named::write(term, output)?,
@@ -356,6 +374,11 @@ impl Printer {
         output.push(&record.into_object().to_string());
         Ok(())
     }
+}
+
+/// What is said of a text that is cut for a terminal. `named` is how the user asks for [`Format::Named`].
+pub(crate) fn cut_note(named: &str) -> String {
+    format!("cut short for the terminal; a pipe or {named} gets all of it")
 }
 
 fn is_better_shared(term: Term<'_>) -> bool {

@@ -80,7 +80,7 @@ fn letter(position: u32) -> char {
     (b'a' + (position % 26) as u8).into()
 }
 
-fn spell(position: u32) -> String {
+pub fn spell(position: u32) -> String {
     if position < 26 { letter(position).into() } else { format!("{}{}", letter(position), position / 26) }
 }
 

@@ -17,6 +17,8 @@ pub struct Spelling {
     pub between_binders: &'static str,
     pub dot: &'static str,
     pub application: &'static str,
+    /// Between the types of the free variables and that of the term.
+    pub turnstile: &'static str,
     /// Around a marked subterm.
     pub marks: [&'static str; 2],
     /// Around a number. In LaTeX its sign would be spaced as an operator.
@@ -33,12 +35,14 @@ const TEXT: Spelling = Spelling {
     between_binders: " ",
     dot: ". ",
     application: " ",
+    turnstile: " ⊢ ",
     marks: MARKS,
     literal: ["", ""],
     escape: |_| None,
 };
 const ASCII: Spelling = Spelling {
     lambda: "\\",
+    turnstile: " |- ",
     escape: |name| match name {
         ELLIPSIS => Some("...".to_owned()),
         BOTTOM => Some("_|_".to_owned()),
@@ -51,6 +55,7 @@ const LATEX: Spelling = Spelling {
     between_binders: r"\,",
     dot: r".\,",
     application: r"\;",
+    turnstile: r"\vdash ",
     marks: [r"\underline{", "}"],
     literal: ["{", "}"],
     escape: latex::name,

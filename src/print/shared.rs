@@ -35,7 +35,7 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
 }
 
 /// The subterms that have more than one parent, and are large enough to name, if there are any.
-fn repeated_subterms<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Option<Seen<'p>>, Stop> {
+pub fn repeated_subterms<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Option<Seen<'p>>, Stop> {
     let is_large = |term: Term<'p>| term.capped_size() >= WORTH_NAMING;
     let (mut has_parent, mut repeated) = (Seen::below(&[term]), None);
     for child in term.distinct(is_large).flat_map(Term::children).filter(|&child| is_large(child)) {

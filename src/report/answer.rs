@@ -7,7 +7,7 @@ use crate::budget::{Limits, Stop};
 use crate::normalize::{BOTTOM, ELLIPSIS};
 use crate::options::{Form, Options};
 use crate::print::json::Record;
-use crate::print::{Format, PrintError, Printer, Remarks};
+use crate::print::{Format, PrintError, Printer, Remarks, cut_note, escape_markup};
 use crate::term::Term;
 
 /// The result of a statement, or the reason that it has none.
@@ -40,9 +40,9 @@ impl Report<'_> {
     pub fn answer(&mut self, answer: Answer<'_, '_>, limits: Limits) -> io::Result<Outcome> {
         match answer {
             Answer::Term { term, own_names, prelude_names } => {
-                let advice = self.options.cut_at.map(|_| self.options.advise("format named"));
+                let note = self.options.cut_at.map(|_| cut_note(&self.options.advise("format named")));
                 let remarks =
-                    Remarks { own_names, prelude_names, named_format: advice.as_deref(), steps: self.steps };
+                    Remarks { own_names, prelude_names, cut_note: note.as_deref(), steps: self.steps };
                 let mut sink = WriteDetector { inner: self.console, has_written: false };
                 let result = self.options.printer(limits).write_result(term, remarks, &mut sink);
                 if result.is_err() && sink.has_written {
@@ -59,6 +59,7 @@ impl Report<'_> {
                     Format::Json => {
                         self.json(Record { status: "ok", value: Some(value), ..Record::default() })?
                     }
+                    Format::Html => self.line(&format!("<pre>{value}</pre>"))?,
                     _ => self.line(&value)?,
                 }
                 Ok(Outcome::Success)
@@ -87,7 +88,10 @@ impl Report<'_> {
             PrintError::Stopped(stop) => return self.stopped(stop, self.options.form, ""),
             PrintError::TooLarge => format!("{error} (use {})", self.options.advise("format shared")),
             PrintError::LongRun => format!("{error} (use {})", self.options.advise("format value")),
-            PrintError::FreeVariable(_) | PrintError::Cut => error.to_string(),
+            PrintError::NoType(_) => {
+                return self.comment("no simple type", &error.to_string()).map(|()| Outcome::NoResult);
+            }
+            PrintError::FreeVariable(_) | PrintError::LargeType | PrintError::Cut => error.to_string(),
         };
         self.comment("stopped", &reason).map(|()| Outcome::NoResult)
     }
@@ -128,12 +132,29 @@ impl Report<'_> {
             _ if self.options.graph => self.line(&format!("// {status}: {reason}")),
             Format::Latex => self.line(&format!("% {status}: {reason}")),
             Format::Dot | Format::Tree => self.line(&format!("// {status}: {reason}")),
+            Format::Html => self
+                .line(&format!(r#"<p class="note">{}</p>"#, escape_markup(&format!("{status}: {reason}")))),
             // Two hyphens cannot stand together in XML's comments.
             Format::Svg => {
                 self.line(&format!("<!-- {} -->", format!("{status}: {reason}").replace("--", "")))
             }
             _ => self.line(&format!("-- {status}: {reason}")),
         }
+    }
+
+    /// On a page, a result stands under the text of its statement.
+    pub fn heading(&mut self, statement: &str) -> io::Result<()> {
+        /// The bytes of a statement that are shown, which is a screenful.
+        const LONGEST: usize = 2_000;
+        if self.options.format != Format::Html || self.options.graph {
+            return Ok(());
+        }
+        let end = statement.floor_char_boundary(LONGEST);
+        self.line(&format!(
+            "<h2>{}{}</h2>",
+            escape_markup(&statement[..end]),
+            if end < statement.len() { "…" } else { "" }
+        ))
     }
 
     /// Says how the checked derivation called `title` went.

@@ -1,9 +1,9 @@
-//! The formats in which a derivation is one document: LaTeX, SVG and a checked derivation.
+//! The formats in which a derivation is one document: LaTeX, SVG, HTML and a checked derivation.
 
 use super::rows::Row;
 use super::steps::StepWriter;
-use crate::print::{Format, PrintError, SvgStack, latex_name};
-use crate::step::{Derivation, Reason, Redex, Relation, Step};
+use crate::print::{Format, PrintError, SvgStack, escape_markup, html, latex_name};
+use crate::step::{Derivation, Reason, Redex, Step};
 use crate::syntax::operator;
 
 /// About as many symbols as fit beside an arrow on a page of LaTeX's `article`.
@@ -12,13 +12,15 @@ const LATEX_WIDTH: usize = 52;
 const QUAD_WIDTH: usize = 2;
 /// The columns of a term's text in a picture, which then fits the width of a screen.
 const SVG_WIDTH: usize = 100;
+/// The bytes of a trace on a web page, which can then still be sent by mail.
+const LONGEST_LIST: usize = 1 << 20;
 /// A document's text is in memory this many times: as parts, joined, and inside its frame.
 const COPIES_OF_TEXT: usize = 3;
 
 impl StepWriter<'_> {
     /// Whether the format has to have all the steps before it can be written.
     pub fn writes_document(&self) -> bool {
-        matches!(self.options.format, Format::Latex | Format::Svg | Format::Proof)
+        matches!(self.options.format, Format::Latex | Format::Svg | Format::Html | Format::Proof)
     }
 
     /// The terms of `derivation` from the one with the number `first`. `next` is the redex in the last one.
@@ -28,8 +30,10 @@ impl StepWriter<'_> {
         first: usize,
         next: Option<&Redex<'p>>,
     ) -> Result<String, PrintError> {
-        if self.options.format == Format::Svg {
-            return self.svg(derivation, first, next);
+        match self.options.format {
+            Format::Svg => return self.svg(derivation, first, next),
+            Format::Html => return self.html(derivation, first, next),
+            _ => {}
         }
         let (last, printer) = (derivation.steps().len(), self.printer(self.options.format));
         let mut parts = Vec::new();
@@ -45,8 +49,9 @@ impl StepWriter<'_> {
                     format!("  & {} & {}", step.map(latex_arrow).unwrap_or_default(), break_latex(&formula))
                 }
                 _ => {
-                    let operator =
-                        step.filter(|_| number > first).map(|step| operator(relation(step), false) + " ");
+                    let operator = step
+                        .filter(|_| number > first)
+                        .map(|step| operator(step.redex.reason.relation(), false) + " ");
                     format!("  {}{}", operator.unwrap_or_default(), self.marked(term, None)?.plain())
                 }
             };
@@ -83,15 +88,35 @@ impl StepWriter<'_> {
         }
         Ok(stack.finish())
     }
-}
 
-fn relation(step: &Step<'_>) -> Relation {
-    match step.redex.reason {
-        Reason::Beta => Relation::Beta,
-        Reason::Eta => Relation::Eta,
-        Reason::Unfold(_) => Relation::Definitions,
-        Reason::Rule(_) => Relation::Rule,
-        Reason::Call(_) | Reason::Normalize => Relation::Reduction,
+    /// The same as a list, which the page's script shows one item at a time. A long one has only its start and its end.
+    fn html<'p>(
+        &self,
+        derivation: &Derivation<'p>,
+        first: usize,
+        next: Option<&Redex<'p>>,
+    ) -> Result<String, PrintError> {
+        let (last, mut items) = (derivation.steps().len(), String::new());
+        let mut number = first;
+        while number <= last {
+            if items.len() > LONGEST_LIST && number < last {
+                items += &format!(
+                    "<li><p class=\"note\">Steps {number} to {} are left out, to keep this page small.</p></li>\n",
+                    last - 1
+                );
+                number = last;
+            }
+            let redex = derivation.redex_in(number).or(next);
+            let comment = escape_markup(&self.comment(derivation, number, redex.is_none())?);
+            let figure = html::step(
+                &self.printer(Format::Html),
+                derivation.term(number),
+                redex.map(|redex| &redex.position),
+            )?;
+            items += &format!("<li><p class=\"note\">{comment}</p>{figure}</li>\n");
+            number += 1;
+        }
+        Ok(format!("<ol class=\"trace\">\n{items}</ol>"))
     }
 }
 

@@ -7,19 +7,26 @@ use crate::options::Options;
 use crate::print::{Format, SvgStack};
 use crate::source::Diagnostic;
 
+const PAGE: &str = include_str!("page.html");
+
 /// Does `work` on a console that joins what it writes into one document, if the format needs that.
 pub fn as_one_document<Value>(
     options: &Options,
     console: &mut dyn Console,
     work: impl FnOnce(&mut dyn Console) -> io::Result<Value>,
 ) -> io::Result<Value> {
-    if options.graph || options.format != Format::Svg {
+    if options.graph || !matches!(options.format, Format::Svg | Format::Html) {
         return work(console);
     }
     let mut gatherer = Gatherer { console, bytes: Vec::new() };
     let value = work(&mut gatherer)?;
     let text = String::from_utf8_lossy(&gatherer.bytes);
-    gatherer.console.write_all(joined_svg(&text).as_bytes())?;
+    let document = match options.format {
+        _ if text.is_empty() => String::new(),
+        Format::Html => PAGE.replacen("<!-- results -->\n", &text, 1),
+        _ => joined_svg(&text),
+    };
+    gatherer.console.write_all(document.as_bytes())?;
     gatherer.console.flush().map(|()| value)
 }
 

@@ -29,6 +29,19 @@ pub enum Relation {
     NormalForm,
 }
 
+impl Reason<'_> {
+    /// What a checked derivation claims of such a step.
+    pub(crate) fn relation(&self) -> Relation {
+        match self {
+            Self::Beta => Relation::Beta,
+            Self::Eta => Relation::Eta,
+            Self::Unfold(_) => Relation::Definitions,
+            Self::Rule(_) => Relation::Rule,
+            Self::Call(_) | Self::Normalize => Relation::Reduction,
+        }
+    }
+}
+
 impl Relation {
     /// Whether one claim of it can cover any number of steps.
     pub(crate) fn stands_for_many(self) -> bool {

@@ -1,0 +1,121 @@
+//! A term in the combinators `S`, `K` and `I`, by bracket abstraction.
+//!
+//! ```text
+//! [x] x     = I
+//! [x] m     = K m                  if m does not use x
+//! [x] (m x) = m                    if m does not use x
+//! [x] (m n) = S ([x] m) ([x] n)
+//! ```
+
+use super::output::Output;
+use super::{PrintError, write_compactly};
+use crate::budget::{Meter, Stop};
+use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix, tick};
+use crate::term::{Index, Pool, Term, TermMap, View, post_order};
+
+const COMBINATORS: [&str; 3] = ["S", "K", "I"];
+
+/// The memoized call that takes the variable with index 0 out of a term that has no binders.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Abstract<'p>(Term<'p>);
+
+/// What is left, with the other indices lowered by one.
+#[derive(Clone, Copy)]
+enum Abstracted<'p> {
+    /// The term does not use the variable.
+    Constant(Term<'p>),
+    /// The term is this function applied to the variable.
+    Function(Term<'p>),
+}
+
+struct Translator<'a, 'p> {
+    pool: Pool<'p>,
+    combinators: [Term<'p>; 3],
+    meter: &'a mut Meter,
+    known: Exact<Abstract<'p>, Abstracted<'p>>,
+}
+
+pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    // It would read back as the combinator.
+    if let Some(name) = term.free_names().iter().find(|name| COMBINATORS.contains(&name.as_str())) {
+        return Err(PrintError::FreeVariable(name.to_string()));
+    }
+    Pool::scope(|pool| {
+        let combinators = COMBINATORS.map(|name| pool.free(name));
+        let mut translator =
+            Translator { pool, combinators, meter: &mut output.meter, known: Exact::default() };
+        let mut translated = TermMap::default();
+        for part in post_order(&[term], |_| true) {
+            tick(&mut translator, || translated.capacity() * size_of::<[Term<'_>; 2]>())?;
+            let translation = match part.view() {
+                View::Var(index) => pool.var(index),
+                View::Free(name) => pool.named(name.as_owned()),
+                View::App(function, argument) => pool.app(translated[&function], translated[&argument]),
+                View::Abs(body) => {
+                    let abstracted = fix(&mut translator, Abstract(translated[&body]))?;
+                    translator.function(abstracted)
+                }
+            };
+            translated.insert(part, translation);
+        }
+        drop(translator);
+        output.held += pool.footprint();
+        write_compactly(translated[&term], output)
+    })
+}
+
+impl<'p> Translator<'_, 'p> {
+    fn function(&self, abstracted: Abstracted<'p>) -> Term<'p> {
+        let [_, constant, _] = self.combinators;
+        match abstracted {
+            Abstracted::Constant(term) => self.pool.app(constant, term),
+            Abstracted::Function(function) => function,
+        }
+    }
+}
+
+impl Metered for Translator<'_, '_> {
+    fn meter(&mut self) -> &mut Meter {
+        self.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.pool.footprint() + self.known.footprint()
+    }
+}
+
+impl<'p> Memoized<Abstract<'p>> for Translator<'_, 'p> {
+    type Value = Abstracted<'p>;
+    const MAY_LOOP: bool = false;
+
+    fn table(&mut self) -> &mut impl Table<Abstract<'p>, Abstracted<'p>> {
+        &mut self.known
+    }
+
+    fn shortcut(&mut self, Abstract(term): Abstract<'p>) -> Option<Abstracted<'p>> {
+        term.is_closed().then_some(Abstracted::Constant(term))
+    }
+
+    fn body(
+        &mut self,
+        Abstract(term): Abstract<'p>,
+        recur: impl Recur<Self, Abstract<'p>>,
+    ) -> Result<Abstracted<'p>, Stop> {
+        use Abstracted::{Constant, Function};
+        let (pool, [substitution, _, identity]) = (self.pool, self.combinators);
+        Ok(match term.view() {
+            View::Var(Index(0)) => Function(identity),
+            View::Var(Index(index)) => Constant(pool.var(Index(index - 1))),
+            View::App(function, argument) => {
+                match (recur(self, Abstract(function))?, recur(self, Abstract(argument))?) {
+                    (Constant(function), Constant(argument)) => Constant(pool.app(function, argument)),
+                    (Constant(function), _) if argument == pool.var(Index(0)) => Function(function),
+                    (function, argument) => {
+                        Function(pool.apply(substitution, [self.function(function), self.function(argument)]))
+                    }
+                }
+            }
+            View::Free(_) | View::Abs(_) => Constant(term),
+        })
+    }
+}
