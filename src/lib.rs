@@ -59,6 +59,8 @@ mod diverge;
 mod driver;
 mod invariant;
 mod lint;
+#[cfg(feature = "cli")]
+mod lsp;
 mod machine;
 pub mod memo;
 mod normalize;

@@ -12,6 +12,8 @@
 //! ```
 
 pub use crate::driver::{BddOptions, GradeOptions, Session, run_formula, run_grading, run_program};
+#[cfg(feature = "cli")]
+pub use crate::lsp::{serve, server_options};
 pub use crate::options::{Engine, Form, Notation, Options, Setting, parse_seconds, parse_size};
 pub use crate::repl::{Completion, Prompt, Repl};
 pub use crate::report::{BddFormat, Console, GradeFormat, Outcome, Transcript};

@@ -18,9 +18,10 @@ use std::sync::Arc;
 use crate::budget::Meter;
 use crate::lint::warnings;
 use crate::options::Options;
-use crate::report::{Console, Outcome, as_one_document, refuse};
+use crate::report::{Capture, Console, Outcome, as_one_document, refuse};
 use crate::scope::{Context, IT, Loader, Module, ReadOptions, Scope, Typed};
 use crate::source::{Diagnostic, Input};
+use crate::syntax::Statement;
 use crate::term::{Pool, Stored};
 pub use boolean::{BddOptions, decide, run_formula};
 use evaluate::{Evaluated, StatementRunner};
@@ -40,7 +41,17 @@ pub struct Session {
 impl Session {
     /// A session in which nothing is defined yet.
     pub fn new(options: Options) -> Self {
-        Self { scope: Scope::new(options.prelude), options, loader: Loader::default() }
+        Self::with_loader(options, Loader::default())
+    }
+
+    pub(crate) fn with_loader(options: Options, loader: Loader) -> Self {
+        Self { scope: Scope::new(options.prelude), options, loader }
+    }
+
+    /// The context of the file that was added last.
+    #[cfg(feature = "cli")]
+    pub(crate) fn last_file(&self) -> Option<Context<'_>> {
+        Some(self.scope.layer_context(self.scope.layers().last()?))
     }
 
     /// Reads `input` and runs its statements. If it cannot be read, none of them runs.
@@ -97,7 +108,7 @@ impl Session {
     }
 
     /// Puts `input` in the scope, and returns its layer.
-    fn add(&mut self, input: Input) -> Result<usize, Diagnostic> {
+    pub(crate) fn add(&mut self, input: Input) -> Result<usize, Diagnostic> {
         let read_options = ReadOptions::from(&self.options);
         let module = self.read(input, read_options)?;
         self.change(|scope| scope.add(module, true, read_options))
@@ -152,6 +163,18 @@ pub fn answer(
         let Evaluated { outcome, result, cost } = runner.run(typed.parsed(), console)?;
         Ok(Evaluated { outcome, result: result.map(|term| Stored::new(&[term])), cost })
     })
+}
+
+/// Runs one statement as the command would, in a pool of its own, and keeps what it says.
+pub fn run_alone(context: Context<'_>, statement: Statement, options: &Options) -> (Outcome, Capture) {
+    let mut capture = Capture::default();
+    let outcome = Pool::scope(|pool| {
+        StatementRunner::new(pool, context, options)
+            .run(statement, &mut capture)
+            .map(|evaluated| evaluated.outcome)
+    });
+    // Writing to memory does not fail.
+    (outcome.unwrap_or(Outcome::NoResult), capture)
 }
 
 /// Writes an earlier result, with the names that it has in `context`.

@@ -34,6 +34,8 @@ impl From<&Options> for ReadOptions {
 pub struct Loader {
     files: FxHashMap<PathBuf, Arc<Module>>,
     refuses_files: bool,
+    /// In an editor, the text of each open file by its canonical path.
+    buffers: Option<FxHashMap<PathBuf, Arc<str>>>,
 }
 
 /// A source that is parsed, and waits for its imports.
@@ -50,6 +52,24 @@ impl Loader {
     /// A loader that imports only the built-in libraries.
     pub fn without_files() -> Self {
         Self { refuses_files: true, ..Self::default() }
+    }
+
+    /// A loader that reads these texts in place of their files.
+    #[cfg(feature = "cli")]
+    pub fn with_buffers(buffers: FxHashMap<PathBuf, Arc<str>>) -> Self {
+        Self { buffers: Some(buffers), ..Self::default() }
+    }
+
+    fn open(&self, path: &Path, identity: &Path) -> Result<Input, Diagnostic> {
+        let name = path.display().to_string();
+        match self.buffers.as_ref().map(|buffers| buffers.get(identity)) {
+            Some(Some(text)) => Ok(Input { path: Some(path.to_owned()), ..Input::new(name, &**text) }),
+            // An editor cannot wait for a pipe or a device, least of all for its own connection.
+            Some(None) if path.metadata().is_ok_and(|metadata| !metadata.is_file()) => {
+                Err(Diagnostic::unreadable(&name, "it is not an ordinary file"))
+            }
+            _ => Input::open(path),
+        }
     }
 
     /// Reads `input` and what it imports. The imports are checked, and the module itself is not, since that
@@ -85,7 +105,7 @@ impl Loader {
                     {
                         return Err(imported_here(cycle(chain().skip(first))));
                     }
-                    let input = Input::open(&path).map_err(imported_here)?;
+                    let input = self.open(&path, &identity).map_err(imported_here)?;
                     let imported = PendingModule::parse(
                         input,
                         ReadOptions { letters: read_options.letters, ..ReadOptions::default() },

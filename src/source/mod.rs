@@ -36,6 +36,12 @@ impl Span {
         Self::new(self.start, last.end)
     }
 
+    /// Whether `offset` is in it, or just after it, as a cursor can be.
+    #[cfg(feature = "cli")]
+    pub fn has(self, offset: u32) -> bool {
+        (self.start..=self.end).contains(&offset)
+    }
+
     pub fn of(range: std::ops::Range<usize>) -> Self {
         Self::new(range.start as u32, range.end as u32)
     }
@@ -140,11 +146,24 @@ impl Source {
 
     /// The number of the line that holds `offset`, counted from 1, and where that line starts.
     pub fn line_at(&self, offset: u32) -> (usize, u32) {
-        let starts = self.line_starts.get_or_init(|| {
+        let line = self.line_starts().partition_point(|&start| start <= offset);
+        (line, self.line_starts()[line - 1])
+    }
+
+    /// The line with this number, counted from 1, without its line break. Past the last one, it is the end of the text.
+    #[cfg(feature = "cli")]
+    pub fn line(&self, number: usize) -> Span {
+        let (starts, end) = (self.line_starts(), self.text.len() as u32);
+        Span::new(
+            starts.get(number - 1).copied().unwrap_or(end),
+            starts.get(number).map_or(end, |next| next - 1),
+        )
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
             [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
-        });
-        let line = starts.partition_point(|&start| start <= offset);
-        (line, starts[line - 1])
+        })
     }
 }
 

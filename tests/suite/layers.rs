@@ -16,7 +16,7 @@ const LAYERS: &[&[&str]] = &[
     &["scope", "report"],
     &["lint"],
     &["driver"],
-    &["repl"],
+    &["repl", "lsp"],
     &["session"],
 ];
 

@@ -10,6 +10,7 @@ mod critical_pairs;
 mod derivations;
 mod dimacs;
 mod divergence;
+mod editor;
 mod engines;
 mod evaluator;
 mod extremes;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use lamnorm::Monitor;
-use lamnorm::session::{BddFormat, GradeFormat, GradeOptions, Options, Setting};
+use lamnorm::session::{BddFormat, GradeFormat, GradeOptions, Options, Setting, server_options};
 use strum::VariantNames;
 
 use crate::terminal::has_colour;
@@ -37,7 +37,7 @@ pub fn command() -> Command {
         .args_override_self(true)
         .args_conflicts_with_subcommands(true)
         .disable_help_subcommand(true)
-        .subcommands([repl(), bdd(), run(), grade(), completions()])
+        .subcommands([repl(), bdd(), run(), grade(), lsp(), completions()])
         .arg(message_format())
         .arg(files("Files to run, each seeing the definitions of those before; `-` is standard input"))
         .arg(eval("STATEMENTS", "Statements to run after the files").action(ArgAction::Append))
@@ -98,6 +98,14 @@ fn grade() -> Command {
         .mut_arg("jobs", |jobs| {
             jobs.help("Grade this many submissions at a time [default: one for each core]")
         })
+}
+
+fn lsp() -> Command {
+    Command::new("lsp")
+        .about("Serve an editor on standard input and output, by the Language Server Protocol")
+        // Some clients always pass it.
+        .arg(switch("stdio", "").hide(true))
+        .args(flags_and_limits(&["prelude", "letters", "eta"], &server_options()))
 }
 
 fn message_format() -> Arg {

@@ -14,7 +14,8 @@ use std::process::ExitCode;
 
 use clap::ArgMatches;
 use lamnorm::session::{
-    BddOptions, GradeOptions, Outcome, Repl, Session, run_formula, run_grading, run_program,
+    BddOptions, GradeOptions, Outcome, Repl, Session, run_formula, run_grading, run_program, serve,
+    server_options,
 };
 use lamnorm::{Diagnostic, Input, Monitor, Unit};
 
@@ -38,6 +39,10 @@ fn main() -> ExitCode {
         Some(("bdd", matches)) => bdd_command(matches, &monitor, &mut terminal),
         Some(("run", matches)) => run_command(matches, &monitor, &mut terminal),
         Some(("grade", matches)) => grade_command(matches, &monitor, &mut terminal),
+        Some(("lsp", matches)) => {
+            let options = options_from(server_options(), matches, &monitor);
+            serve(io::BufReader::new(io::stdin()), &mut io::stdout().lock(), &options)
+        }
         Some(("completions", matches)) => completions_command(matches, &mut terminal),
         _ if !has_input_arguments(&matches) && io::stdin().is_terminal() => {
             repl_command(&matches, &monitor, &mut terminal)

@@ -69,7 +69,7 @@ pub fn run_grading(
     parallel::run((1..).zip(submissions), threads, &options.checking.limits, console, |console, claim| {
         let mut outcome = Outcome::Success;
         while let Some((number, path)) = claim(console) {
-            let marks = marks(&template, path, console)?;
+            let marks = marks(&template, path, console);
             let grade = Grade { file: &path.display().to_string(), questions: &questions, marks };
             if options.checking.limits.monitor.as_ref().is_some_and(Monitor::is_cancelled) {
                 return Ok(Outcome::Interrupted);
@@ -84,12 +84,12 @@ pub fn run_grading(
     })
 }
 
-fn marks(template: &Template, path: &Path, console: &mut dyn Console) -> io::Result<Vec<Mark>> {
+fn marks(template: &Template, path: &Path, console: &mut dyn Console) -> Vec<Mark> {
     match Input::open(path).and_then(|input| Submission::read(input, template)) {
         Ok(submission) => {
             submission.warnings.iter().for_each(|warning| console.diagnostic(warning));
             template.questions.iter().map(|question| submission.mark(question)).collect()
         }
-        Err(diagnostic) => Ok(vec![Mark::failed(Status::Wrong, &diagnostic); template.questions.len()]),
+        Err(diagnostic) => vec![Mark::failed(Status::Wrong, &diagnostic); template.questions.len()],
     }
 }

@@ -1,6 +1,5 @@
 //! A student's copy of the template: what is taken from it, and how its answers are marked.
 
-use std::io;
 use std::mem::{Discriminant, discriminant};
 use std::sync::Arc;
 
@@ -8,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::template::{Question, Template};
 use crate::budget::{Limits, Stop};
-use crate::driver::evaluate::StatementRunner;
-use crate::report::{Capture, Mark, Outcome, Status};
+use crate::driver::run_alone;
+use crate::report::{Mark, Outcome, Status};
 use crate::scope::{Context, Module, Scope, Typed};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, abbreviate, spell, unquote};
 use crate::syntax::{self, Dialect, Expression, Statement, operator};
@@ -111,7 +110,7 @@ impl<'t> Submission<'t> {
         });
     }
 
-    pub fn mark(&self, question: &Question) -> io::Result<Mark> {
+    pub fn mark(&self, question: &Question) -> Mark {
         let (
             Statement::Derivation { needs_normal_form, .. },
             Some(&Statement::Derivation { name, first, last, .. }),
@@ -121,11 +120,11 @@ impl<'t> Submission<'t> {
         };
         let answer = Statement::Derivation { name, first, last, needs_normal_form };
         match Pool::scope(|pool| self.departure(pool, question.statement, answer)) {
-            Ok(Some(departure)) => Ok(Mark::failed(Status::Wrong, &departure)),
+            Ok(Some(departure)) => Mark::failed(Status::Wrong, &departure),
             Ok(None) => {
                 self.check(self.scope.typed_context(&Typed::new(Arc::clone(&self.module), 0, None)), answer)
             }
-            Err(stop) => Ok(Mark::failed(Status::Undecided, &Diagnostic::stopped(stop, &self.module.source))),
+            Err(stop) => Mark::failed(Status::Undecided, &Diagnostic::stopped(stop, &self.module.source)),
         }
     }
 
@@ -160,14 +159,8 @@ impl<'t> Submission<'t> {
         }))
     }
 
-    /// Runs one statement as the command would, in a pool of its own.
-    fn check(&self, context: Context<'_>, statement: Statement) -> io::Result<Mark> {
-        let (options, mut capture) = (&self.template.session.options, Capture::default());
-        let outcome = Pool::scope(|pool| {
-            StatementRunner::new(pool, context, options)
-                .run(statement, &mut capture)
-                .map(|evaluated| evaluated.outcome)
-        })?;
+    fn check(&self, context: Context<'_>, statement: Statement) -> Mark {
+        let (outcome, capture) = run_alone(context, statement, &self.template.session.options);
         let status = match outcome {
             Outcome::Success => Status::Ok,
             Outcome::AssertionFailed => Status::Wrong,
@@ -175,10 +168,10 @@ impl<'t> Submission<'t> {
         };
         let source = &context.module.source;
         let place = Some((source.name.clone(), source.line_at(statement.span().start).0));
-        Ok(capture
+        capture
             .diagnostics
             .first()
-            .map_or(Mark { status, place, reason: None }, |first| Mark::failed(status, first)))
+            .map_or(Mark { status, place, reason: None }, |first| Mark::failed(status, first))
     }
 }
 

@@ -1,0 +1,197 @@
+//! An open buffer, and what is known of it: its scope, its diagnostics, and the results of its statements.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use super::places::{path_of, range, span_of};
+use super::results::evaluate;
+use crate::driver::Session;
+use crate::lint::warnings;
+use crate::options::Options;
+use crate::report::{Capture, Outcome};
+use crate::scope::{Context, Loader, identify};
+use crate::source::{Diagnostic, Input, Problem, Source, Span};
+use crate::syntax::Statement;
+
+/// Diagnostics wait this long for the checks that are still running, so that a failed one does not blink at each key.
+const PUBLISHING_DELAY: Duration = Duration::from_millis(50);
+
+pub struct Document {
+    uri: String,
+    path: Option<PathBuf>,
+    /// The canonical path, by which an import finds it.
+    pub identity: Option<PathBuf>,
+    text: Arc<str>,
+    version: Option<i64>,
+    needs_reading: bool,
+    /// The last text that could be read. Its names still serve while the user is in the middle of a statement.
+    session: Option<Session>,
+    /// The present text and its error, if it cannot be read.
+    refusal: Option<(Source, Diagnostic)>,
+    warnings: Vec<Diagnostic>,
+    /// The statements to evaluate, checks first, and how many from the start are done.
+    pub queries: Vec<Query>,
+    evaluated: usize,
+    /// When the diagnostics first differed from those that were published.
+    unpublished_since: Option<Instant>,
+    /// Whether the client has asked for hints that were not ready.
+    pub owes_hints: bool,
+}
+
+pub struct Query {
+    pub statement: Statement,
+    pub result: Option<Capture>,
+}
+
+impl Document {
+    pub fn new(uri: &str) -> Self {
+        let path = path_of(uri);
+        Self {
+            uri: uri.to_owned(),
+            identity: path.as_deref().map(identify),
+            path,
+            text: "".into(),
+            version: None,
+            needs_reading: true,
+            session: None,
+            refusal: None,
+            warnings: Vec::new(),
+            queries: Vec::new(),
+            evaluated: 0,
+            unpublished_since: None,
+            owes_hints: false,
+        }
+    }
+
+    pub fn edit(&mut self, text: &str, version: Option<i64>) {
+        (self.text, self.version, self.needs_reading) = (text.into(), version, true);
+    }
+
+    /// Some file has changed, which matters if this one may import it.
+    pub fn notice_other_edit(&mut self) {
+        let imports_files =
+            |context: Context<'_>| context.module.imports.iter().any(|import| import.identity.is_some());
+        self.needs_reading |= self.context().is_none_or(imports_files);
+    }
+
+    pub fn needs_reading(&self) -> bool {
+        self.needs_reading
+    }
+
+    pub fn buffer(&self) -> Option<(PathBuf, Arc<str>)> {
+        Some((self.identity.clone()?, Arc::clone(&self.text)))
+    }
+
+    /// The context of the present text, if that could be read.
+    pub fn context(&self) -> Option<Context<'_>> {
+        self.last_context().filter(|_| self.refusal.is_none())
+    }
+
+    pub fn last_context(&self) -> Option<Context<'_>> {
+        self.session.as_ref()?.last_file()
+    }
+
+    pub fn read(&mut self, loader: Loader, options: &Options) {
+        let name = self.path.as_ref().map_or_else(|| self.uri.clone(), |path| path.display().to_string());
+        let input = Input { path: self.path.clone(), ..Input::new(&name, &*self.text) };
+        // Reading is never cancelled, since a request that came before the next edit still needs its answer.
+        let mut options = options.clone();
+        options.limits.monitor = None;
+        let mut session = Session::with_loader(options, loader);
+        (self.needs_reading, self.unpublished_since) = (false, Some(Instant::now()));
+        (self.warnings, self.queries, self.evaluated, self.refusal) = Default::default();
+        if let Err(error) = session.add(input.clone()) {
+            self.refusal =
+                Some((input.decode().unwrap_or_else(|_| Source::new(name, None, String::new())), error));
+            return;
+        }
+        if let Some(context) = session.last_file() {
+            self.warnings = warnings(context, &session.options);
+            self.queries.extend(context.module.queries().map(|statement| Query { statement, result: None }));
+            self.queries.sort_by_key(|query| !query.statement.is_check());
+        }
+        self.session = Some(session);
+    }
+
+    /// Works on the next statement that has no result, and returns whether there is one.
+    pub fn evaluate_one(&mut self, options: &Options) -> bool {
+        let is_left = self.evaluated < self.queries.len();
+        if is_left && self.result(self.evaluated, options).is_some() {
+            self.evaluated += 1;
+        }
+        is_left
+    }
+
+    /// What the query with this number prints, unless a newer edit cancels it.
+    pub fn result(&mut self, number: usize, options: &Options) -> Option<&Capture> {
+        if self.queries[number].result.is_none() {
+            let (outcome, capture) = evaluate(self.context()?, self.queries[number].statement, options);
+            if outcome == Outcome::Interrupted {
+                return None;
+            }
+            if !capture.diagnostics.is_empty() {
+                self.unpublished_since.get_or_insert_with(Instant::now);
+            }
+            self.queries[number].result = Some(capture);
+        }
+        self.queries[number].result.as_ref()
+    }
+
+    /// The parameters of `publishDiagnostics`, if there is news and it is time for it.
+    pub fn diagnostics_if_due(&mut self) -> Option<Value> {
+        let is_checking = self.queries.get(self.evaluated).is_some_and(|next| next.statement.is_check());
+        self.unpublished_since
+            .take_if(|since| !self.needs_reading && (!is_checking || since.elapsed() >= PUBLISHING_DELAY))?;
+        let diagnostics = match &self.refusal {
+            Some((source, error)) => vec![self.describe(source, error)],
+            None => {
+                let source = &self.context()?.module.source;
+                let failures = self
+                    .queries
+                    .iter()
+                    .flat_map(|query| &query.result)
+                    .flat_map(|result| &result.diagnostics);
+                self.warnings
+                    .iter()
+                    .chain(failures)
+                    .map(|diagnostic| self.describe(source, diagnostic))
+                    .collect()
+            }
+        };
+        Some(json!({"uri": self.uri, "version": self.version, "diagnostics": diagnostics}))
+    }
+
+    fn describe(&self, source: &Source, diagnostic: &Diagnostic) -> Value {
+        const ERROR: u8 = 1;
+        const WARNING: u8 = 2;
+        let (own, foreign): (Vec<_>, Vec<_>) =
+            diagnostic.excerpts().iter().partition(|excerpt| excerpt.file == source.name);
+        let mut message = diagnostic.summary();
+        // An error inside an import has no place in this text.
+        let span =
+            own.first().map(|excerpt| span_of(source, excerpt)).unwrap_or_else(|| first_import(source));
+        if let Some(excerpt) = foreign.first().filter(|_| own.is_empty()) {
+            message = format!("{}:{}:{}: {message}", excerpt.file, excerpt.line, excerpt.column);
+        }
+        message.extend(diagnostic.help().map(|help| format!("\n{help}")));
+        let related = own.iter().skip(1).map(|excerpt| {
+            json!({"location": {"uri": self.uri, "range": range(source, span_of(source, excerpt))}, "message": excerpt.label})
+        });
+        let severity = if matches!(diagnostic.problem(), Problem::Warning | Problem::Stopped(_)) {
+            WARNING
+        } else {
+            ERROR
+        };
+        let related = Vec::from_iter(related);
+        json!({"range": range(source, span), "severity": severity, "source": "lamnorm", "message": message, "relatedInformation": related})
+    }
+}
+
+/// The first line that imports a file, or else the start of the text.
+fn first_import(source: &Source) -> Span {
+    let line = source.text.lines().find(|line| line.trim_start().starts_with("import \""));
+    line.map(|line| source.span_of(line)).unwrap_or_default()
+}

@@ -1,0 +1,297 @@
+//! `lamnorm lsp`, spoken to as an editor would.
+#![cfg(all(unix, feature = "cli"))]
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, ChildStdout, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::common::command::{directory, lamnorm};
+
+/// Two functions alternate, so no engine ends it and no prover shows that it diverges.
+const ENDLESS: &str = r"60 9 (\x. s (t x)) z";
+
+struct Client {
+    server: Child,
+    output: BufReader<ChildStdout>,
+    folder: tempfile::TempDir,
+    version: u64,
+}
+
+impl Client {
+    fn uninitialized(files: &[(&str, &str)], flags: &[&str]) -> Self {
+        let mut server =
+            lamnorm().arg("lsp").args(flags).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        Self {
+            output: BufReader::new(server.stdout.take().unwrap()),
+            server,
+            folder: directory(files),
+            version: 0,
+        }
+    }
+
+    fn new(files: &[(&str, &str)], flags: &[&str]) -> Self {
+        let mut client = Self::uninitialized(files, flags);
+        assert_eq!(client.request("initialize", json!({}))["result"]["capabilities"]["hoverProvider"], true);
+        client
+    }
+
+    fn uri(&self, name: &str) -> String {
+        format!(
+            "file://{}/{}",
+            self.folder.path().canonicalize().unwrap().display(),
+            name.replace(' ', "%20")
+        )
+    }
+
+    fn send_bytes(&mut self, bytes: &[u8]) {
+        self.server.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+    }
+
+    fn send(&mut self, message: Value) {
+        self.send_bytes(format!("Content-Length: {}\r\n\r\n{message}", message.to_string().len()).as_bytes());
+    }
+
+    fn wait_for(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
+        loop {
+            let mut header = String::new();
+            (0..2).for_each(|_| {
+                assert!(self.output.read_line(&mut header).unwrap() > 0, "the server has exited")
+            });
+            let mut body = vec![0; header["Content-Length: ".len()..].trim().parse().unwrap()];
+            self.output.read_exact(&mut body).unwrap();
+            let message = serde_json::from_slice(&body).unwrap();
+            if is_wanted(&message) {
+                return message;
+            }
+        }
+    }
+
+    fn request(&mut self, method: &str, params: Value) -> Value {
+        self.send(json!({"jsonrpc": "2.0", "id": method, "method": method, "params": params}));
+        self.wait_for(|message| message["id"] == method)
+    }
+
+    /// Gives a buffer new text, and returns the number of that version.
+    fn edit(&mut self, name: &str, text: &str) -> u64 {
+        self.version += 1;
+        let document = json!({"uri": self.uri(name), "version": self.version, "text": text});
+        let (method, changes) =
+            if self.version == 1 { ("didOpen", json!([])) } else { ("didChange", json!([{"text": text}])) };
+        let params = json!({"textDocument": document, "contentChanges": changes});
+        self.send(json!({"jsonrpc": "2.0", "method": format!("textDocument/{method}"), "params": params}));
+        self.version
+    }
+
+    /// Waits until that version has `count` diagnostics, and gives each as its range, its severity and its message.
+    fn diagnostics(&mut self, version: u64, count: usize) -> Vec<String> {
+        let is_complete = |params: &Value| {
+            params["version"] == version && params["diagnostics"].as_array().unwrap().len() == count
+        };
+        let published = self.wait_for(|message| is_complete(&message["params"]));
+        let describe = |one: &Value| {
+            format!("{} {} {}", span(&one["range"]), one["severity"], one["message"].as_str().unwrap())
+        };
+        published["params"]["diagnostics"].as_array().unwrap().iter().map(describe).collect()
+    }
+
+    /// The answer to a request about a position, or about the range from there to the end.
+    fn ask(&mut self, feature: &str, name: &str, (line, character): (u32, u32)) -> Value {
+        let position = json!({"line": line, "character": character});
+        let range = json!({"start": position, "end": {"line": u32::MAX, "character": 0}});
+        let params = json!({"textDocument": {"uri": self.uri(name)}, "position": position, "range": range, "context": {"includeDeclaration": true}});
+        self.request(&format!("textDocument/{feature}"), params)["result"].take()
+    }
+
+    fn places(&mut self, feature: &str, name: &str, at: (u32, u32)) -> Vec<String> {
+        let describe = |place: &Value| {
+            format!(
+                "{} {}",
+                place["uri"].as_str().unwrap().rsplit('/').next().unwrap(),
+                span(&place["range"])
+            )
+        };
+        let mut places: Vec<_> =
+            self.ask(feature, name, at).as_array().unwrap().iter().map(describe).collect();
+        places.sort();
+        places
+    }
+
+    fn exit_code(mut self) -> i32 {
+        self.send(json!({"jsonrpc": "2.0", "method": "exit"}));
+        self.server.wait().unwrap().code().unwrap()
+    }
+}
+
+fn span(range: &Value) -> String {
+    format!("{}:{}-{}", range["start"]["line"], range["start"]["character"], range["end"]["character"])
+}
+
+fn column(values: &Value, field: &str) -> Vec<String> {
+    values.as_array().unwrap().iter().map(|value| value[field].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn diagnostics_follow_the_text_in_utf16_columns() {
+    let mut client = Client::new(&[], &[]);
+    // `λ` is one unit and two bytes, and `𝜆` is two units and four bytes.
+    let version =
+        client.edit("a.lam", "twice = 2\r\nλx. 𝜆y. twise\r\nassert 2 2 == 3\r\neval a : (𝜆x. x) b =b> c");
+    let [warning, assertion, step] = &client.diagnostics(version, 3)[..] else { panic!() };
+    assert_eq!(warning, "1:9-14 2 `twise` is not defined, so it is a free variable\ndid you mean `twice`?");
+    assert!(assertion.starts_with("2:7-10 1 this assertion does not hold: `2 2` is 4"), "{assertion}");
+    assert_eq!(
+        step,
+        "3:20-25 1 `a` has a wrong step: no single β-step gives this term\nthe step can give `b`"
+    );
+    let version = client.edit("a.lam", "𝜆x. (x");
+    assert_eq!(client.diagnostics(version, 1), ["0:5-6 1 this `(` is never closed"]);
+    let version = client.edit("a.lam", "𝜆x. (x)");
+    assert!(client.diagnostics(version, 0).is_empty());
+    client.request("shutdown", Value::Null);
+    assert_eq!(client.exit_code(), 0);
+}
+
+#[test]
+fn hovers_and_hints_give_results() {
+    let mut client = Client::new(&[], &["--prelude", "--timeout", "60", "--max-steps", "10000"]);
+    client.edit(
+        "a.lam",
+        &format!("four = add 2 2\n(λx. 𝜆y. x) four a\nomega\n{ENDLESS}\nf (I a)\npow 2 100 == 3"),
+    );
+    let hover = client.ask("hover", "a.lam", (1, 14));
+    let text = hover["contents"]["value"].as_str().unwrap();
+    assert_eq!(span(&hover["range"]), "1:13-17");
+    assert!(
+        text.starts_with("```lam\nfour = add 2 2\n```") && text.matches("λa b. a (a (a (a b)))").count() == 2,
+        "{text}"
+    );
+    assert_eq!(
+        client.ask("hover", "a.lam", (4, 0))["contents"]["value"],
+        "The whole term:\n```lam\nf a\n```"
+    );
+    assert!(
+        !client.ask("hover", "a.lam", (2, 0))["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .contains("Its normal form")
+    );
+    assert_eq!(client.ask("hover", "a.lam", (0, 5)), Value::Null);
+    client.ask("hover", "a.lam", (3, 4));
+    client.ask("hover", "a.lam", (5, 10));
+    let hints = client.ask("inlayHint", "a.lam", (0, 0));
+    assert_eq!(column(&hints, "label"), ["⇒ four, 4", "no normal form", "stopped", "⇒ f a", "⇒ false"]);
+    assert_eq!(hints[0]["position"], json!({"line": 1, "character": 19}));
+}
+
+#[test]
+fn names_are_found_across_imports_with_open_buffers_first() {
+    let mut client =
+        Client::new(&[("my lib.lam", "saved = a\nrule drop: wrap ?x => ?x\nshared = saved")], &[]);
+    let main = client
+        .edit("main.lam", "import \"my lib.lam\"\n𝜆x. shared (wrap x)\nassert shared == a\nλshared. shared");
+    assert!(client.diagnostics(main, 0).is_empty());
+    assert_eq!(client.places("definition", "main.lam", (1, 5)), ["my%20lib.lam 2:0-6"]);
+    assert_eq!(client.places("definition", "main.lam", (1, 14)), ["my%20lib.lam 1:5-9"]);
+    assert_eq!(client.places("definition", "main.lam", (0, 9)), ["my%20lib.lam 0:0-0"]);
+
+    client.edit("my lib.lam", "shared = unsaved\nunsaved = b\nnew.lam");
+    assert!(client.diagnostics(main, 1)[0].starts_with("0:0-19 1 /"));
+    client.edit("my lib.lam", "shared = unsaved\nunsaved = b\nconf c : a");
+    assert!(client.diagnostics(main, 1)[0].contains("this assertion does not hold"));
+    assert_eq!(client.places("definition", "main.lam", (1, 5)), ["my%20lib.lam 0:0-6"]);
+    assert_eq!(
+        client.places("references", "my lib.lam", (0, 2)),
+        ["main.lam 1:5-11", "main.lam 2:7-13", "my%20lib.lam 0:0-6"]
+    );
+    assert_eq!(
+        column(&client.ask("documentSymbol", "my lib.lam", (0, 0)), "name"),
+        ["shared", "unsaved", "c"]
+    );
+    assert_eq!(
+        column(&client.request("workspace/symbol", json!({"query": "SAV"}))["result"], "name"),
+        ["unsaved"]
+    );
+
+    client.edit("main.lam", "import \"my lib.lam\"\nf (un");
+    assert_eq!(column(&client.ask("completion", "main.lam", (1, 5)), "label"), ["shared", "unsaved"]);
+    client.edit("main.lam", "import \"my lib.lam\"");
+    let closed = json!({"textDocument": {"uri": client.uri("my lib.lam")}});
+    client.send(json!({"jsonrpc": "2.0", "method": "textDocument/didClose", "params": closed}));
+    assert_eq!(column(&client.ask("completion", "main.lam", (0, 0)), "label"), ["saved", "shared", "wrap"]);
+}
+
+#[test]
+fn the_code_action_finishes_a_derivation_that_then_holds() {
+    let (mut client, mut text) =
+        (Client::new(&[], &[]), "let K = \\x y -> x\neval a : K 𝑦 b -- start".to_owned());
+    loop {
+        client.edit("a.lc", &text);
+        let last = text.lines().count() as u32 - 1;
+        let actions = client.ask("codeAction", "a.lc", (last, 0));
+        let Some(action) = actions.get(0) else { break };
+        let edit = &action["edit"]["changes"][client.uri("a.lc")][0];
+        let end = text.lines().last().unwrap().encode_utf16().count();
+        assert_eq!(span(&edit["range"]), format!("{last}:{end}-{end}"));
+        text += edit["newText"].as_str().unwrap();
+    }
+    assert!(text.ends_with("-- start\n  =d> (\\x y. x) 𝑦 b\n  =b> (\\y. 𝑦) b\n  =b> 𝑦"), "{text}");
+    assert_eq!(crate::common::run_with(text, |_| {}).0, "-- a: ok");
+    assert_eq!(client.ask("codeAction", "a.lc", (0, 0)), json!([]));
+}
+
+/// With limits that are never met, only the edit can end the evaluation.
+#[test]
+fn a_newer_edit_cancels_a_term_that_never_ends() {
+    let mut client = Client::new(&[], &["--timeout", "100000", "--max-steps", "none", "--max-memory", "20G"]);
+    let counter = include_str!("../../benches/workloads/shift-20.lam").replace("(20 ", "(52 ");
+    for _ in 0..3 {
+        let version = client.edit("a.lam", &counter);
+        assert!(client.diagnostics(version, 0).is_empty());
+    }
+    let version = client.edit("a.lam", "assert a == b");
+    assert_eq!(client.diagnostics(version, 1).len(), 1);
+}
+
+#[test]
+fn bad_messages_and_bad_text_are_survived() {
+    let mut client = Client::uninitialized(&[], &[]);
+    let code = |answer: Value| answer["error"]["code"].as_i64();
+    assert_eq!(code(client.request("textDocument/hover", json!({}))), Some(-32002));
+    client.request("initialize", Value::Null);
+    for bytes in [
+        &b"Content-Length: 5\r\n\r\n{oops"[..],
+        b"Content-Length: 2\r\n\r\n\xff\xfe",
+        b"Content-Length: 2\r\n\r\n[]",
+        b"noise\r\n\r\nContent-Length: 99999999999999\r\n\r\n{}",
+        b"Content-Length: some\r\n\r\n{}",
+    ] {
+        client.send_bytes(bytes);
+        assert_eq!(code(client.wait_for(|_| true)), Some(-32700));
+    }
+    assert_eq!(code(client.request("no/such", json!({}))), Some(-32601));
+    assert_eq!(code(client.request("textDocument/hover", json!([1]))), Some(-32602));
+    client.send(json!({"jsonrpc": "2.0", "method": "textDocument/didChange", "params": {"textDocument": 3}}));
+    assert_eq!(client.ask("hover", "closed.lam", (0, 0)), Value::Null);
+
+    let deep = format!("{}a{}", "(λx. ".repeat(20_000), ")".repeat(20_000));
+    for (text, errors) in [
+        ("a\0b", 1),
+        ("import \"/dev/null\"", 1),
+        ("import \"a.lam\"", 1),
+        (&deep, 0),
+        ("\u{feff}a\u{2028}𝜆", 1),
+        ("", 0),
+    ] {
+        let version = client.edit("a.lam", text);
+        assert_eq!(client.diagnostics(version, errors).len(), errors);
+        for feature in
+            ["hover", "inlayHint", "definition", "references", "documentSymbol", "completion", "codeAction"]
+        {
+            [(0, 0), (0, 3), (1, 1), (u32::MAX, u32::MAX)]
+                .into_iter()
+                .for_each(|at| drop(client.ask(feature, "a.lam", at)));
+        }
+    }
+    assert_eq!(client.exit_code(), 1);
+}
