@@ -99,10 +99,10 @@ impl Cnf {
                 break;
             }
         }
-        let function = |(name, &is_hidden): (&Box<str>, _)| {
-            if is_hidden { Ok(manager.constant(true)) } else { manager.declare(name) }
+        let function = |variable: usize| {
+            if is_hidden[variable] { Ok(manager.constant(true)) } else { manager.declare(&names[variable]) }
         };
-        let variables: Vec<Bdd> = names.iter().zip(&is_hidden).map(function).collect::<Result<_, _>>()?;
+        let variables: Vec<Bdd> = (0..names.len()).map(function).collect::<Result<_, _>>()?;
         let rest = Combination::of_clauses(manager, disjunctions(manager, &variables, &removed)?)
             .finish(&mut || {})?;
         Combination::new(manager, Connective::And, operands).finish(&mut || {})?.and(&rest)
