@@ -89,6 +89,8 @@ fn buttons_and_arrow_keys_step_through_a_trace_in_a_browser() {
         "--no-first-run",
         "--disable-background-networking",
         "--disable-component-update",
+        "--disable-quic",
+        "--disable-sync",
     ]);
     // Chromium does not start as root with its sandbox.
     if Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n") {
