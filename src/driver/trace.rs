@@ -119,7 +119,17 @@ impl<'p, 'm> Tracer<'p, 'm> {
         console: &mut dyn Console,
     ) -> Result<Option<Redex<'p>>, PrintError> {
         let next = self.next_redex()?;
-        self.writer().write(&self.derivation, first, next.as_ref(), console)?;
+        // These formats would take a defined name for a free variable.
+        if matches!(self.options.format, Format::Blc | Format::Type | Format::Ski) {
+            for number in first..=self.derivation.steps().len() {
+                let term = self.linker.unfold(self.derivation.term(number))?;
+                let is_finished = self.derivation.redex_in(number).or(next.as_ref()).is_none();
+                let writer = self.writer();
+                writer.unfolded(term, &writer.comment(&self.derivation, number, is_finished)?, console)?;
+            }
+        } else {
+            self.writer().write(&self.derivation, first, next.as_ref(), console)?;
+        }
         Ok(next)
     }
 

@@ -26,6 +26,7 @@ use std::{fmt, io};
 use num_bigint::BigUint;
 
 use crate::budget::{Limits, Stop};
+use crate::normalize::{BOTTOM, ELLIPSIS};
 use crate::term::{Position, Term};
 pub(crate) use latex::name as latex_name;
 use output::Output;
@@ -159,6 +160,13 @@ pub(crate) enum Quoting {
     All,
     /// All but the two that stand for the missing parts of a Böhm tree.
     OutsideBoehmTrees,
+}
+
+impl Quoting {
+    /// Whether `name` stands for a missing part of a Böhm tree, and is no variable.
+    fn is_missing_part(self, name: &str) -> bool {
+        matches!((self, name), (Self::OutsideBoehmTrees, BOTTOM | ELLIPSIS))
+    }
 }
 
 /// Facts about a result that are not in the term, for the formats that report them.

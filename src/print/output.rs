@@ -71,7 +71,7 @@ pub struct Output<'a> {
     /// The bytes that the printer holds apart from the buffer.
     pub held: usize,
     pub spelling: &'static Spelling,
-    quoting: Quoting,
+    pub quoting: Quoting,
 }
 
 impl<'a> Output<'a> {
@@ -112,11 +112,8 @@ impl<'a> Output<'a> {
                 .iter()
                 .for_each(|text| self.push(text));
         }
-        let is_quoted = match self.quoting {
-            Quoting::None => false,
-            Quoting::All => true,
-            Quoting::OutsideBoehmTrees => !matches!(name.as_str(), BOTTOM | ELLIPSIS),
-        };
+        let is_quoted =
+            !matches!(self.quoting, Quoting::None) && !self.quoting.is_missing_part(name.as_str());
         if is_quoted { self.push(&spell(name.as_str())) } else { self.push_name(name.as_str()) }
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::output::Output;
 use super::shared::repeated_subterms;
-use super::{MAX_TREE, PrintError, named};
+use super::{MAX_TREE, PrintError, Quoting, named};
 use crate::budget::{Meter, Stop};
 use crate::memo::{Metered, deeper, tick};
 use crate::source::abbreviate;
@@ -48,6 +48,7 @@ struct Inference<'a, 'p> {
     types: Vec<Type>,
     repeated: Option<Seen<'p>>,
     has_folded_numeral: bool,
+    quoting: Quoting,
     /// The principal typing of each repeated subterm. Only its copies are unified with anything.
     typings: TermMap<'p, (Environment<'p>, TypeId)>,
 }
@@ -60,6 +61,7 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
         types: Vec::new(),
         repeated,
         has_folded_numeral,
+        quoting: output.quoting,
         typings: TermMap::default(),
     };
     let result = inference.infer_anew(term, &mut environment)?;
@@ -116,6 +118,9 @@ impl<'p> Inference<'_, 'p> {
     fn infer_anew(&mut self, term: Term<'p>, environment: &mut Environment<'p>) -> Result<TypeId, Stop> {
         deeper(self, |inference| match term.view() {
             View::Var(Index(index)) => Ok(inference.type_of(Outer::Loose(index), environment)),
+            View::Free(name) if inference.quoting.is_missing_part(name.as_str()) => {
+                Ok(inference.add(Type::Variable))
+            }
             View::Free(name) => Ok(inference.type_of(Outer::Free(name), environment)),
             // It stands for a numeral that is too long to write out, and all those from 2 up have one type.
             View::Abs(_) if inference.has_folded_numeral && term.as_folded_numeral().is_some() => {

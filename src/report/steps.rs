@@ -75,6 +75,17 @@ impl StepWriter<'_> {
         Ok(())
     }
 
+    /// Writes the line for a term of a derivation whose definitions have been written out.
+    pub fn unfolded(
+        &self,
+        term: Term<'_>,
+        comment: &str,
+        console: &mut dyn Console,
+    ) -> Result<(), PrintError> {
+        writeln!(console, "{}  -- {comment}", self.options.printer(self.limits.clone()).print(term)?)?;
+        Ok(console.flush()?)
+    }
+
     /// Writes `term`, and under the row where each of its `redexes` starts, a line with its number.
     pub fn redexes<'p>(
         &self,
@@ -136,7 +147,7 @@ impl StepWriter<'_> {
     }
 
     /// The comment on term `number`: its number, the step that led to it, and any cycle or final form.
-    pub(super) fn comment(
+    pub fn comment(
         &self,
         derivation: &Derivation<'_>,
         number: usize,

@@ -238,6 +238,27 @@ fn a_huge_term_has_a_short_ski_form_and_a_free_combinator_has_none() {
 }
 
 #[test]
+fn a_trace_takes_no_defined_name_for_a_free_variable() {
+    for (format, first, last) in
+        [(Format::Type, "a -> a", "a -> a"), (Format::Ski, "I I", "I"), (Format::Blc, "0100100010", "0010")]
+    {
+        let (text, outcome) = run_with("I I", |options| {
+            (options.format, options.trace, options.prelude) = (format, true, true)
+        });
+        let expected = format!("{first}  -- 0: start\n{first}  -- 1: unfold I\n{last}  -- 2: β; normal form");
+        assert_eq!((text, outcome), (expected, Outcome::Success));
+    }
+}
+
+#[test]
+fn each_missing_part_of_a_boehm_tree_has_a_type_of_its_own() {
+    let typed = run_with("f omega omega (g (g a))", |options| {
+        (options.format, options.depth, options.prelude) = (Format::Type, Some(2), true)
+    });
+    assert_eq!(typed.0, "f : a -> b -> c -> d, g : e -> c ⊢ d");
+}
+
+#[test]
 fn no_depth_overflows_the_stack() {
     let work = || {
         Pool::scope(|pool| {
