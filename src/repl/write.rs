@@ -86,35 +86,15 @@ impl Repl {
             }
             Some(Shown::Term(shown)) => {
                 let (scope, term, past) = &**shown;
-                let Options {
-                    form,
-                    depth,
-                    eta,
-                    trace,
-                    graph,
-                    big_steps,
-                    strategy,
-                    innermost,
-                    head_first,
-                    ..
-                } = *past;
-                let options = Options {
-                    form,
-                    depth,
-                    eta,
-                    trace,
-                    graph,
-                    big_steps,
-                    strategy,
-                    innermost,
-                    head_first,
-                    ..current.clone()
-                };
+                let Options { format, reading, ascii, marks, colour, cut_at, stats, .. } = *current;
+                let limits = current.limits.clone();
+                let options =
+                    Options { format, reading, ascii, marks, colour, cut_at, stats, limits, ..past.clone() };
                 let evaluated =
                     as_one_document(&options, console, |console| answer(scope, term, &options, console))?;
-                let what = if graph {
+                let what = if past.graph {
                     "graph"
-                } else if trace {
+                } else if past.trace {
                     "derivation"
                 } else {
                     "result"
