@@ -3,6 +3,7 @@
 mod common;
 
 mod bdd;
+mod big_steps;
 mod cnf;
 mod command;
 mod counted;

@@ -4,6 +4,7 @@ pub mod boolean;
 #[cfg(feature = "cli")]
 pub mod command;
 pub mod naive;
+pub mod programs;
 pub mod repl;
 pub mod systems;
 pub mod tangled;
