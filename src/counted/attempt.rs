@@ -122,11 +122,13 @@ impl Counted<'_> {
         key: Node,
         work: impl FnOnce(&mut Self) -> Result<Node, Stop>,
     ) -> Result<Option<Node>, Stop> {
-        let (began, epoch) = (self.store.work, &mut self.epoch);
+        let began = self.store.work;
+        let epoch = &mut self.epoch;
         if epoch.spent >= epoch.allowance || epoch.barred.get(&key).is_some() {
             return Ok(None);
         }
-        let (outer_deadline, outer_end) = (epoch.deadline, epoch.allowance_end);
+        let outer_deadline = epoch.deadline;
+        let outer_end = epoch.allowance_end;
         let end = *epoch.allowance_end.get_or_insert(began + epoch.allowance - epoch.spent);
         // Under ever more binders, open terms never repeat. So they share the outer budget, and leave it half.
         let shares_budget = outer_end.is_some() && self.store.loose_bound(key) > 0;
@@ -140,7 +142,8 @@ impl Counted<'_> {
 
         let result = work(self);
 
-        let (now, epoch) = (self.store.work, &mut self.epoch);
+        let now = self.store.work;
+        let epoch = &mut self.epoch;
         let charged = match (shares_budget, &result) {
             (false, _) => 0,
             (true, Ok(_)) => now - began,

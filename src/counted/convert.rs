@@ -49,7 +49,8 @@ impl Counted<'_> {
                 View::Abs(body) => Top::Abs(import.call(body)?),
                 View::App(function, argument) => {
                     let (function, count, argument) = outermost_run(function, argument);
-                    let (function, argument) = (import.call(function)?, import.call(argument)?);
+                    let function = import.call(function)?;
+                    let argument = import.call(argument)?;
                     return import.state.store.counted_run(function, count.into(), argument);
                 }
             };
@@ -60,7 +61,9 @@ impl Counted<'_> {
 
     /// `root` as a term of `pool`. A run that cannot fit in memory is refused before any of it is written.
     pub fn export<'p>(&mut self, root: Node, pool: Pool<'p>, spelling: Spelling) -> Result<Term<'p>, Stop> {
-        let (held, store, runs) = (self.footprint(), &self.store, RefCell::new(WrittenRuns::default()));
+        let held = self.footprint();
+        let store = &self.store;
+        let runs = RefCell::new(WrittenRuns::default());
         let spelled = |times: Times| {
             let is_at_least = |least| times.small().is_none_or(|times| times >= least);
             match spelling {
@@ -151,7 +154,8 @@ impl<'p> WrittenRuns<'p> {
         times: Times,
         state: &mut impl Metered,
     ) -> Result<Term<'p>, Stop> {
-        let (count, [function, argument]) = (times.small().ok_or(Stop::Memory)? as usize, parts);
+        let count = times.small().ok_or(Stop::Memory)? as usize;
+        let [function, argument] = parts;
         let extend = |run, more| (0..more).fold(run, |run, _| pool.app(function, run));
         if count < STRIDE {
             return Ok(extend(argument, count));

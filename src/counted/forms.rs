@@ -71,7 +71,8 @@ impl Memoized<Nf> for Counted<'_> {
                 if let Some(later) = self.skip_output(term)? {
                     return nf(self, Nf(later));
                 }
-                let (function, argument) = (nf(self, Nf(function))?, nf(self, Nf(argument))?);
+                let function = nf(self, Nf(function))?;
+                let argument = nf(self, Nf(argument))?;
                 self.store.run(function, times, argument)
             }
             Top::Var(_) | Top::Free(_) => Ok(head),

@@ -57,7 +57,10 @@ impl Counted<'_> {
         mut rounds: Count,
         round: Round<'_, Self>,
     ) -> Result<Node, Stop> {
-        let (mut checkpoint, mut period, mut longest, mut guesses) = (value, 0, 1, GUESSES);
+        let mut checkpoint = value;
+        let mut period = 0;
+        let mut longest = 1;
+        let mut guesses = GUESSES;
         let mut largest_shape = 0;
         while !rounds.is_zero() {
             let may_end = rounds.known().is_some() || longest < LEAST_COUNT.into();
@@ -116,9 +119,11 @@ impl Counted<'_> {
         start: Node,
         round: Round<'_, Self>,
     ) -> Result<Option<Node>, Stop> {
-        let (began, mut has_law) = (self.store.work, false);
+        let began = self.store.work;
+        let mut has_law = false;
         let later = self.attempt(key, |counted| {
-            let (mut values, budget) = (vec![start], counted.epoch.budget_left(counted.store.work));
+            let mut values = vec![start];
+            let budget = counted.epoch.budget_left(counted.store.work);
             for last in 0..COUNTDOWN_ROUNDS {
                 let value = round(counted, values[last])?;
                 counted.epoch.restore_budget(counted.store.work, budget);
@@ -152,7 +157,8 @@ impl Counted<'_> {
             changes.borrow_mut().push((after.minus(&LEAST_COUNT.into()), Change::between(before, after)?));
             Some(after.clone())
         })?;
-        let (mut first_rise, mut most_periods) = (None, None::<BigUint>);
+        let mut first_rise = None;
+        let mut most_periods = None::<BigUint>;
         for (room, change) in changes.into_inner() {
             match change {
                 Change::Rise(rise) => _ = first_rise.get_or_insert(rise),
@@ -178,8 +184,9 @@ impl Counted<'_> {
     /// The `r` for which a period takes `P(k, j + 1)` to `P(r (k + 1), j)`, if there is one.
     fn prove(&mut self, law: &Law, round: Round<'_, Self>) -> Result<Option<BigUint>, Stop> {
         // The unknowns of the proofs that are in progress have lower numbers, so these two are fresh.
-        let (done, left, one) =
-            (Count::unknown(self.unknowns), Count::unknown(self.unknowns + 1), Count::from(1_u8));
+        let done = Count::unknown(self.unknowns);
+        let left = Count::unknown(self.unknowns + 1);
+        let one = Count::from(1_u8);
         let Some(general) = self.template(law, &done, &left.clone().plus(&one))? else { return Ok(None) };
         self.unknowns += 2;
         let next = self

@@ -103,7 +103,9 @@ impl<'a> Counted<'a> {
                 Err(Stop::Steps) if self.meter.steps_left() > 0 => self.weak_heads = Dense::default(),
                 normal => {
                     // What follows is no part of the race, and has no deadline.
-                    (self.rival, self.rival_bytes, self.epoch) = (None, 0, Epoch::default());
+                    self.rival = None;
+                    self.rival_bytes = 0;
+                    self.epoch = Epoch::default();
                     return self.export_result(normal?, pool);
                 }
             }
@@ -151,7 +153,8 @@ impl<'a> Counted<'a> {
         {
             Top::Var(_) | Top::Free(_) => Ok(node),
             Top::Abs(body) => {
-                let (body, counted) = (eta.call(body)?, &mut *eta.state);
+                let body = eta.call(body)?;
+                let counted = &mut *eta.state;
                 if let Top::Run { function, times: Times::ONCE, argument } = counted.store.top(body)
                     && counted.store.top(argument) == Top::Var(0)
                     && let Some(function) = counted.unbind(function)?
@@ -161,7 +164,8 @@ impl<'a> Counted<'a> {
                 Ok(counted.store.make(Top::Abs(body)))
             }
             Top::Run { function, times, argument } => {
-                let (function, argument) = (eta.call(function)?, eta.call(argument)?);
+                let function = eta.call(function)?;
+                let argument = eta.call(argument)?;
                 eta.state.store.run(function, times, argument)
             }
         })

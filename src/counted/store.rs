@@ -211,7 +211,8 @@ impl Store {
                 ..leaf
             },
             Top::Run { function, times, argument } => {
-                let (function, argument) = (entry(function), entry(argument));
+                let function = entry(function);
+                let argument = entry(argument);
                 let used_again = if times == Times::ONCE { argument.used } else { u16::MAX };
                 Entry {
                     loose: function.loose.max(argument.loose),
@@ -243,7 +244,8 @@ impl Store {
         self.work += 1 + (bytes / BYTES_PER_WORK) as u64;
         count.check_digits()?;
         if count.known().is_some() && count.constant.bits() > self.largest_count_bits {
-            (self.largest_count_bits, self.last_growth) = (count.constant.bits(), self.work);
+            self.largest_count_bits = count.constant.bits();
+            self.last_growth = self.work;
         }
         let (position, is_new) = self.counts.insert_full(count);
         if is_new {

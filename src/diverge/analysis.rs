@@ -89,15 +89,14 @@ impl<'a, 'p> Analysis<'a, 'p> {
         loose: &'a mut LooseIndices<'p>,
         meter: &'a mut Meter,
     ) -> Self {
-        let (facts, members, listeners, tasks) = Default::default();
         Self {
             form,
             depth,
             closures: Closures::new(keeps_fingerprints, loose, meter),
-            facts,
-            members,
-            listeners,
-            tasks,
+            facts: Default::default(),
+            members: Default::default(),
+            listeners: Default::default(),
+            tasks: Default::default(),
         }
     }
 

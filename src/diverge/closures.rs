@@ -170,7 +170,8 @@ impl<'a, 'p> Closures<'a, 'p> {
         key.clear();
         key.push(0);
         if !part.is_closed() {
-            let (outer, inner) = (fix(self, self.term(whole))?, fix(self, part)?);
+            let outer = fix(self, self.term(whole))?;
+            let inner = fix(self, part)?;
             let capture = |index| self.captures(whole)[outer.partition_point(|&known| known < index)];
             key.extend(inner.iter().map(|&index| match argument {
                 Some(argument) if index == 0 => argument.0,

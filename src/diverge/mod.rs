@@ -79,8 +79,8 @@ impl<'p> Prover<'p> {
             return Ok(false);
         }
         let limits = self.limits.started();
-        let (mut attempt, mut steps_left) =
-            (ProofSearch::new(self.pool, form, term), limits.steps.unwrap_or(u64::MAX));
+        let mut attempt = ProofSearch::new(self.pool, form, term);
+        let mut steps_left = limits.steps.unwrap_or(u64::MAX);
         let mut round = FIRST_ROUND;
         while !attempt.has_given_up() {
             if steps_left == 0 {

@@ -83,7 +83,8 @@ impl Cache {
         thunk: Range<usize>,
         top: &mut usize,
     ) -> bool {
-        let (at, copy) = (thunk.start, *top);
+        let at = thunk.start;
+        let copy = *top;
         if !copy_resolved(words, thunk, top) {
             return false;
         }
@@ -95,7 +96,8 @@ impl Cache {
     /// object.
     #[inline(always)]
     fn find_or_insert(&mut self, words: &[u32], new: usize, top: &mut usize) -> Option<Ref> {
-        let (code, captures) = (words[new], &words[new + HEADER_WORDS..*top]);
+        let code = words[new];
+        let captures = &words[new + HEADER_WORDS..*top];
         let hash = hash(code, captures);
         let is_equal = |line: &Line| {
             let old = line.object as usize;
@@ -181,7 +183,8 @@ impl Cache {
         if frame.began == Frame::UNTIMED {
             return;
         }
-        let (at, cost) = (frame.thunk as usize, self.clock(fuel).wrapping_sub(frame.began));
+        let at = frame.thunk as usize;
+        let cost = self.clock(fuel).wrapping_sub(frame.began);
         let header = Header(words[at]);
         words[at] = header.with_cost(cost).0;
         if header.0 & Header::MERGED != 0 {
@@ -189,7 +192,8 @@ impl Cache {
         }
         if cost >= WORTH_REINSERTING {
             self.insert(words, codes, frame.thunk);
-            let (end, copy) = (at + HEADER_WORDS + usize::from(codes[header.code() as usize].captures), *top);
+            let end = at + HEADER_WORDS + usize::from(codes[header.code() as usize].captures);
+            let copy = *top;
             if copy_resolved(words, at..end, top) {
                 (words[copy], words[copy + 1]) = (words[at], words[at + 1]);
                 self.insert(words, codes, copy as Ref);

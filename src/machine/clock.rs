@@ -50,8 +50,8 @@ impl Clock {
     /// `new_nodes` of the output so far were neither in the pool already nor part of a run. `unfinished` of its nodes
     /// wait for their parts.
     pub fn review_output(&mut self, new_nodes: u64, unfinished: u64) {
-        let (nodes, new) =
-            (self.output - self.stretch_began.0, new_nodes.saturating_sub(self.stretch_began.1));
+        let nodes = self.output - self.stretch_began.0;
+        let new = new_nodes.saturating_sub(self.stretch_began.1);
         if nodes > STRETCH {
             let is_long = self.output > MANY_IN_ALL || self.output > unfinished + MANY_FINISHED;
             self.is_repeating_output = is_long && nodes > NODES_PER_NEW_NODE * new;

@@ -60,8 +60,8 @@ impl Runtime<'_> {
     fn collect(&mut self, object: &mut Ref) -> Result<(), Stop> {
         let footprint = self.footprint();
         let Self { program, heap, stack, cache, pacing, buffer, held, readback, meter, .. } = self;
-        let (used, is_major) =
-            (heap.top - heap.young as usize, pacing.wants_major((heap.young - heap.statics_end) as usize));
+        let used = heap.top - heap.young as usize;
+        let is_major = pacing.wants_major((heap.young - heap.statics_end) as usize);
         let boundary = if is_major { heap.statics_end } else { heap.young };
         let mut copier = Copier {
             program,

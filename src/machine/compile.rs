@@ -227,7 +227,8 @@ impl<'a, 'p> Compiler<'a, 'p> {
     /// Only if the arguments need none either. Making their thunks early would hide them from the cache,
     /// which finds more when more of the captures have values: Huet's quicksort turns exponential.
     fn partial_application(&mut self, open: &mut OpenBody, term: Term<'p>) -> Result<Option<Operand>, Stop> {
-        let (mut function, mut arguments) = (term, Vec::new());
+        let mut function = term;
+        let mut arguments = Vec::new();
         while let View::App(inner, argument) = function.view()
             && (argument.is_closed() || matches!(argument.view(), View::Var(_)))
             && arguments.len() < MAX_ARITY as usize

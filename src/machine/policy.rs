@@ -168,8 +168,9 @@ mod tests {
     /// The share of `steps` for which the cache is on, in a run that saves `saved` steps in each stride with the
     /// cache on, and that writes `output` in each stride with the cache off and on.
     fn share_on(is_streaming: bool, steps: u64, saved: u64, output: [u64; 2]) -> f64 {
-        let (mut policy, mut now, mut on) =
-            (Policy { is_streaming, ..Policy::default() }, Totals::default(), 0);
+        let mut policy = Policy { is_streaming, ..Policy::default() };
+        let mut now = Totals::default();
+        let mut on = 0;
         while now.steps < steps {
             let is_on = policy.review(now, usize::MAX) > 0;
             now.steps += STRIDE;

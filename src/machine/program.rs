@@ -77,7 +77,8 @@ impl Program<'_> {
 
     /// The code of `body` once it has been `given` some of its arguments.
     fn assemble(&mut self, body: &Body, given: u32) -> Code {
-        let (arity, constants) = (body.arity - given, body.constants());
+        let arity = body.arity - given;
+        let constants = body.constants();
         let register = |&operand: &Operand| match constants.iter().position(|&constant| constant == operand) {
             Some(position) => constant_register(position) as Register,
             None if operand < SELF_REGISTER => (operand + MAX_ARITY - arity) as Register,

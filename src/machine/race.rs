@@ -54,7 +54,8 @@ pub fn race<'p>(
     }
     let mut hook = |progress| machine.take_turn(progress);
     let mut counted = Counted::new(limits.clone()).with_rival(&mut hook);
-    let (result, stats) = (counted.normalize(pool, term), counted.meter.stats());
+    let result = counted.normalize(pool, term);
+    let stats = counted.meter.stats();
     drop(counted);
     match result {
         _ if machine.is_decided() => machine.finish(),
@@ -102,7 +103,9 @@ enum State<'p> {
 
 impl<'a, 'p> MachineTurns<'a, 'p> {
     fn new(pool: Pool<'p>, term: Term<'p>, rival: Rival<'p>, limits: &'a Limits) -> Self {
-        let (state, stats, counted) = (State::Unstarted(rival), Stats::default(), Progress::default());
+        let state = State::Unstarted(rival);
+        let stats = Stats::default();
+        let counted = Progress::default();
         Self { pool, term, limits, state, stats, elapsed: 0, counted, counted_ahead: 0 }
     }
 

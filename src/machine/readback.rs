@@ -103,7 +103,8 @@ impl<'p> Runtime<'p> {
         rival: Rival<'p>,
         limits: &Limits,
     ) -> Result<Self, Stop> {
-        let (added_binders, mut meter) = (term.loose_bound(), Meter::new(limits.clone()));
+        let added_binders = term.loose_bound();
+        let mut meter = Meter::new(limits.clone());
         let closed = (0..added_binders)
             .try_fold(term, |body, _| meter.tick(|| pool.footprint()).map(|()| pool.abs(body)))?;
         let program = compile(Calculus::new(pool, limits.clone()), &[closed])?;
@@ -116,7 +117,8 @@ impl<'p> Runtime<'p> {
     /// The normal form, if it is found before the clock passes `turn_end`. If not, a later call goes on.
     pub fn read_back_until(&mut self, turn_end: Nanoseconds) -> Result<Option<Term<'p>>, Stop> {
         self.turn_end = turn_end;
-        let (mut object, mut depth) = (self.readback.next, self.readback.depth);
+        let mut object = self.readback.next;
+        let mut depth = self.readback.depth;
         loop {
             let mut term = match self.descend(object, &mut depth)? {
                 Continue(term) => term,

@@ -210,8 +210,8 @@ impl<'p> Runtime<'p> {
     /// Checks the limits, as if `more` bytes were already allocated.
     pub fn check(&mut self, more: usize) -> Result<(), Stop> {
         // Reading back an endless term can be all the work that a run does, so its binders and nodes count too.
-        let (work, footprint) =
-            (self.meter.stats.steps + self.binders_entered + self.new_nodes(), self.footprint());
+        let work = self.meter.stats.steps + self.binders_entered + self.new_nodes();
+        let footprint = self.footprint();
         if self.rival.is_due(work) {
             self.rival.take_turn(work, footprint)?;
         }

@@ -81,7 +81,8 @@ impl Stack {
         floor: usize,
         mut visit: impl FnMut(&mut Ref) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (mut base, mut height) = (self.base, self.height);
+        let mut base = self.base;
+        let mut height = self.height;
         loop {
             self.words[base..height].iter_mut().try_for_each(&mut visit)?;
             let outer = Frame::under(&self.words, base).base as usize;

@@ -84,7 +84,8 @@ impl<'p> Machine<'p> {
         if !program.is_closed() {
             return Err(StreamError::NotClosed);
         }
-        let (pool, limits) = (self.pool, self.limits.started());
+        let pool = self.pool;
+        let limits = self.limits.started();
         let terms = statics(pool, program, unit);
         let program = compile(Calculus::new(pool, limits.clone()), &terms)?;
         // The constructor with two of its three arguments given.
@@ -230,7 +231,8 @@ impl Runtime<'_> {
 
     /// Applies `object` to `argument`, if there is one, and then to two atoms.
     fn choose(&mut self, object: Ref, argument: Option<Ref>, host: &mut impl Host) -> Result<Choice, Stop> {
-        let (first, second) = (Atom::Level(0).encode()?, Atom::Level(1).encode()?);
+        let first = Atom::Level(0).encode()?;
+        let second = Atom::Level(1).encode()?;
         [second, first].into_iter().chain(argument).for_each(|argument| self.push(argument));
         self.credit_binders(2);
         let Evaluation::Done(value) = self.whnf(object, host)? else {

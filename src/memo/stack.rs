@@ -36,7 +36,8 @@ fn find_room<State: Metered + ?Sized, Value>(
     state: &mut State,
     level: impl FnOnce(&mut State) -> Result<Value, Stop>,
 ) -> Result<Value, Stop> {
-    let (outer, left) = (state.meter().stack_room, stacker::remaining_stack().unwrap_or(0));
+    let outer = state.meter().stack_room;
+    let left = stacker::remaining_stack().unwrap_or(0);
     let reserve = if outer.is_empty() { (left / 2).clamp(LEAST_RESERVE, RESERVE) } else { RESERVE };
     let result = match left.checked_sub(reserve) {
         Some(room) => with_room(state, room, level),
@@ -69,6 +70,7 @@ fn on_new_segment<State: Metered + ?Sized, Value>(
     let result = stacker::grow(SEGMENT + RESERVE, || with_room(state, SEGMENT, level));
     state.meter().stack_bytes -= SEGMENT;
     // A deep recursion may do most of its work on the way back, where it makes no call that would check.
-    let (value, footprint) = (result?, state.footprint());
+    let value = result?;
+    let footprint = state.footprint();
     state.meter().check(footprint).map(|()| value)
 }

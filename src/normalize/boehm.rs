@@ -25,7 +25,8 @@ impl<'p> Normalizer<'p> {
     /// # Errors
     /// The limit that was met.
     pub fn boehm_tree(&mut self, term: Term<'p>, depth: u32) -> Result<Term<'p>, Stop> {
-        let (pool, limits) = (self.pool, self.limits.started());
+        let pool = self.pool;
+        let limits = self.limits.started();
         let mut calculus = Calculus::new(pool, limits.clone());
         let tree = boehm_tree(pool, term, depth, &mut Meter::new(limits.clone()), &mut |part| {
             head_form(&mut calculus, part, LAST_TURN)
@@ -41,7 +42,8 @@ impl<'p> Normalizer<'p> {
 
     /// As much of the Böhm tree as the limits allow for each part, with `…` for the rest.
     pub(crate) fn beginning(&self, term: Term<'p>, depth: u32) -> Result<Term<'p>, Stop> {
-        let (pool, limits) = (self.pool, self.limits.started());
+        let pool = self.pool;
+        let limits = self.limits.started();
         let mut head =
             |part| match head_form(&mut Calculus::new(pool, limits.clone()), part, LAST_TURN_FOR_BEGINNING) {
                 Err(Stop::Steps | Stop::Memory) => Ok(Some(pool.free(ELLIPSIS))),

@@ -65,7 +65,9 @@ impl<'p> Normalizer<'p> {
     /// Normal forms are the quickest way where they exist. So they are looked for first, and the search among
     /// head forms gets a share of the run, as the prover does.
     pub(crate) fn compare(&mut self, terms: [Term<'p>; 2]) -> Result<Comparison<'p>, Stop> {
-        let (pool, eta, limits) = (self.pool, self.eta, self.limits.started());
+        let pool = self.pool;
+        let eta = self.eta;
+        let limits = self.limits.started();
         let terms = terms.map(|term| pool.anonymous(term));
         self.stats = Default::default();
         let mut normals = [None; 2];
@@ -74,7 +76,8 @@ impl<'p> Normalizer<'p> {
         }
         let found = Rc::new(Cell::new(None));
         let turn: Turn<'p> = Rc::new({
-            let (found, limits) = (Rc::clone(&found), limits.clone());
+            let found = Rc::clone(&found);
+            let limits = limits.clone();
             move |steps, held| {
                 let limits = limits.holding(held.saturating_sub(pool.footprint())).steps(steps);
                 match search(pool, terms, eta, &limits).0 {
@@ -257,7 +260,8 @@ impl<'p> Search<'p> {
     }
 
     fn by_head_forms(&mut self, [one, other]: Pair<'p>) -> Result<Verdict<'p>, Stop> {
-        let (pool, heads) = (self.calculus.pool, [self.head(one)?, self.head(other)?]);
+        let pool = self.calculus.pool;
+        let heads = [self.head(one)?, self.head(other)?];
         let top = |head| match head {
             Head::Found(term) => pruned(pool, &HeadForm::of(term), None),
             Head::Missing | Head::Unknown => pool.free(BOTTOM),
@@ -295,7 +299,8 @@ impl<'p> Search<'p> {
 
     /// η-expands `form` until it has this many binders.
     fn expand(&mut self, form: &mut HeadForm<'p>, binders: u32) -> Result<(), Stop> {
-        let (pool, more) = (self.calculus.pool, binders - form.binders);
+        let pool = self.calculus.pool;
+        let more = binders - form.binders;
         for part in [&mut form.head].into_iter().chain(&mut form.arguments) {
             *part = self.calculus.lift(*part, more)?;
         }
@@ -307,7 +312,8 @@ impl<'p> Search<'p> {
     /// Looks for a head reduct of each term such that the two are the same, or have equal parts. That proves
     /// them equal. Parts that differ prove nothing, since reduction may drop them.
     fn by_reducts(&mut self, [one, other]: Pair<'p>) -> Result<Verdict<'p>, Stop> {
-        let (ours, theirs) = (self.head_reducts(one)?, self.head_reducts(other)?);
+        let ours = self.head_reducts(one)?;
+        let theirs = self.head_reducts(other)?;
         if ours.iter().any(|reduct| theirs.contains(reduct)) {
             return Ok(Verdict::Equal);
         }
@@ -342,7 +348,8 @@ impl<'p> Search<'p> {
 
     /// `term`, and what it becomes by its first head steps, until it has none or repeats itself.
     fn head_reducts(&mut self, mut term: Term<'p>) -> Result<Vec<Term<'p>>, Stop> {
-        let (mut reducts, mut seen) = (Vec::new(), TermSet::default());
+        let mut reducts = Vec::new();
+        let mut seen = TermSet::default();
         let most = MOST_REDUCTS.max(self.steps_per_head.isqrt() as usize);
         while seen.insert(term) {
             reducts.push(term);

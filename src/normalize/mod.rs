@@ -218,7 +218,8 @@ fn prover_turn<'p>(
     limits: &Limits,
     other: Option<Turn<'p>>,
 ) -> Turn<'p> {
-    let (attempt, limits) = (RefCell::new(ProofSearch::new(pool, form, term)), limits.clone());
+    let attempt = RefCell::new(ProofSearch::new(pool, form, term));
+    let limits = limits.clone();
     Rc::new(move |steps, held| {
         match attempt.borrow_mut().work(steps, &limits.holding(held.saturating_sub(pool.footprint()))) {
             Ok(true) => return Err(Stop::Diverges),

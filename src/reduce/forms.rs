@@ -62,7 +62,8 @@ impl<'p> Memoized<Hnf<'p>> for Calculus<'p> {
     }
 
     fn body(&mut self, Hnf(term): Hnf<'p>, hnf: impl Recur<Self, Hnf<'p>>) -> Result<Term<'p>, Stop> {
-        let (pool, head) = (self.pool, fix(self, Whnf(term))?);
+        let pool = self.pool;
+        let head = fix(self, Whnf(term))?;
         Ok(match head.view() {
             View::Abs(body) => pool.abs_like(head, hnf(self, Hnf(body))?),
             _ => head,
@@ -93,7 +94,8 @@ impl<'p> Memoized<Nf<'p>> for Calculus<'p> {
 
     #[inline(always)]
     fn body(&mut self, Nf(term): Nf<'p>, nf: impl Recur<Self, Nf<'p>>) -> Result<Term<'p>, Stop> {
-        let (pool, head) = (self.pool, fix(self, Whnf(term))?);
+        let pool = self.pool;
+        let head = fix(self, Whnf(term))?;
         Ok(match head.view() {
             View::Abs(body) => pool.abs_like(head, nf(self, Nf(body))?),
             View::App(function, argument) => pool.app(nf(self, Nf(function))?, nf(self, Nf(argument))?),

@@ -87,7 +87,8 @@ impl<'p> Calculus<'p> {
 
     /// With tables for `lift` and `subst` alone, which keep them linear and change no count of steps.
     pub fn without_reductions(pool: Pool<'p>) -> Self {
-        let (lifts, substitutions) = (Some(LargeCalls::default()), Some(LargeCalls::default()));
+        let lifts = Some(LargeCalls::default());
+        let substitutions = Some(LargeCalls::default());
         Self { lifts, substitutions, ..Self::with_tables(pool, Limits::default(), false) }
     }
 

@@ -81,7 +81,8 @@ impl Input {
     /// # Errors
     /// If reading fails, or passes 1 GiB.
     pub fn read(name: impl Into<String>, reader: impl Read) -> Result<Self, Diagnostic> {
-        let (name, mut bytes) = (name.into(), Vec::new());
+        let name = name.into();
+        let mut bytes = Vec::new();
         reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(&name, &error))?;
         if bytes.len() as u64 > MAX_BYTES { Err(too_long(&name)) } else { Ok(Self::new(name, bytes)) }
     }
@@ -153,7 +154,8 @@ impl Source {
     /// The line with this number, counted from 1, without its line break. Past the last one, it is the end of the text.
     #[cfg(feature = "cli")]
     pub fn line(&self, number: usize) -> Span {
-        let (starts, end) = (self.line_starts(), self.text.len() as u32);
+        let starts = self.line_starts();
+        let end = self.text.len() as u32;
         Span::new(
             starts.get(number - 1).copied().unwrap_or(end),
             starts.get(number).map_or(end, |next| next - 1),

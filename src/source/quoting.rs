@@ -43,7 +43,8 @@ pub(crate) fn unquote(word: &str) -> Cow<'_, str> {
 /// The name in the quotes that `text` starts with, and their length in bytes. Gives `None` if they are not closed on
 /// their line, or have a bad escape.
 pub(crate) fn read_quoted(text: &str) -> Option<(String, usize)> {
-    let (mut rest, mut name) = (text.strip_prefix('"')?.chars(), String::new());
+    let mut rest = text.strip_prefix('"')?.chars();
+    let mut name = String::new();
     loop {
         name.push(match rest.next().filter(|&character| character != '\n')? {
             '"' => return Some((name, text.len() - rest.as_str().len())),

@@ -41,7 +41,8 @@ pub(crate) fn finish_name<'s, Token: Logos<'s, Source = str>>(
     lexer: &mut Lexer<'s, Token>,
     is_letter: impl Fn(char) -> bool,
 ) -> bool {
-    let (start, end) = (lexer.span().start, lexer.span().end);
+    let start = lexer.span().start;
+    let end = lexer.span().end;
     let bytes = lexer.source().as_bytes();
     // Nearly every name is one run of ASCII letters, which the lexer has read already.
     if bytes[start].is_ascii() && !matches!(bytes.get(end), Some(b'-' | b'?' | 0x80..)) {
@@ -57,7 +58,8 @@ pub(crate) fn finish_name<'s, Token: Logos<'s, Source = str>>(
 /// The length in bytes of the rest of a comment, whose `{-` comes just before `text`. Comments nest.
 /// Gives `None` if it is never closed.
 pub(crate) fn comment_length(text: &str) -> Option<usize> {
-    let (mut length, mut depth) = (0, 1_usize);
+    let mut length = 0;
+    let mut depth = 1_usize;
     while depth > 0 {
         (length, depth) = match text.as_bytes().get(length..length + 2)? {
             b"{-" => (length + 2, depth + 1),

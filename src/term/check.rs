@@ -14,9 +14,11 @@ impl<'p> Pool<'p> {
     pub fn check_invariants(self) -> Result<(), BrokenInvariant> {
         let terms = self.findable_terms();
         require(terms.len() == self.node_count(), "interning can find every node")?;
-        let (mut shapes, mut ids) = (FxHashSet::default(), FxHashSet::default());
+        let mut shapes = FxHashSet::default();
+        let mut ids = FxHashSet::default();
         for term in terms {
-            let (parts, facts) = (term.0.parts, term.0.facts);
+            let parts = term.0.parts;
+            let facts = term.0.facts;
             require(shapes.insert((parts, facts.is_abs, facts.loose)), "sharing is maximal")?;
             require(
                 term.id().get() < self.node_count() && ids.insert(term.id()),

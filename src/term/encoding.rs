@@ -48,7 +48,8 @@ impl<'p> Pool<'p> {
 
     /// Curry's fixed-point combinator `\f. (\x. f (x x)) (\x. f (x x))`, which recursive definitions use.
     pub(crate) fn fixed_point(self) -> Term<'p> {
-        let (x, f) = (self.var(Index(0)), self.var(Index(1)));
+        let x = self.var(Index(0));
+        let f = self.var(Index(1));
         let half = self.abs(self.app(f, self.app(x, x)));
         self.abs(self.app(half, half))
     }
@@ -68,7 +69,8 @@ impl<'p> Term<'p> {
 
     /// The items of `\c n. c first (c second (… n))`, if they are closed.
     pub fn as_list(self) -> Option<Vec<Self>> {
-        let (mut rest, mut items) = (self.body()?.body()?, Vec::new());
+        let mut rest = self.body()?.body()?;
+        let mut items = Vec::new();
         while !rest.is_var(0) {
             let (item, tail) = rest.arguments_of_var(1).filter(|(item, _)| item.is_closed())?;
             items.push(item);

@@ -150,7 +150,8 @@ impl<'p> Seen<'p> {
         match self {
             Self::Few(terms) => terms.insert(term),
             Self::ById(words) => {
-                let (word, bit) = (&mut words[term.id().get() / 64], 1 << (term.id().get() % 64));
+                let word = &mut words[term.id().get() / 64];
+                let bit = 1 << (term.id().get() % 64);
                 std::mem::replace(word, *word | bit) & bit == 0
             }
         }

@@ -25,7 +25,8 @@ impl<'p> Pool<'p> {
             // The pool may have its nodes already, so they are not added to what is there.
             meter.check(value as usize * Self::NODE_BYTES)?;
         }
-        let (successor, mut body) = (self.var(Index(1)), self.var(Index(0)));
+        let successor = self.var(Index(1));
+        let mut body = self.var(Index(0));
         for _ in 0..value {
             meter.tick(|| self.footprint())?;
             body = self.app(successor, body);
@@ -59,11 +60,14 @@ impl<'p> Pool<'p> {
     /// A term that reduces to the numeral, with four nodes for each digit in base 256: `\f x. high (256 f) (low f x)`.
     /// Every engine can run it as it is, and those that count [read it back](Term::as_folded_numeral).
     pub(crate) fn folded_numeral(self, value: &BigUint) -> Term<'p> {
-        let (mut digits, f, x) = (value.to_bytes_be(), self.var(Index(1)), self.var(Index(0)));
+        let mut digits = value.to_bytes_be();
+        let f = self.var(Index(1));
+        let x = self.var(Index(0));
         if digits.len() == 1 {
             digits.insert(0, 0);
         }
-        let (base, mut lows) = (self.app(self.numeral(LEAST_FOLDED), f), [None; LEAST_FOLDED as usize]);
+        let base = self.app(self.numeral(LEAST_FOLDED), f);
+        let mut lows = [None; LEAST_FOLDED as usize];
         digits[1..].iter().fold(self.numeral(digits[0].into()), |high, &digit| {
             let low = lows[usize::from(digit)]
                 .get_or_insert_with(|| self.apply(self.numeral(digit.into()), [f, x]));
@@ -75,7 +79,8 @@ impl<'p> Pool<'p> {
 impl<'p> Term<'p> {
     /// The number that this numeral stands for.
     pub fn as_numeral(self) -> Option<u32> {
-        let (mut rest, mut value) = (self.body()?.body()?, 0);
+        let mut rest = self.body()?.body()?;
+        let mut value = 0;
         while let View::App(function, argument) = rest.view() {
             if !function.is_var(1) {
                 return None;
@@ -92,7 +97,9 @@ impl<'p> Term<'p> {
 
     /// The number that this [folded numeral](Pool::folded_numeral) stands for.
     pub(crate) fn as_folded_numeral(self) -> Option<BigUint> {
-        let (mut high, mut digits, mut known) = (self, Vec::new(), super::TermMap::default());
+        let mut high = self;
+        let mut digits = Vec::new();
+        let mut known = super::TermMap::default();
         let mut value_of = |numeral: Self| *known.entry(numeral).or_insert_with(|| numeral.as_numeral());
         while let Some([rest, base, low]) = high.lowest_digit() {
             value_of(base).filter(|&base| base == LEAST_FOLDED)?;

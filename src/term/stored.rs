@@ -36,7 +36,8 @@ impl Stored {
     }
 
     fn push<'p>(&mut self, term: Term<'p>, position: impl Fn(Term<'p>) -> u32) {
-        let (name, text) = (self.names.len() as u32, term.as_free().or(term.binder_name()));
+        let name = self.names.len() as u32;
+        let text = term.as_free().or(term.binder_name());
         self.names.extend(text.map(|text| text.as_owned().clone()));
         self.nodes.push(match term.view() {
             View::Var(index) => StoredNode::Var(index),

@@ -8,7 +8,9 @@ use crate::machine::code::{CHUNK, Code, FIRST_LOCAL, SELF_REGISTER};
 /// The function that runs `body`, which has this many `constants`, once it has been `given` some arguments.
 /// `codes` has the objects that it makes.
 pub fn step_for(body: &Body, given: u32, constants: usize, codes: &[Code]) -> Step {
-    let (arity, captures, pushes) = (body.arity - given, body.captures + given, body.pushes.len());
+    let arity = body.arity - given;
+    let captures = body.captures + given;
+    let pushes = body.pushes.len();
     let makes = body.objects().count();
     let is_constructor = body.is_constructor(given);
     let is_application = body.only_pushes_captures(given) && arity == 0 && body.head as usize == pushes;

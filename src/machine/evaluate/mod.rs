@@ -95,7 +95,8 @@ impl Runtime<'_> {
         let mut pause = Pause::OutOfFuel;
         let mut calls = 0;
         while pause == Pause::OutOfFuel && run.fuel > 0 {
-            let (object, tops) = (run.object, run.tops);
+            let object = run.object;
+            let tops = run.tops;
             run.calls_left = run.fuel.min(LONGEST_CHAIN) as i32;
             calls += run.calls_left as u64;
             pause = if run.cache.is_on() {
@@ -180,7 +181,8 @@ impl<'a> Evaluator<'a> {
         given: usize,
         tops: &mut Tops,
     ) -> Ref {
-        let (at, new) = (function as usize, tops.heap);
+        let at = function as usize;
+        let new = tops.heap;
         self.heap[new] = Header(self.heap[at]).code() + given as u32;
         self.heap[new + 1] = UNEVALUATED;
         tops.heap += HEADER_WORDS;

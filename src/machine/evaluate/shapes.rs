@@ -47,7 +47,8 @@ pub fn small<'a, const IS_THUNK: bool, const MAKES: usize, const WIDTH: usize, c
     }
     run.fuel -= i64::from(code.steps);
 
-    let (head, pushed) = (registers.get(code.head), registers.pushed::<PUSHES>(code));
+    let head = registers.get(code.head);
+    let pushed = registers.pushed::<PUSHES>(code);
     let mut first = FIRST_CAPTURE - arity;
     if IS_THUNK {
         first += begin_young(object, &mut registers, run.heap, &mut run.base, &mut tops);
@@ -74,7 +75,8 @@ pub fn nested<'a, const WIDTH: usize>(
     let captures = captures::<CHUNK>(run.heap, thunk);
     const { assert!(FIRST_CAPTURE.is_multiple_of(CHUNK)) };
     let capture = |register: Register| captures[usize::from(register) % CHUNK];
-    let (make, head) = (&code.makes[0], capture(code.head));
+    let make = &code.makes[0];
+    let head = capture(code.head);
     let passed: [Ref; WIDTH] = std::array::from_fn(|position| capture(make.captures[position]));
     let new = tops.heap as Ref;
     let Some(free) = run.heap.get_mut(new as usize..new as usize + SPARE_WORDS) else {
@@ -109,7 +111,8 @@ pub fn cell<'a, const WIDTH: usize>(
     let Some(free) = run.heap.get_mut(new as usize..new as usize + SPARE_WORDS) else {
         return run.pause(Pause::HeapFull, function, tops);
     };
-    let ([first, second], start) = (&code.makes, code.ends[0]);
+    let [first, second] = &code.makes;
+    let start = code.ends[0];
     registers.make::<WIDTH>(0, first, free, new);
     let cell = new + Ref::from(start);
     let fields = [second.captures[0], second.captures[1]].map(|field| registers.get(field));
@@ -165,7 +168,8 @@ pub fn flip<'a>(run: &mut Evaluator<'a>, code: &'a Code, mut function: Ref, tops
         return unsaturated(run, code, function, tops);
     }
     let code_of = |object: Ref| run.heap.get(object as usize).map(|&header| Header(header).code());
-    let (own_code, mut further) = (code_of(function), 0);
+    let own_code = code_of(function);
+    let mut further = 0;
     loop {
         function = resolve(run.heap, run.heap[function as usize + HEADER_WORDS]);
         if further == run.calls_left || code_of(function) != own_code {
