@@ -12,7 +12,8 @@ impl Manager {
     /// The first invariant found broken.
     pub fn check_invariants(&self) -> Result<(), BrokenInvariant> {
         let store = self.0.store.borrow();
-        let (nodes, mut seen) = (&store.nodes, FxHashSet::default());
+        let nodes = &store.nodes;
+        let mut seen = FxHashSet::default();
         for (index, &node) in nodes.all.iter().enumerate().skip(1) {
             require(node.low != node.high, "no node has equal children")?;
             require(!node.high.is_negated(), "no high edge is negated")?;

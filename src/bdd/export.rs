@@ -44,7 +44,8 @@ impl Bdd {
 
     pub(crate) fn listing(&self, meter: &mut Meter) -> Result<Listing<'_>, Stop> {
         let store = self.manager.0.store.borrow();
-        let (mut nodes, mut pending) = (IndexSet::default(), vec![(self.edge(), false)]);
+        let mut nodes = IndexSet::default();
+        let mut pending = vec![(self.edge(), false)];
         while let Some((edge, is_expanded)) = pending.pop() {
             meter.tick(|| BYTES_PER_LISTED_NODE * nodes.len())?;
             if is_expanded {

@@ -17,7 +17,8 @@ impl Bdd {
 
     /// The top variable, and the cofactors for that variable false and true. A constant has none.
     pub fn branches(&self) -> Option<(Rc<str>, Self, Self)> {
-        let (store, edge) = (self.manager.0.store.borrow(), self.edge());
+        let store = self.manager.0.store.borrow();
+        let edge = self.edge();
         let (low, high) = edge.as_constant().is_none().then(|| store.nodes.branches(edge))?;
         Some((Rc::clone(store.name_of(edge)), self.manager.handle(low), self.manager.handle(high)))
     }

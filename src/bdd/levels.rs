@@ -134,7 +134,8 @@ impl Levels<'_> {
 
     /// Swaps the variables at `level` and just below. Each node keeps its index and its function.
     fn swap(&mut self, level: usize) {
-        let (upper, lower) = (self.order[level], self.order[level + 1]);
+        let upper = self.order[level];
+        let lower = self.order[level + 1];
         self.order.swap(level, level + 1);
         self.levels.swap(upper as usize, lower as usize);
         self.swaps += 1;
@@ -176,8 +177,8 @@ impl Levels<'_> {
                 child.parents -= 1;
                 child.node.cofactors(edge, lower)
             });
-            let (low, high) =
-                (self.make(upper, when_low.0, when_high.0), self.make(upper, when_low.1, when_high.1));
+            let low = self.make(upper, when_low.0, when_high.0);
+            let high = self.make(upper, when_low.1, when_high.1);
             self.nodes[index].node = Node { level: lower, low, high };
             self.add_parent(low);
             self.add_parent(high);

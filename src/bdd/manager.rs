@@ -118,7 +118,8 @@ impl Manager {
 
     /// Frees the nodes that no handle reaches. The manager also does this by itself as garbage accumulates.
     pub fn collect(&self) {
-        let (store, roots) = (&mut *self.0.store.borrow_mut(), &mut *self.0.roots.borrow_mut());
+        let store = &mut *self.0.store.borrow_mut();
+        let roots = &mut *self.0.roots.borrow_mut();
         let spare_bytes = store.meter.limits().memory / SPARE_MEMORY_DIVISOR;
         roots.relocate(|roots| store.nodes.collect(roots, spare_bytes));
         store.clear_tables();
@@ -222,7 +223,8 @@ impl Manager {
     /// Does `work` in a new manager, on at most `steps` of this one's present budget.
     pub(super) fn aside<Output>(&self, steps: u64, work: impl FnOnce(&Self) -> Output) -> Output {
         self.lend_meter(|meter| {
-            let (own, mut part) = (Self::new(), meter.part(steps, 0));
+            let own = Self::new();
+            let mut part = meter.part(steps, 0);
             let output = own.metered_by(&mut part, || work(&own));
             meter.stats = part.stats;
             output

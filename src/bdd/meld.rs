@@ -69,7 +69,8 @@ impl Memoized<Meld> for Store {
         meld: impl Recur<Self, Meld>,
     ) -> Result<Edge, Stop> {
         let level = self.nodes.level(left).min(self.nodes.level(right));
-        let (left, right) = (self.nodes.cofactors(left, level), self.nodes.cofactors(right, level));
+        let left = self.nodes.cofactors(left, level);
+        let right = self.nodes.cofactors(right, level);
         let low = meld(self, Meld::new(basis, left.0, right.0))?;
         let high = meld(self, Meld::new(basis, left.1, right.1))?;
         Ok(self.nodes.make(level, low, high))

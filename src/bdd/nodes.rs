@@ -141,7 +141,8 @@ impl Nodes {
 
     /// The functions under `root` that are not constant, each once. One node can be two of them.
     pub fn under(&self, root: Edge) -> impl Iterator<Item = Edge> {
-        let (mut seen, mut pending) = ([Marks::new(root.index()), Marks::new(root.index())], vec![root]);
+        let mut seen = [Marks::new(root.index()), Marks::new(root.index())];
+        let mut pending = vec![root];
         std::iter::from_fn(move || {
             loop {
                 let edge = pending.pop()?;
@@ -192,7 +193,8 @@ impl Nodes {
     #[inline(always)]
     fn find(&self, node: Node) -> Result<usize, (usize, u32)> {
         let hash = node.hash();
-        let (tag, mut slot) = (hash as u32 & !self.index_mask, (hash >> 32) as usize);
+        let tag = hash as u32 & !self.index_mask;
+        let mut slot = (hash >> 32) as usize;
         loop {
             slot &= self.slots.len() - 1;
             match self.slots[slot] {
@@ -283,7 +285,8 @@ impl Marks {
             self.0.iter().scan(0, |total, word| Some(std::mem::replace(total, *total + word.count_ones())));
         let before: Vec<u32> = totals.collect();
         move |edge| {
-            let (word, bit) = (edge.index() / 64, edge.index() % 64);
+            let word = edge.index() / 64;
+            let bit = edge.index() % 64;
             let rank = before[word] + (self.0[word] & ((1 << bit) - 1)).count_ones();
             Edge::to(rank as usize).negated_if(edge.is_negated())
         }

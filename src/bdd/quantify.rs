@@ -38,7 +38,8 @@ impl Memoized<AndExists> for Store {
         if variables == Edge::TRUE {
             return self.and(left, right);
         }
-        let (left, right) = (self.nodes.cofactors(left, level), self.nodes.cofactors(right, level));
+        let left = self.nodes.cofactors(left, level);
+        let right = self.nodes.cofactors(right, level);
         let is_quantified = self.nodes.level(variables) == level;
         let variables = self.nodes.cofactors(variables, level).1;
         let low = and_exists(self, AndExists { left: left.0, right: right.0, variables })?;
@@ -67,7 +68,8 @@ impl Memoized<Compose> for Store {
     }
 
     fn body(&mut self, Compose(edge): Compose, compose: impl Recur<Self, Compose>) -> Result<Edge, Stop> {
-        let (level, (low, high)) = (self.nodes.level(edge), self.nodes.branches(edge));
+        let level = self.nodes.level(edge);
+        let (low, high) = self.nodes.branches(edge);
         let condition = match self.replacements.get(&level) {
             Some(&Edge::TRUE) => return compose(self, Compose(high)),
             Some(&Edge::FALSE) => return compose(self, Compose(low)),

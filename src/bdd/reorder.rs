@@ -43,8 +43,10 @@ impl Levels<'_> {
     /// Ties go to the highest level. So a variable that nothing uses yet rises, and a function that is later built
     /// with that variable shares all the nodes below.
     fn sift_variable(&mut self, variable: Variable) -> Result<(), Stop> {
-        let (start, last) = (self.level_of(variable), self.order().len() - 1);
-        let (mut fewest, mut best) = (self.size(), start);
+        let start = self.level_of(variable);
+        let last = self.order().len() - 1;
+        let mut fewest = self.size();
+        let mut best = start;
         for end in if 2 * start < last { [0, last] } else { [last, 0] } {
             self.shift(variable, start)?;
             // A level that the variable has left behind keeps its nodes, so no level further on can beat their sum.

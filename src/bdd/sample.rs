@@ -92,7 +92,8 @@ impl<Random> Samples<Random> {
         let terminal =
             |models: u8| CountedNode { position: levels.len(), children: [0; 2], models: models.into() };
         let index = |edge: Edge| edge.as_constant().map_or_else(|| 2 + listing.position(edge), usize::from);
-        let (mut nodes, mut bytes) = (vec![terminal(0), terminal(1)], listing.footprint());
+        let mut nodes = vec![terminal(0), terminal(1)];
+        let mut bytes = listing.footprint();
         for edge in listing.edges() {
             let position = levels.partition_point(|&level| level < store.nodes.level(edge));
             let children = <[Edge; 2]>::from(store.nodes.branches(edge)).map(index);

@@ -94,11 +94,9 @@ impl Store {
 
     /// Clears the tables and gives their memory back.
     pub fn drop_tables(&mut self) {
-        (self.melds, self.ites, self.relational_products) = (
-            Lossy::new(INITIAL_TABLE_LINES),
-            Lossy::new(INITIAL_TABLE_LINES),
-            Lossy::new(INITIAL_TABLE_LINES),
-        );
+        self.melds = Lossy::new(INITIAL_TABLE_LINES);
+        self.ites = Lossy::new(INITIAL_TABLE_LINES);
+        self.relational_products = Lossy::new(INITIAL_TABLE_LINES);
     }
 
     pub fn table_bytes(&self) -> usize {

@@ -119,7 +119,8 @@ impl Operator {
 
     /// The rule that rewrites its calls.
     pub fn rule(self, pool: Pool<'_>) -> Rule<'_> {
-        let (name, variables) = (self.into(), if self == Self::IsInteger { &["a"][..] } else { &["a", "b"] });
+        let name = self.into();
+        let variables = if self == Self::IsInteger { &["a"][..] } else { &["a", "b"] };
         let left = pool.apply(pool.free(name), variables.iter().map(|variable| pool.hole(variable, &[])));
         let rule =
             Pattern::new(pool, left).and_then(|left| Rule::with_right(name, left, Right::Arithmetic(self)));

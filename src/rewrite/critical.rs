@@ -76,7 +76,8 @@ impl<'p> Rewriter<'p> {
     /// If the search meets a limit, or the call is cancelled.
     pub fn critical_pairs(&mut self) -> Result<Vec<CriticalPair<'p>>, Stop> {
         let rules: Vec<Rule<'p>> = self.rules().iter().cloned().collect();
-        let (limits, mut pairs) = (self.limits().clone(), Vec::new());
+        let limits = self.limits().clone();
+        let mut pairs = Vec::new();
         for Overlap { rules: numbers, term, position } in self.overlaps(&rules)? {
             let [outer, inner] = numbers.map(|number| &rules[number]);
             let mut calculus = Calculus::new(self.pool(), limits.started());
@@ -106,7 +107,8 @@ impl<'p> Rewriter<'p> {
             by_key.entry(Key::call(rule.head, rule.arity)).or_default().push(number);
         }
         // The left side of each rule, as it is unified with a part that lies under a number of binders.
-        let (mut inner_sides, mut overlaps) = (FxHashMap::default(), Vec::new());
+        let mut inner_sides = FxHashMap::default();
+        let mut overlaps = Vec::new();
         for (outer, rule) in rules.iter().enumerate() {
             let whole = renamed(calculus, rule, OUTER, 0)?;
             let mut walk = Walk::new(whole);
@@ -145,7 +147,8 @@ impl<'p> Rewriter<'p> {
         let pool = self.pool();
         let matched = term.at(position).map(|part| rule.left.against(calculus, part)).transpose()?;
         let Some(mut found) = matched.flatten() else { return Ok(None) };
-        let (context, mut is_guarded) = (&mut SyntacticContext { calculus, guards: self }, false);
+        let context = &mut SyntacticContext { calculus, guards: self };
+        let mut is_guarded = false;
         for test in &rule.guard {
             let is_certain =
                 test.sides.iter().flat_map(Template::holes).all(|hole| is_ground(found.get(hole.name)));
@@ -219,9 +222,12 @@ fn renamed<'p>(
     side: &str,
     binders: u32,
 ) -> Result<Term<'p>, Stop> {
-    let (pool, pattern, mut wildcards) = (calculus.pool, &rule.left.template, 0);
+    let pool = calculus.pool;
+    let pattern = &rule.left.template;
+    let mut wildcards = 0;
     // Equal parts may have different wildcards, so this goes through the tree and not the graph.
-    let (mut pending, mut done) = (vec![(pattern.term, 0, false)], Vec::new());
+    let mut pending = vec![(pattern.term, 0, false)];
+    let mut done = Vec::new();
     while let Some((part, depth, has_parts_done)) = pending.pop() {
         tick(calculus, || size_of_val(&pending[..]) + size_of_val(&done[..]))?;
         let variables = |indices: std::ops::Range<u32>| indices.rev().map(|index| pool.var(Index(index)));
@@ -261,8 +267,9 @@ fn renamed<'p>(
 
 /// `term` with its variables called as they are in their rules, and primes added to those that would clash.
 fn with_readable_names<'p>(calculus: &mut Calculus<'p>, term: Term<'p>) -> Result<Term<'p>, Stop> {
-    let (pool, mut new_names, mut taken) =
-        (calculus.pool, FxHashMap::default(), rustc_hash::FxHashSet::default());
+    let pool = calculus.pool;
+    let mut new_names = FxHashMap::default();
+    let mut taken = rustc_hash::FxHashSet::default();
     for old in term.free_names() {
         let Some(hole) = Hole::named(old.as_str()) else { continue };
         let mut name = hole.name.split(' ').next().unwrap_or_default().to_owned();

@@ -113,7 +113,8 @@ impl<'p> GuardTest<'p> {
             reducer.reduce_guard(form, term)
         };
         let Some(binding) = &self.binding else {
-            let (one, other) = (reduce(Form::Nf, &self.sides[0])?, reduce(Form::Nf, &self.sides[1])?);
+            let one = reduce(Form::Nf, &self.sides[0])?;
+            let other = reduce(Form::Nf, &self.sides[1])?;
             return Ok(reducer.are_equal(one, other)? == (self.kind == TestKind::Equal));
         };
         let (head, mut list) = spine(reduce(Form::Whnf, &binding.call)?);

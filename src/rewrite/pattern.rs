@@ -172,7 +172,8 @@ impl<'p> Pattern<'p> {
     /// # Errors
     /// As for [`Self::matches`].
     pub fn search(&self, term: Term<'p>) -> Result<Vec<(Position, Match<'p>)>, Stop> {
-        let (mut calculus, mut with_match) = (self.calculus(), TermSet::default());
+        let mut calculus = self.calculus();
+        let mut with_match = TermSet::default();
         // The subterms that have a match somewhere in them are found first, so that the others are passed over.
         for subterm in post_order(&[term], |_| true) {
             tick(&mut calculus, || with_match.capacity() * size_of::<Term<'_>>())?;
@@ -182,7 +183,9 @@ impl<'p> Pattern<'p> {
                 with_match.insert(subterm);
             }
         }
-        let (mut walk, mut found, mut found_bytes) = (Walk::new(term), Vec::new(), 0);
+        let mut walk = Walk::new(term);
+        let mut found = Vec::new();
+        let mut found_bytes = 0;
         while let Some(subterm) = walk.next() {
             if !with_match.contains(&subterm) {
                 continue;

@@ -88,7 +88,8 @@ impl<'p> Rewriter<'p> {
     pub fn hnf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let pool = self.pool;
         self.run(true, &mut |engine| {
-            let (mut head, mut outer) = (engine.whnf(term)?, indexmap::IndexSet::new());
+            let mut head = engine.whnf(term)?;
+            let mut outer = indexmap::IndexSet::new();
             while let Some(body) = head.body() {
                 if !outer.insert(head) {
                     return Err(Stop::Loop);

@@ -72,7 +72,8 @@ impl<'p> Rule<'p> {
         tests: impl IntoIterator<Item = (TestKind, [Term<'p>; 2])>,
         right: Term<'p>,
     ) -> Result<Self, PatternError> {
-        let (left, right) = (Pattern::new(pool, left)?, Template::new(right)?);
+        let left = Pattern::new(pool, left)?;
+        let right = Template::new(right)?;
         let mut rule = Self::with_right(name, left, Right::Template(right.clone()))?;
         let mut bound = rule.bound_variables();
         for (kind, sides) in tests {
@@ -218,7 +219,8 @@ impl<'p> Rule<'p> {
         calculus: &mut Calculus<'p>,
         bound: &Match<'p>,
     ) -> Result<Option<Term<'p>>, Stop> {
-        let (pool, found) = (self.left.pool, &Match(bound.0[..self.left.template.variables.len()].to_vec()));
+        let pool = self.left.pool;
+        let found = &Match(bound.0[..self.left.template.variables.len()].to_vec());
         match &self.right {
             _ if !self.passes_conditions(found) => Ok(None),
             Right::Template(right) => right.fill(calculus, bound).map(Some),

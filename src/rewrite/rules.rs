@@ -178,7 +178,8 @@ impl<'p> Rules<'p> {
                 }
                 MatchOutcome::Match(leaf) => {
                     let found = tree.found(leaf);
-                    let (rule, otherwise) = (&group[found.alternative], found.otherwise);
+                    let rule = &group[found.alternative];
+                    let otherwise = found.otherwise;
                     let found = Match::new(
                         &rule.left.template,
                         found.values.iter().map(|&value| terms.registers[value as usize]),

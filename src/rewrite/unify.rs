@@ -83,7 +83,8 @@ fn solve<'p>(
     if let Some(same) = Flexible::of(term).filter(|same| same.hole == flexible.hole) {
         return Ok(Some(pruned(flexible, &|number| flexible.arguments[number] == same.arguments[number])));
     }
-    let (mut is_possible, mut pruning) = (true, None);
+    let mut is_possible = true;
+    let mut pruning = None;
     let body = remap(pool, &mut calculus.meter, term, |part, binders| {
         let is_allowed = |index: u32| index < binders || flexible.parameter(index - binders).is_some();
         match (Flexible::of(part), part.view()) {

@@ -32,8 +32,9 @@ impl<'p> Stepper<'p> {
         mut terms: [Term<'p>; 2],
         unfolds: bool,
     ) -> Result<Difference<'p>, Stop> {
-        let (pool, mut position, mut seen) =
-            (self.search.calculus.pool, Position::default(), FxHashSet::default());
+        let pool = self.search.calculus.pool;
+        let mut position = Position::default();
+        let mut seen = FxHashSet::default();
         loop {
             let [one, other] = terms.map(|term| term.at(&position).unwrap_or(term));
             if terms.iter().any(|term| term.capped_size() > LARGEST_COMPARED) {
@@ -86,15 +87,16 @@ impl<'p> Stepper<'p> {
     /// A reduction from one term to another, with definitions written out: the shortest if that is soon found, and
     /// otherwise that of normal order.
     pub(crate) fn route(&mut self, from: Term<'p>, to: Term<'p>) -> Result<Option<Route<'p>>, Stop> {
-        let (graph, target) = (self.graph(from, MOST_EDGES)?, self.expand(to)?);
+        let graph = self.graph(from, MOST_EDGES)?;
+        let target = self.expand(to)?;
         // The graph is found breadth first, so the first edge into a term ends a shortest way to it.
         let mut routes: Vec<Option<Route<'p>>> = vec![None; graph.terms.len()];
         for edge in graph.edges.iter().filter(|edge| edge.to > edge.from) {
             if routes[edge.to].is_some() {
                 continue;
             }
-            let (term, steps) =
-                (graph.terms[edge.to], usize::from(!matches!(edge.reason, Reason::Unfold(_))));
+            let term = graph.terms[edge.to];
+            let steps = usize::from(!matches!(edge.reason, Reason::Unfold(_)));
             let route = match routes[edge.from] {
                 Some(before) if before.steps > 0 => Route { steps: before.steps + steps, ..before },
                 _ => Route { steps, first: term },
@@ -106,7 +108,8 @@ impl<'p> Stepper<'p> {
         }
         self.search.calculus.meter.restart();
         let Some(first) = self.next_term(from, Evaluation::Normal)? else { return Ok(None) };
-        let (mut term, mut steps) = (first, 1);
+        let mut term = first;
+        let mut steps = 1;
         while !self.is_same(term, target)? {
             let Some(next) = self.step_through_names(term, Evaluation::Normal)? else { return Ok(None) };
             (term, steps) = (next, steps + 1);

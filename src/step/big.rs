@@ -43,13 +43,15 @@ impl<'p> Stepper<'p> {
     /// The next big step. It starts where the next small step would. If no order was chosen, it may move into an
     /// argument there.
     pub(super) fn next_big(&mut self, root: Term<'p>) -> Result<Option<Redex<'p>>, Stop> {
-        let (mut term, mut path) = (root, Vec::new());
+        let mut term = root;
+        let mut path = Vec::new();
         loop {
             let Some(small) = self.search.next(term, self.evaluation, self.eta)? else { return Ok(None) };
-            let (Reason::Unfold(name), position) = (&small.reason, whole_call(&small.position)) else {
+            let Reason::Unfold(name) = &small.reason else {
                 path.extend(small.position.directions());
                 return Ok(Some(Redex { position: Position(path), ..small }));
             };
+            let position = whole_call(&small.position);
             let whole = term.at(&position).unwrap_or(term);
             let call = Call::of(whole);
             path.extend(position.directions());
@@ -71,7 +73,8 @@ impl<'p> Stepper<'p> {
     /// What the call at `position` in `root` becomes in one big step, if there is a call.
     pub(super) fn call(&mut self, root: Term<'p>, position: &Position) -> Result<Option<Term<'p>>, Stop> {
         let Some(term) = root.at(position) else { return Ok(None) };
-        let (pool, call) = (self.search.calculus.pool, Call::of(term));
+        let pool = self.search.calculus.pool;
+        let call = Call::of(term);
         let Some(name) = call.head.as_free().filter(|_| self.search.is_folded(call.head)) else {
             return Ok(None);
         };
@@ -100,7 +103,8 @@ impl<'p> Stepper<'p> {
         mut root: Term<'p>,
         position: &Position,
     ) -> Result<Term<'p>, Stop> {
-        let (is_recursive, unfinished) = (self.is_recursive_call(call)?, self.unfinished_arguments(call)?);
+        let is_recursive = self.is_recursive_call(call)?;
+        let unfinished = self.unfinished_arguments(call)?;
         let mut given_parameters = root.at(position).unwrap_or(root);
         let meter = Meter::new(self.look_ahead_limits().steps(FOLLOWED_STEPS));
         let outer_meter = std::mem::replace(&mut self.search.calculus.meter, meter);
@@ -160,7 +164,8 @@ impl<'p> Stepper<'p> {
         if self.evaluation != Evaluation::Normal || may_leave_early || self.is_recursive_call(call)? {
             return Ok(None);
         }
-        let (pool, unfinished) = (self.search.calculus.pool, self.unfinished_arguments(call)?);
+        let pool = self.search.calculus.pool;
+        let unfinished = self.unfinished_arguments(call)?;
         let stand_in = |(number, argument): (usize, &Term<'p>)| {
             if unfinished.contains(argument) { self.placeholder(number) } else { *argument }
         };
@@ -249,7 +254,9 @@ impl<'p> Stepper<'p> {
 
     /// Whether `term` uses a recursive name or a named fixed-point combinator, itself or through other names.
     fn is_recursive(&mut self, term: Term<'p>) -> Result<bool, Stop> {
-        let (expansions, mut pending, mut seen) = (self.expansions()?, vec![term], TermSet::default());
+        let expansions = self.expansions()?;
+        let mut pending = vec![term];
+        let mut seen = TermSet::default();
         while let Some(user) = pending.pop() {
             for name in user.distinct(Term::has_free_names).filter(|part| part.as_free().is_some()) {
                 let Some(&value) = self.search.definitions.get(&name).filter(|_| seen.insert(name)) else {
@@ -269,7 +276,8 @@ impl<'p> Stepper<'p> {
         if let Some(&known) = self.fixed_point_combinators.get(&name) {
             return Ok(known);
         }
-        let (pool, function) = (self.search.calculus.pool, self.placeholder(0));
+        let pool = self.search.calculus.pool;
+        let function = self.placeholder(0);
         let call = pool.app(self.expand(name)?, function);
         let head_form =
             soon(Calculus::new(pool, self.limits().steps(FIXED_POINT_STEPS)).reduce(Form::Whnf, call))?;

@@ -67,7 +67,8 @@ impl<'p> Stepper<'p> {
     ///
     /// Pool::scope(|pool| {
     ///     let term = |text| pool.parse_as_written(text).unwrap();
-    ///     let (mut stepper, start) = (Stepper::new(pool), term(r"(\x y. x) a b"));
+    ///     let mut stepper = Stepper::new(pool);
+    ///     let start = term(r"(\x y. x) a b");
     ///     assert_eq!(stepper.check(start, Relation::Reduction, term("a")), Ok(Verdict::Holds));
     ///     let possible = vec![term(r"(\y. a) b")];
     ///     assert_eq!(stepper.check(start, Relation::Beta, term("a")), Ok(Verdict::Fails(possible)));
@@ -75,12 +76,14 @@ impl<'p> Stepper<'p> {
     /// ```
     pub fn check(&mut self, from: Term<'p>, relation: Relation, to: Term<'p>) -> Result<Verdict<'p>, Stop> {
         self.search.calculus.meter.restart();
-        let (pool, target) = (self.search.calculus.pool, self.expand(to)?);
+        let pool = self.search.calculus.pool;
+        let target = self.expand(to)?;
         let (holds, possible) = match relation {
             Relation::Renaming => (pool.anonymous(from) == pool.anonymous(to), Vec::new()),
             Relation::Definitions => (self.is_same(from, target)?, Vec::new()),
             Relation::Beta => {
-                let (reducts, to) = (self.reducts(from, relation)?, pool.anonymous(to));
+                let reducts = self.reducts(from, relation)?;
+                let to = pool.anonymous(to);
                 (reducts.iter().any(|&reduct| pool.anonymous(reduct) == to), reducts)
             }
             Relation::Eta | Relation::Rule => {
@@ -111,7 +114,9 @@ impl<'p> Stepper<'p> {
         if holds {
             return Ok(Verdict::Holds);
         }
-        let (expansions, mut seen, mut shown) = (self.expansions()?, TermSet::default(), Vec::new());
+        let expansions = self.expansions()?;
+        let mut seen = TermSet::default();
+        let mut shown = Vec::new();
         for term in possible {
             let term = match relation {
                 Relation::Beta => term,

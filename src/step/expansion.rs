@@ -32,7 +32,8 @@ pub struct Expansions<'p> {
 
 impl<'p> Expansions<'p> {
     pub fn new(search: &Search<'p>, preferred: &[Term<'p>], meter: &mut Meter) -> Result<Self, Stop> {
-        let (pool, mut uses) = (search.calculus.pool, DiGraph::<Term<'p>, ()>::new());
+        let pool = search.calculus.pool;
+        let mut uses = DiGraph::<Term<'p>, ()>::new();
         let nodes: TermMap<'p, _> =
             search.definitions.keys().map(|&name| (name, uses.add_node(name))).collect();
         for (name, value) in &search.definitions {
@@ -41,9 +42,14 @@ impl<'p> Expansions<'p> {
                 uses.add_edge(nodes[name], *used, ());
             }
         }
-        let (values, recursive, names) = Default::default();
-        let (has_numerals, before_numerals) = (search.has_numerals, TermSet::default());
-        let mut expansions = Self { pool, has_numerals, values, recursive, names, before_numerals };
+        let mut expansions = Self {
+            pool,
+            has_numerals: search.has_numerals,
+            values: Default::default(),
+            recursive: Default::default(),
+            names: Default::default(),
+            before_numerals: TermSet::default(),
+        };
         // Each group comes after the groups that it uses.
         for group in kosaraju_scc(&uses) {
             if group.len() > 1 || uses.contains_edge(group[0], group[0]) {
@@ -113,7 +119,8 @@ impl<'p> Expansions<'p> {
     pub fn close(&self, expanded: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
         let recursive_in =
             |term: Term<'p>| term.distinct(Term::has_free_names).filter(|part| self.recursive.contains(part));
-        let (pool, mut group) = (self.pool, IndexSet::<_, FxBuildHasher>::from_iter(recursive_in(expanded)));
+        let pool = self.pool;
+        let mut group = IndexSet::<_, FxBuildHasher>::from_iter(recursive_in(expanded));
         let mut next = 0;
         while let Some(name) = group.get_index(next) {
             group.extend(recursive_in(self.values[name]));
@@ -170,10 +177,12 @@ impl<'p> Expansions<'p> {
     /// Whether two expanded terms are the same, up to renaming, when recursive names unfold for ever.
     pub fn are_same(&self, one: Term<'p>, other: Term<'p>, meter: &mut Meter) -> Result<bool, Stop> {
         // The comparison is coinductive: a pair that comes again counts as equal. There are finitely many pairs.
-        let (mut pending, mut seen) = (vec![(one, other)], FxHashSet::default());
+        let mut pending = vec![(one, other)];
+        let mut seen = FxHashSet::default();
         while let Some((one, other)) = pending.pop() {
             meter.tick(|| BYTES_PER_PAIR * seen.len())?;
-            let (one, other) = (self.unfold_top(one), self.unfold_top(other));
+            let one = self.unfold_top(one);
+            let other = self.unfold_top(other);
             match (one.view(), other.view()) {
                 _ if one == other || !seen.insert((one, other)) => {}
                 (View::Abs(_), View::Abs(_)) | (View::App(..), View::App(..)) => {

@@ -43,13 +43,15 @@ impl<'p> Stepper<'p> {
     /// ```
     pub fn graph(&mut self, term: Term<'p>, most_edges: usize) -> Result<Graph<'p>, Stop> {
         self.search.calculus.meter.restart();
-        let (pool, start) = (self.search.calculus.pool, self.expand(term)?);
+        let pool = self.search.calculus.pool;
+        let start = self.expand(term)?;
         let mut graph = Graph { terms: vec![start], edges: Vec::new(), cut: Vec::new() };
         let mut numbers = TermMap::from_iter([(pool.anonymous(start), 0)]);
         // For each term so far, the edge that the order of evaluation would take from it.
         let mut preferred: Vec<Option<usize>> = Vec::new();
         while let Some(&term) = graph.terms.get(preferred.len()) {
-            let (from, next) = (preferred.len(), self.search.next(term, self.evaluation, self.eta)?);
+            let from = preferred.len();
+            let next = self.search.next(term, self.evaluation, self.eta)?;
             preferred.push(None);
             for redex in self.all_redexes(term, self.eta)? {
                 if graph.edges.len() >= most_edges {

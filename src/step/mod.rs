@@ -260,7 +260,8 @@ impl<'p> Stepper<'p> {
     fn all_redexes(&mut self, term: Term<'p>, eta: bool) -> Result<Vec<Redex<'p>>, Stop> {
         // The subterms that contain a redex are found first, each with the steps at its root. The walk over the tree,
         // which may be exponential in the graph, then passes over the others.
-        let (mut with_redex, mut bytes) = (TermMap::default(), 0);
+        let mut with_redex = TermMap::default();
+        let mut bytes = 0;
         for subterm in post_order(&[term], |subterm| eta || subterm.has_free_names() || !subterm.is_normal())
         {
             let reasons = self.search.reasons(subterm, eta)?;
@@ -270,7 +271,8 @@ impl<'p> Stepper<'p> {
             }
             tick(&mut self.search, || bytes)?;
         }
-        let (mut walk, mut redexes) = (Walk::new(term), Vec::new());
+        let mut walk = Walk::new(term);
+        let mut redexes = Vec::new();
         while let Some(subterm) = walk.next() {
             let Some(reasons) = with_redex.get(&subterm) else { continue };
             for reason in reasons {

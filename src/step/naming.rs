@@ -84,9 +84,11 @@ fn find_captures<'p>(
     largest_revisited: u32,
     meter: &mut Meter,
 ) -> Result<Vec<Binder<'p>>, Stop> {
-    let (mut binders, mut seen) = (Vec::<Binder<'p>>::new(), FxHashSet::default());
+    let mut binders = Vec::<Binder<'p>>::new();
+    let mut seen = FxHashSet::default();
     // The binders around the current subterm, and for each name those that have it and capture nothing so far.
-    let (mut scope, mut by_name) = (Vec::<usize>::new(), FxHashMap::<Name<'p>, Vec<usize>>::default());
+    let mut scope = Vec::<usize>::new();
+    let mut by_name = FxHashMap::<Name<'p>, Vec<usize>>::default();
     // `None` closes a scope.
     let mut pending = vec![Some(term)];
     while let Some(next) = pending.pop() {
@@ -148,7 +150,8 @@ fn find_captures<'p>(
 
 /// Sets [`Binder::rank`] for each binder that needs a new name.
 fn rank(binders: &mut [Binder<'_>]) {
-    let (mut scope, mut renamed) = (Vec::<(usize, Option<&str>)>::new(), FxHashMap::<&str, usize>::default());
+    let mut scope = Vec::<(usize, Option<&str>)>::new();
+    let mut renamed = FxHashMap::<&str, usize>::default();
     for (number, binder) in binders.iter_mut().enumerate() {
         while let Some((_, stem)) = scope.pop_if(|(open, _)| Some(*open) != binder.parent) {
             if let Some(stem) = stem {
@@ -195,14 +198,16 @@ struct Renamer<'p> {
 
 impl<'p> Renamer<'p> {
     fn rename(&mut self, calculus: &mut Calculus<'p>, (term, scope): Scoped<'p>) -> Result<Term<'p>, Stop> {
-        let (pool, is_large) = (calculus.pool, term.capped_size() > LARGEST_REVISITED);
+        let pool = calculus.pool;
+        let is_large = term.capped_size() > LARGEST_REVISITED;
         if is_large && let Some(&known) = self.done.get(&(term, scope)) {
             return Ok(known);
         }
         let result = deeper(calculus, |calculus| {
             Ok(match term.view() {
                 View::Abs(body) => {
-                    let (binder, name) = (self.next, std::mem::take(&mut self.names[self.next]));
+                    let binder = self.next;
+                    let name = std::mem::take(&mut self.names[self.next]);
                     self.next += 1;
                     if let Some(old) = term.binder_name().filter(|old| old.as_str() != name) {
                         self.renamed.insert((old.to_string(), name.to_string()));

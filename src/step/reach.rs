@@ -15,9 +15,11 @@ const FIRST_LONGEST_CHAIN: usize = 4;
 impl<'p> Stepper<'p> {
     /// Whether `from` reduces to `target`, which has to be expanded.
     pub(super) fn reduces(&mut self, from: Term<'p>, target: Term<'p>) -> Result<bool, Stop> {
-        let (pool, from) = (self.search.calculus.pool, self.expand(from)?);
-        let (from, target, mut longest_chain) =
-            (pool.anonymous(from), pool.anonymous(target), FIRST_LONGEST_CHAIN);
+        let pool = self.search.calculus.pool;
+        let from = self.expand(from)?;
+        let from = pool.anonymous(from);
+        let target = pool.anonymous(target);
+        let mut longest_chain = FIRST_LONGEST_CHAIN;
         loop {
             let mut search = BoundedSearch {
                 stepper: self,
@@ -75,7 +77,8 @@ impl<'p> Memoized<Reduces<'p>> for BoundedSearch<'_, 'p> {
         Reduces(from, target): Reduces<'p>,
         _: impl Recur<Self, Reduces<'p>>,
     ) -> Result<bool, Stop> {
-        let (mut chain, mut seen) = (vec![from], TermSet::from_iter([from]));
+        let mut chain = vec![from];
+        let mut seen = TermSet::from_iter([from]);
         while let Some(term) = chain.pop() {
             if self.parts_reduce(term, target)? {
                 return Ok(true);

@@ -80,7 +80,9 @@ impl<'p> Runner<'p> {
 
     /// Runs `term`.
     pub fn run(&self, term: Term<'p>) -> Run<'p> {
-        let (pool, rules, limits) = (self.pool, self.rules.clone(), self.limits.clone());
+        let pool = self.pool;
+        let rules = self.rules.clone();
+        let limits = self.limits.clone();
         let mut run = Run { term, stop: None, trace: Vec::new() };
         if !self.is_traced {
             match Rewriter::new(pool, rules).with_matching(self.matching).with_limits(limits).nf(term) {

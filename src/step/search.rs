@@ -145,7 +145,8 @@ impl<'p> Search<'p> {
     }
 
     fn follow(&mut self, root: Term<'p>, mode: Mode) -> Result<Option<Redex<'p>>, Stop> {
-        let (mut next, mut position) = (NextRedex(root, mode), Position::default());
+        let mut next = NextRedex(root, mode);
+        let mut position = Position::default();
         loop {
             let (child, mode) = match fix(self, next)? {
                 None => return Ok(None),

@@ -43,7 +43,8 @@ impl<'p> Stepper<'p> {
     /// The normal form of `term`. Where β alone finds it, its binders keep their names.
     pub(super) fn named_normal_form(&mut self, term: Term<'p>, limits: Limits) -> Result<Term<'p>, Stop> {
         // Only substitution keeps names, and it is slow to give up on a term that has no normal form.
-        let (normal, expanded) = (self.normal_form(term, limits.clone())?, self.expand(term)?);
+        let normal = self.normal_form(term, limits.clone())?;
+        let expanded = self.expand(term)?;
         let expansions = self.expansions()?;
         if self.search.rules.may_rewrite(expanded)
             || expansions.has_recursion(expanded)
@@ -59,7 +60,8 @@ impl<'p> Stepper<'p> {
 
     /// The normal form of `term`, by the fastest engine that can take it. A long run has its count as a numeral's name.
     pub(super) fn normal_form(&mut self, term: Term<'p>, limits: Limits) -> Result<Term<'p>, Stop> {
-        let (pool, closed) = (self.search.calculus.pool, self.close(term)?);
+        let pool = self.search.calculus.pool;
+        let closed = self.close(term)?;
         if !closed.is_closed() || self.search.rules.may_rewrite(closed) {
             return self.search.rewriter(limits).nf(pool.anonymous(term));
         }

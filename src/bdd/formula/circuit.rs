@@ -143,7 +143,8 @@ impl Circuit {
 
     /// The groups for [`force_order`](super::force::force_order).
     pub fn groups(&self, variables: usize, meter: &mut Meter) -> Result<Vec<Vec<usize>>, Stop> {
-        let (mut groups, mut points) = (Vec::new(), variables);
+        let mut groups = Vec::new();
+        let mut points = variables;
         let mut point_of = Vec::<Option<usize>>::new();
         // The root's group would span the whole formula in any order, so it is left out.
         for gate in &self.gates[..self.root] {

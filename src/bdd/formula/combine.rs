@@ -62,8 +62,8 @@ impl Combination {
     pub fn finish(&mut self, progress: OnProgress<'_>) -> Result<Bdd, Error> {
         while let Some(group) = self.operands.chunk_by(|one, other| one.0 == other.0).next_back() {
             self.whole.manager().tick()?;
-            let (joined, kept) =
-                (self.join(group)?, self.quantified.partition_point(|&(level, _)| level < group[0].0));
+            let joined = self.join(group)?;
+            let kept = self.quantified.partition_point(|&(level, _)| level < group[0].0);
             self.whole = match &self.quantified[kept..] {
                 [] => self.whole.meld(self.operator, &joined)?,
                 due => self.whole.and_exists(&joined, due.iter().map(|(_, name)| name))?,

@@ -31,7 +31,9 @@ pub fn force_order(
         places[*gate] = mean(inputs.iter().map(|&input| places[input]));
     }
     let mut line: Vec<usize> = (0..points).collect();
-    let (mut best, mut shortest, mut best_round) = (Vec::new(), f64::INFINITY, 0);
+    let mut best = Vec::new();
+    let mut shortest = f64::INFINITY;
+    let mut best_round = 0;
     for round in 0..MOST_ROUNDS {
         meter.check(footprint)?;
         line.sort_by(|&one, &other| places[one].total_cmp(&places[other]));

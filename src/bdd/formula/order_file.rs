@@ -10,7 +10,9 @@ impl Formula {
     /// The variables that `input` lists, and a warning if some lines name no variable of the formula.
     pub(crate) fn read_order(&self, input: Input) -> Result<(Vec<&str>, Option<Diagnostic>), Diagnostic> {
         let source = input.decode()?;
-        let (mut order, mut first_unknown, mut unknown) = (IndexSet::new(), None, 0);
+        let mut order = IndexSet::new();
+        let mut first_unknown = None;
+        let mut unknown = 0;
         for line in source.text.lines().map(str::trim).filter(|line| !line.is_empty()) {
             if let Some(variable) = self.variable_called(line) {
                 order.insert(variable);

@@ -53,7 +53,8 @@ const WEIGHTED: Format = (
 fn format_of(line: &str) -> Option<Format> {
     let is_number = |word: &str| word.parse::<isize>().is_ok();
     let mut words = line.split_whitespace();
-    let (first, second) = (words.next()?, words.next().unwrap_or_default());
+    let first = words.next()?;
+    let second = words.next().unwrap_or_default();
     let is_list = is_number(second) && line.trim_end().ends_with('0');
     Some(match (first, second) {
         ("p", "wcnf") => WCNF,

@@ -15,11 +15,13 @@ use crate::source::{Diagnostic, Problem, Source, Span, abbreviate, describe_char
 const BYTES_PER_PARENTHESIS: usize = 128;
 
 pub fn parse(source: &Source, limits: &Limits) -> Result<Formula, Diagnostic> {
-    let (footprint, mut meter) = (Cell::new(0), Meter::new(limits.holding(source.text.len())));
+    let footprint = Cell::new(0);
+    let mut meter = Meter::new(limits.holding(source.text.len()));
     let mut builder = CircuitBuilder::new(&footprint);
     let mut open = Vec::new();
     let tokens = Token::lexer(&source.text).spanned().map(|(token, range)| {
-        let (token, span) = (token.unwrap_or(Token::Invalid), Span::of(range));
+        let token = token.unwrap_or(Token::Invalid);
+        let span = Span::of(range);
         match token {
             Token::OpenParenthesis => open.push(span),
             Token::CloseParenthesis => _ = open.pop(),

@@ -146,7 +146,8 @@ impl Built<'_> {
 
     fn summarize(self) -> Result<(Self, Summary), Error> {
         let Self { formula, diagram, variables, .. } = &self;
-        let (manager, constant) = (diagram.manager(), self.constant());
+        let manager = diagram.manager();
+        let constant = self.constant();
         let (models, unused) = match &formula.counted {
             Some(counted) => (diagram.model_count_over(counted)?, 0),
             None => (diagram.model_count()? >> (manager.order().len() - variables.len()), formula.unused),
@@ -165,7 +166,8 @@ impl Built<'_> {
             }
         };
         let named = |values: Vec<bool>| variables.iter().cloned().zip(values).collect();
-        let (satisfying, falsifying) = (satisfying.map(named), falsifying.map(named));
+        let satisfying = satisfying.map(named);
+        let falsifying = falsifying.map(named);
         let models = formula.multiplier.iter().fold(models, |models, multiplier| models * multiplier);
         Ok((self, Summary { constant, models, unused, nodes, satisfying, falsifying }))
     }

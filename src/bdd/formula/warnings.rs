@@ -13,7 +13,8 @@ pub fn find(source: &Source, variables: &Variables) -> Vec<Diagnostic> {
     {
         return Vec::new();
     }
-    let (mut constant, mut comment) = (None, None);
+    let mut constant = None;
+    let mut comment = None;
     let mut tokens = Token::lexer(text);
     while let Some(token) = tokens.next() {
         if constant.is_none()

@@ -52,8 +52,8 @@ impl Engine<'_> {
     }
 
     pub(super) fn plan_collection(&mut self) {
-        let (live, affordable) =
-            (self.store.words() + self.stack.len(), self.meter.limits().memory / PEAK_BYTES_PER_WORD);
+        let live = self.store.words() + self.stack.len();
+        let affordable = self.meter.limits().memory / PEAK_BYTES_PER_WORD;
         // Even near the memory limit the store may grow by half, or collecting would take quadratic time.
         let least = live + live / 2;
         self.collect_at = (GROWTH * live)
@@ -115,7 +115,8 @@ impl Engine<'_> {
         self.variables.clear();
         self.seen_states.clear();
         self.collections += 1;
-        (self.importer, self.exporter) = (Importer::default(), Exporter::default());
+        self.importer = Importer::default();
+        self.exporter = Exporter::default();
         self.plan_collection();
         // Folding leaves its intermediate results in the new store, where they would pass for live nodes.
         if has_folded && self.collect_at > self.nursery { self.collect() } else { Ok(()) }
@@ -221,7 +222,8 @@ impl Copier<'_, '_> {
             self.meter.tick(|| self.held + self.new.footprint() + self.copies.footprint())?;
             self.visiting[node.slot()] = true;
             self.parts.clear();
-            let (shape, waiting) = (self.old.shape(node), self.pending.len());
+            let shape = self.old.shape(node);
+            let waiting = self.pending.len();
             for number in 0..self.shapes[shape].parts {
                 let part = self.old.part(node, number);
                 let representative = self.representative(part);
@@ -288,7 +290,8 @@ impl Copier<'_, '_> {
         while let Some(node) = self.with_memo.pop() {
             self.old.later_reduct(node);
             let Memo::Known(result) = self.old.memo(node) else { continue };
-            let (copy, result) = (self.copy(node)?, self.copy(result)?);
+            let copy = self.copy(node)?;
+            let result = self.copy(result)?;
             // Two nodes can have one copy. Then its slot may be taken, or be for another form.
             if self.old.flags(node) & KIND == self.new.flags(copy) & KIND
                 && self.new.memo(copy) == Memo::Empty

@@ -15,7 +15,9 @@ impl Engine<'_> {
     /// Returns where the code starts.
     #[cold]
     pub(super) fn compile_function(&mut self, shape: Shape) -> Result<Address, Stop> {
-        let (name, count, mut trees) = (self.shapes[shape].name, self.shapes[shape].parts as u32, Vec::new());
+        let name = self.shapes[shape].name;
+        let count = self.shapes[shape].parts as u32;
+        let mut trees = Vec::new();
         let arities = name.map_or(&[][..], |name| self.rules.signature.arities(name));
         for (name, &arity) in
             arities.iter().filter(|&&arity| arity <= count).filter_map(|arity| Some((name?, arity)))
@@ -24,7 +26,8 @@ impl Engine<'_> {
             trees.push((key, self.rules.tree((key, count, self.mode.matching), &mut self.meter)?));
         }
         let peek_depth = trees.iter().map(|(_, tree)| tree.peek_depth).max().unwrap_or(0);
-        let (mut failure, mut entry) = (Instruction::Stuck(shape), 0);
+        let mut failure = Instruction::Stuck(shape);
+        let mut entry = 0;
         for (key, tree) in trees.into_iter().rev() {
             let group = Rc::new(Group { key, shape, tree, states: self.program.next_address(), peek_depth });
             self.compile_group(&group, failure);

@@ -43,7 +43,9 @@ impl Importer {
     ) -> Result<Node, Stop> {
         // No part has a greater id than the root.
         self.nodes.make_room(root.id().get());
-        let (mut pending, mut terms, mut parts) = (vec![root], Vec::new(), Vec::new());
+        let mut pending = vec![root];
+        let mut terms = Vec::new();
+        let mut parts = Vec::new();
         while let Some(&term) = pending.last() {
             to.meter.tick(|| to.held + to.store.footprint() + size_of_val(&pending[..]))?;
             if self.nodes.get(term.id().get()).is_some() {
@@ -106,7 +108,8 @@ impl<'q> Exporter<'q> {
             self.positions = vec![0; root.slot() + 1];
         }
         self.positions.resize(self.positions.len().max(root.slot() + 1), 0);
-        let (mut pending, mut names) = (vec![root], FxHashMap::default());
+        let mut pending = vec![root];
+        let mut names = FxHashMap::default();
         while let Some(&node) = pending.last() {
             meter.tick(|| held + pool.footprint() + self.footprint() + size_of_val(&pending[..]))?;
             if self.positions[node.slot()] != 0 {
@@ -119,8 +122,8 @@ impl<'q> Exporter<'q> {
                 continue;
             }
             pending.pop();
-            let (shape, mut parts) =
-                (store.shape(node), store.parts(node, shapes).map(|part| self.term(part)));
+            let shape = store.shape(node);
+            let mut parts = store.parts(node, shapes).map(|part| self.term(part));
             let term = match (shapes[shape].name.and_then(Term::as_free), shapes[shape].key.as_variable()) {
                 _ if let Some(integer) = store.as_integer(node) => pool.integer(integer.value().into_owned()),
                 (Some(name), _) => {
@@ -148,8 +151,9 @@ impl<'q> Exporter<'q> {
 
 impl<'p> Engine<'p> {
     pub(super) fn import(&mut self, term: Term<'p>) -> Result<Node, Stop> {
-        let (pool, has_numerals, held) =
-            (self.pool, self.mode.has_numerals, self.footprint() - self.store.footprint());
+        let pool = self.pool;
+        let has_numerals = self.mode.has_numerals;
+        let held = self.footprint() - self.store.footprint();
         let to =
             Destination { store: &mut self.store, shapes: &mut self.shapes, meter: &mut self.meter, held };
         self.importer.import(term, to, |shapes, term, parts| {

@@ -86,7 +86,8 @@ impl<'p> Engine<'p> {
         self.stack.push(node);
         self.fuel = Some(fuel);
         let result = if goal == Goal::Head { self.force(node) } else { self.normalize(node) };
-        let (node, fuel_left) = (self.stack[place], self.fuel.take());
+        let node = self.stack[place];
+        let fuel_left = self.fuel.take();
         self.stack.set_len(place);
         match result {
             Err(Stop::Steps) if fuel_left == Some(0) && self.meter.steps_left() > 0 => Ok(Err(node)),
@@ -96,7 +97,8 @@ impl<'p> Engine<'p> {
 
     /// Whether the graph of `root` has at most `most` nodes.
     fn has_at_most(&mut self, most: u64, root: Node) -> Result<bool, Stop> {
-        let (mut pending, mut seen) = (vec![root], FxHashSet::default());
+        let mut pending = vec![root];
+        let mut seen = FxHashSet::default();
         while let Some(node) = pending.pop().filter(|_| seen.len() as u64 <= most) {
             tick(self, || size_of::<Node>() * (pending.len() + seen.capacity()))?;
             if seen.insert(node) {
@@ -138,7 +140,8 @@ impl<'p> Engine<'p> {
             self.meter.stats.hits += machine.stats().hits;
 
             // Names have other ids in that pool, so each is imported alone and then given its arguments.
-            let (pool, held) = (self.pool, held - self.store.footprint() + scratch.footprint());
+            let pool = self.pool;
+            let held = held - self.store.footprint() + scratch.footprint();
             let to = Destination {
                 store: &mut self.store,
                 shapes: &mut self.shapes,

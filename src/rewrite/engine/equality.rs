@@ -64,7 +64,8 @@ impl<'p> Engine<'p> {
 
     /// Whether two different nodes are one term. They can be, since not every call is interned.
     fn are_copies(&mut self, mut pair: [Node; 2]) -> Result<bool, Stop> {
-        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending = Vec::new();
+        let mut seen = FxHashSet::default();
         loop {
             let [one, other] = pair;
             // A term with no call in it is interned, and so is a normal form.
@@ -90,7 +91,8 @@ impl<'p> Engine<'p> {
         if terms.iter().any(|term| term.has_folded_numeral()) {
             return are_same(terms, self.meter.limits());
         }
-        let (mut pending, mut seen) = (vec![terms], FxHashSet::default());
+        let mut pending = vec![terms];
+        let mut seen = FxHashSet::default();
         while let Some([one, other]) = pending.pop() {
             tick(self, || size_of::<[Term<'_>; 2]>() * (pending.len() + seen.capacity()))?;
             if one == other || !seen.insert([one, other]) {
@@ -121,7 +123,8 @@ impl<'p> Engine<'p> {
 
     /// The normal form of `\x. node x`.
     fn expanded(&mut self, node: Node) -> Result<Node, Stop> {
-        let (function, variable) = (self.lift(node, 1)?, self.variable(0)?);
+        let function = self.lift(node, 1)?;
+        let variable = self.variable(0)?;
         let body = self.store.apply(function, variable, &mut self.shapes);
         let expanded = self.lambda(body);
         self.normalize(expanded)

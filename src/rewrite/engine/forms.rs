@@ -137,7 +137,8 @@ impl Memoized<Normal> for Engine<'_> {
 
     #[inline(always)]
     fn body(&mut self, Normal(node): Normal, _: impl Recur<Self, Normal>) -> Result<Node, Stop> {
-        let (shape, first) = (self.store.shape(node), self.stack.len());
+        let shape = self.store.shape(node);
+        let first = self.stack.len();
         self.push_parts_out_of_line(node);
         for part in first..self.stack.len() {
             self.normalize_register(part)?;
@@ -234,7 +235,8 @@ impl Engine<'_> {
     /// Reduces `node` at its head: by one step if it has an observer, and otherwise by at least one.
     #[inline(always)]
     pub(super) fn step(&mut self, node: Node, observer: Option<Observer>) -> Result<Node, Stop> {
-        let (shape, first) = (self.store.shape(node), self.stack.len());
+        let shape = self.store.shape(node);
+        let first = self.stack.len();
         self.push_parts_of(node);
         if shape == Shape::APPLY { self.apply(first, observer) } else { self.call(shape, first, observer) }
     }

@@ -80,7 +80,8 @@ impl Engine<'_> {
         for &part in &blocked.inner {
             path.push((self.store.part(path[path.len() - 1].0, part as usize), part as usize));
         }
-        let (first, blocker) = (base + self.shapes[group.shape].parts, path[path.len() - 1].0);
+        let first = base + self.shapes[group.shape].parts;
+        let blocker = path[path.len() - 1].0;
         self.stack.set_len(first);
         let inner = self.observer_of_blocker(observer, group.peek_depth, blocked.need, (base, &path))?;
         self.stack.extend(path.iter().map(|&(subterm, _)| subterm));
@@ -93,7 +94,8 @@ impl Engine<'_> {
             return Err(Stop::Loop);
         }
         for (depth, &(_, part)) in path.iter().enumerate().skip(1).rev() {
-            let (parent, parts) = (self.stack[first + depth - 1], self.stack.len());
+            let parent = self.stack[first + depth - 1];
+            let parts = self.stack.len();
             self.push_parts_of(parent);
             self.stack[parts + part] = reduct;
             reduct = self.pop_node(self.store.shape(parent), parts);

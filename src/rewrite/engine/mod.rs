@@ -146,7 +146,8 @@ impl<'p> Engine<'p> {
 
     pub fn equal(&mut self, one: Term<'p>, other: Term<'p>) -> Result<bool, Stop> {
         self.start()?;
-        let (one, other) = (self.import(one)?, self.import(other)?);
+        let one = self.import(one)?;
+        let other = self.import(other)?;
         self.are_equal(one, other)
     }
 
@@ -162,7 +163,9 @@ impl<'p> Engine<'p> {
     }
 
     fn start(&mut self) -> Result<(), Stop> {
-        (self.stack, self.fuel, self.level_of_last_step) = (Registers::default(), None, 0);
+        self.stack = Registers::default();
+        self.fuel = None;
+        self.level_of_last_step = 0;
         if self.program.constants.is_empty() {
             self.plan_collection();
             self.program.constants =
@@ -186,7 +189,8 @@ impl<'p> Engine<'p> {
 
     #[inline(always)]
     fn push_parts_of(&mut self, node: Node) {
-        let (first, count) = (self.stack.len(), self.shapes[self.store.shape(node)].parts);
+        let first = self.stack.len();
+        let count = self.shapes[self.store.shape(node)].parts;
         self.store.copy_parts(node, count, &mut self.stack, first);
         self.stack.set_len(first + count);
     }

@@ -117,7 +117,8 @@ impl Engine<'_> {
 
     /// Whether the subterm at the end of `path` may have a variable that no other part of the node has.
     fn may_hold_last_use(&mut self, base: usize, path: &[(Node, usize)]) -> Result<bool, Stop> {
-        let (mut siblings, mut others) = (self.stack.above(base).to_vec(), Vec::new());
+        let mut siblings = self.stack.above(base).to_vec();
+        let mut others = Vec::new();
         for (depth, &(subterm, part)) in path.iter().enumerate() {
             siblings.swap_remove(part);
             others.append(&mut siblings);
@@ -126,7 +127,8 @@ impl Engine<'_> {
             }
             siblings.extend(self.store.parts(subterm, &self.shapes));
         }
-        let (own, others) = (fix(self, VariablesOf(path[path.len() - 1].0))?, self.variables_of_all(others)?);
+        let own = fix(self, VariablesOf(path[path.len() - 1].0))?;
+        let others = self.variables_of_all(others)?;
         Ok(own.zip(others).is_none_or(|(own, others)| own & !others != 0))
     }
 
@@ -145,9 +147,11 @@ impl Engine<'_> {
 
     /// Takes single steps, until one makes a change that `observer` can see.
     fn step_until_seen(&mut self, mut node: Node, observer: Observer, stop: u32) -> Result<Change, Stop> {
-        let (variables, anchor) = (fix(self, VariablesOf(node))?, self.stack.len());
+        let variables = fix(self, VariablesOf(node))?;
+        let anchor = self.stack.len();
         // Brent's method finds a cycle: the anchor is the state after a number of rounds that is a power of two.
-        let (mut rounds, mut returns) = (0_u64, 0);
+        let mut rounds = 0_u64;
+        let mut returns = 0;
         self.stack.push(node);
         loop {
             node = deeper(self, |engine| engine.step(node, Some(observer)))?;

@@ -47,14 +47,17 @@ impl Engine<'_> {
     ) -> (Exit, u64, u32) {
         let Self { program, store, shapes, frames, stack, .. } = self;
         let Cursor { mut next, mut base, mut has_new_arguments } = *cursor;
-        let (code, slots, mut steps) = (&program.code[..], stack.slots_up_to(base + WINDOW, Node::NONE), 0);
+        let code = &program.code[..];
+        let slots = stack.slots_up_to(base + WINDOW, Node::NONE);
+        let mut steps = 0;
         let exit = 'frames: loop {
             let Some(registers) = slots[base..].first_chunk_mut::<WINDOW>() else { break Exit::Instruction };
             loop {
                 // The instructions that usually follow each other are tested for in turn. That is predicted better than
                 // the one jump through a table below.
                 while let Instruction::Switch(switch) = &code[next as usize] {
-                    let (node, to) = (registers[usize::from(switch.subterm)], usize::from(switch.to));
+                    let node = registers[usize::from(switch.subterm)];
+                    let to = usize::from(switch.to);
                     let (shape, first_parts) = store.top(node);
                     registers[to..to + 4].copy_from_slice(&first_parts);
                     next = if shape == switch.edges[0].shape {
@@ -71,7 +74,8 @@ impl Engine<'_> {
                 }
                 if let Instruction::Fire { shape, code, steps: cost } = code[next as usize] {
                     if has_new_arguments {
-                        let (callee, arguments) = (&shapes[shape], &registers[..]);
+                        let callee = &shapes[shape];
+                        let arguments = &registers[..];
                         has_new_arguments = false;
                         if arguments
                             .get(..callee.parts)
@@ -119,7 +123,8 @@ impl Engine<'_> {
                     Instruction::TailCall(call) => {
                         let arguments = call.arguments.map(|argument| registers[usize::from(argument)]);
                         registers[..4].copy_from_slice(&arguments);
-                        let (callee, key) = (&shapes[call.shape], key_of_few(arguments));
+                        let callee = &shapes[call.shape];
+                        let key = key_of_few(arguments);
                         match callee.entry {
                             Some(entry) if allowed > 0 && !callee.account.wants(key) => {
                                 (next, allowed) = (entry, allowed - 1)
@@ -129,14 +134,13 @@ impl Engine<'_> {
                         continue;
                     }
                     &Instruction::Call { to, ref call, .. } => {
-                        let (arguments, to) = (
-                            call.arguments.map(|argument| registers[usize::from(argument)]),
-                            usize::from(to),
-                        );
+                        let arguments = call.arguments.map(|argument| registers[usize::from(argument)]);
+                        let to = usize::from(to);
                         registers[to..to + 4].copy_from_slice(&arguments);
                         frames.push(Frame { base: base as u32, call: next });
                         base += to;
-                        let (callee, key) = (&shapes[call.shape], key_of_few(arguments));
+                        let callee = &shapes[call.shape];
+                        let key = key_of_few(arguments);
                         match callee.entry {
                             Some(entry) if allowed > 0 && !callee.account.wants(key) => {
                                 (next, allowed) = (entry, allowed - 1)

@@ -138,7 +138,8 @@ impl<'p> Compiler<'_, 'p> {
 
     fn build(&mut self, shape: Shape, operands: &[Operand]) -> Operand {
         let info = &self.engine.shapes[shape];
-        let (flags, is_constructor) = (info.flags, info.name.is_some());
+        let flags = info.flags;
+        let is_constructor = info.name.is_some();
         match (self.short_register().filter(|_| is_constructor), operands) {
             (Some(to), &[part]) => {
                 self.make(operands, |_| Instruction::Unary { to, shape, flags, part: part as u8 })
@@ -229,7 +230,8 @@ impl<'p> Compiler<'_, 'p> {
 
     /// Calls the closures of `rule`. Returns the register of its right side, if that is computed.
     fn closures(&mut self, rule: &Rule<'p>, operands: &[Operand]) -> Operand {
-        let (number, values) = (self.engine.program.closures.len() as u32, self.list(operands));
+        let number = self.engine.program.closures.len() as u32;
+        let values = self.list(operands);
         self.engine.program.closures.push(Rc::new(rule.clone()));
         let result = self.operate(operands, Operation::Closures { rule: number, values });
         if !matches!(rule.right, Right::Computed(_)) {
@@ -308,8 +310,8 @@ impl<'p> Compiler<'_, 'p> {
         }
         let call = self.call_shape(template, term);
         let lambda = term.is_abs().then(|| self.engine.shapes.lambda(term.binder_name()));
-        let (shape, operands) =
-            (call.or(lambda).unwrap_or(Shape::APPLY), self.parts(template, term, binders, usage)?);
+        let shape = call.or(lambda).unwrap_or(Shape::APPLY);
+        let operands = self.parts(template, term, binders, usage)?;
         if call.is_none() || self.engine.shapes[shape].flags & flag::HEAD_NORMAL != 0 {
             // A constructor of normal parts is normal.
             let is_normal = call.is_some() && self.normalizes_parts(usage);
@@ -321,7 +323,8 @@ impl<'p> Compiler<'_, 'p> {
             return Ok((self.make(&operands, |_| call), true));
         }
         if let Some((to, call)) = self.short_call(shape, &operands) {
-            let (flags, count) = (self.engine.shapes[shape].flags, operands.len() as u8);
+            let flags = self.engine.shapes[shape].flags;
+            let count = operands.len() as u8;
             return Ok((self.make(&operands, |_| Instruction::Delay { to, call, flags, count }), false));
         }
         let arguments = self.list(&operands);

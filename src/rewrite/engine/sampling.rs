@@ -93,7 +93,8 @@ impl Engine<'_> {
         let words = self.store.words();
         self.stack.set_len(base + self.shapes[shape].parts);
         let node = self.pop_node(shape, base);
-        let (is_new, account) = (self.store.words() > words, self.shapes.account_mut(shape));
+        let is_new = self.store.words() > words;
+        let account = self.shapes.account_mut(shape);
         account.set_credit(if is_new {
             account.credit.saturating_sub(1)
         } else {

@@ -82,7 +82,8 @@ impl<'p> Shapes<'p> {
         shapes.intern(Key::INTEGER, None, flag::HEAD_NORMAL);
         let mut seen = TermSet::default();
         for rule in rules.all() {
-            let (pattern, key) = (&rule.left.template, Key::call(rule.head, rule.arity));
+            let pattern = &rule.left.template;
+            let key = Key::call(rule.head, rule.arity);
             let mut pending = spine(pattern.term).1;
             while let Some(part) = pending.pop() {
                 if pattern.hole_at(part).is_none() && seen.insert(part) {
@@ -190,7 +191,8 @@ impl<'p> Shapes<'p> {
     #[inline]
     pub fn with_one_more_argument(&mut self, shape: Shape) -> Option<Shape> {
         let info = &self[shape];
-        let (name, arguments) = (info.name.filter(|_| info.has_room)?, info.parts as u32);
+        let name = info.name.filter(|_| info.has_room)?;
+        let arguments = info.parts as u32;
         Some(self.call(name, arguments + 1))
     }
 

@@ -135,7 +135,8 @@ impl Engine<'_> {
         binders: u32,
         mut map: impl FnMut(&mut Self, Node, u32) -> Result<Node, Stop>,
     ) -> Result<Node, Stop> {
-        let (shape, first) = (self.store.shape(node), self.stack.len());
+        let shape = self.store.shape(node);
+        let first = self.stack.len();
         self.push_parts_of(node);
         for part in first..self.stack.len() {
             self.stack[part] =

@@ -21,12 +21,14 @@ fn collecting_at_every_step_changes_no_result() {
         failure_persistence: None,
         ..Config::default()
     };
-    let (config, reached) = (contextualize_config(config), Cell::new(0));
+    let config = contextualize_config(config);
+    let reached = Cell::new(0);
     let cases = (tangled::tangled_systems(), 0..5_u8, [(); 3].map(|()| prop::bool::weighted(0.25)));
     let outcome =
         TestRunner::new(config.clone()).run(&cases, |(system, order, [is_weak, is_up_to_eta, is_plain])| {
             Pool::scope(|pool| {
-                let (mut rules, term) = (Rules::integers(pool), pool.parse(&system.term).unwrap());
+                let mut rules = Rules::integers(pool);
+                let term = pool.parse(&system.term).unwrap();
                 rules.extend(Rules::parse(pool, &system.rules()).unwrap());
                 let matching = Matching { is_innermost: order == 0, is_head_first: order == 1, is_up_to_eta };
                 let mode = Mode { matching, is_weak, is_plain, uses_machine: !is_weak, ..Mode::default() };

@@ -211,7 +211,8 @@ impl<'p> Compiler<'_, 'p> {
     /// Replaces the subpattern of `row` at `occurrence`, whose top has matched, by its parts.
     fn descend(&mut self, row: &mut Row<'p>, occurrence: Occurrence, occurrences: &[Occurrence]) {
         let Some(position) = row.parts.iter().rposition(|part| part.occurrence == occurrence) else { return };
-        let (Subpattern { term, binders, depth, .. }, mut parts) = (row.parts.remove(position), Vec::new());
+        let Subpattern { term, binders, depth, .. } = row.parts.remove(position);
+        let mut parts = Vec::new();
         if binders == 0 {
             row.matched.push((term.id(), occurrence.register));
         }

@@ -248,8 +248,9 @@ impl Tree {
     /// What a match at `leaf` has found.
     pub fn found(&self, leaf: StateId) -> Found<'_> {
         let State::Leaf(leaf) = &self.states[leaf as usize] else { unreachable!("a match ends at a leaf") };
-        let (variables, alternative, otherwise) =
-            (self.variables_of(leaf), leaf.alternative as usize, leaf.otherwise);
+        let variables = self.variables_of(leaf);
+        let alternative = leaf.alternative as usize;
+        let otherwise = leaf.otherwise;
         if leaf.is_simple {
             let values = variables.iter().map(|variable| variable.occurrence.register).collect();
             // Up to η, what a part of the pattern matches need not be an instance of that part.

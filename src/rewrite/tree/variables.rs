@@ -139,7 +139,8 @@ impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
         variable: &Variable,
         only_rigid: bool,
     ) -> Result<Option<Path<Nodes>>, Stop> {
-        let (mut path, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut path = Vec::new();
+        let mut seen = FxHashSet::default();
         // Each with its number as a part, its depth in the path, and the binders between it and the root.
         let mut pending = vec![(root, 0, 0, 0)];
         while let Some((node, part, depth, binders)) = pending.pop() {
@@ -157,7 +158,8 @@ impl<Nodes: Subject> VariableMatcher<'_, Nodes> {
             }
             let first = self.subject.registers().len();
             self.subject.push_parts(node);
-            let (registers, binders) = (self.subject.registers(), binders + u32::from(key == Key::LAMBDA));
+            let registers = self.subject.registers();
+            let binders = binders + u32::from(key == Key::LAMBDA);
             let parts = registers.above(first).iter().enumerate().rev();
             pending.extend(parts.map(|(part, &node)| (node, part as u32, depth + 1, binders)));
             registers.set_len(first);

@@ -32,7 +32,8 @@ impl Cnf {
         is_hidden: &[bool],
     ) -> Result<Vec<bool>, Error> {
         let shown = (0..self.variables).filter(|&variable| !is_hidden[variable]);
-        let (mut fixed, mut batch) = (self.clone(), FIRST_BATCH);
+        let mut fixed = self.clone();
+        let mut batch = FIRST_BATCH;
         fixed.clauses.extend(shown.map(|variable| vec![Literal::new(variable, values[variable])]));
         loop {
             let mut propagator = Propagator::new(self.variables);
@@ -65,7 +66,8 @@ impl Cnf {
                     .map(|variable| propagator.holds(Literal::new(variable, true)))
                     .collect());
             }
-            let (next, mut is_hidden) = (&open[..batch.min(open.len())], vec![true; self.variables]);
+            let next = &open[..batch.min(open.len())];
+            let mut is_hidden = vec![true; self.variables];
             next.iter().for_each(|&variable| is_hidden[variable] = false);
             let path = manager.aside(u64::MAX, |own| {
                 fixed
@@ -108,7 +110,8 @@ mod tests {
                 clause.iter().any(|literal| values[literal.variable()] == literal.is_positive())
             };
             clauses.retain(|clause| holds(clause, &planted));
-            let (cnf, manager) = (Cnf { variables: VARIABLES, clauses }, Manager::new());
+            let cnf = Cnf { variables: VARIABLES, clauses };
+            let manager = Manager::new();
             let names = (0..VARIABLES).map(|variable| format!("x{variable}").into()).collect();
             let is_hidden = Vec::from_iter((0..VARIABLES).map(|variable| variable >= shown));
             let model = cnf.complete(&manager, &names, &planted, &is_hidden)?;

@@ -29,8 +29,8 @@ pub struct Attempt<'a> {
 impl<'a> Attempt<'a> {
     pub fn new(plan: &'a Plan<'a>, order: &[VariableId], meter: &mut Meter) -> Result<Self, Error> {
         let manager = Manager::new();
-        let (mut functions, mut last_uses) =
-            (vec![manager.constant(true); plan.cnf.variables], vec![0; plan.cnf.variables]);
+        let mut functions = vec![manager.constant(true); plan.cnf.variables];
+        let mut last_uses = vec![0; plan.cnf.variables];
         manager.metered_by(meter, || {
             let mut inputs = order.iter().filter(|&&variable| !plan.is_defined[variable]);
             inputs.try_for_each(|&variable| {
@@ -111,7 +111,8 @@ impl<'a> Attempt<'a> {
 
     /// The conjunction goes up the order, so a hidden variable is done with at the highest clause that depends on it.
     fn begin_conjunction(&mut self) -> Result<Combination, Error> {
-        let (plan, mut highest) = (self.plan, vec![Level::MAX; self.functions.len()]);
+        let plan = self.plan;
+        let mut highest = vec![Level::MAX; self.functions.len()];
         let mut operands = disjunctions(&self.manager, &self.functions, plan.plain_clauses())?;
         for clause in plan.plain_clauses() {
             let variables = || clause.iter().map(|literal| literal.variable());
@@ -153,7 +154,8 @@ impl ComponentDiagram {
             let mut copies = vec![Edge::TRUE];
             for &Node { level, low, high } in &source.nodes.all[1..] {
                 tick(store, || source.nodes.footprint() + size_of_val(&copies[..]))?;
-                let (low, high) = (low.copied(&copies), high.copied(&copies));
+                let low = low.copied(&copies);
+                let high = high.copied(&copies);
                 copies.push(store.nodes.make(levels[level as usize], low, high));
             }
             Ok(self.diagram.edge().copied(&copies))

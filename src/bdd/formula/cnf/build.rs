@@ -67,8 +67,8 @@ impl Cnf {
             .for_each(|&variable| declarer.is_deferred[variable] = true);
         declarer.declare_undeferred()?;
 
-        let (mut operands, mut waiting) =
-            (Vec::new(), components.iter().map(|component| component.cnf.footprint()).sum::<usize>());
+        let mut operands = Vec::new();
+        let mut waiting = components.iter().map(|component| component.cnf.footprint()).sum::<usize>();
         for Component { cnf, originals } in components {
             waiting -= cnf.footprint();
             let finished = manager.lend_meter(|meter| {
@@ -128,7 +128,8 @@ struct Declarer<'a> {
 
 impl<'a> Declarer<'a> {
     fn new(manager: &'a Manager, names: &'a Variables, simplified: &Simplified, is_hidden: &[bool]) -> Self {
-        let (mut replaced, mut is_deferred) = (vec![Vec::new(); names.len()], is_hidden.to_vec());
+        let mut replaced = vec![Vec::new(); names.len()];
+        let mut is_deferred = is_hidden.to_vec();
         for (alias, original) in simplified.aliases.iter().rev() {
             replaced[original.variable()].push(alias.variable());
             is_deferred[alias.variable()] = true;

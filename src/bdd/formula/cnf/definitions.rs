@@ -66,7 +66,8 @@ struct Recovery<'a> {
 
 /// Steps that give the same projection as `cnf`, whose clauses each have distinct variables.
 pub fn recover(cnf: &Cnf, is_hidden: &[bool], meter: &mut Meter) -> Result<Vec<Step>, Stop> {
-    let (footprint, literals) = (WORKING_COPIES * cnf.footprint(), 2 * cnf.variables);
+    let footprint = WORKING_COPIES * cnf.footprint();
+    let literals = 2 * cnf.variables;
     meter.check(footprint)?;
     let mut recovery = Recovery {
         clauses: &cnf.clauses,
@@ -166,12 +167,13 @@ impl Recovery<'_> {
         self.tests[variable] += u8::from(may_be_gate);
         let sides = (0..2).filter(|&side| is_gate || is_complete[side]);
         let Some(side) = sides.min_by_key(|&side| reasons[side].len()) else { return };
-        let (literal, forcing) = (literals[side], std::mem::take(&mut reasons[side]));
+        let literal = literals[side];
+        let forcing = std::mem::take(&mut reasons[side]);
 
         // The forcing clauses now hold, and so does an opposite one that can never apply together with any of them.
         let mut satisfied = self.ready[literal.index()].clone();
-        let (opposite, is_cheap) =
-            (&reasons[1 - side], forcing.len() * reasons[1 - side].len() <= MOST_PAIRS);
+        let opposite = &reasons[1 - side];
+        let is_cheap = forcing.len() * reasons[1 - side].len() <= MOST_PAIRS;
         for (&number, reason) in self.ready[(!literal).index()].iter().zip(opposite).filter(|_| is_cheap) {
             let clashes =
                 |other: &Clause| reason.iter().any(|&literal| other.binary_search(&!literal).is_ok());

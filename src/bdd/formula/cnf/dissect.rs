@@ -34,7 +34,8 @@ pub fn dissect(graph: &PrimalGraph, seed: u64, meter: &mut Meter) -> Result<Opti
     let most_neighbours = DENSE_FACTOR * graph.neighbours.len().isqrt();
     let (sparse, dense): (Vec<Vertex>, Vec<Vertex>) =
         (0..graph.neighbours.len()).partition(|&vertex| graph.neighbours[vertex].len() <= most_neighbours);
-    let (mut starts, mut rows) = (vec![0], Vec::new());
+    let mut starts = vec![0];
+    let mut rows = Vec::new();
     for &vertex in &sparse {
         rows.extend(
             graph.neighbours[vertex]
@@ -78,7 +79,8 @@ fn top_down(neighbours: &[Vec<Vertex>], bottom_up: &[Vertex]) -> Vec<Vertex> {
     let mut classes = UnionFind::new(vertices);
     // The top vertex of each class, once it has one.
     let mut tops: Vec<Option<Vertex>> = vec![None; vertices];
-    let (mut parts, mut sizes) = (vec![Vec::new(); vertices], vec![1; vertices]);
+    let mut parts = vec![Vec::new(); vertices];
+    let mut sizes = vec![1; vertices];
     for &vertex in bottom_up {
         for &neighbour in &neighbours[vertex] {
             if let Some(top) = tops[classes.find_mut(neighbour)].filter(|&top| top != vertex) {
@@ -90,7 +92,8 @@ fn top_down(neighbours: &[Vec<Vertex>], bottom_up: &[Vertex]) -> Vec<Vertex> {
         }
         tops[classes.find_mut(vertex)] = Some(vertex);
     }
-    let (mut order, mut pending) = (Vec::new(), Vec::from_iter(bottom_up.last().copied()));
+    let mut order = Vec::new();
+    let mut pending = Vec::from_iter(bottom_up.last().copied());
     while let Some(vertex) = pending.pop() {
         order.push(vertex);
         parts[vertex].sort_by_key(|&top| std::cmp::Reverse(sizes[top]));

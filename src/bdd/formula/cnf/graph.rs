@@ -28,7 +28,8 @@ pub struct PrimalGraph {
 
 impl PrimalGraph {
     pub fn new(cnf: &Cnf, meter: &mut Meter) -> Result<Self, Stop> {
-        let (mut neighbours, mut ends) = (vec![Vec::new(); cnf.variables], 0);
+        let mut neighbours = vec![Vec::new(); cnf.variables];
+        let mut ends = 0;
         for clause in &cnf.clauses {
             ends += clause.len() * clause.len().min(LONGEST_CLIQUE);
             meter.tick(|| ends * size_of::<Vertex>())?;
@@ -63,7 +64,8 @@ impl PrimalGraph {
 
     /// The vertices in the `order` of the variables, with each long clause just above its first variable.
     pub fn arrange(&self, order: &[VariableId]) -> Vec<Vertex> {
-        let (mut arrangement, mut is_placed) = (Vec::new(), vec![false; self.neighbours.len()]);
+        let mut arrangement = Vec::new();
+        let mut is_placed = vec![false; self.neighbours.len()];
         for &variable in order {
             let clauses = self.neighbours[variable].iter().filter(|&&vertex| vertex >= self.variables);
             arrangement.extend(clauses.filter(|&&clause| !std::mem::replace(&mut is_placed[clause], true)));
@@ -125,7 +127,8 @@ impl<'a> Arrangement<'a> {
     }
 
     fn move_to_best(&mut self, moved: Vertex) {
-        let (start, neighbours) = (self.levels[moved], &self.graph.neighbours[moved]);
+        let start = self.levels[moved];
+        let neighbours = &self.graph.neighbours[moved];
         self.vertices.remove(start);
         self.renumber(start);
         // The neighbours that stay open from each level on, if `moved` is below it.
@@ -139,7 +142,9 @@ impl<'a> Arrangement<'a> {
         let last = neighbours.iter().map(|&neighbour| self.levels[neighbour]).max().unwrap_or(0);
 
         // The cost of putting `moved` at a level is its width there, plus the change in the widths of those above.
-        let (mut kept, mut change, mut best) = (0, 0.0, (f64::INFINITY, start));
+        let mut kept = 0;
+        let mut change = 0.0;
+        let mut best = (f64::INFINITY, start);
         for (level, open) in self.open_at_each_level().into_iter().enumerate() {
             kept += kept_open[level];
             let own = self.graph.width(open + kept);

@@ -92,7 +92,8 @@ impl Cnf {
 
     /// The connected components, in the order of their first variables. No clause may be empty.
     fn into_components(self) -> Vec<Component> {
-        let (mut classes, mut is_used) = (UnionFind::new(self.variables), vec![false; self.variables]);
+        let mut classes = UnionFind::new(self.variables);
+        let mut is_used = vec![false; self.variables];
         for clause in &self.clauses {
             for literal in clause {
                 classes.union(clause[0].variable(), literal.variable());

@@ -25,7 +25,8 @@ impl<'a> Plan<'a> {
         }
         let steps = recover(cnf, &plan.is_hidden, meter)?;
         steps.iter().filter_map(Step::defined).for_each(|literal| plan.is_defined[literal.variable()] = true);
-        let (mut is_needed, plain) = (vec![false; cnf.variables], plan.plain.insert(Vec::new()));
+        let mut is_needed = vec![false; cnf.variables];
+        let plain = plan.plain.insert(Vec::new());
         for step in steps.into_iter().rev() {
             match step {
                 Step::Require(clause)
@@ -66,7 +67,8 @@ impl<'a> Plan<'a> {
             Leave(VariableId),
         }
         let variables = self.cnf.variables;
-        let (mut depths, mut gates) = (vec![0; variables], vec![None; variables]);
+        let mut depths = vec![0; variables];
+        let mut gates = vec![None; variables];
         let mut roots: Vec<(usize, Vec<VariableId>)> = Vec::new();
         for step in &self.steps {
             let depth = 1 + step.inputs().map(|input| depths[input]).max().unwrap_or(0);
@@ -85,7 +87,9 @@ impl<'a> Plan<'a> {
         roots.sort_by_key(|&(depth, _)| std::cmp::Reverse(depth));
 
         // The order is a linked list, which starts at one more variable. `passed` has the last variable of each walk.
-        let (mut below, mut passed, mut last) = (vec![None; variables + 1], vec![None; variables], variables);
+        let mut below = vec![None; variables + 1];
+        let mut passed = vec![None; variables];
+        let mut last = variables;
         let mut tasks = Vec::new();
         for (_, inputs) in roots {
             let enter = |tasks: &mut Vec<Task>, mut inputs: Vec<VariableId>| {

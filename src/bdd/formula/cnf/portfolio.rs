@@ -32,7 +32,8 @@ const DISSECTION_BYTES: usize = 64;
 
 /// Builds the component of `plan`, in the first order that finishes.
 pub fn build_component(plan: &Plan<'_>, meter: &mut Meter) -> Result<ComponentDiagram, Error> {
-    let (mut turn, mut attempts) = (FIRST_TURN + STEPS_PER_LITERAL * plan.cnf.literals() as u64, Vec::new());
+    let mut turn = FIRST_TURN + STEPS_PER_LITERAL * plan.cnf.literals() as u64;
+    let mut attempts = Vec::new();
     if plan.is_circuit() {
         let order = plan.depth_first_order();
         for order in [order.clone(), order.into_iter().rev().collect()] {
@@ -159,7 +160,8 @@ struct OrderSearch<'a> {
 impl OrderSearch<'_> {
     /// Searches on with this much `effort`, and returns an order if it finds one that is much better.
     fn improve(&mut self, effort: u64, meter: &mut Meter) -> Result<Option<Vec<VariableId>>, Stop> {
-        let (size, mut best) = (self.graph.size(), None);
+        let size = self.graph.size();
+        let mut best = None;
         let mut threshold = self.estimate / WORTH_RESTARTING;
         self.credit += effort as i64;
         while self.credit > 0 && size <= LARGEST_GRAPH {
@@ -224,7 +226,8 @@ mod tests {
             (Limits::default().time(Duration::ZERO), Stop::Time, 2),
             (Limits::default().monitor(monitor), Stop::Cancelled, 2),
         ] {
-            let (mut attempts, mut meter) = (attempts_under_way(&plan), Meter::new(limits));
+            let mut attempts = attempts_under_way(&plan);
+            let mut meter = Meter::new(limits);
             let error = (0..8).find_map(|round| take_turns(&mut attempts, TURN << round, &mut meter).err());
             assert_eq!(error, Some(Error::Stopped(stop)));
             assert!(meter.stats.steps > 0, "{stop:?} struck before any step");

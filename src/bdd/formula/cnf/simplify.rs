@@ -174,7 +174,9 @@ impl Simplifier<'_> {
             }
             self.tick()?;
             let Some(mut clause) = propagator.take(number) else { continue };
-            let (known, length, mut is_implied) = (propagator.trail.len(), clause.len(), false);
+            let known = propagator.trail.len();
+            let length = clause.len();
+            let mut is_implied = false;
             clause.retain(|&literal| {
                 let is_needed = !is_implied && !propagator.holds(!literal);
                 is_implied = is_implied || propagator.assume(!literal).is_err();

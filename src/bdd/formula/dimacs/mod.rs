@@ -264,7 +264,8 @@ impl<'s> DimacsReader<'s> {
     fn check_header(&mut self, numbers: &[usize], found: u64) -> u64 {
         let is_explained = self.explain_layout(found);
         let Some(Header { span, variables, clauses }) = self.header else {
-            let (name, variables) = (&self.source.name, numbers.last().map_or(0, |&last| last as u64));
+            let name = &self.source.name;
+            let variables = numbers.last().map_or(0, |&last| last as u64);
             let message =
                 format!("{name} has no `p cnf` header, so it is taken to have {variables} variables");
             self.warnings.push(Diagnostic::new(Problem::Warning, message));
@@ -279,8 +280,8 @@ impl<'s> DimacsReader<'s> {
     /// Warns of a missing or a stray 0, unless the header agrees with the clauses as they were read. Returns whether
     /// that accounts for the header's count.
     fn explain_layout(&mut self, found: u64) -> bool {
-        let (promised, ClauseLines { count, unended, lone_zero }) =
-            (self.header.as_ref().map(|header| header.clauses), &self.lines);
+        let promised = self.header.as_ref().map(|header| header.clauses);
+        let ClauseLines { count, unended, lone_zero } = &self.lines;
         let (place, message, is_explained) = match (*lone_zero, *unended) {
             _ if promised == Some(found) => return true,
             (_, Some(line))
@@ -304,7 +305,8 @@ impl<'s> DimacsReader<'s> {
         counted: Option<Vec<usize>>,
         held: usize,
     ) -> Result<(Variables, Option<CountedNames>), Stop> {
-        let (given, mut variables) = (self.names.by_number(), Variables::default());
+        let given = self.names.by_number();
+        let mut variables = Variables::default();
         let mut add = |number: usize| {
             self.meter.tick(|| held + BYTES_PER_VARIABLE * variables.len())?;
             let mut name =

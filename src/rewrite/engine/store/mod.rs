@@ -229,7 +229,8 @@ impl Store {
     /// The node in the table that has this shape and these parts. If there is none, `new` is filed as that.
     #[inline(always)]
     fn find_or_file(&mut self, shape: Shape, parts: &[Node], new: Node) -> Option<Node> {
-        let (hash, mask) = (hash_of(shape, parts), self.table.len() - 1);
+        let hash = hash_of(shape, parts);
+        let mask = self.table.len() - 1;
         let mut line = hash as usize & mask;
         loop {
             match self.table[line] {
@@ -276,7 +277,8 @@ impl Store {
 
     #[inline(always)]
     fn write(&mut self, shape: Shape, facts: u32, parts: &[Node]) -> Node {
-        let (first, end) = (self.used, self.used + HEADER + parts.len());
+        let first = self.used;
+        let end = self.used + HEADER + parts.len();
         if end + WIDEST_READ > self.words.len() {
             self.grow(end);
         }
@@ -312,7 +314,9 @@ impl Store {
     /// The facts of a node that has `flags` by its top alone, and is neither a variable nor a binder.
     #[inline(always)]
     fn facts_from_parts(&self, flags: u32, parts: &[Node]) -> u32 {
-        let (mut all, mut any, mut greatest) = (flag::NORMAL, 0, 0);
+        let mut all = flag::NORMAL;
+        let mut any = 0;
+        let mut greatest = 0;
         for &part in parts {
             let facts = self.word(part, FACTS);
             (all, any, greatest) = (all & facts, any | facts, facts.max(greatest));
