@@ -50,7 +50,8 @@ impl From<&Options> for BddOptions {
 /// # Errors
 /// Only if the console's output fails.
 pub fn run_formula(input: Input, options: &BddOptions, console: &mut dyn Console) -> io::Result<Outcome> {
-    let (began, limits) = (Instant::now(), options.limits.started());
+    let began = Instant::now();
+    let limits = options.limits.started();
     let mut general = Options { order: options.order, stats: options.stats, limits, ..Options::default() };
     let formula = match Formula::read(input, &general.limits) {
         Ok(formula) => formula,
@@ -80,7 +81,8 @@ pub fn decide(
     console: &mut dyn Console,
 ) -> io::Result<Outcome> {
     formula.warnings().iter().for_each(|warning| console.diagnostic(warning));
-    let (order, limits) = (options.order.unwrap_or(formula.usual_order()), options.limits.started());
+    let order = options.order.unwrap_or(formula.usual_order());
+    let limits = options.limits.started();
     let limits =
         limits.holding(formula.footprint() + PROCESS_BYTES.min(limits.memory / PROCESS_SHARE_DIVISOR));
     manager.set_limits(limits.clone());
@@ -122,7 +124,8 @@ pub fn decide(
         console.note(&advice);
     }
     let holder = built.as_ref().map_or(manager, |(built, _)| built.diagram.manager());
-    let (nodes, footprint) = (holder.stored_nodes(), holder.footprint());
+    let nodes = holder.stored_nodes();
+    let footprint = holder.footprint();
     let written = match built {
         Ok((built, summary)) => write(formula, &built, summary, format, limits.holding(footprint), console)?,
         Err(Error::Stopped(stop)) => Err(stop),

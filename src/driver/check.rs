@@ -40,7 +40,8 @@ pub fn check<'p>(
 ) -> io::Result<Outcome> {
     let options = with_usual_limits(options);
     let limits = limits.clone().steps(options.limits.steps).time(options.limits.time).started();
-    let (source, title) = (&context.module.source, context.module.script.name(name.symbol));
+    let source = &context.module.source;
+    let title = context.module.script.name(name.symbol);
     let mistakes = Mistakes { source, title, options: &options };
     let mut checker = Checker { pool, context, mistakes, limits, at: name.span };
     console.set_busy(true);

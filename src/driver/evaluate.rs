@@ -86,7 +86,8 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
     ) -> io::Result<Evaluated<Term<'p>>> {
         let began = (self.options.stats || self.options.is_repl).then(Instant::now);
         self.limits = self.options.limits.started().holding(self.source_bytes);
-        (self.stats, self.uses_rules) = (Stats::default(), false);
+        self.stats = Stats::default();
+        self.uses_rules = false;
         if statement.is_query() && !matches!(statement, Statement::Assertion(..)) {
             Report { options: self.options, steps: 0, console }
                 .heading(self.context.module.source.slice(statement.span()))?;
@@ -140,7 +141,8 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
             let nodes = self.pool.node_count();
             reduction.begin(&terms, self.limits.holding(self.linker.footprint()));
             let output = work(&mut reduction, terms);
-            (self.stats, self.uses_rules) = (reduction.stats, reduction.uses_rules);
+            self.stats = reduction.stats;
+            self.uses_rules = reduction.uses_rules;
             self.garbage += self.pool.node_count() - nodes + self.linker.take_own_nodes();
             self.reduction = Some(reduction);
             (terms, output)
@@ -222,7 +224,8 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
         expression: Expression,
         console: &mut dyn Console,
     ) -> io::Result<(Outcome, Option<Term<'p>>)> {
-        let (nodes, options) = (self.pool.node_count(), self.options);
+        let nodes = self.pool.node_count();
+        let options = self.options;
         let traced = match Tracer::new(self.pool, self.context, expression, options, self.limits.clone()) {
             Ok(mut tracer) => {
                 let shown = if options.graph {
@@ -259,7 +262,8 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
                 let reduced = [0, 1].map(|side| normals[side].unwrap_or(terms[side]));
                 let difference =
                     self.reduction.as_mut().and_then(|reduction| reduction.difference(reduced, &self.limits));
-                let (context, options) = (self.context, self.options);
+                let context = self.context;
+                let options = self.options;
                 let sides = [0, 1].map(|side| Side {
                     span: sides[side].span,
                     normal: normals[side],

@@ -163,7 +163,8 @@ impl Evaluator {
         &mut self,
         work: impl FnOnce(&mut Workspace<'_>, &Limits) -> Result<Output, Stop>,
     ) -> Result<Output, Stop> {
-        let (options, limits) = (&self.session.options, self.session.options.limits.started());
+        let options = &self.session.options;
+        let limits = self.session.options.limits.started();
         self.stats = Stats::default();
         let mut kept = match self.kept.take() {
             Some(kept) => kept,
@@ -175,7 +176,8 @@ impl Evaluator {
         let (result, is_worth_keeping) = kept.with_dependent_mut(|_, workspace| {
             workspace.reduction.stats = Stats::default();
             let result = work(workspace, &limits);
-            let (bytes, linked) = (workspace.open.pool.footprint(), workspace.linked_bytes);
+            let bytes = workspace.open.pool.footprint();
+            let linked = workspace.linked_bytes;
             self.stats = workspace.reduction.stats.then(Stats { memory: bytes, ..Stats::default() });
             let most_garbage =
                 LEAST_GARBAGE.max(GARBAGE_PER_LINKED_BYTE * linked).min(limits.memory / MEMORY_LIMIT_DIVISOR);
@@ -188,19 +190,23 @@ impl Evaluator {
 
 impl<'p> Workspace<'p> {
     fn new(Owner { memory, scope }: &'p Owner, options: &Options, limits: &Limits) -> Result<Self, Stop> {
-        let (open, context) = (memory.open(), scope.prompt());
+        let open = memory.open();
+        let context = scope.prompt();
         let mut linker = Linker::new(open.pool, Style::Lazy);
         let reduction =
             Reduction::new(open.pool, linked_rewriter(context, &mut linker, options, limits)?, options);
-        let (normal_forms, linked_bytes) = (TermMap::default(), open.pool.footprint());
+        let normal_forms = TermMap::default();
+        let linked_bytes = open.pool.footprint();
         Ok(Self { context, linker, reduction, normal_forms, linked_bytes, open })
     }
 
     /// `term` in the pool, with each defined name replaced by its definition.
     fn link(&mut self, term: &OwnedTerm, limits: &Limits) -> Result<Term<'p>, Stop> {
-        let (pool, limits) = (self.open.pool, limits.without_steps());
+        let pool = self.open.pool;
+        let limits = limits.without_steps();
         term.restore(pool, &mut Meter::new(limits.clone()), &mut |name| {
-            let (spelling, before) = (spell(&name.text), pool.footprint());
+            let spelling = spell(&name.text);
+            let before = pool.footprint();
             if name.is_literal || self.context.is_free(&spelling) {
                 let leaf = pool.named(name);
                 return Ok(leaf.as_digits().map_or(leaf, |digits| pool.lazy_numeral(digits)));

@@ -36,14 +36,16 @@ pub fn run<Task>(
     console: &mut dyn Console,
     work: impl Fn(&mut Relay, Claim<'_, Task>) -> io::Result<Outcome> + Sync,
 ) -> io::Result<Outcome> {
-    let (tasks, work) = (Mutex::new(tasks), &work);
+    let tasks = Mutex::new(tasks);
+    let work = &work;
     std::thread::scope(|scope| {
         let (queue, channels) = sync_channel(TASKS_AHEAD);
         let spawn = |queue: SyncSender<_>| {
             let claim = |relay: &mut Relay, queue: &SyncSender<_>| {
                 *relay = Relay::default();
                 let mut tasks = tasks.lock().unwrap_or_else(PoisonError::into_inner);
-                let (task, (sender, receiver)) = (tasks.next()?, sync_channel(PIECES_AHEAD));
+                let task = tasks.next()?;
+                let (sender, receiver) = sync_channel(PIECES_AHEAD);
                 relay.sender = Some(sender);
                 queue.send(receiver).ok().map(|()| task)
             };

@@ -26,7 +26,8 @@ pub fn run_program(
     input: &mut dyn Read,
     console: &mut dyn Console,
 ) -> io::Result<Outcome> {
-    let (began, limits) = (Instant::now(), options.limits.started());
+    let began = Instant::now();
+    let limits = options.limits.started();
     let mut scope = Scope::new(options.prelude);
     let (layer, first_input) = match load(file, &scope, options) {
         Ok((module, first_input)) => (scope.add(Arc::new(module), true, options.into()), first_input),

@@ -21,7 +21,8 @@ pub fn linked_rewriter<'p, 'm>(
     options: &Options,
     limits: &Limits,
 ) -> Result<Rewriter<'p>, Stop> {
-    let (pool, limits) = (linker.pool(), limits.without_steps());
+    let pool = linker.pool();
+    let limits = limits.without_steps();
     let mut patterns = Linker::new(pool, Style::Substituted);
     let rules = link_rules(pool, &context.rules(), &mut |context, expression, side| match side {
         Side::Left => patterns.link(context, expression, limits.clone()),
@@ -49,8 +50,15 @@ impl<'p> Reduction<'p> {
     pub fn new(pool: Pool<'p>, mut rewriter: Rewriter<'p>, options: &Options) -> Self {
         rewriter.mode.folds_huge_runs = !options.innermost;
         let normalizer = Normalizer::new(pool).with_engine(options.engine).with_eta(options.eta);
-        let (limits, stats) = Default::default();
-        Self { pool, eta: options.eta, normalizer, rewriter, limits, stats, uses_rules: false }
+        Self {
+            pool,
+            eta: options.eta,
+            normalizer,
+            rewriter,
+            limits: Limits::default(),
+            stats: Stats::default(),
+            uses_rules: false,
+        }
     }
 
     /// Starts a statement about `terms`.
@@ -77,7 +85,8 @@ impl<'p> Reduction<'p> {
         if !self.uses_rules {
             return self.normalizing(|normalizer| normalizer.boehm_tree(term, depth));
         }
-        let (pool, mut meter) = (self.pool, Meter::new(self.limits.clone()));
+        let pool = self.pool;
+        let mut meter = Meter::new(self.limits.clone());
         boehm_tree(pool, term, depth, &mut meter, &mut |part| {
             // A part that no rule can touch may be proved to have no head form.
             if !self.rewriter.rules().may_rewrite(part) {
@@ -136,7 +145,8 @@ impl<'p> Reduction<'p> {
             return self.rewrite_once(form, term);
         }
         // An η-step can bring a call to the head, though it never makes a β-redex.
-        let (mut seen, mut rounds) = (TermSet::default(), Meter::new(self.limits.clone()));
+        let mut seen = TermSet::default();
+        let mut rounds = Meter::new(self.limits.clone());
         loop {
             let reduced = self.rewrite_once(form, term)?;
             term = counted::eta(self.pool, reduced, &self.limits)?;

@@ -56,7 +56,8 @@ impl<'p, 'm> Tracer<'p, 'm> {
         let mut linker = StepLinker::new(pool, context, &limits);
         let folding = if options.big_steps { Folding::ToAnyName } else { Folding::ToUsedNames };
         let (terms, stepper) = linker.start(&[expression], folding, options)?;
-        let (start, (line, line_start)) = (terms[0], context.module.source.line_at(expression.span.start));
+        let start = terms[0];
+        let (line, line_start) = context.module.source.line_at(expression.span.start);
         let title = match expression.span.start - line_start {
             0 => format!("line-{line}"),
             column => format!("line-{line}-{}", column + 1),
@@ -173,7 +174,8 @@ impl<'p, 'm> Tracer<'p, 'm> {
             };
             result = self.writer().write(&self.derivation, first, next.as_ref(), console).and(result);
         }
-        let (last, form) = (self.derivation.steps().len(), options.evaluation().form());
+        let last = self.derivation.steps().len();
+        let form = options.evaluation().form();
         let is_limited = matches!(result, Err(PrintError::Stopped(Stop::Steps)));
         let diverges = is_limited && !self.has_rules && self.is_proved_to_lack(form);
         let mut report = Report { options: &options, steps: last as u64, console };
@@ -205,7 +207,8 @@ impl<'p, 'm> Tracer<'p, 'm> {
 
     /// Takes the steps, and shows each as it comes unless the format needs them all first.
     fn run(&mut self, shows_first: bool, limit: u64, console: &mut dyn Console) -> Result<End, PrintError> {
-        let (first, shows_each) = (self.derivation.steps().len(), !self.writer().writes_document());
+        let first = self.derivation.steps().len();
+        let shows_each = !self.writer().writes_document();
         let mut next = if shows_first && shows_each { self.show(console)? } else { self.next_redex()? };
         while let Some(redex) = next {
             if (self.derivation.steps().len() - first) as u64 >= limit {

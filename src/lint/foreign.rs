@@ -146,7 +146,8 @@ impl Linter<'_> {
 
     /// A free variable that is a keyword or an operation in another language.
     pub(super) fn foreign_name(&self, mention: Mention) -> Option<Diagnostic> {
-        let (name, next) = (self.name(mention), self.after(mention.span).trim_start_matches(' '));
+        let name = self.name(mention);
+        let next = self.after(mention.span).trim_start_matches(' ');
         let help = match name {
             // `lambda (\x. x)` is how a term stands for a lambda of some other language.
             "lambda" | "Lambda" if next.trim_start_matches(['(', ' ']).starts_with(is_letter) => LAMBDA,

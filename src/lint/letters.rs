@@ -39,7 +39,8 @@ impl Linter<'_> {
         &self,
         &LongBinder { name, is_used, abstraction }: &LongBinder,
     ) -> Option<&'static str> {
-        let (binder, text) = (self.name(name), self.source.slice(abstraction.span));
+        let binder = self.name(name);
+        let text = self.source.slice(abstraction.span);
         if binder.starts_with("lambda") || binder.chars().nth(1).is_none() {
             return None;
         }
@@ -64,7 +65,8 @@ impl Linter<'_> {
         if !self.free.iter().any(|&mention| is_word(mention)) {
             return None;
         }
-        let (mut found, mut looked_at) = (None, 0);
+        let mut found = None;
+        let mut looked_at = 0;
         for expression in
             self.script.statements.iter().flat_map(|&statement| self.script.expressions(statement))
         {

@@ -48,8 +48,10 @@ struct Linter<'m> {
 
 impl<'m> Linter<'m> {
     fn new(context: Context<'m>, options: &'m Options) -> Self {
-        let (source, script) = (&context.module.source, &context.module.script);
-        let (rules, in_rules) = (context.rules(), context.names_in_rules());
+        let source = &context.module.source;
+        let script = &context.module.script;
+        let rules = context.rules();
+        let in_rules = context.names_in_rules();
         // A name in quotes is no slip.
         let is_meant = |name: &str| numeral(name).is_some() || is_integer(name) || name.starts_with('"');
         let is_free = |name| !is_meant(name) && !in_rules.contains(name) && context.is_free(name);

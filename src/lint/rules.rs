@@ -89,7 +89,8 @@ impl<'m> Linter<'m> {
                 let name = script.name(mention.symbol);
                 let definition = self.context.definition(name).filter(|_| rule.context.is_free(name))?;
                 let (import, _) = imports.iter().rfind(|(_, import)| Context::imported(import).sees(definition))?;
-                let (name, rule) = (abbreviate(name), abbreviate(rule.name()));
+                let name = abbreviate(name);
+                let rule = abbreviate(rule.name());
                 let message = format!(
                     "this import defines `{name}`, so `{name}` here is not the name that the rule `{rule}` matches"
                 );

@@ -76,7 +76,8 @@ pub fn near_miss<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> O
     }
     let most_edits = if length >= TWO_EDITS_FROM { 2 } else { 1 };
     let stem = |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit() || last == '\'').len();
-    let (folded, characters) = (name.to_lowercase(), character_set(name));
+    let folded = name.to_lowercase();
+    let characters = character_set(name);
     candidates
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= MOST_BYTES_APART)
         // An edit removes at most one character and adds at most one, which rules out most candidates quickly.

@@ -12,8 +12,10 @@ use crate::term::Pool;
 
 /// Offers the step that follows the term at the cursor, or else the last term above it.
 pub fn next_step(server: &mut Server<'_>, number: usize, params: &Value) -> Option<Value> {
-    let (context, options) = (server.documents[number].context()?, &server.options);
-    let (source, script) = (&context.module.source, &context.module.script);
+    let context = server.documents[number].context()?;
+    let options = &server.options;
+    let source = &context.module.source;
+    let script = &context.module.script;
     let line_of = |offset| source.line_at(offset).0;
     let line = line_of(offset(source, &params["range"]["start"])?);
     let is_here = |statement: &Statement| {
@@ -30,8 +32,8 @@ pub fn next_step(server: &mut Server<'_>, number: usize, params: &Value) -> Opti
         let limits = options.limits.started();
         let mut tracer = Tracer::new(pool, context, term, options, limits.clone()).ok()?;
         let redex = tracer.next_redex().ok()??;
-        let (title, operator) =
-            (format!("Add the next step: {}", redex.reason), operator(redex.reason.relation(), false));
+        let title = format!("Add the next step: {}", redex.reason);
+        let operator = operator(redex.reason.relation(), false);
         tracer.take(redex).ok()?;
         // The new term is spelled as the old one is.
         let printer = Printer::new(Format::Named)

@@ -67,7 +67,9 @@ impl Document {
     }
 
     pub fn edit(&mut self, text: &str, version: Option<i64>) {
-        (self.text, self.version, self.needs_reading) = (text.into(), version, true);
+        self.text = text.into();
+        self.version = version;
+        self.needs_reading = true;
     }
 
     /// Some file has changed, which matters if this one may import it.
@@ -101,8 +103,12 @@ impl Document {
         let mut options = options.clone();
         options.limits.monitor = None;
         let mut session = Session::with_loader(options, loader);
-        (self.needs_reading, self.unpublished_since) = (false, Some(Instant::now()));
-        (self.warnings, self.queries, self.evaluated, self.refusal) = Default::default();
+        self.needs_reading = false;
+        self.unpublished_since = Some(Instant::now());
+        self.warnings = Default::default();
+        self.queries = Default::default();
+        self.evaluated = Default::default();
+        self.refusal = None;
         if let Err(error) = session.add(input.clone()) {
             self.refusal =
                 Some((input.decode().unwrap_or_else(|_| Source::new(name, None, String::new())), error));

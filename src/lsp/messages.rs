@@ -43,7 +43,8 @@ pub fn read_in_background(
 
 /// The next message. Whatever comes before a length is skipped, so that a bad message costs no later one.
 fn read(input: &mut impl BufRead) -> Option<Incoming> {
-    let (mut length, mut line) = (None, Vec::new());
+    let mut length = None;
+    let mut line = Vec::new();
     while length.is_none() || !line.trim_ascii().is_empty() {
         line.clear();
         input.read_until(b'\n', &mut line).ok().filter(|&bytes| bytes > 0)?;

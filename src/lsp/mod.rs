@@ -46,7 +46,8 @@ pub fn serve(
     output: &mut dyn Write,
     options: &Options,
 ) -> io::Result<Outcome> {
-    let (mut options, monitor) = (options.clone(), Monitor::default());
+    let mut options = options.clone();
+    let monitor = Monitor::default();
     options.limits = options.limits.monitor(monitor.clone());
     let incoming = messages::read_in_background(input, monitor.clone())?;
     let mut server = Server {
@@ -112,7 +113,8 @@ impl Server<'_> {
                 Err((ErrorCode::InvalidRequest, "this request comes too late"))
             }
             (_, "shutdown") => {
-                (self.phase, self.documents) = (Phase::ShutDown, IndexMap::new());
+                self.phase = Phase::ShutDown;
+                self.documents = IndexMap::new();
                 Ok(Value::Null)
             }
             _ => self.answer_about_document(&method, &params),
@@ -170,7 +172,8 @@ impl Server<'_> {
     }
 
     fn notice(&mut self, Notification { method, params }: &Notification) -> io::Result<()> {
-        let (document, is_running) = (&params["textDocument"], self.phase == Phase::Running);
+        let document = &params["textDocument"];
+        let is_running = self.phase == Phase::Running;
         let Some(uri) = document["uri"].as_str().filter(|_| is_running) else { return Ok(()) };
         let last_change = params["contentChanges"].as_array().and_then(|changes| changes.last());
         match (method.as_str(), last_change.unwrap_or(document)["text"].as_str()) {

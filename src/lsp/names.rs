@@ -66,16 +66,16 @@ pub fn definition(server: &mut Server<'_>, number: usize, params: &Value) -> Opt
 pub fn references(server: &mut Server<'_>, number: usize, params: &Value) -> Option<Value> {
     let context = server.documents[number].context()?;
     let (name, _) = name_at(context, offset(&context.module.source, &params["position"])?)?;
-    let (home, mut places) =
-        (context.definition(name).map(|definition| definition.context.module), Vec::new());
+    let home = context.definition(name).map(|definition| definition.context.module);
+    let mut places = Vec::new();
     // A name with no definition is shared only with the document's own imports.
     for file in if home.is_some() { files(server) } else { context.files() } {
         let is_same = match (home, file.definition(name)) {
             (Some(home), Some(found)) => home.is_same_file(found.context.module),
             (home, found) => home.is_none() && found.is_none(),
         };
-        let (script, with_declaration) =
-            (&file.module.script, params["context"]["includeDeclaration"] == true);
+        let script = &file.module.script;
+        let with_declaration = params["context"]["includeDeclaration"] == true;
         let mentions = defined_names(file.module)
             .filter(|_| with_declaration)
             .chain(script.all_mentions().iter().copied());

@@ -21,7 +21,8 @@ pub fn range(source: &Source, span: Span) -> Value {
 
 /// The offset of a position. One past the end of its line, or of the text, is taken for that end.
 pub fn offset(source: &Source, position: &Value) -> Option<u32> {
-    let (line, column) = (position["line"].as_u64()?, position["character"].as_u64()?);
+    let line = position["line"].as_u64()?;
+    let column = position["character"].as_u64()?;
     Some(advance(source, usize::try_from(line).ok()?.saturating_add(1), column, char::len_utf16))
 }
 

@@ -25,7 +25,8 @@ pub fn evaluate(context: Context<'_>, statement: Statement, options: &Options) -
 
 /// A name's definition and its value, or else the result of the term under the cursor.
 pub fn hover(server: &mut Server<'_>, number: usize, params: &Value) -> Option<Value> {
-    let (document, options) = (&mut server.documents[number], &server.options);
+    let document = &mut server.documents[number];
+    let options = &server.options;
     let context = document.context()?;
     let cursor = offset(&context.module.source, &params["position"])?;
     let named = name_at(context, cursor).and_then(|(name, span)| Some((context.definition(name)?, span)));
@@ -50,12 +51,14 @@ pub fn hover(server: &mut Server<'_>, number: usize, params: &Value) -> Option<V
 }
 
 pub fn inlay_hints(server: &mut Server<'_>, number: usize, params: &Value) -> Option<Value> {
-    let (document, began, mut hints) = (&mut server.documents[number], Instant::now(), Vec::new());
+    let document = &mut server.documents[number];
+    let began = Instant::now();
+    let mut hints = Vec::new();
     let source = &document.context()?.module.source;
     let wanted = offset(source, &params["range"]["start"])?..=offset(source, &params["range"]["end"])?;
     for query in 0..document.queries.len() {
-        let (statement, is_ready) =
-            (document.queries[query].statement, document.queries[query].result.is_some());
+        let statement = document.queries[query].statement;
+        let is_ready = document.queries[query].result.is_some();
         if statement.is_check() || !wanted.contains(&statement.span().end) {
             continue;
         }

@@ -14,7 +14,8 @@ use crate::step::Evaluation;
 /// ```
 /// use lamnorm::session::{Options, Setting};
 ///
-/// let (mut options, limit) = (Options::default(), Setting::named("max-memory").unwrap());
+/// let mut options = Options::default();
+/// let limit = Setting::named("max-memory").unwrap();
 /// limit.set(&mut options, "512M").unwrap();
 /// assert_eq!(limit.get(&options), "512M");
 /// ```

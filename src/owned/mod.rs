@@ -146,7 +146,9 @@ fn run_length<'p>(term: Term<'p>, known: &mut TermMap<'p, Option<u32>>) -> Optio
     /// One node in this many along a run is remembered too, so that no long tail is gone through twice.
     const STRIDE: usize = 64;
     let inner = |term: &Term<'p>| Some(term.as_application().filter(|(function, _)| function.is_var(1))?.1);
-    let (mut marks, mut length, mut rest) = (Vec::new(), 0, term);
+    let mut marks = Vec::new();
+    let mut length = 0;
+    let mut rest = term;
     let tail = loop {
         match (known.get(&rest), inner(&rest)) {
             (Some(&tail), _) => break tail,

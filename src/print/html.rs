@@ -18,10 +18,8 @@ pub fn write(
     remarks: Remarks<'_>,
     output: &mut Output<'_>,
 ) -> Result<(), PrintError> {
-    let (plain, remarks) = (
-        Printer { format: Format::Default, ..printer.clone() }.cut_at(LONGEST_TEXT),
-        Remarks { cut_note: Some(CUT_NOTE), ..remarks },
-    );
+    let plain = Printer { format: Format::Default, ..printer.clone() }.cut_at(LONGEST_TEXT);
+    let remarks = Remarks { cut_note: Some(CUT_NOTE), ..remarks };
     let mut text = Vec::new();
     plain.write_result(term, remarks, &mut text)?;
     output.push(&figure(printer, &escape(&String::from_utf8_lossy(&text)), term, None)?);

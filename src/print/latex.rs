@@ -10,7 +10,8 @@ const SYMBOL_COMMANDS: &str = "α alpha β beta γ gamma δ delta ε varepsilon 
 /// `x1'` is `x_{1}'`, and a word is set in italics as a word. `None` if `name` needs no change.
 pub fn name(name: &str) -> Option<String> {
     let bare = name.trim_end_matches('\'');
-    let (base, primes) = (bare.trim_end_matches(|last| script(last).is_some()), &name[bare.len()..]);
+    let base = bare.trim_end_matches(|last| script(last).is_some());
+    let primes = &name[bare.len()..];
     let stem = base.trim_end_matches(|last: char| last.is_ascii_digit());
     let is_letter = stem.chars().count() == 1;
     if (stem.is_empty() && !base.is_empty() && base == bare)

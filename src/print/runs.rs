@@ -77,7 +77,8 @@ pub fn write(
 
 /// Whether [`Format::Value`] writes `term` with no λ, and so writes the same in either spelling.
 fn has_only_values(term: Term<'_>) -> bool {
-    let (mut pending, mut seen) = (vec![term], TermSet::default());
+    let mut pending = vec![term];
+    let mut seen = TermSet::default();
     while let Some(term) = pending.pop() {
         let is_leaf = term.as_free().is_some() || term.as_numeral().is_some() || term.as_boolean().is_some();
         if !is_leaf && seen.insert(term) {

@@ -37,7 +37,8 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
 /// The subterms that have more than one parent, and are large enough to name, if there are any.
 pub fn repeated_subterms<'p>(term: Term<'p>, meter: &mut Meter) -> Result<Option<Seen<'p>>, Stop> {
     let is_large = |term: Term<'p>| term.capped_size() >= WORTH_NAMING;
-    let (mut has_parent, mut repeated) = (Seen::below(&[term]), None);
+    let mut has_parent = Seen::below(&[term]);
+    let mut repeated = None;
     for child in term.distinct(is_large).flat_map(Term::children).filter(|&child| is_large(child)) {
         meter.tick(|| 0)?;
         if !has_parent.insert(child) {

@@ -54,8 +54,10 @@ struct Inference<'a, 'p> {
 }
 
 pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-    let (mut meter, mut environment) = (Meter::new(output.meter.limits().clone()), Environment::default());
-    let (repeated, has_folded_numeral) = (repeated_subterms(term, &mut meter)?, term.has_folded_numeral());
+    let mut meter = Meter::new(output.meter.limits().clone());
+    let mut environment = Environment::default();
+    let repeated = repeated_subterms(term, &mut meter)?;
+    let has_folded_numeral = term.has_folded_numeral();
     let mut inference = Inference {
         meter: &mut meter,
         types: Vec::new(),
@@ -65,7 +67,8 @@ pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> 
         typings: TermMap::default(),
     };
     let result = inference.infer_anew(term, &mut environment)?;
-    let (sizes, mut names) = (inference.sizes()?, IndexSet::default());
+    let sizes = inference.sizes()?;
+    let mut names = IndexSet::default();
     if environment.outer.values().chain([&result]).any(|&id| sizes[inference.find(id)] > MAX_TREE) {
         return Err(PrintError::LargeType);
     }
@@ -107,9 +110,11 @@ impl<'p> Inference<'_, 'p> {
             let result = self.infer_anew(term, &mut own)?;
             self.typings.insert(term, (own, result));
         }
-        let ((own, result), mut copies) = (self.typings[&term].clone(), FxHashMap::default());
+        let (own, result) = self.typings[&term].clone();
+        let mut copies = FxHashMap::default();
         for (variable, id) in own.outer {
-            let (here, copy) = (self.type_of(variable, environment), self.copy(id, &mut copies)?);
+            let here = self.type_of(variable, environment);
+            let copy = self.copy(id, &mut copies)?;
             self.unify(here, copy)?;
         }
         self.copy(result, &mut copies)
@@ -136,8 +141,8 @@ impl<'p> Inference<'_, 'p> {
                 Ok(inference.add(Type::Arrow(parameter, result)))
             }
             View::App(function, argument) => {
-                let (function, argument) =
-                    (inference.infer(function, environment)?, inference.infer(argument, environment)?);
+                let function = inference.infer(function, environment)?;
+                let argument = inference.infer(argument, environment)?;
                 let result = inference.add(Type::Variable);
                 let wanted = inference.add(Type::Arrow(argument, result));
                 inference.unify(function, wanted).map(|()| result)
@@ -176,7 +181,8 @@ impl<'p> Inference<'_, 'p> {
         let mut pending = vec![(one, other)];
         while let Some((one, other)) = pending.pop() {
             tick(self, || 0)?;
-            let (one, other) = (self.find(one), self.find(other));
+            let one = self.find(one);
+            let other = self.find(other);
             match (self.types[one], self.types[other]) {
                 _ if one == other => {}
                 (Type::Arrow(from, to), Type::Arrow(other_from, other_to)) => {
@@ -208,7 +214,8 @@ impl<'p> Inference<'_, 'p> {
 
     /// The size of each type as a tree, up to a cap. It fails if some type contains itself.
     fn sizes(&mut self) -> Result<Vec<u32>, PrintError> {
-        let (mut sizes, mut is_entered) = (vec![0_u32; self.types.len()], vec![false; self.types.len()]);
+        let mut sizes = vec![0_u32; self.types.len()];
+        let mut is_entered = vec![false; self.types.len()];
         for root in 0..self.types.len() {
             let mut pending = vec![(self.find(root), false)];
             while let Some((id, has_sized_parts)) = pending.pop() {
@@ -232,7 +239,8 @@ impl<'p> Inference<'_, 'p> {
 
     /// The equation that the type `cyclic` would have to solve, such as `a = a -> b`.
     fn equation(&mut self, cyclic: TypeId) -> String {
-        let (mut text, mut pieces) = ("a = ".to_owned(), 0..LARGEST_QUOTED);
+        let mut text = "a = ".to_owned();
+        let mut pieces = 0..LARGEST_QUOTED;
         let mut push = |piece: &str| pieces.next().map(|_| text += piece).ok_or(PrintError::Cut);
         let is_cut = self.spell(cyclic, Some(cyclic), &mut IndexSet::from_iter([cyclic]), &mut push).is_err();
         abbreviate(&if is_cut { text + "…" } else { text })
@@ -250,7 +258,8 @@ impl<'p> Inference<'_, 'p> {
             Type { id: TypeId, is_parameter: bool },
             Text(&'static str),
         }
-        let (mut tasks, mut is_root) = (vec![Task::Type { id: root, is_parameter: false }], true);
+        let mut tasks = vec![Task::Type { id: root, is_parameter: false }];
+        let mut is_root = true;
         while let Some(task) = tasks.pop() {
             let (id, is_parameter) = match task {
                 Task::Type { id, is_parameter } => (self.find(id), is_parameter),

@@ -102,7 +102,8 @@ impl<'p> Memoized<Abstract<'p>> for Translator<'_, 'p> {
         recur: impl Recur<Self, Abstract<'p>>,
     ) -> Result<Abstracted<'p>, Stop> {
         use Abstracted::{Constant, Function};
-        let (pool, [substitution, _, identity]) = (self.pool, self.combinators);
+        let pool = self.pool;
+        let [substitution, _, identity] = self.combinators;
         Ok(match term.view() {
             View::Var(Index(0)) => Function(identity),
             View::Var(Index(index)) => Constant(pool.var(Index(index - 1))),

@@ -48,10 +48,15 @@ enum Task<'a, 'p> {
 
 /// The subterm at `mark` is drawn in colour.
 pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<(), PrintError> {
-    let (x, y) = (|column: usize| column * COLUMN, |row: isize| row * ROW as isize);
-    let (mut path, mut labels, mut label_height) = (String::new(), String::new(), 0);
-    let (mut tasks, mut marked) = (vec![Task::Draw(term, 0, mark.map(Position::directions))], String::new());
-    let (mut lines, mut columns) = (Vec::<Line>::new(), 0);
+    let x = |column: usize| column * COLUMN;
+    let y = |row: isize| row * ROW as isize;
+    let mut path = String::new();
+    let mut labels = String::new();
+    let mut label_height = 0;
+    let mut tasks = vec![Task::Draw(term, 0, mark.map(Position::directions))];
+    let mut marked = String::new();
+    let mut lines = Vec::<Line>::new();
+    let mut columns = 0;
     while let Some(task) = tasks.pop() {
         output.held = path.len() + labels.len() + size_of_val(&tasks[..]) + size_of_val(&lines[..]);
         output.tick()?;
@@ -111,7 +116,8 @@ pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -
         }
     }
     let Line { top, bottom, .. } = lines[0];
-    let (width, height) = (x(columns - 1) + 2 * MARGIN, y(bottom) as usize + label_height + 2 * MARGIN);
+    let width = x(columns - 1) + 2 * MARGIN;
+    let height = y(bottom) as usize + label_height + 2 * MARGIN;
     output.push(&format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
     ));
@@ -179,7 +185,8 @@ impl Stack {
     }
 
     pub fn finish(self) -> String {
-        let (Self { parts, width, .. }, height) = (&self, self.height + TEXT_OFFSET);
+        let Self { parts, width, .. } = &self;
+        let height = self.height + TEXT_OFFSET;
         let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}""#);
         let background = r#"<rect width="100%" height="100%" fill="white"/>"#;
         let font = r#"font-family="monospace" font-size="13""#;

@@ -8,11 +8,13 @@ use crate::term::{Direction, Index, Position, Term, View};
 
 /// The subterm at `mark` is filled with colour.
 pub fn write(root: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<(), PrintError> {
-    let (mut names, mut scope) = (binder_names(root, &mut output.meter)?.into_iter(), Vec::new());
+    let mut names = binder_names(root, &mut output.meter)?.into_iter();
+    let mut scope = Vec::new();
     output.push("digraph tree { ordering=out; ranksep=0.3; edge [arrowhead=none];");
     output.push(" node [shape=plaintext, width=0.4, height=0.3, margin=0.04];");
     // Each node comes with its parent, its depth in binders, and the rest of the path to the mark if it is on that.
-    let (mut pending, mut number) = (vec![(root, None, 0, mark.map(Position::directions))], 0_usize);
+    let mut pending = vec![(root, None, 0, mark.map(Position::directions))];
+    let mut number = 0_usize;
     while let Some((term, parent, depth, path)) = pending.pop() {
         output.tick()?;
         scope.truncate(depth);

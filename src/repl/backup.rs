@@ -32,7 +32,8 @@ impl<'a> Destination<'a> {
 
     /// Writes `text`, and returns the words that say where it went and where the old text is.
     pub fn write(&self, text: &str) -> Result<String, Diagnostic> {
-        let (path, mut words) = (self.path, format!("to {}", self.path.display()));
+        let path = self.path;
+        let mut words = format!("to {}", self.path.display());
         if let Some(backup) = back_up(&self.target, text).map_err(|error| unwritable(path, &error))? {
             // The backup lies beside the real file, which is somewhere else if `path` is a link.
             let beside_path = path.with_file_name(backup.file_name().unwrap_or_default());

@@ -23,7 +23,8 @@ pub fn is_command(line: &str) -> bool {
 impl Repl {
     pub(super) fn command(&mut self, line: &str, console: &mut dyn Console) -> Result<(), Failure> {
         let (name, text) = line[1..].split_once(char::is_whitespace).unwrap_or((&line[1..], ""));
-        let (command, text) = (help::find(name)?, text.trim());
+        let command = help::find(name)?;
+        let text = text.trim();
         let argument = match command {
             // In a flag or a path, `--` and `#` can be a part of a word.
             Command::Set | Command::Load | Command::Save | Command::Write | Command::Forget => {
@@ -62,7 +63,8 @@ impl Repl {
             Command::List => self.list(argument, console),
             Command::Help => Ok(writeln!(console, "{}", help::text(argument)?)?),
             Command::Bdd => {
-                let (began, options) = (Instant::now(), &self.session.options);
+                let began = Instant::now();
+                let options = &self.session.options;
                 let formula =
                     Formula::read(Input::new(TYPED, needed("a formula").map(|_| text)?), &options.limits)?;
                 Ok(decide(&formula, &Manager::new(), BddFormat::Default, options, began, console)
@@ -179,7 +181,9 @@ fn words(mut text: &str) -> impl Iterator<Item = &str> {
 
 /// Makes a trace, too, stop at `form`, whatever strategy has been set.
 fn aim_at(form: Form, options: &mut Options) {
-    (options.form, options.strategy, options.depth) = (form, None, None);
+    options.form = form;
+    options.strategy = None;
+    options.depth = None;
 }
 
 /// `text` up to a comment, which here cannot start inside a word.

@@ -25,7 +25,8 @@ impl Repl {
         let words: Vec<&str> = before.split_whitespace().collect();
         let command = words.first().and_then(|first| find(first.strip_prefix(':')?).ok());
         let names = Command::VARIANTS.iter().map(|command| command.name());
-        let (prompt, start) = (self.session.scope.prompt(), &line[before.len()..]);
+        let prompt = self.session.scope.prompt();
+        let start = &line[before.len()..];
         let candidates: Vec<&str> = match (command, &words[..]) {
             (Some(Command::Help), _) => names.collect(),
             (Some(Command::Load | Command::Save | Command::Write), _) => return Completion::Path,

@@ -50,7 +50,8 @@ pub enum Prompt {
 /// ```
 /// use lamnorm::session::{Options, Repl, Transcript};
 ///
-/// let (mut repl, mut transcript) = (Repl::new(Options::default()), Transcript::default());
+/// let mut repl = Repl::new(Options::default());
+/// let mut transcript = Transcript::default();
 /// repl.feed("twice = \\f x. f (f x)\ntwice g y", &mut transcript).unwrap();
 /// assert_eq!(transcript.text(), "g (g y)\n");
 /// ```
@@ -119,7 +120,8 @@ impl Repl {
 
     /// A session with nothing defined but the prelude, if the options ask for it.
     pub fn new(mut options: Options) -> Self {
-        (options.marks, options.is_repl) = (true, true);
+        options.marks = true;
+        options.is_repl = true;
         Self {
             session: Session::new(options),
             it: None,
@@ -230,7 +232,8 @@ impl Repl {
         if !is_command(input) && !self.is_step(input) {
             return self.statements(input, console);
         }
-        (self.recent, self.listed_redexes) = (Recent::default(), 0);
+        self.recent = Recent::default();
+        self.listed_redexes = 0;
         if is_command(input) { self.command(input.trim(), console) } else { self.step(1, console) }
     }
 }

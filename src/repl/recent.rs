@@ -44,7 +44,8 @@ impl Recent {
             let lets = self.statements.iter().enumerate().filter(|(_, statement)| statement.is_bare_let);
             return lets.map(|(number, _)| number).nth_back(outer_lets);
         }
-        let (last, dialect) = (self.statements.len().checked_sub(1)?, self.open?);
+        let last = self.statements.len().checked_sub(1)?;
+        let dialect = self.open?;
         let first = *extents(&self.joined(last, text), dialect).first()?;
         (first.span.end as usize > self.statements[last].text.len()).then_some(last)
     }
@@ -71,8 +72,8 @@ impl Recent {
             if self.statements.first().is_some_and(|first| !first.is_bare_let) {
                 self.statements.clear();
             }
-            let (indent, end) =
-                (" ".repeat(extent.indent as usize), if extent.has_semicolon { ";" } else { "" });
+            let indent = " ".repeat(extent.indent as usize);
+            let end = if extent.has_semicolon { ";" } else { "" };
             let text = format!("{indent}{}{end}", module.source.slice(extent.span));
             self.statements.push(RecentStatement { text, is_bare_let: extent.is_bare_let, effect });
             self.open = Some(dialect);

@@ -28,7 +28,8 @@ impl Repl {
         let mut flattener = Flattener::new(&self.session.scope, &self.session.options.limits);
         let text = flattener.file(directory)?;
         for (old, new) in &flattener.renamed_free {
-            let (old, new) = (abbreviate(old), abbreviate(new));
+            let old = abbreviate(old);
+            let new = abbreviate(new);
             console
                 .note(&format!("the free variable `{old}` is written `{new}`, since `{old}` is defined too"));
         }

@@ -55,7 +55,8 @@ impl Repl {
 
     /// Undoes the recent statements from the one with this number on.
     fn withdraw(&mut self, first: usize, console: &mut dyn Console) {
-        let (mut undos, mut first_it) = (Vec::new(), None);
+        let mut undos = Vec::new();
+        let mut first_it = None;
         for effect in self.recent.withdraw(first) {
             match effect {
                 Effect::Imported => {}
@@ -122,7 +123,8 @@ impl Repl {
         let mut early_undos = self.declare(module, early, true, console)?.into_iter();
         self.warn(module, console);
 
-        let (mut effects, mut is_interrupted) = (Vec::new(), false);
+        let mut effects = Vec::new();
+        let mut is_interrupted = false;
         for (number, statement) in statements() {
             let before = self.it.clone();
             let undo = match statement {
@@ -184,7 +186,8 @@ impl Repl {
         is_first: bool,
         console: &mut dyn Console,
     ) -> Result<Vec<Undo>, Diagnostic> {
-        let (scope, options) = (&mut self.session.scope, &self.session.options);
+        let scope = &mut self.session.scope;
+        let options = &self.session.options;
         let imports = if is_first { &module.imports[..] } else { &[] };
         let before_imports = (!imports.is_empty()).then(|| scope.clone());
         for import in imports {

@@ -35,7 +35,8 @@ impl Stepping {
         options: &Options,
         work: impl FnOnce(&mut Tracer<'_, '_>) -> Result<(), PrintError>,
     ) -> Result<(), PrintError> {
-        let (limits, expression) = (options.limits.started(), self.scope.declaration(&self.term).value());
+        let limits = options.limits.started();
+        let expression = self.scope.declaration(&self.term).value();
         Pool::scope(|pool| {
             let context = self.scope.typed_context(&self.term);
             let mut tracer = Tracer::new(pool, context, expression, options, limits.clone())?;
@@ -190,7 +191,8 @@ impl Repl {
 
     /// Does `work` on the derivation, and stores it again. Its last term becomes `it`.
     fn resume(&mut self, console: &mut dyn Console, work: Work<'_>) -> Result<(), Failure> {
-        let (stepping, options) = (self.stepping.as_mut().ok_or_else(not_stepping)?, &self.session.options);
+        let stepping = self.stepping.as_mut().ok_or_else(not_stepping)?;
+        let options = &self.session.options;
         let mut after = None;
         let result = stepping.with_tracer(options, |tracer| {
             let result = work(tracer, console);
@@ -201,7 +203,8 @@ impl Repl {
             result
         });
         if let Some((has_ended, derivation)) = after {
-            (stepping.has_ended, stepping.derivation) = (has_ended, Some(derivation));
+            stepping.has_ended = has_ended;
+            stepping.derivation = Some(derivation);
         }
         self.shown = Some(Shown::Steps);
         if let Err(error) = result {

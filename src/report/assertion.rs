@@ -62,7 +62,8 @@ fn describe_difference(trees: [Term<'_>; 2], options: &Options) -> Option<String
     let texts = [print(trees[0])?, print(trees[1])?];
     let common = texts[0].iter().zip(&texts[1]).take_while(|(one, other)| one == other).count();
     let [one, other] = texts.map(|text| {
-        let (start, end) = (common.saturating_sub(WINDOW), text.len().min(common + WINDOW));
+        let start = common.saturating_sub(WINDOW);
+        let end = text.len().min(common + WINDOW);
         let mark = |is_cut| if is_cut { "[…]" } else { "" };
         format!("{}{}{}", mark(start > 0), String::from_iter(&text[start..end]), mark(end < text.len()))
     });

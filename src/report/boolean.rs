@@ -37,8 +37,8 @@ pub enum BddFormat {
 
 /// The diagram for Graphviz, or else as a formula. The text is made within `limits`.
 pub fn describe_diagram(built: &Built<'_>, format: BddFormat, limits: Limits) -> Result<String, Stop> {
-    let (diagram, mut text) =
-        (&built.diagram, LimitedText { text: String::new(), meter: Meter::new(limits), stop: None });
+    let diagram = &built.diagram;
+    let mut text = LimitedText { text: String::new(), meter: Meter::new(limits), stop: None };
     let written = if format == BddFormat::Dot {
         text.listing(diagram)?.write_dot(&mut text)
     } else {
@@ -87,8 +87,8 @@ pub fn describe_verdict(constant: Option<bool>) -> &'static str {
 
 /// The summary as JSON, or else in the default format.
 pub fn describe_summary(summary: &Summary, format: BddFormat) -> String {
-    let (verdict, Summary { models, unused, nodes, satisfying, falsifying, .. }) =
-        (describe_verdict(summary.constant), summary);
+    let verdict = describe_verdict(summary.constant);
+    let Summary { models, unused, nodes, satisfying, falsifying, .. } = summary;
     let models = match unused {
         _ if models.bits() == 0 => models.to_string(),
         ..=MOST_UNUSED_SPELLED => (models << unused).to_string(),
@@ -124,7 +124,8 @@ pub fn write_models(
     let names = built.counted();
     let (line, digits) = spell_assignment(&names.iter().map(|name| (Rc::clone(name), false)).collect());
     let digit_of: FxHashMap<_, _> = names.iter().zip(digits.iter().copied()).collect();
-    let (mut line, mut meter) = ((line + "\n").into_bytes(), Meter::new(limits));
+    let mut line = (line + "\n").into_bytes();
+    let mut meter = Meter::new(limits);
     for cube in built.diagram.cubes() {
         let mut is_free = vec![true; line.len()];
         for (digit, value) in cube.iter().filter_map(|(name, value)| Some((*digit_of.get(name)?, *value))) {
@@ -148,7 +149,8 @@ pub fn write_models(
 
 /// ` name=value` for each variable, and the offset of each value.
 fn spell_assignment(values: &Assignment) -> (String, Vec<usize>) {
-    let (mut text, mut digits) = (String::new(), Vec::new());
+    let mut text = String::new();
+    let mut digits = Vec::new();
     for (name, value) in values {
         _ = write!(text, " {}={}", quote_if_ambiguous(name), u8::from(*value));
         digits.push(text.len() - 1);

@@ -35,13 +35,15 @@ impl StepWriter<'_> {
             Format::Html => return self.html(derivation, first, next),
             _ => {}
         }
-        let (last, printer) = (derivation.steps().len(), self.printer(self.options.format));
+        let last = derivation.steps().len();
+        let printer = self.printer(self.options.format);
         let mut parts = Vec::new();
         let mut bytes = 0;
         // A proof has to start with the term that its first step comes from.
         let first = if self.options.format == Format::Proof { first.saturating_sub(1) } else { first };
         for number in first..=last {
-            let (term, step) = (derivation.term(number), derivation.step_to(number));
+            let term = derivation.term(number);
+            let step = derivation.step_to(number);
             let redex = derivation.redex_in(number).or(next);
             let part = match self.options.format {
                 Format::Latex => {
@@ -77,7 +79,8 @@ impl StepWriter<'_> {
     ) -> Result<String, PrintError> {
         let mut stack = SvgStack::default();
         for number in first..=derivation.steps().len() {
-            let (term, redex) = (derivation.term(number), derivation.redex_in(number).or(next));
+            let term = derivation.term(number);
+            let redex = derivation.redex_in(number).or(next);
             stack.row([&self.comment(derivation, number, redex.is_none())?, "", ""]);
             let marked = self.marked(term, redex)?;
             for row in Row::all(&marked.plain(), SVG_WIDTH) {
@@ -96,7 +99,8 @@ impl StepWriter<'_> {
         first: usize,
         next: Option<&Redex<'p>>,
     ) -> Result<String, PrintError> {
-        let (last, mut items) = (derivation.steps().len(), String::new());
+        let last = derivation.steps().len();
+        let mut items = String::new();
         let mut number = first;
         while number <= last {
             if items.len() > LONGEST_LIST && number < last {
@@ -137,7 +141,9 @@ fn latex_arrow(step: &Step<'_>) -> String {
 
 /// `formula` as rows of an array, broken between arguments and after binders.
 fn break_latex(formula: &str) -> String {
-    let (mut rows, mut width, mut is_underlined) = (String::new(), 0, false);
+    let mut rows = String::new();
+    let mut width = 0;
+    let mut is_underlined = false;
     for piece in formula.split_inclusive(r"\;").flat_map(|piece| piece.split_inclusive(r"\,")) {
         if width > 0 && width + symbol_count(piece) > LATEX_WIDTH {
             // An underline cannot cross rows, so it is closed and opened again.

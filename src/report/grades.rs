@@ -70,7 +70,8 @@ impl Grade<'_> {
             GradeFormat::Text => self.text(),
             GradeFormat::Json => self.json(),
             GradeFormat::Csv => {
-                let (passed, total) = (self.passed().to_string(), self.marks.len().to_string());
+                let passed = self.passed().to_string();
+                let total = self.marks.len().to_string();
                 csv_row(
                     [self.file, &passed, &total]
                         .into_iter()

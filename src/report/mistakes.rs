@@ -102,8 +102,10 @@ impl Mistakes<'_> {
     ) -> Option<String> {
         let printer = Printer::new(Format::Named).ascii(self.options.ascii);
         let [one, other] = terms.map(|term| printer.marked(term, Some(position)).ok());
-        let (one, other) = (one?, other?);
-        let (one, [before, other, after]) = (abbreviate(one.parts()[1]), other.parts());
+        let one = one?;
+        let other = other?;
+        let one = abbreviate(one.parts()[1]);
+        let [before, other, after] = other.parts();
         let start = before.char_indices().nth_back(CONTEXT).map_or(0, |(at, _)| at);
         let place = match (before, after) {
             ("", "") => String::new(),

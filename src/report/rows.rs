@@ -9,7 +9,9 @@ const LATER_INDENT: &str = "    ";
 
 /// The byte range of each row of `text`, which is broken at spaces. A word that is wider than `width` is left whole.
 pub fn wrap(text: &str, width: usize) -> Vec<Range<usize>> {
-    let (mut rows, mut row, mut columns) = (Vec::new(), 0..0, 0);
+    let mut rows = Vec::new();
+    let mut row = 0..0;
+    let mut columns = 0;
     for word in text.split_inclusive(' ') {
         if columns > 0 && columns + word.trim_end().width() > width {
             rows.push(row.start..row.end - 1);
@@ -43,7 +45,8 @@ impl<'a> Row<'a> {
     /// The row's text before the bytes `mark` of the whole term, in them, and after them.
     pub fn parts(&self, mark: &Range<usize>) -> [String; 3] {
         let Range { start, end } = self.bytes;
-        let (from, to) = (mark.start.clamp(start, end), mark.end.clamp(start, end));
+        let from = mark.start.clamp(start, end);
+        let to = mark.end.clamp(start, end);
         let indent = if start == 0 { FIRST_INDENT } else { LATER_INDENT };
         [
             format!("{indent}{}", &self.text[start..from]),
@@ -74,9 +77,10 @@ impl<'a> Row<'a> {
     /// The underline of `mark` with a label, within `width` columns. The label goes after the carets if it fits, or
     /// else before them, or else the carets are cut short.
     pub fn labelled(&self, mark: &Range<usize>, label: &str, width: usize) -> String {
-        let (line, room) =
-            (self.underline(mark).unwrap_or_default(), width.saturating_sub(label.width() + 2));
-        let (first_caret, whole) = (line.find('^').unwrap_or(0), self.plain().width());
+        let line = self.underline(mark).unwrap_or_default();
+        let room = width.saturating_sub(label.width() + 2);
+        let first_caret = line.find('^').unwrap_or(0);
+        let whole = self.plain().width();
         if line.len() <= room {
             format!("{line:0$}  {label}", whole.min(room))
         } else if first_caret > label.width() + 4 {

@@ -51,7 +51,8 @@ impl StepWriter<'_> {
         next: Option<&Redex<'p>>,
         console: &mut dyn Console,
     ) -> Result<(), PrintError> {
-        let (term, printer) = (derivation.term(number), self.printer(self.options.format));
+        let term = derivation.term(number);
+        let printer = self.printer(self.options.format);
         let comment = || self.comment(derivation, number, next.is_none());
         match self.options.format {
             Format::Default | Format::Named => self.text(&self.marked(term, next)?, &comment()?, console)?,
@@ -93,7 +94,8 @@ impl StepWriter<'_> {
         redexes: &[Redex<'p>],
         console: &mut dyn Console,
     ) -> Result<(), PrintError> {
-        let (text, width) = (self.marked(term, None)?.plain(), console.width().unwrap_or(USUAL_WIDTH));
+        let text = self.marked(term, None)?.plain();
+        let width = console.width().unwrap_or(USUAL_WIDTH);
         let mut marks = Vec::new();
         for (number, redex) in (1..).zip(redexes) {
             marks.push((
@@ -114,11 +116,14 @@ impl StepWriter<'_> {
     }
 
     fn text(&self, term: &Marked, comment: &str, console: &mut dyn Console) -> io::Result<()> {
-        let (text, mark, width) = (term.plain(), term.mark(), console.width().unwrap_or(usize::MAX));
+        let text = term.plain();
+        let mark = term.mark();
+        let width = console.width().unwrap_or(usize::MAX);
         if !self.options.marks {
             return writeln!(console, "{text}  -- {comment}");
         }
-        let (rows, colour) = (Row::all(&text, width), self.options.colour);
+        let rows = Row::all(&text, width);
+        let colour = self.options.colour;
         let shown =
             if colour { format!("  \u{1b}[2m-- {comment}\u{1b}[0m") } else { format!("  -- {comment}") };
         let fits =

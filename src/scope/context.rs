@@ -213,7 +213,8 @@ impl<'m> Context<'m> {
 
     /// `name` with primes added, so that it occurs in no visible text and is not `taken`.
     pub(super) fn fresh_name(self, name: &str, taken: impl Fn(&str) -> bool) -> String {
-        let (files, scope) = (self.files(), self.scope());
+        let files = self.files();
+        let scope = self.scope();
         let mut typed: Vec<&Typed> = scope
             .iter()
             .flat_map(|scope| scope.definitions.values().chain(scope.rules.values()).chain(&scope.checks))

@@ -37,8 +37,10 @@ pub enum Declared {
 impl Module {
     /// Fails if a name is defined twice, or two rules or two derivations have one name.
     pub fn new(source: Source, script: Script, imports: Vec<Arc<Self>>) -> Result<Self, Diagnostic> {
-        let (mut declared, mut rule_numbers) = (FxHashMap::default(), FxHashMap::default());
-        let (mut definitions, mut rules) = (Vec::new(), Vec::new());
+        let mut declared = FxHashMap::default();
+        let mut rule_numbers = FxHashMap::default();
+        let mut definitions = Vec::new();
+        let mut rules = Vec::new();
         let mut derivations = FxHashMap::default();
         for (number, &statement) in (0..).zip(&script.statements) {
             let (name, first) = match statement {

@@ -153,7 +153,8 @@ impl<'m> Flattener<'m> {
                 for (number, test) in
                     declaration.context.module.script.guard(declaration.parsed()).iter().enumerate()
                 {
-                    let (before, relation) = (if number == 0 { " |" } else { "," }, test.kind.symbol());
+                    let before = if number == 0 { " |" } else { "," };
+                    let relation = test.kind.symbol();
                     line += &format!("{before} {} {relation} {}", text(test.sides[0])?, text(test.sides[1])?);
                 }
                 format!("{line} => {}\n", text(right)?)
@@ -269,7 +270,8 @@ fn import_line(import: &Module, directory: &Path) -> String {
 /// The part of `text` at `span`, with the span of each edit replaced by its text.
 fn edited(text: &str, span: Span, mut edits: Vec<(Span, String)>) -> String {
     edits.sort_by_key(|(stretch, _)| (stretch.start, stretch.end));
-    let (mut result, mut copied) = (String::new(), span.start as usize);
+    let mut result = String::new();
+    let mut copied = span.start as usize;
     for (stretch, replacement) in edits {
         result.extend([&text[copied..stretch.start as usize], &replacement]);
         copied = stretch.end as usize;

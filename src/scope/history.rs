@@ -191,8 +191,10 @@ impl Scope {
 
     /// Adds a typed definition or rule, and replaces any typed one of the same name.
     pub fn declare(&mut self, mut typed: Typed) -> Undo {
-        let (module, statement) = (Arc::clone(&typed.module), typed.parsed());
-        let (name, is_rule) = (module.name_of(typed.statement), typed.is_rule());
+        let module = Arc::clone(&typed.module);
+        let statement = typed.parsed();
+        let name = module.name_of(typed.statement);
+        let is_rule = typed.is_rule();
         if is_rule || self.is_mentioned(name) {
             self.normal_forms = NormalForms::default();
         }

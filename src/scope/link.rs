@@ -61,7 +61,8 @@ impl<'p, 'm> Linker<'p, 'm> {
         limits: Limits,
     ) -> Result<Term<'p>, Stop> {
         if !self.last_context.is_some_and(|last| last.is(context)) {
-            (self.last_context, self.resolved) = (Some(context), FxHashMap::default());
+            self.last_context = Some(context);
+            self.resolved = FxHashMap::default();
         }
         let script = &context.module.script;
         let new =
@@ -173,7 +174,9 @@ impl<'p, 'm> Linker<'p, 'm> {
         expression: Expression,
         group: &DefinitionSet<'m>,
     ) -> Result<Term<'p>, Stop> {
-        let (pool, style, script) = (self.calculus.pool, self.style, &context.module.script);
+        let pool = self.calculus.pool;
+        let style = self.style;
+        let script = &context.module.script;
         elaborate(&mut self.calculus, script, expression, style, &mut |calculus, symbol, depth| match context
             .resolve(script.name(symbol))
         {

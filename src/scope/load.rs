@@ -140,7 +140,8 @@ impl PendingModule {
                 (blc::parse_text(&source, limits)?, source)
             }
             Notation::Lam | Notation::DeBruijn => {
-                let (letters, nameless) = (read_options.letters, notation == Notation::DeBruijn);
+                let letters = read_options.letters;
+                let nameless = notation == Notation::DeBruijn;
                 let dialect =
                     Dialect { letters, nameless, ignores_lines: read_options.is_term, is_pattern: false };
                 let source = input.decode()?;

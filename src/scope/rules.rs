@@ -52,7 +52,8 @@ impl<'m> Context<'m> {
             .into_iter()
             .flat_map(|scope| scope.rules.values().map(move |rule| (scope, rule)))
             .peekable();
-        let (mut rules, mut retyped) = (Vec::new(), Vec::new());
+        let mut rules = Vec::new();
+        let mut retyped = Vec::new();
         for file in self.files().into_iter().rev() {
             if let Origin::Loaded(_, layer) = file.origin {
                 while let Some((scope, rule)) = typed.next_if(|(_, rule)| rule.first_time < layer.added_at) {

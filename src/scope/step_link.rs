@@ -44,7 +44,8 @@ pub struct StepLinker<'p, 'm> {
 
 impl<'p, 'm> StepLinker<'p, 'm> {
     pub fn new(pool: Pool<'p>, shown_in: Context<'m>, limits: &Limits) -> Self {
-        let (inliner, limits) = (Linker::new(pool, Style::AsWritten), limits.without_steps());
+        let inliner = Linker::new(pool, Style::AsWritten);
+        let limits = limits.without_steps();
         Self { pool, shown_in, limits, inliner, kept: IndexSet::new(), renamed_free: FxHashMap::default() }
     }
 
@@ -55,7 +56,8 @@ impl<'p, 'm> StepLinker<'p, 'm> {
         folding: Folding,
         options: &Options,
     ) -> Result<(Vec<Term<'p>>, Stepper<'p>), Stop> {
-        let (pool, shown_in) = (self.pool, self.shown_in);
+        let pool = self.pool;
+        let shown_in = self.shown_in;
         let terms = expressions
             .iter()
             .map(|&expression| self.link(shown_in, expression))
@@ -112,7 +114,8 @@ impl<'p, 'm> StepLinker<'p, 'm> {
     }
 
     fn link(&mut self, context: Context<'m>, expression: Expression) -> Result<Term<'p>, Stop> {
-        let (pool, script) = (self.pool, &context.module.script);
+        let pool = self.pool;
+        let script = &context.module.script;
         let mut calculus = Calculus::new(pool, self.limits.clone());
         elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |calculus, symbol, _| {
             let name = script.name(symbol);
@@ -136,8 +139,8 @@ impl<'p, 'm> StepLinker<'p, 'm> {
     fn rename_free(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let mut values = TermMap::default();
         for variable in term.free_names().into_iter().filter(|name| !name.as_owned().is_literal) {
-            let (name, variable) =
-                (self.pool.name(&spell(variable.as_str())).as_str(), self.pool.named(variable.as_owned()));
+            let name = self.pool.name(&spell(variable.as_str())).as_str();
+            let variable = self.pool.named(variable.as_owned());
             if Hole::named(variable.as_free().map_or("", Name::as_str)).is_some() {
                 continue;
             }

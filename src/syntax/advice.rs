@@ -24,7 +24,8 @@ pub fn for_line(before: &str) -> Option<&'static str> {
 pub fn for_character(text: &str) -> Option<&'static str> {
     const COMMENTS: [&str; 6] = ["//", "/*", "%", ";;", "||", "*)"];
     let mut characters = text.chars();
-    let (character, rest) = (characters.next()?, characters.as_str());
+    let character = characters.next()?;
+    let rest = characters.as_str();
     Some(match character {
         _ if starts_with_binder(rest) && character != '"' => LAMBDA,
         _ if COMMENTS.iter().any(|start| text.starts_with(start)) => COMMENT,
@@ -84,6 +85,7 @@ fn starts_with_binder(text: &str) -> bool {
 
 /// Whether `text` ends in a lambda and a number, as `λ 0` does.
 pub fn ends_in_number_binder(text: &str) -> bool {
-    let (text, is_digit) = (text.trim_end(), |last: char| last.is_ascii_digit());
+    let text = text.trim_end();
+    let is_digit = |last: char| last.is_ascii_digit();
     text.ends_with(is_digit) && text.trim_end_matches(is_digit).trim_end().ends_with(['λ', '\\'])
 }

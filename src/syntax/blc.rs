@@ -109,9 +109,11 @@ impl Decoder {
 
     fn term(&mut self, mut bits: impl Iterator<Item = bool>) -> Result<(), Fault> {
         let mut bit = || bits.next().ok_or(Fault::Truncated);
-        let (binder, start) = (self.script.intern(""), self.script.code.len() as u32);
+        let binder = self.script.intern("");
+        let start = self.script.code.len() as u32;
         let operations = &mut self.script.code;
-        let (mut awaiting, mut depth) = (Vec::new(), 0_u32);
+        let mut awaiting = Vec::new();
+        let mut depth = 0_u32;
         loop {
             self.meter.tick(|| operations.len() + awaiting.len()).map_err(Fault::Stopped)?;
             if !bit()? {

@@ -244,8 +244,8 @@ impl<'s> Builder<'s> {
     /// Writes a pattern variable, and returns where its operation and its mention are.
     pub fn open_hole(&mut self, span: Span) -> (usize, usize) {
         let bracket = u32::from(self.source.slice(span).ends_with('['));
-        let (mention, offset) =
-            (self.mention(Span::new(span.start, span.end - bracket)), self.script.code.len());
+        let mention = self.mention(Span::new(span.start, span.end - bracket));
+        let offset = self.script.code.len();
         self.script.mentions.push(mention);
         self.script.code.push_replaceable(Operation::Global(mention.symbol));
         (offset, self.script.mentions.len() - 1)
@@ -268,7 +268,8 @@ impl<'s> Builder<'s> {
         self.innermost.resize(self.script.symbols.len(), None);
         let innermost = &mut self.innermost[name.symbol.0 as usize];
         let shadowed = if is_visible { innermost.replace(self.scopes.len() as u32) } else { *innermost };
-        let (operation_count, mention) = (self.script.code.len(), self.script.mentions.len());
+        let operation_count = self.script.code.len();
+        let mention = self.script.mentions.len();
         self.scopes.push(LocalScope {
             name,
             shadowed,

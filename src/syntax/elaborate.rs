@@ -58,8 +58,9 @@ pub fn elaborate<'p>(
             pool.abs(body)
         }
     };
-    let (mut terms, mut bindings, mut depth) =
-        (Vec::with_capacity(USUAL_NESTING), Vec::with_capacity(USUAL_NESTING), 0);
+    let mut terms = Vec::with_capacity(USUAL_NESTING);
+    let mut bindings = Vec::with_capacity(USUAL_NESTING);
+    let mut depth = 0;
     for operation in script.operations(expression) {
         tick(calculus, || size_of_val(&terms[..]) + size_of_val(&bindings[..]))?;
         let term = match operation {

@@ -22,9 +22,11 @@ pub struct Extent {
 /// The statements of `text`, in order.
 pub fn extents(text: &str, dialect: Dialect) -> Vec<Extent> {
     let bare_lets = unmatched(text).lets;
-    let (mut layout, mut extents) = (Layout::new(text, dialect, &bare_lets), Vec::new());
+    let mut layout = Layout::new(text, dialect, &bare_lets);
+    let mut extents = Vec::new();
     while let Some((first, mut span)) = layout.next() {
-        let (indent, mut has_semicolon) = (layout.statement_indent, false);
+        let indent = layout.statement_indent;
+        let mut has_semicolon = false;
         while let Some((token, next)) = layout.next() {
             if token == Token::End {
                 has_semicolon = next.start < next.end;

@@ -52,7 +52,8 @@ impl Iterator for Words<'_> {
         }
         let mut indent = None;
         loop {
-            let (token, range) = (self.lexer.next()?.unwrap_or(Token::Invalid), self.lexer.span());
+            let token = self.lexer.next()?.unwrap_or(Token::Invalid);
+            let range = self.lexer.span();
             if token == Token::LineBreak {
                 self.line_start = Some(range.end);
                 continue;
@@ -151,7 +152,8 @@ impl<'s> Layout<'s> {
             }
         };
         if !self.is_in_statement() {
-            (self.statement_indent, self.rule) = (self.line_indent, RulePart::NotInRule);
+            self.statement_indent = self.line_indent;
+            self.rule = RulePart::NotInRule;
         } else if word.indent.is_some_and(|indent| self.starts_statement(word, indent))
             && self.open.is_empty()
         {

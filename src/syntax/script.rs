@@ -222,7 +222,8 @@ impl Script {
 
     /// Calls `visit` with each mention in `expression`, and with the names bound there, outermost first.
     pub fn visit_mentions(&self, expression: Expression, mut visit: impl FnMut(Mention, &[Symbol])) {
-        let (mut mentions, mut bound) = (self.mentions(expression).iter(), Vec::new());
+        let mut mentions = self.mentions(expression).iter();
+        let mut bound = Vec::new();
         for operation in self.operations(expression) {
             match operation {
                 Operation::OpenBinder(name) | Operation::OpenLet { name, .. } => bound.push(name),
@@ -241,7 +242,8 @@ impl Script {
     /// whole of it.
     fn heads(&self, expression: Expression, may_be_bare: bool) -> Vec<Symbol> {
         // The stack has a symbol for each term that is a bare name, and `None` for any other.
-        let (mut terms, mut heads) = (Vec::<Option<Symbol>>::new(), Vec::new());
+        let mut terms = Vec::<Option<Symbol>>::new();
+        let mut heads = Vec::new();
         for operation in self.operations(expression) {
             match operation {
                 Operation::Global(symbol) => terms.push(Some(symbol)),

@@ -23,7 +23,8 @@ use arguments::{many, options, options_from};
 use terminal::Terminal;
 
 fn main() -> ExitCode {
-    let (monitor, has_json_messages) = (Monitor::default(), arguments::wants_json_messages());
+    let monitor = Monitor::default();
+    let has_json_messages = arguments::wants_json_messages();
     let mut terminal = Terminal::new(&monitor, has_json_messages);
     let matches = match arguments::command().try_get_matches() {
         Ok(matches) => matches,
@@ -104,7 +105,8 @@ fn normalize_command(
 fn repl_command(matches: &ArgMatches, monitor: &Monitor, terminal: &mut Terminal) -> io::Result<Outcome> {
     let mut options = options(matches, monitor);
     options.prelude = !matches.get_flag("no-prelude");
-    let (mut repl, is_interactive) = (Repl::new(options), io::stdin().is_terminal());
+    let mut repl = Repl::new(options);
+    let is_interactive = io::stdin().is_terminal();
     if is_interactive {
         writeln!(terminal, "{}", Repl::GREETING).and_then(|()| terminal.flush())?;
     }

@@ -38,10 +38,12 @@ impl Terminal {
     pub fn new(monitor: &Monitor, has_json_messages: bool) -> Self {
         let progress =
             (io::stderr().is_terminal() && !has_json_messages).then(|| Progress::start(monitor.clone()));
-        let (output, interrupt_only_cancels) = (BufferedStdout::new(), Arc::<AtomicBool>::default());
+        let output = BufferedStdout::new();
+        let interrupt_only_cancels = Arc::<AtomicBool>::default();
         let results = output.clone();
-        let (monitor, line, only_cancels) =
-            (monitor.clone(), progress.clone(), Arc::clone(&interrupt_only_cancels));
+        let monitor = monitor.clone();
+        let line = progress.clone();
+        let only_cancels = Arc::clone(&interrupt_only_cancels);
         // With no handler the signal still ends the process, so failing to set one is no reason to stop.
         _ = ctrlc::set_handler(move || {
             if only_cancels.load(Relaxed) {

@@ -34,7 +34,8 @@ impl<'t> Submission<'t> {
         let derivations = module
             .queries()
             .filter_map(|statement| Some((module.derivation_name(statement)?.to_owned(), statement)));
-        let (derivations, scope) = (derivations.collect(), template.session.scope.clone());
+        let derivations = derivations.collect();
+        let scope = template.session.scope.clone();
         let mut submission = Self { template, module, scope, derivations, warnings: Vec::new() };
         Pool::scope(|pool| submission.take_definitions(pool, &limits))
             .map_err(|stop| Diagnostic::stopped(stop, &submission.module.source))?;
@@ -46,7 +47,8 @@ impl<'t> Submission<'t> {
 
     /// Declares the open definitions and the student's own, and warns of any other statement that the template lacks.
     fn take_definitions(&mut self, pool: Pool<'_>, limits: &Limits) -> Result<(), Stop> {
-        let (template, module) = (self.template, Arc::clone(&self.module));
+        let template = self.template;
+        let module = Arc::clone(&self.module);
         let original = template.context().module;
         let in_template =
             original.script.statements.iter().map(|&statement| outline(pool, original, statement, limits));
@@ -61,7 +63,8 @@ impl<'t> Submission<'t> {
                 Statement::Assertion(..) | Statement::Derivation { .. } => continue,
                 _ if in_template.contains(&outline(pool, &module, statement, limits)?) => continue,
                 Statement::Definition(mention, _) => {
-                    let (quoted, is_defined) = (abbreviate(name), !template.context().is_free(name));
+                    let quoted = abbreviate(name);
+                    let is_defined = !template.context().is_free(name);
                     let message = match numeral(name) {
                         _ if is_defined => {
                             format!("`{quoted}` is changed, and the template's definition is used")
@@ -135,8 +138,10 @@ impl<'t> Submission<'t> {
         question: Statement,
         answer: Statement,
     ) -> Result<Option<Diagnostic>, Stop> {
-        let (original, own) = (self.template.context().module, &*self.module);
-        let (given, written) = (original.script.claims(question), own.script.claims(answer));
+        let original = self.template.context().module;
+        let own = &*self.module;
+        let given = original.script.claims(question);
+        let written = own.script.claims(answer);
         let limits = self.template.session.options.limits.started();
         let wrong = |span, message: String| {
             Some(Diagnostic::new(Problem::Assertion, message).at(&own.source, span, ""))

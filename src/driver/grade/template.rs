@@ -31,7 +31,8 @@ impl Template {
         let mut session = Session::new(options);
         let layer = session.add(input)?;
         let context = session.scope.layer_context(&session.scope.layers()[layer]);
-        let (questions, open) = (questions(context.module)?, open_definitions(context, open)?);
+        let questions = questions(context.module)?;
+        let open = open_definitions(context, open)?;
         let used = context.files().into_iter().flat_map(|file| {
             let script = &file.module.script;
             script.all_mentions().iter().map(|mention| script.name(mention.symbol).to_owned())
