@@ -17,8 +17,8 @@ fn main() {
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();
-    let (mut input, mut output) =
-        (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
+    let mut input = server.stdin.take().unwrap();
+    let mut output = BufReader::new(server.stdout.take().unwrap());
     Message::from(Request::new(1.into(), "initialize".into(), json!({}))).write(&mut input).unwrap();
 
     let definition = |number| format!("name{number} = \\f x. add (name{} f) (mul 2 x)\n", number / 2);
@@ -29,8 +29,8 @@ fn main() {
     );
     let mut times = [Vec::new(), Vec::new()];
     for version in 0..2 * EDITS {
-        let (errors, document) =
-            (version % 2, json!({"uri": "untitled:large", "version": version, "text": file}));
+        let errors = version % 2;
+        let document = json!({"uri": "untitled:large", "version": version, "text": file});
         let text = format!("{file}{}", if errors == 1 { "broken = (\\x." } else { "" });
         let method = if version == 0 { "textDocument/didOpen" } else { "textDocument/didChange" };
         let edit = Notification::new(

@@ -41,7 +41,8 @@ fn main() {
     println!("| Requests to each | 10 loaded | 10,000 loaded | Peak memory of both |\n|--:|--:|--:|--:|");
     let mut evaluators = [10, 10_000].map(loaded);
     for row in 0..ROWS {
-        let (numbers, mut times) = (row * REQUESTS / ROWS..(row + 1) * REQUESTS / ROWS, [Duration::ZERO; 2]);
+        let numbers = row * REQUESTS / ROWS..(row + 1) * REQUESTS / ROWS;
+        let mut times = [Duration::ZERO; 2];
         for first in numbers.clone().step_by(TURN) {
             for (evaluator, time) in evaluators.iter_mut().zip(&mut times) {
                 let began = Instant::now();

@@ -24,7 +24,8 @@ fn kogge_stone(bits: &[(Bdd, Bdd)]) -> Result<Vec<Bdd>, Error> {
     let mut runs = bits.iter().map(single).collect::<Result<Vec<_>, Error>>()?;
     for length in (0..bits.len().ilog2()).map(|round| 1 << round) {
         for position in (length..bits.len()).rev() {
-            let (upper, lower) = (&runs[position], &runs[position - length]);
+            let upper = &runs[position];
+            let lower = &runs[position - length];
             runs[position] = Run {
                 generates: upper.generates.or(&upper.propagates.and(&lower.generates)?)?,
                 propagates: upper.propagates.and(&lower.propagates)?,

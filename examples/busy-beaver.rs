@@ -23,7 +23,8 @@ fn complete(prefix: &mut Vec<Symbol>, holes: &mut Vec<u32>, bits: u32, visit: &m
         };
     };
     let variables = (0..binders).map(|index| (Symbol::Variable(index), index + 2, &[][..]));
-    let (body, parts) = ([binders + 1], [binders; 2]);
+    let body = [binders + 1];
+    let parts = [binders; 2];
     for (symbol, cost, inner) in variables.chain([(Symbol::Lambda, 2, &body[..]), (Symbol::Apply, 2, &parts)])
     {
         if cost + 2 * (holes.len() + inner.len()) as u32 <= bits {
@@ -63,7 +64,8 @@ struct Census {
 }
 
 fn census(bits: u32, shard: u64, shards: u64) -> Census {
-    let (mut census, mut number) = (Census::default(), 0);
+    let mut census = Census::default();
+    let mut number = 0;
     complete(&mut Vec::new(), &mut vec![0], bits, &mut |symbols| {
         number += 1;
         if number % shards == shard {

@@ -58,7 +58,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             println!("{word:.8}{}: {verdict}", if word.len() > 8 { "…" } else { "" });
         }
 
-        let (mut states, mut pending) = (TermSet::from_iter([start]), vec![start]);
+        let mut states = TermSet::from_iter([start]);
+        let mut pending = vec![start];
         while let Some(state) = pending.pop() {
             for letter in ['a', 'b'] {
                 let next = rewriter.nf(after(state, letter))?;

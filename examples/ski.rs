@@ -16,7 +16,8 @@ const RULES: &str = r"
 fn main() -> Result<(), Box<dyn Error>> {
     Pool::scope(|pool| {
         let mut compiler = Rewriter::new(pool, Rules::parse(pool, RULES)?);
-        let (lam, app) = (pool.free("lam"), pool.free("app"));
+        let lam = pool.free("lam");
+        let app = pool.free("app");
         for source in [r"\x y. y x", r"\f g x. f (g x)", "2"] {
             let term = pool.parse(source)?;
             let quoted = term.fold(|top| match top {

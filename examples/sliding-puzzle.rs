@@ -74,7 +74,8 @@ fn main() -> Result<(), Error> {
     // Those are the even half of all arrangements.
     assert_eq!(reached.model_count_over(&before)?, ((1..=SQUARES).product::<usize>() / 2).into());
 
-    let (hasher, mut draws) = (RandomState::new(), 0_u64..);
+    let hasher = RandomState::new();
+    let mut draws = 0_u64..;
     for position in reached.samples(&before, || hasher.hash_one(draws.next()))?.take(1) {
         let tiles = position
             .chunks(BITS)

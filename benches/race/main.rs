@@ -192,8 +192,8 @@ fn bdd() {
         ("pigeon 13", formulas::pigeon(13), ["22", "20"]),
         ("queens 11", formulas::queens(11), ["22", "16"]),
     ] {
-        let (infix, postfix) =
-            (scratch("formula.bool", &formula.infix), scratch("formula.postfix", &formula.numbered()));
+        let infix = scratch("formula.bool", &formula.infix);
+        let postfix = scratch("formula.postfix", &formula.numbered());
         let ours = lamnorm(&["bdd"], &infix).map(|runner| runner.answering(formulas::answer));
         race(name, &[ours, buddy.clone().map(|buddy| buddy.with(&sizes).with(&[postfix]))]);
     }

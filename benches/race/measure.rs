@@ -72,7 +72,8 @@ impl Runner {
             self.input.as_ref().map_or(Ok(Stdio::null()), |file| File::open(file).map(Stdio::from)).ok()?,
         );
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
-        let (mut output, (sender, receiver)) = (child.stdout.take()?, std::sync::mpsc::channel());
+        let mut output = child.stdout.take()?;
+        let (sender, receiver) = std::sync::mpsc::channel();
         std::thread::spawn(move || {
             // One character for each byte, since a program may write any.
             let mut bytes = Vec::new();
@@ -100,7 +101,8 @@ pub fn race(name: &str, runners: &[Option<Runner>]) {
 /// Prints a row: each runner's best time, its ratio to the first, and its peak memory. Returns the answers.
 /// The runners take turns, so that a slow period of the machine falls on all of them.
 pub fn compare(name: &str, runners: &[Option<Runner>]) -> Vec<String> {
-    let (mut best, mut answers) = (vec![None::<Cost>; runners.len()], Vec::new());
+    let mut best = vec![None::<Cost>; runners.len()];
+    let mut answers = Vec::new();
     for round in 0..ROUNDS {
         for (runner, best) in runners.iter().zip(&mut best).filter(|(_, best)| round == 0 || best.is_some()) {
             if let Some((cost, answer)) = runner.as_ref().and_then(Runner::run) {

@@ -14,7 +14,8 @@ pub fn race_programs() {
     let Some(folder) = env::var_os(FOLDER_VARIABLE) else {
         return println!("\nSet {FOLDER_VARIABLE} to race other people's programs.");
     };
-    let (folder, uni) = (Path::new(&folder), Path::new(&folder).join("uni"));
+    let folder = Path::new(&folder);
+    let uni = folder.join("uni");
     heading(&["Program", "lamnorm", "`uni.c`"]);
     for (name, file) in files_in(folder) {
         let (our_options, uni_options): (&[_], &[_]) = match file.extension().and_then(|text| text.to_str()) {

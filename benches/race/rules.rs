@@ -24,7 +24,9 @@ pub fn answer(output: &str) -> String {
 /// may overlap the next only if it has a guard or an integer. The next is then for Maude the case `otherwise`.
 pub fn maude(file: &Path) -> Option<Runner> {
     Command::new("maude").arg("--version").output().ok()?;
-    let (mut operators, mut statements, mut is_otherwise) = (BTreeSet::new(), Vec::new(), false);
+    let mut operators = BTreeSet::new();
+    let mut statements = Vec::new();
+    let mut is_otherwise = false;
     let text = read(file);
     for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with("--") && *line != IMPORT) {
         let mut translate = |text: &str| {
@@ -43,7 +45,8 @@ pub fn maude(file: &Path) -> Option<Runner> {
         };
         let (left, guard) = left.split_once('|').unwrap_or((left, ""));
         let has_integer = left.contains('+');
-        let (left, right) = (translate(left), translate(right));
+        let left = translate(left);
+        let right = translate(right);
         statements.push(match guard.split_once("==") {
             Some((one, other)) => {
                 format!("ceq {left} = {right} if {} = {} .", translate(one), translate(other))

@@ -165,8 +165,10 @@ proptest! {
         for (action, choices, order) in program {
             let [(f, left), (g, right), (h, third), _] =
                 choices.map(|choice| known[choice as usize % known.len()].clone());
-            let (set, operator) = (choices[3] as usize % 64, Operator::all().nth(choices[3] as usize % 16).unwrap());
-            let (x, y) = (position(order[0]), position(order[1]));
+            let set = choices[3] as usize % 64;
+            let operator = Operator::all().nth(choices[3] as usize % 16).unwrap();
+            let x = position(order[0]);
+            let y = position(order[1]);
             match action {
                 0 => known.push((
                     tables.tabulate(|row| operator.apply(holds(f, row), holds(g, row))),
@@ -197,7 +199,7 @@ proptest! {
                     manager.sift()?;
                     prop_assert!(manager.stored_nodes() <= before);
                 }
-                _ => manager.set_memo(if set % 2 == 0 { Memo::Drop } else { Memo::Keep }),
+                _ => manager.set_memo(if set.is_multiple_of(2) { Memo::Drop } else { Memo::Keep }),
             }
             manager.check_invariants()?;
             for (table, function) in &known {
@@ -211,7 +213,8 @@ proptest! {
 #[test]
 fn melding() {
     let manager = Manager::new();
-    let (a, b) = (manager.variable("a"), manager.variable("b"));
+    let a = manager.variable("a");
+    let b = manager.variable("b");
     let diagrams = Operator::all().map(|operator| {
         let rows = [(false, false), (false, true), (true, false), (true, true)];
         let table: String = rows.iter().map(|&(a, b)| if operator.apply(a, b) { '1' } else { '0' }).collect();
@@ -230,7 +233,8 @@ fn melding() {
 
 #[test]
 fn the_manager_is_usable_after_each_limit() {
-    let (manager, monitor) = (Manager::new(), Monitor::default());
+    let manager = Manager::new();
+    let monitor = Monitor::default();
     monitor.cancel();
     for (limits, stop) in [
         (Limits::default().steps(1000), Stop::Steps),
@@ -250,7 +254,8 @@ fn the_manager_is_usable_after_each_limit() {
 #[test]
 fn nodes_live_as_long_as_their_handles() {
     let manager = Manager::new();
-    let (kept, dropped) = (build(&manager, "x & y").unwrap(), build(&manager, &badly_ordered(10)));
+    let kept = build(&manager, "x & y").unwrap();
+    let dropped = build(&manager, &badly_ordered(10));
     manager.collect();
     assert!(manager.stored_nodes() > dropped.as_ref().unwrap().node_count());
     drop(dropped);
@@ -293,7 +298,8 @@ fn sifting_keeps_an_adder_linear() {
     let [a, b] =
         ["a", "b"].map(|name| Vec::from_iter((0..64).map(|bit| manager.variable(&format!("{name}{bit}")))));
     let declared = manager.order();
-    let (mut carry, mut sums) = (manager.constant(false), Vec::new());
+    let mut carry = manager.constant(false);
+    let mut sums = Vec::new();
     for (a, b) in a.iter().zip(&b) {
         sums.push(a.xor(b).unwrap().xor(&carry).unwrap());
         carry = carry.ite(&a.or(b).unwrap(), &a.and(b).unwrap()).unwrap();

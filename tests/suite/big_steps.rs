@@ -25,7 +25,8 @@ fn a_big_step_is_a_reduction() {
                 let term = pool.substitute(pool.parse(&text).unwrap(), "d", value);
                 Reducer::new(pool).with_limits(Limits::default().steps(2_000)).nf(term).ok()
             };
-            let (expected, mut has_called) = (normal_form(before), false);
+            let expected = normal_form(before);
+            let mut has_called = false;
             for step in stepper
                 .steps(before)
                 .take(6)
@@ -64,7 +65,8 @@ fn big_steps_tell_zero_from_false_and_stay_lazy() {
 
 #[test]
 fn a_big_step_does_not_pick_an_argument_that_is_only_equal_to_the_result() {
-    let (definition, call) = (r"d = \a b x. a b", r"d (\x y. K (y y) x) (I 0)");
+    let definition = r"d = \a b x. a b";
+    let call = r"d (\x y. K (y y) x) (I 0)";
     let (proof, _) = with_prelude(&format!("{definition}\n{call}"), |options| {
         (options.format, options.big_steps) = (Format::Proof, true)
     });
@@ -86,11 +88,13 @@ fn big_steps_are_runs_of(evaluation: Evaluation) {
     reaching(150, 0.3, programs(), |term| {
         let trace = |big_steps, limit| {
             traced_terms(&term, |options| {
-                (options.strategy, options.big_steps) = (Some(evaluation), big_steps);
+                options.strategy = Some(evaluation);
+                options.big_steps = big_steps;
                 options.limits = Limits::default().steps(limit);
             })
         };
-        let ((small, small_ends), (big, big_ends)) = (trace(false, 80), trace(true, 80));
+        let (small, small_ends) = trace(false, 80);
+        let (big, big_ends) = trace(true, 80);
         if !small_ends {
             // A trace that stops short of the limit has met a cycle, so no big step may leave it.
             assert!(small.len() > 80 || !big_ends, "{term}: {big:#?}");

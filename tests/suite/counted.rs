@@ -48,9 +48,10 @@ fn the_tables_of_arithmetic_have_their_values() {
             let is_number = value.starts_with(|first: char| first.is_ascii_digit());
             let value = if is_number { number(value).to_string() } else { value.to_owned() };
             let (text, _) = run_with(format!("{definitions}\n{term}"), |options| {
-                (options.engine, options.format) = (Engine::Counted, Format::Value);
-                (options.reading, options.limits) =
-                    (lamnorm::Reading::Bool, Limits::default().steps(200_000));
+                options.engine = Engine::Counted;
+                options.format = Format::Value;
+                options.reading = lamnorm::Reading::Bool;
+                options.limits = Limits::default().steps(200_000);
             });
             assert_eq!(text, value, "{term}");
         }
@@ -209,7 +210,8 @@ fn arithmetic() -> impl Strategy<Value = (String, BigUint)> {
 fn huge_results_are_those_of_integers() {
     reaching(150, 0.3, arithmetic(), |(term, value)| {
         let text = shown(&term, |options| {
-            (options.format, options.engine) = (Format::Value, Engine::Counted);
+            options.format = Format::Value;
+            options.engine = Engine::Counted;
             options.limits = Limits::default().steps(50_000);
         });
         // A division, or a difference that is used in further arithmetic, is sometimes slow, as the manual says.
@@ -323,7 +325,8 @@ fn huge_results_are_compared_checked_and_rewritten() {
 
 #[test]
 fn the_last_result_may_be_huge_and_is_saved() {
-    let (mut repl, directory) = (repl(), tempfile::tempdir().unwrap());
+    let mut repl = repl();
+    let directory = tempfile::tempdir().unwrap();
     let file = directory.path().join("saved.lam");
     assert_eq!(say(&mut repl, "pow 2 70"), "1180591620717411303424\n");
     say(&mut repl, "large = succ it");

@@ -22,7 +22,8 @@ rule right-cancel: mul ?x (mul (inv ?x) ?y) => ?y
 rule inv-mul: inv (mul ?x ?y) => mul (inv ?y) (inv ?x)\n";
 
 fn report(source: &str, choose: impl FnOnce(&mut Options)) -> (String, u8) {
-    let (mut options, mut transcript) = (Options::default(), Transcript::default());
+    let mut options = Options::default();
+    let mut transcript = Transcript::default();
     choose(&mut options);
     let mut session = Session::new(options);
     assert_eq!(session.declare(Input::new("test.lam", source), &mut transcript), Outcome::Success);
@@ -263,7 +264,8 @@ fn pairs_under_binders_are_those_that_a_naive_search_finds() {
             let numbers =
                 |names: &[std::rc::Rc<str>; 2]| names.each_ref().map(|name| name.parse::<usize>().unwrap());
             for pair in &pairs {
-                let ([outer, inner], tree) = (numbers(&pair.rules), as_tree(pair.term));
+                let [outer, inner] = numbers(&pair.rules);
+                let tree = as_tree(pair.term);
                 assert!(is_match(outer, &tree) && is_match(inner, subtree(&tree, &pair.position)), "{pair}");
             }
             let mut is_found_under_binder = false;

@@ -14,7 +14,8 @@ fn tree_text(tree: &Tree) -> String {
 
 /// The terms within three β-steps of `start`, found by trying every redex.
 fn near_reducts<'p>(pool: Pool<'p>, start: Term<'p>) -> TermSet<'p> {
-    let (mut stepper, mut found) = (Stepper::new(pool), TermSet::from_iter([start]));
+    let mut stepper = Stepper::new(pool);
+    let mut found = TermSet::from_iter([start]);
     for _ in 0..3 {
         for term in found.clone().into_iter().filter(|term| term.size() < 60_u32.into()) {
             for redex in stepper.redexes(term).unwrap() {
@@ -36,8 +37,10 @@ fn a_trace_as_a_proof_holds() {
         let mut has_steps = false;
         for evaluation in EVALUATIONS {
             let (proof, _) = with_prelude(&format!("{DECLARATIONS}{term}"), |options| {
-                (options.format, options.strategy, options.big_steps, options.eta) =
-                    (Format::Proof, Some(evaluation), big_steps, eta);
+                options.format = Format::Proof;
+                options.strategy = Some(evaluation);
+                options.big_steps = big_steps;
+                options.eta = eta;
                 options.limits = Limits::default().steps(12);
             });
             // Warnings about the random term come before the proof.

@@ -42,8 +42,8 @@ fn some_reduct<'p>(pool: Pool<'p>, mut term: Term<'p>, choices: &[Choice]) -> Te
 fn no_term_that_has_a_form_is_proved_to_lack_it() {
     reaching(1000, 0.6, often_divergent_trees(), |tree| {
         Pool::scope(|pool| {
-            let (term, prover) =
-                (tree.intern(pool), Prover::new(pool).with_limits(Limits::default().steps(20_000)));
+            let term = tree.intern(pool);
+            let prover = Prover::new(pool).with_limits(Limits::default().steps(20_000));
             let mut reducer = Reducer::new(pool).with_limits(small_limits());
             let machine = Machine::new(pool).with_limits(small_limits().steps(100_000)).nf(term);
             let mut has_asked = false;
@@ -129,7 +129,8 @@ turing = (\x y. y (x x y)) (\x y. y (x x y))
 
 fn answer(statement: &str, choose: impl FnOnce(&mut Options)) -> (String, Outcome) {
     run_with(format!("{RECURSIONS}{statement}"), |options| {
-        (options.format, options.limits) = (Format::Named, Limits::default().steps(5000).memory(64 << 20));
+        options.format = Format::Named;
+        options.limits = Limits::default().steps(5000).memory(64 << 20);
         choose(options);
     })
 }

@@ -223,8 +223,8 @@ fn names_are_found_across_imports_with_open_buffers_first() {
 
 #[test]
 fn the_code_action_finishes_a_derivation_that_then_holds() {
-    let (mut client, mut text) =
-        (Client::new(&[], &[]), "let K = \\x y -> x\neval a : K 𝑦 b -- start".to_owned());
+    let mut client = Client::new(&[], &[]);
+    let mut text = "let K = \\x y -> x\neval a : K 𝑦 b -- start".to_owned();
     loop {
         client.edit("a.lc", &text);
         let last = text.lines().count() as u32 - 1;

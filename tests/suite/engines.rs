@@ -119,7 +119,8 @@ fn growing_terms_meet_the_memory_limit() {
 #[test]
 fn wide_terms_agree_with_subst() {
     let each = |template: &str| (0..700).map(|n| template.replace('N', &n.to_string())).collect::<String>();
-    let (nested, closed) = (each("(\\xN. f "), ")".repeat(700));
+    let nested = each("(\\xN. f ");
+    let closed = ")".repeat(700);
     for source in [
         format!("{nested}((\\y. y) g {}){closed}", each("xN ")),
         format!("(\\{}. g {}) {}", each("xN "), each("(xN xN) "), each("aN ")),
@@ -139,8 +140,9 @@ fn wide_terms_agree_with_subst() {
 fn a_strict_function_is_memoized_on_its_argument_and_no_other_is_hurried() {
     let run = |term: &str| {
         let choose = |options: &mut lamnorm::session::Options| {
-            (options.prelude, options.format, options.limits) =
-                (true, Format::Value, Limits::default().steps(1_000_000));
+            options.prelude = true;
+            options.format = Format::Value;
+            options.limits = Limits::default().steps(1_000_000);
         };
         run_with(term, choose).0
     };
@@ -210,7 +212,8 @@ fn the_provers_share_does_not_depend_on_the_clock() {
 fn the_statistics_are_those_of_the_last_call() {
     Pool::scope(|pool| {
         let [long, one, other] = ["10 2", r"(\x. x) a", "b"].map(|term| pool.parse(term).unwrap());
-        let (mut used, mut fresh) = (Normalizer::new(pool), Normalizer::new(pool));
+        let mut used = Normalizer::new(pool);
+        let mut fresh = Normalizer::new(pool);
         used.reduce(Form::Nf, long).unwrap();
         assert_eq!(used.difference(one, other), fresh.difference(one, other));
         // One pair of terms, and one β-step.

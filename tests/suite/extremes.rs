@@ -16,7 +16,8 @@ fn each(piece: impl Fn(usize) -> String) -> String {
 
 #[test]
 fn nothing_is_too_deep_or_too_long() {
-    let (many, closed) = (|text: &str| text.repeat(MANY), ")".repeat(MANY));
+    let many = |text: &str| text.repeat(MANY);
+    let closed = ")".repeat(MANY);
     for (source, size) in [
         (format!("{}x{closed}", many("(")), 1),
         (format!(r"{}(\y. y) x", many(r"\x. ")), MANY + 1),
@@ -69,7 +70,8 @@ fn deep_terms_print_in_every_format() {
 #[test]
 fn a_large_numeral_is_not_written_out_unless_it_is_needed() {
     let (text, _) = run_with("import prelude; iszero 100000000; even 99999999; 1234567", |options| {
-        (options.format, options.limits) = (Format::Value, Limits::default().memory(200 << 20));
+        options.format = Format::Value;
+        options.limits = Limits::default().memory(200 << 20);
     });
     assert_eq!(text, "0\n0\n1234567");
 }
@@ -233,7 +235,9 @@ mod fuzzing {
         #[test]
         fn any_text_gets_the_same_answer_from_each_engine(source in soup(LAM_PIECES), letters: bool) {
             let [machine, subst] = [Engine::Machine, Engine::Subst].map(|engine| run_with(source.as_str(), |options| {
-                (options.engine, options.letters, options.format) = (engine, letters, Format::Named);
+                options.engine = engine;
+                options.letters = letters;
+                options.format = Format::Named;
                 options.limits = Limits::default().steps(200).memory(8 << 20);
             }));
             prop_assert!(machine == subst || [&machine.0, &subst.0].iter().any(|text| text.contains("-- stopped")) || [machine.0, subst.0].iter().all(|text| text.contains("-- no normal form")));
@@ -241,8 +245,10 @@ mod fuzzing {
 
         #[test]
         fn no_line_costs_the_repl_a_definition(lines in prop::collection::vec((prop::sample::select(COMMANDS), soup(LAM_PIECES)), 1..8)) {
-            let (mut options, mut transcript) = (Options::default(), Transcript::default());
-            (options.prelude, options.limits) = (true, Limits::default().steps(30).memory(8 << 20));
+            let mut options = Options::default();
+            let mut transcript = Transcript::default();
+            options.prelude = true;
+            options.limits = Limits::default().steps(30).memory(8 << 20);
             let mut repl = Repl::new(options);
             repl.feed("kept = safe\n:stats", &mut transcript)?;
             for (command, text) in lines {

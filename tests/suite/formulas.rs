@@ -84,7 +84,8 @@ fn deep_formulas_need_no_deep_stack() {
 fn operands_with_one_top_variable_are_joined_as_they_were_written() {
     // The pairs are exponential together, and each is absorbed by `top`, which comes first.
     let each = |term: &dyn Fn(usize) -> String| (0..64).map(term).collect::<Vec<_>>().join(" & ");
-    let (order, pairs) = (each(&|i| format!("a{i}")), each(&|i| format!("(top | (a{i} <-> b{i}))")));
+    let order = each(&|i| format!("a{i}"));
+    let pairs = each(&|i| format!("(top | (a{i} <-> b{i}))"));
     let text = format!("let order = top & {order} in top & {pairs}");
     let manager = Manager::new();
     manager.set_limits(Limits::default().steps(10_000));
@@ -139,7 +140,8 @@ fn heuristics_mend_a_bad_order() {
 fn an_order_can_come_from_a_file() {
     let ordered = |text: &str, file: &str, order| {
         report("test", text, |options| {
-            (options.order_file, options.order) = (Some(Input::new("order", file)), order);
+            options.order_file = Some(Input::new("order", file));
+            options.order = order;
             options.format = BddFormat::Formula;
         })
     };
@@ -152,7 +154,8 @@ fn an_order_can_come_from_a_file() {
     );
     assert!(ordered(r#"a & "b c" & d & e"#, "", None).starts_with(r#"let n0 = a & "b c" & d & e in"#));
     assert!(ordered("a", "a\nb\nc", None).starts_with("order:2:1: the formula does not use `b`"));
-    let (apart, nodes) = ("a0\na1\na2\nb0\nb1\nb2", |text: String| text.matches("ite(").count());
+    let apart = "a0\na1\na2\nb0\nb1\nb2";
+    let nodes = |text: String| text.matches("ite(").count();
     assert_eq!(nodes(ordered("a0 & b0 | a1 & b1 | a2 & b2", apart, None)), 11);
     assert_eq!(nodes(ordered("a0 & b0 | a1 & b1 | a2 & b2", apart, Some(Order::Sift))), 5);
 }
@@ -161,7 +164,8 @@ fn an_order_can_come_from_a_file() {
 fn a_diagram_that_grows_large_draws_one_note() {
     let notes = |n, order, memory| {
         let text = report("test", &badly_ordered(n), |options| {
-            (options.order, options.format) = (order, BddFormat::Verdict);
+            options.order = order;
+            options.format = BddFormat::Verdict;
             options.limits = Limits::default().memory(memory);
         });
         (text.matches("--order sift").count(), text.contains("reached the memory limit"))

@@ -114,7 +114,8 @@ fn a_loop_with_an_accumulator_runs_in_constant_space() {
     let watched = format!("{rules}; rule idle: idle (sum ?_ ?_) => E");
     for (definition, is_innermost) in [(rules, false), (rules, true), (lambda, false), (&watched, false)] {
         let (text, _) = run_with(format!("import integers; {definition}; sum +100000 +0"), |options| {
-            (options.innermost, options.limits) = (is_innermost, Limits::default().memory(16 << 20));
+            options.innermost = is_innermost;
+            options.limits = Limits::default().memory(16 << 20);
         });
         assert_eq!(text, "+5000050000", "{definition}");
     }
@@ -133,7 +134,8 @@ fn a_number_that_keeps_growing_meets_the_memory_limit() {
 
 #[test]
 fn integers_outlive_their_pool_and_are_saved() {
-    let (mut first, directory) = (repl(), tempfile::tempdir().unwrap());
+    let mut first = repl();
+    let directory = tempfile::tempdir().unwrap();
     let file = directory.path().join("saved.lam");
     let said =
         say(&mut first, &format!("import integers\nint-mul +6 -7\nanswer = it\n:save {}", file.display()));

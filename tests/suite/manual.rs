@@ -83,8 +83,8 @@ fn the_picture_is_the_one_that_the_product_makes() {
 
 #[test]
 fn the_graph_has_the_terms_that_the_product_finds() {
-    let (picture, dot) =
-        (include_str!("../../docs/reductions.svg"), shell(r"lamnorm --prelude --graph -e '(\x. x x) (I a)'"));
+    let picture = include_str!("../../docs/reductions.svg");
+    let dot = shell(r"lamnorm --prelude --graph -e '(\x. x x) (I a)'");
     let labels: Vec<&str> = dot.split('"').skip(1).step_by(2).collect();
     assert_eq!(picture.matches("</text>").count(), labels.len());
     assert!(labels.iter().all(|label| picture.contains(&format!(">{label}</text>"))), "{dot}");
@@ -92,7 +92,8 @@ fn the_graph_has_the_terms_that_the_product_finds() {
 
 #[test]
 fn the_manual_lists_every_prelude_name_and_option() {
-    let (language, command) = (include_str!("../../docs/language.md"), include_str!("../../docs/command.md"));
+    let language = include_str!("../../docs/language.md");
+    let command = include_str!("../../docs/command.md");
     let prelude = shell("echo ':list prelude' | lamnorm repl");
     for name in prelude.lines().filter_map(|line| line.split_once(" = ")).map(|(name, _)| name) {
         let is_local = name.starts_with(' ');

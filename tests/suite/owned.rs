@@ -90,7 +90,8 @@ fn round_trips_keep_any_names_and_any_sharing() {
 #[test]
 fn round_trips_take_any_depth() {
     let term = Pool::scope(|pool| {
-        let (f, x) = (pool.free("a b"), pool.var(Index::new(0).unwrap()));
+        let f = pool.free("a b");
+        let x = pool.var(Index::new(0).unwrap());
         let level =
             |inner, level: usize| [pool.app(f, inner), pool.app(inner, x), pool.abs(inner)][level % 3];
         pool.abs((0..1_000_000).fold(x, level)).to_owned_term()

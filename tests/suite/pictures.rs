@@ -87,10 +87,13 @@ fn a_term_can_be_shown_unreduced() {
 
 #[test]
 fn redexes_are_numbered_where_they_stand_on_a_narrow_screen() {
-    let (mut repl, mut screen) = (repl(), Screen { transcript: Transcript::default(), patience: 0 });
+    let mut repl = repl();
+    let mut screen = Screen { transcript: Transcript::default(), patience: 0 };
     say(&mut repl, &format!(":step f{}", " (longer-name K)".repeat(9)));
     repl.feed(":redexes", &mut screen).unwrap();
-    let (text, mut row, mut count) = (screen.transcript.text(), "", 0);
+    let text = screen.transcript.text();
+    let mut row = "";
+    let mut count = 0;
     for line in text.lines() {
         assert!(line.len() <= 40, "{text}");
         let Some(caret) = line.find('^') else {
@@ -105,7 +108,8 @@ fn redexes_are_numbered_where_they_stand_on_a_narrow_screen() {
 
 #[test]
 fn a_reader_who_stops_a_long_run_can_step_on_from_there() {
-    let (mut repl, mut screen) = (repl(), Screen { transcript: Transcript::default(), patience: 3 });
+    let mut repl = repl();
+    let mut screen = Screen { transcript: Transcript::default(), patience: 3 };
     repl.feed(":step add 2 3\n:continue", &mut screen).unwrap();
     assert_eq!(repl.prompt(), Prompt::Stepping);
     assert!(say(&mut repl, "").contains("-- 4: "));
@@ -119,7 +123,8 @@ fn a_reader_who_stops_a_long_run_can_step_on_from_there() {
 
 #[test]
 fn forgetting_removes_one_declaration_or_one_file() {
-    let (mut repl, directory) = (repl(), tempfile::tempdir().unwrap());
+    let mut repl = repl();
+    let directory = tempfile::tempdir().unwrap();
     let file = directory.path().join("mine.lam");
     std::fs::write(&file, "far = z").unwrap();
     say(&mut repl, &format!(":load {}\nI = y\nrule r: g ?x => h", file.display()));
@@ -164,7 +169,8 @@ fn a_traced_svg_has_each_term_with_its_redex_marked_in_the_text_and_the_diagram(
 
 #[test]
 fn the_results_of_a_run_are_one_svg() {
-    let (mut options, mut transcript) = (Options::default(), Transcript::default());
+    let mut options = Options::default();
+    let mut transcript = Transcript::default();
     options.format = Format::Svg;
     let inputs =
         [r"a; \x. x; a == b", r"(\x. x x) (\x. x x); c"].map(|text| Ok(Input::new("test.lam", text)));

@@ -126,10 +126,12 @@ fn pairs() -> (i32, Clauses) {
 
 /// At most 5 of 40 inputs, by a totalizer: a tree in which each node counts the true inputs under it in unary.
 fn totalizer(is_exact: bool) -> (i32, Clauses) {
-    let (mut counters, mut last, mut clauses) =
-        (Vec::from_iter((1..=40).map(|input| vec![input])), 40, Vec::new());
+    let mut counters = Vec::from_iter((1..=40).map(|input| vec![input]));
+    let mut last = 40;
+    let mut clauses = Vec::new();
     while counters.len() > 1 {
-        let (left, right) = (counters.remove(0), counters.remove(0));
+        let left = counters.remove(0);
+        let right = counters.remove(0);
         let sum = Vec::from_iter((1..=left.len() + right.len()).map(|place| last + place as i32));
         last += sum.len() as i32;
         let at_least = |counter: &[i32], count: usize| counter.get(count.wrapping_sub(1)).copied();
@@ -207,7 +209,8 @@ fn the_steps_of_the_projection_are_counted() {
         (steps.parse::<u64>().unwrap(), !said.contains("stopped"))
     };
     let clauses: Clauses = (1..=9).map(|first| vec![first, -(first + 1), first + 3]).collect();
-    let (plain, projected) = (dimacs(12, &clauses), showing([1, 3, 5, 7], 12, &clauses));
+    let plain = dimacs(12, &clauses);
+    let projected = showing([1, 3, 5, 7], 12, &clauses);
     assert!(steps(&projected, None).0 > steps(&plain, None).0);
     let (variables, clauses) = totalizer(false);
     assert_eq!(steps(&showing(1..=40, variables, &clauses), Some(500)), (500, false));

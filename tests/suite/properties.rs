@@ -79,7 +79,8 @@ proptest! {
                 return assert!(!term.free_names().is_empty());
             };
             let (text, _) = crate::common::run_with(bits, |options| {
-                (options.notation, options.format) = (Some(lamnorm::session::Notation::Blc), Format::Named);
+                options.notation = Some(lamnorm::session::Notation::Blc);
+                options.format = Format::Named;
             });
             assert_eq!(pool.parse(&text), Ok(term));
         });
@@ -91,7 +92,9 @@ proptest! {
             let terms = || trees.iter().filter_map(|tree| tree.nf()).map(|normal| normal.intern(pool));
             let print = |format| terms().map(|term| Printer::new(format).ascii(ascii).print(term).unwrap()).collect::<Vec<_>>().join("\n");
             let (text, _) = crate::common::run_with(print(Format::DeBruijn), |options| {
-                (options.notation, options.format, options.ascii) = (Some(lamnorm::session::Notation::DeBruijn), Format::Named, ascii);
+                options.notation = Some(lamnorm::session::Notation::DeBruijn);
+                options.format = Format::Named;
+                options.ascii = ascii;
             });
             assert_eq!(text, print(Format::Named));
         });
@@ -101,7 +104,9 @@ proptest! {
     fn lift_and_subst_obey_their_laws(t in open_trees(), u in open_trees(), v in open_trees(), m in 0..3_u32, n in 0..3_u32, k in 0..3_u32) {
         Pool::scope(|pool| {
             let mut reducer = Reducer::new(pool);
-            let (term, value, other) = (t.intern(pool), u.intern(pool), v.intern(pool));
+            let term = t.intern(pool);
+            let value = u.intern(pool);
+            let other = v.intern(pool);
             assert_eq!(term.loose_bound(), t.loose_bound());
             assert_eq!(reducer.lift(term, m, k)?, t.lift(m, k).intern(pool));
             assert_eq!(reducer.subst(term, k, value)?, t.subst(k, &u).intern(pool));
@@ -113,9 +118,11 @@ proptest! {
 
             // Lifting and substitution both distribute over a substitution.
             let reduct = reducer.subst(term, 0, value)?;
-            let (body, argument) = (reducer.lift(term, m, k + 1)?, reducer.lift(value, m, k)?);
+            let body = reducer.lift(term, m, k + 1)?;
+            let argument = reducer.lift(value, m, k)?;
             assert_eq!(reducer.lift(reduct, m, k)?, reducer.subst(body, 0, argument)?);
-            let (body, argument) = (reducer.subst(term, k + 1, other)?, reducer.subst(value, k, other)?);
+            let body = reducer.subst(term, k + 1, other)?;
+            let argument = reducer.subst(value, k, other)?;
             assert_eq!(reducer.subst(reduct, k, other)?, reducer.subst(body, 0, argument)?);
             Ok::<(), Stop>(())
         })?;
@@ -125,7 +132,8 @@ proptest! {
     fn a_stopped_call_leaves_later_calls_correct(tree in open_trees(), steps in 0..4_u64) {
         let Some(expected) = tree.nf() else { return Ok(()) };
         Pool::scope(|pool| {
-            let (term, expected) = (tree.intern(pool), Ok(expected.intern(pool)));
+            let term = tree.intern(pool);
+            let expected = Ok(expected.intern(pool));
             let mut reducer = Reducer::new(pool).with_limits(Limits::default().steps(steps));
             let mut machine = Machine::new(pool).with_counting(false).with_limits(Limits::default().steps(steps));
             for first in [reducer.nf(term), reducer.nf(term), machine.nf(term)] {

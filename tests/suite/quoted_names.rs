@@ -77,7 +77,8 @@ fn steps_keep_the_quotes() {
 
 #[test]
 fn they_are_saved() {
-    let (mut repl, directory) = (repl(), tempfile::tempdir().unwrap());
+    let mut repl = repl();
+    let directory = tempfile::tempdir().unwrap();
     let file = directory.path().join("saved.lam");
     for line in [r#"f "a b" "3""#, "old = it", r#""a b" = new"#, &format!(":save {}", file.display())] {
         say(&mut repl, line);

@@ -8,7 +8,8 @@ use lamnorm::{Format, Limits, Pool};
 fn messages(source: &str) -> String {
     let (text, _) = run_with(source, |options| {
         // Only the messages matter, and some of these numerals are huge.
-        (options.format, options.limits) = (Format::Size, Limits::default().memory(16 << 20));
+        options.format = Format::Size;
+        options.limits = Limits::default().memory(16 << 20);
     });
     text.lines().filter(|line| line.starts_with("test.lam")).collect::<Vec<_>>().join("\n")
 }

@@ -76,10 +76,12 @@ w = \xy.yx
 #[test]
 fn help_has_an_example_of_each_command_that_works() {
     let directory = tempfile::tempdir().unwrap();
-    let (mut repl, help) = (repl(), say(&mut repl(), ":help"));
+    let help = say(&mut repl(), ":help");
+    let mut repl = repl();
     insta::assert_snapshot!(help);
     std::fs::write(directory.path().join("lists.lam"), "empty = []").unwrap();
-    let (folder, mut printed) = (format!("{}/", directory.path().display()), String::new());
+    let folder = format!("{}/", directory.path().display());
+    let mut printed = String::new();
     for example in
         help.lines().filter_map(|line| line.split("  ").next()).filter(|example| !example.is_empty())
     {

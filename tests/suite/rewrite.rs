@@ -48,7 +48,8 @@ fn instantiating_a_match_gives_the_term_back() {
                     places.push((position.clone(), allowed));
                 }
             }
-            let (mut shape, mut should_match) = (term, true);
+            let mut shape = term;
+            let mut should_match = true;
             for (number, (position, allowed)) in places.iter().enumerate() {
                 let is_allowed = |index: u32| allowed >> (index % 8) & 1 == 1;
                 let arguments = (0..binders_above(position))
@@ -85,8 +86,8 @@ fn instantiating_a_match_gives_the_term_back() {
 fn a_search_finds_matches_under_binders() {
     reaching(1000, 0.3, open_trees(), |tree| {
         Pool::scope(|pool| {
-            let (term, pattern) =
-                (tree.intern(pool), Pattern::parse(pool, r"(\x. ?body[x]) ?argument").unwrap());
+            let term = tree.intern(pool);
+            let pattern = Pattern::parse(pool, r"(\x. ?body[x]) ?argument").unwrap();
             let found = pattern.search(term).unwrap();
             let is_redex = |subterm: Term<'_>| match subterm.view() {
                 View::App(function, _) => matches!(function.view(), View::Abs(_)),
@@ -111,7 +112,8 @@ fn with_no_rules_everything_agrees_with_nf() {
     reaching(1000, 0.6, open_trees(), |tree| {
         let Some(expected) = tree.nf() else { return false };
         Pool::scope(|pool| {
-            let (term, expected) = (tree.intern(pool), expected.intern(pool));
+            let term = tree.intern(pool);
+            let expected = expected.intern(pool);
             let mut rewriter = Rewriter::new(pool, Rules::default());
             assert_eq!(rewriter.nf(term), Ok(expected));
             assert_eq!(
@@ -133,7 +135,8 @@ fn a_traced_run_ends_where_an_untraced_one_does() {
             let runner = Runner::new(pool, Rules::parse(pool, text).unwrap())
                 .with_limits(Limits::default().steps(100).memory(8 << 20));
             let term = pool.apply(pool.free("a"), [tree.intern(pool)]);
-            let (quick, traced) = (runner.run(term), runner.with_trace(true).run(term));
+            let quick = runner.run(term);
+            let traced = runner.with_trace(true).run(term);
             if quick.stop.or(traced.stop).is_some() {
                 return false;
             }
@@ -147,7 +150,8 @@ fn a_traced_run_ends_where_an_untraced_one_does() {
 fn names_do_what_indices_do() {
     reaching(1000, 0.1, (open_trees(), open_trees()), |(tree, value)| {
         Pool::scope(|pool| {
-            let (term, value) = (tree.intern(pool), value.intern(pool));
+            let term = tree.intern(pool);
+            let value = value.intern(pool);
             let function = pool.lambda("a", term);
             assert!(function.free_names().iter().all(|name| name.as_str() != "a"));
             let View::Abs(body) = function.view() else { panic!("{function}") };
@@ -168,7 +172,8 @@ fn names_do_what_indices_do() {
 #[test]
 fn encodings_decode() {
     Pool::scope(|pool| {
-        let (three, yes) = (pool.numeral(3), pool.boolean(true));
+        let three = pool.numeral(3);
+        let yes = pool.boolean(true);
         assert_eq!(
             (three.as_numeral(), yes.as_boolean(), yes.as_numeral(), three.as_list()),
             (Some(3), Some(true), None, None)
@@ -177,7 +182,8 @@ fn encodings_decode() {
         assert_eq!(pool.list([three, yes]).as_list(), Some(vec![three, yes]));
         let outer = pool.var(Index::new(0).unwrap());
         assert_eq!(Ok(pool.abs(pool.list([pool.pair(outer, yes)]))), pool.parse(r"\x. [\k. k x (\t f. t)]"));
-        let (mut reducer, identity) = (Reducer::new(pool), pool.parse(r"\x. x").unwrap());
+        let mut reducer = Reducer::new(pool);
+        let identity = pool.parse(r"\x. x").unwrap();
         assert_eq!(
             (
                 reducer.beta_equal(identity, pool.numeral(1)),
@@ -239,7 +245,8 @@ fn bad_rules_are_refused_with_their_place() {
 #[test]
 fn changing_the_rules_gives_no_stale_answer() {
     Pool::scope(|pool| {
-        let (mut rules, term) = (Rules::parse(pool, "rule one: a => b").unwrap(), pool.free("a"));
+        let mut rules = Rules::parse(pool, "rule one: a => b").unwrap();
+        let term = pool.free("a");
         let mut before = Rewriter::new(pool, rules.clone());
         assert_eq!(before.nf(term), Ok(pool.free("b")));
         rules.push(Rule::parse(pool, "rule two: b => c").unwrap());
@@ -261,7 +268,9 @@ fn strategies() {
                 .map(|term| term.map_or("fails".to_owned(), |term| term.to_string()))
                 .unwrap_or_else(|stop| format!("{stop:?}"))
         };
-        let (peel, ab, bc) = (|| rule("f ?x => ?x"), || rule("a => b"), || rule("b => c"));
+        let peel = || rule("f ?x => ?x");
+        let ab = || rule("a => b");
+        let bc = || rule("b => c");
         assert_eq!([apply(ab().then(bc()), "a"), apply(bc().then(ab()), "b")], ["c", "fails"]);
         assert_eq!(
             [apply(bc().or_else(ab()), "a"), apply(ab().or_else(bc()), "c"), apply(ab().attempt(), "c")],
@@ -299,8 +308,8 @@ fn work_follows_the_graph() {
     Pool::scope(|pool| {
         let tree =
             |leaf| (0..60).fold(pool.free(leaf), |tree, _| pool.apply(pool.free("node"), [tree, tree]));
-        let (rule, limits) =
-            (Rule::parse(pool, "rule fall: leaf => twig").unwrap(), Limits::default().steps(10));
+        let rule = Rule::parse(pool, "rule fall: leaf => twig").unwrap();
+        let limits = Limits::default().steps(10);
         assert_eq!(
             Rewriter::new(pool, rule.clone()).with_limits(limits.clone()).nf(tree("leaf")),
             Ok(tree("twig"))
@@ -335,8 +344,11 @@ fn graph_limits() -> Limits {
 #[test]
 fn a_right_side_and_a_guard_are_filled_as_graphs() {
     Pool::scope(|pool| {
-        let (f, a, x) = (pool.free("f"), pool.free("a"), pool.hole("x", &[]));
-        let (term, expected) = (pool.app(f, a), doubled(pool, a));
+        let f = pool.free("f");
+        let a = pool.free("a");
+        let x = pool.hole("x", &[]);
+        let term = pool.app(f, a);
+        let expected = doubled(pool, a);
         let rule = Rule::new(pool, "double", pool.app(f, x), doubled(pool, x)).unwrap();
         for rule in [rule.clone(), rule.if_equal(doubled(pool, x), expected).unwrap()] {
             assert!(Strategy::rules(rule.clone()).apply(pool, term, graph_limits()) == Ok(Some(expected)));
@@ -355,7 +367,9 @@ fn a_right_side_and_a_guard_are_filled_as_graphs() {
 #[test]
 fn a_step_renames_binders_in_a_graph() {
     Pool::scope(|pool| {
-        let (f, x, term) = (pool.free("f"), pool.hole("x", &[]), |text| pool.parse_as_written(text).unwrap());
+        let f = pool.free("f");
+        let x = pool.hole("x", &[]);
+        let term = |text| pool.parse_as_written(text).unwrap();
         let rule = Rule::new(pool, "double", pool.app(f, x), doubled(pool, x)).unwrap();
         let mut stepper = Stepper::new(pool).with_rules(rule).with_limits(graph_limits());
         let step = stepper.steps(term(r"f (\y. y)")).next().unwrap().unwrap();
@@ -377,7 +391,8 @@ fn a_step_renames_binders_in_a_graph() {
 #[test]
 fn a_pattern_with_shared_parts_is_instantiated_as_a_graph_and_matched_within_the_limits() {
     Pool::scope(|pool| {
-        let (a, x) = (pool.free("a"), pool.hole("x", &[]));
+        let a = pool.free("a");
+        let x = pool.hole("x", &[]);
         let pattern =
             Pattern::new(pool, doubled(pool, x)).unwrap().with_limits(Limits::default().memory(1 << 20));
         let found = Pattern::new(pool, x).unwrap().matches(a).unwrap().unwrap();

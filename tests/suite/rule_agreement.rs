@@ -113,7 +113,9 @@ fn every_engine_gives_one_result() {
     reaching(1500, 0.7, cases, |(system, is_innermost, is_cramped)| {
         let [machine, plain] = [Engine::Machine, Engine::Plain].map(|engine| {
             run_with(system.describe(), |options| {
-                (options.engine, options.innermost, options.format) = (engine, is_innermost, Format::Named);
+                options.engine = engine;
+                options.innermost = is_innermost;
+                options.format = Format::Named;
                 options.limits =
                     Limits::default().steps(2000).memory(if is_cramped { 1 << 10 } else { 64 << 20 });
             })
@@ -172,7 +174,8 @@ fn has_guard_with_two_answers<'p>(
     let terms: Vec<_> =
         [pool.parse(&system.term).unwrap()].into_iter().chain(steps.iter().map(|step| step.term)).collect();
     steps.windows(2).zip(terms).any(|(pair, before)| {
-        let (inner, outer) = (pair[0].redex.position.directions(), &pair[1].redex);
+        let inner = pair[0].redex.position.directions();
+        let outer = &pair[1].redex;
         let Reason::Rule(name) = &outer.reason else { return false };
         let rules = system.rules();
         let Some((left, _)) =
@@ -197,10 +200,13 @@ fn the_untraced_result_is_the_traces_under_every_option() {
     let cases = (tangled_systems(), forms, 0..5_u8, prop::bool::weighted(0.25), engines);
     reaching(3000, 0.35, cases, |(system, form, order, eta, engine)| {
         let mut options = Options::default();
-        (options.form, options.innermost, options.head_first, options.eta) =
-            (form, order == 0, order == 1, eta);
-        (options.engine, options.format, options.limits) =
-            (engine, Format::Named, Limits::default().steps(100_000));
+        options.form = form;
+        options.innermost = order == 0;
+        options.head_first = order == 1;
+        options.eta = eta;
+        options.engine = engine;
+        options.format = Format::Named;
+        options.limits = Limits::default().steps(100_000);
         Pool::scope(|pool| {
             let term = pool.parse(&system.term).unwrap();
             let Ok(steps) =

@@ -19,7 +19,8 @@ fn beside_idle_rules(source: &str, (name, arity): (&str, usize), limits: &Limits
     for idle in IDLE_RULES {
         let idle = idle.replace("NAME", name).replace("ARGUMENTS", &"?_ ".repeat(arity));
         let (text, _) = run_with(format!("{idle}\n{source}"), |options| {
-            (options.limits, options.format) = (limits.clone(), Format::Named);
+            options.limits = limits.clone();
+            options.format = Format::Named;
         });
         assert_eq!(text, expected, "{idle}\n{source}");
     }
@@ -85,7 +86,8 @@ fn a_short_stretch_of_beta_does_not_hand_a_long_list_to_the_machine() {
             let mut rewriter =
                 Rewriter::new(pool, Rules::parse(pool, rules).unwrap()).with_innermost(is_innermost);
             assert_eq!(rewriter.nf(pool.parse(term).unwrap()), Ok(pool.free("done")));
-            let (stats, by_substitution) = (rewriter.stats(), 1500 * steps.parse::<u64>().unwrap());
+            let stats = rewriter.stats();
+            let by_substitution = 1500 * steps.parse::<u64>().unwrap();
             assert!(stats.steps.abs_diff(by_substitution) < by_substitution / 20, "{stats:?}");
         });
     }
@@ -116,7 +118,8 @@ rule c: count Nil => Z; rule d: count (Cons ?_ ?l) => S (count (copy ?l)); rule 
 some (count (1000 (Cons Z) Nil))";
     // A memoized call does keep its arguments, and `plain` memoizes few.
     let (text, _) = run_with(source, |options| {
-        (options.innermost, options.engine) = (true, lamnorm::Engine::Plain);
+        options.innermost = true;
+        options.engine = lamnorm::Engine::Plain;
         options.limits = Limits::default().memory(8 << 20);
     });
     assert_eq!(text, "yes");

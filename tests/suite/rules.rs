@@ -159,7 +159,8 @@ fn head_first_tidies_a_constructor_before_it_is_taken_apart() {
             expected
         );
         Pool::scope(|pool| {
-            let (rules, term) = (Rules::parse(pool, rules).unwrap(), pool.parse(term).unwrap());
+            let rules = Rules::parse(pool, rules).unwrap();
+            let term = pool.parse(term).unwrap();
             let runner = Runner::new(pool, rules.clone()).with_head_first(is_head_first);
             let mut stepper = Stepper::new(pool).with_rules(rules.clone()).with_head_first(is_head_first);
             let results = [
@@ -226,7 +227,8 @@ rule c: h ?x ?y (k ?z) | ?x == a => three; rule d: k a => b; h (k c) (k d) (k e)
 fn equal_endless_terms_are_equal_whether_or_not_their_calls_were_interned() {
     let rules = "rule a: from ?n => Cons ?n (from (S ?n)); rule b: again ?n => Cons ?n (from (S ?n)); rule c: eq ?x ?x => yes";
     let (text, _) = run_with(format!("{rules}; eq (from Z) (again Z)"), |options| {
-        (options.engine, options.limits) = (lamnorm::Engine::Plain, Limits::default().steps(1000));
+        options.engine = lamnorm::Engine::Plain;
+        options.limits = Limits::default().steps(1000);
     });
     assert_eq!(text, "yes");
 }
@@ -336,7 +338,8 @@ fn limits_hold_in_both_orders() {
 #[test]
 fn no_rule_is_too_deep_too_wide_or_too_many() {
     const MANY: usize = 20_000;
-    let (deep, wide) = (format!("{}?x{}", "(S ".repeat(MANY), ")".repeat(MANY)), " a".repeat(MANY));
+    let deep = format!("{}?x{}", "(S ".repeat(MANY), ")".repeat(MANY));
+    let wide = " a".repeat(MANY);
     assert_eq!(
         values(format!("rule r: f {deep} => g {deep}; rule s: g {deep} => ?x; f ({MANY} S done)")),
         "done"

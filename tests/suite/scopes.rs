@@ -15,7 +15,9 @@ const QUESTION: &str = "a; b; c; K; g (free a)";
 
 fn options() -> Options {
     let mut options = Options::default();
-    (options.prelude, options.format, options.limits) = (true, Format::Named, Limits::default().steps(200));
+    options.prelude = true;
+    options.format = Format::Named;
+    options.limits = Limits::default().steps(200);
     options
 }
 
@@ -32,7 +34,8 @@ fn results(transcript: &str) -> Vec<&str> {
 
 /// What the command says to `files`, and then to `text`.
 fn command(files: &[&Path], text: &str) -> String {
-    let (mut session, mut transcript) = (Session::new(options()), Transcript::default());
+    let mut session = Session::new(options());
+    let mut transcript = Transcript::default();
     for input in files.iter().map(|file| Input::open(file).unwrap()).chain([Input::new("-e", text)]) {
         session.run(input, &mut transcript).unwrap();
     }
@@ -123,14 +126,16 @@ proptest! {
         for line in text.lines() {
             say(&mut repl, line);
         }
-        let (said, expected) = (say(&mut repl, QUESTION), command(&[], &format!("{text}\n{QUESTION}")));
+        let said = say(&mut repl, QUESTION);
+        let expected = command(&[], &format!("{text}\n{QUESTION}"));
         prop_assert_eq!(&results(&said)[..], &results(&expected)[1..]);
     }
 
     #[test]
     fn a_saved_file_means_what_the_session_did(texts in files(), lines in prop::collection::vec(line(), 1..8)) {
         let (directory, _) = write_files(&texts);
-        let (mut repl, saved) = (Repl::new(options()), directory.path().join("saved.lam"));
+        let mut repl = Repl::new(options());
+        let saved = directory.path().join("saved.lam");
         for line in lines {
             say(&mut repl, &line.replace('@', directory.path().to_str().unwrap()));
         }
@@ -192,8 +197,8 @@ fn only_a_typed_definition_reaches_into_older_ones() {
         std::fs::write(directory.path().join(name), text).unwrap();
         format!(":load {}\n", directory.path().join(name).display())
     };
-    let (a, b) =
-        (load("a.lam", "x = one; y = x"), load("b.lam", "import prelude; x = two; t = theirs; late = here"));
+    let a = load("a.lam", "x = one; y = x");
+    let b = load("b.lam", "import prelude; x = two; t = theirs; late = here");
     let mut repl = Repl::new(options());
     say(&mut repl, "t = mine; K = my-K; u = t late");
     assert!(say(&mut repl, &format!("{a}{b}")).ends_with("b.lam, replacing what was typed for `t`\n"));

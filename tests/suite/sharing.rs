@@ -7,8 +7,9 @@ use proptest::prelude::*;
 
 fn value_within(steps: u64, source: &str) -> String {
     run_with(source, |options| {
-        (options.prelude, options.format, options.limits) =
-            (true, Format::Value, Limits::default().steps(steps));
+        options.prelude = true;
+        options.format = Format::Value;
+        options.limits = Limits::default().steps(steps);
     })
     .0
 }
@@ -39,7 +40,8 @@ fn the_cache_comes_back_in_a_loop_that_allocates_nothing() {
     // The numeral outlasts the first trial. Then `f f f …` only moves arguments about, 2⁶⁴ times.
     let source = r"all (\f. 300 (300 f)) (64 (\f x. f f x) (\x. x) u)";
     let (text, outcome) = run_with(source, |options| {
-        (options.format, options.limits) = (Format::Size, Limits::default().steps(20_000_000));
+        options.format = Format::Size;
+        options.limits = Limits::default().steps(20_000_000);
     });
     assert_eq!(outcome, lamnorm::session::Outcome::Success, "{text}");
 }

@@ -38,7 +38,8 @@ fn steps_keep_the_normal_form_and_read_back() {
             let Some(normal) = normal_form(pool, start) else { return false };
             let mut has_renamed = false;
             for evaluation in EVALUATIONS {
-                let (mut stepper, mut term) = (Stepper::new(pool).with_evaluation(evaluation), start);
+                let mut stepper = Stepper::new(pool).with_evaluation(evaluation);
+                let mut term = start;
                 for step in stepper
                     .steps(start)
                     .take(40)
@@ -93,10 +94,12 @@ fn normal_order_ends_at_the_normal_form() {
 fn every_redex_keeps_the_normal_form() {
     reaching(600, 0.4, closed_trees(), |tree| {
         Pool::scope(|pool| {
-            let (term, mut stepper) = (tree.intern(pool), Stepper::new(pool));
+            let term = tree.intern(pool);
+            let mut stepper = Stepper::new(pool);
             let redexes = stepper.redexes(term).unwrap();
             assert_eq!(redexes.first(), stepper.next_redex(term).unwrap().as_ref());
-            let (has_choice, normal) = (redexes.len() > 1, tree.nf());
+            let has_choice = redexes.len() > 1;
+            let normal = tree.nf();
             for redex in redexes {
                 let next = stepper.contract(term, redex).unwrap().unwrap().term;
                 if let Some(normal) = &normal {
@@ -110,8 +113,10 @@ fn every_redex_keeps_the_normal_form() {
 
 fn trace(source: &str, evaluation: Evaluation, format: Format) -> String {
     let (text, outcome) = run_with(source, |options| {
-        (options.trace, options.prelude, options.strategy, options.format) =
-            (true, true, Some(evaluation), format);
+        options.trace = true;
+        options.prelude = true;
+        options.strategy = Some(evaluation);
+        options.format = format;
         options.limits = Limits::default().steps(400);
     });
     format!("{text}\n{}", if outcome == Outcome::Success { String::new() } else { format!("{outcome:?}\n") })

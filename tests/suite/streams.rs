@@ -128,7 +128,8 @@ mod command {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let (mut input, mut echo) = (child.stdin.take().unwrap(), [0; 2]);
+        let mut input = child.stdin.take().unwrap();
+        let mut echo = [0; 2];
         input.write_all(b"hi").unwrap();
         child.stdout.as_mut().unwrap().read_exact(&mut echo).unwrap();
         assert_eq!(&echo, b"hi");

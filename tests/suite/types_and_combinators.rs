@@ -71,7 +71,8 @@ impl Naive {
                 Type::Arrow(fresh.clone().into(), self.infer(body, &[bound, &[fresh]].concat())?.into())
             }
             View::App(function, argument) => {
-                let (function, argument) = (self.infer(function, bound)?, self.infer(argument, bound)?);
+                let function = self.infer(function, bound)?;
+                let argument = self.infer(argument, bound)?;
                 self.unify(&function, &Type::Arrow(argument.into(), fresh.clone().into())).map(|()| fresh)?
             }
         })
@@ -105,7 +106,8 @@ fn spelled(typing: &[(String, Type)]) -> String {
             Type::Arrow(from, to) => format!("{} -> {}", spell(from, true, names), spell(to, false, names)),
         }
     }
-    let (((_, result), free), mut names) = (typing.split_last().unwrap(), HashMap::new());
+    let ((_, result), free) = typing.split_last().unwrap();
+    let mut names = HashMap::new();
     let free: Vec<_> =
         free.iter().map(|(name, found)| format!("{name} : {}", spell(found, false, &mut names))).collect();
     format!(
@@ -153,15 +155,15 @@ fn a_type_agrees_with_naive_inference_and_is_kept_by_reduction() {
                 }
                 typing
             };
-            let (term, mut stepper) = (pool.parse(&text).unwrap(), Stepper::new(pool));
+            let term = pool.parse(&text).unwrap();
+            let mut stepper = Stepper::new(pool);
             let Some(before) = checked_typing(term) else { return false };
             let redexes = stepper.redexes(term).unwrap();
             for redex in redexes.iter().cloned() {
                 // A reduct has every type that the term has, and its principal one may be more general.
-                let (after, mut values) = (
-                    checked_typing(stepper.contract(term, redex).unwrap().unwrap().term).expect(&text),
-                    HashMap::new(),
-                );
+                let after =
+                    checked_typing(stepper.contract(term, redex).unwrap().unwrap().term).expect(&text);
+                let mut values = HashMap::new();
                 let type_before = |name: &str| &before.iter().find(|(known, _)| known == name).unwrap().1;
                 assert!(
                     after.iter().all(|(name, general)| is_instance(type_before(name), general, &mut values)),

@@ -5,7 +5,8 @@ use lamnorm::bdd::{Bdd, Error, Formula, Manager, Order};
 use lamnorm::session::{BddOptions, Outcome, Transcript, run_formula};
 
 pub fn report(name: &str, text: &str, choose: impl FnOnce(&mut BddOptions)) -> String {
-    let (mut options, mut transcript) = (BddOptions::default(), Transcript::default());
+    let mut options = BddOptions::default();
+    let mut transcript = Transcript::default();
     choose(&mut options);
     let outcome = run_formula(Input::new(name, text), &options, &mut transcript).unwrap();
     format!(

@@ -21,8 +21,8 @@ pub fn show_in(directory: &Path, arguments: &[&str], input: &[u8]) -> String {
     // It may exit without reading.
     _ = child.stdin.take().unwrap().write_all(input);
     let output = child.wait_with_output().unwrap();
-    let (results, messages) =
-        (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let results = String::from_utf8_lossy(&output.stdout);
+    let messages = String::from_utf8_lossy(&output.stderr);
     let messages: String = messages.lines().map(|line| format!("2> {line}\n")).collect();
     format!("{results}{messages}exit {}\n", output.status.code().unwrap())
 }

@@ -30,7 +30,8 @@ pub fn reaching<Cases: Strategy>(
     cases: Cases,
     property: impl Fn(Cases::Value) -> bool,
 ) {
-    let (config, reached) = (contextualize_config(seeded(count)), Cell::new(0));
+    let config = contextualize_config(seeded(count));
+    let reached = Cell::new(0);
     let least = least_share * f64::from(config.cases);
     let outcome = TestRunner::new(config).run(&cases, |case| {
         reached.update(|reached| reached + u32::from(property(case)));
@@ -46,7 +47,8 @@ pub fn reaching<Cases: Strategy>(
 
 /// What a session says to `source`, results and messages together, and how it ends.
 pub fn run_with(source: impl Into<Vec<u8>>, choose: impl FnOnce(&mut Options)) -> (String, Outcome) {
-    let (mut options, mut transcript) = (Options::default(), Transcript::default());
+    let mut options = Options::default();
+    let mut transcript = Transcript::default();
     choose(&mut options);
     let outcome = Session::new(options).run(Input::new("test.lam", source), &mut transcript).unwrap();
     (transcript.text().trim_end().to_owned(), outcome)
@@ -64,7 +66,8 @@ pub fn traced_and_not(source: &str, choose: impl Fn(&mut Options)) -> String {
     let [direct, traced] = [false, true].map(|trace| {
         let (text, _) = run_with(source, |options| {
             choose(options);
-            (options.trace, options.format) = (trace, lamnorm::Format::Named);
+            options.trace = trace;
+            options.format = lamnorm::Format::Named;
         });
         let last = text.lines().last().unwrap().split("  --").next().unwrap();
         // A trace keeps the names of binders.

@@ -120,7 +120,8 @@ impl Generator {
         for (rank, (name, arguments)) in ORDERED.into_iter().enumerate() {
             self.functions = &ORDERED[..rank];
             for (constructor, parts) in CONSTRUCTORS {
-                let (parts, others) = (&["?x", "?y"][..parts], &["?z"][..arguments - 1]);
+                let parts = &["?x", "?y"][..parts];
+                let others = &["?z"][..arguments - 1];
                 self.variables = [parts, others].concat();
                 let first = call(constructor, parts.iter().copied().map(Free));
                 let left = call(name, [first].into_iter().chain(others.iter().copied().map(Free)));
@@ -141,7 +142,8 @@ pub fn systems(kind: Kind) -> impl Strategy<Value = System> {
     prop::collection::vec(any::<u8>(), 50..400).prop_map(move |choices| {
         let mut generator =
             Generator { choices: choices.into_iter(), kind, variables: Vec::new(), functions: &FUNCTIONS };
-        let (count, term) = (2 + generator.below(10), generator.term(4, 0));
+        let count = 2 + generator.below(10);
+        let term = generator.term(4, 0);
         let rules = match kind {
             Kind::TerminatingAndDisjoint => generator.disjoint_rules(),
             _ => (0..count).map(|_| generator.rule()).collect(),
@@ -189,8 +191,8 @@ impl System {
             let test = |(one, other, is_equal): &(Tree, Tree, bool)| {
                 format!("{} {} {}", text(one, 0), if *is_equal { "==" } else { "!=" }, text(other, 0))
             };
-            let (bar, tests) =
-                (if guard.is_empty() { "" } else { " | " }, guard.iter().map(test).collect::<Vec<_>>());
+            let bar = if guard.is_empty() { "" } else { " | " };
+            let tests = guard.iter().map(test).collect::<Vec<_>>();
             format!("rule r{number}: {}{bar}{} => {}\n", text(left, 0), tests.join(", "), text(right, 0))
         };
         self.rules.iter().enumerate().map(line).chain([text(&self.term, 0)]).collect()
@@ -273,7 +275,8 @@ impl Naive<'_> {
 
     fn apply(&mut self, rule: &NaiveRule, tree: &mut Tree) -> Option<Option<Tree>> {
         let mut left = rule.left.clone();
-        let ((name, patterns), (head, arguments)) = (spine(&mut left), spine(tree));
+        let (name, patterns) = spine(&mut left);
+        let (head, arguments) = spine(tree);
         if (name, patterns.len()) != (head, arguments.len()) {
             return Some(None);
         }

@@ -99,7 +99,8 @@ impl Generator {
                 (name, self.pick(&[arguments + 1, arguments / 2]))
             }
             11 => {
-                let (name, value) = (self.pick(&["g", "h"]), self.term(inner, binders));
+                let name = self.pick(&["g", "h"]);
+                let value = self.term(inner, binders);
                 return format!("({name} {} {})", self.variant(&value), self.variant(&value));
             }
             12 => self.pick(&ARITHMETIC),
