@@ -76,6 +76,7 @@ pub mod session;
 mod source;
 mod step;
 mod syntax;
+mod system;
 mod term;
 
 pub use budget::{Limits, Monitor, Stats, Stop};

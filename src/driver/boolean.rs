@@ -1,7 +1,6 @@
 //! `lamnorm bdd`: a formula to its verdict, its count of models, or its diagram.
 
 use std::io;
-use std::time::Instant;
 
 use crate::bdd::{Built, Error, Formula, Manager, Order, Summary};
 use crate::budget::{Limits, Stop};
@@ -11,6 +10,7 @@ use crate::report::{
     describe_verdict, explain, refuse, write_models,
 };
 use crate::source::{Input, abbreviate};
+use crate::system::clock::Instant;
 
 /// Above this many nodes, a note suggests a better variable order.
 const LARGE_DIAGRAM: usize = 1 << 18;

@@ -1,7 +1,6 @@
 //! One statement: link it, reduce it, and report the result.
 
 use std::io;
-use std::time::Instant;
 
 use super::check::check;
 use super::reduction::{Reduction, linked_rewriter};
@@ -14,6 +13,7 @@ use crate::report::{Answer, Console, Cost, Outcome, Report, Side, explain, faile
 use crate::scope::{Context, Linker, NamesOfTerm, ResultNames};
 use crate::source::{Diagnostic, Problem};
 use crate::syntax::{Expression, Statement, Style};
+use crate::system::clock::Instant;
 use crate::term::{Index, Pool, Term};
 
 /// A pool of at most this many nodes is kept even if it is mostly garbage, since a new one means linking again.

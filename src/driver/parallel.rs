@@ -7,9 +7,10 @@ use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 
-use crate::budget::Limits;
+use crate::budget::{Limits, Monitor};
 use crate::report::{Console, Outcome};
 use crate::source::Diagnostic;
+use crate::system::threads::together;
 
 /// How far threads may get ahead of the output: in tasks, and in pieces of one task's text. More keeps
 /// threads busy behind a slow task, but holds more text in memory.
@@ -37,38 +38,24 @@ pub fn run<Task>(
     work: impl Fn(&mut Relay, Claim<'_, Task>) -> io::Result<Outcome> + Sync,
 ) -> io::Result<Outcome> {
     let tasks = Mutex::new(tasks);
+    let claim = |relay: &mut Relay, queue: &SyncSender<_>| {
+        *relay = Relay::default();
+        let mut tasks = tasks.lock().unwrap_or_else(PoisonError::into_inner);
+        let task = tasks.next()?;
+        let (sender, receiver) = sync_channel(PIECES_AHEAD);
+        relay.sender = Some(sender);
+        queue.send(receiver).ok().map(|()| task)
+    };
+    let (queue, channels) = sync_channel(TASKS_AHEAD);
     let work = &work;
-    std::thread::scope(|scope| {
-        let (queue, channels) = sync_channel(TASKS_AHEAD);
-        let spawn = |queue: SyncSender<_>| {
-            let claim = |relay: &mut Relay, queue: &SyncSender<_>| {
-                *relay = Relay::default();
-                let mut tasks = tasks.lock().unwrap_or_else(PoisonError::into_inner);
-                let task = tasks.next()?;
-                let (sender, receiver) = sync_channel(PIECES_AHEAD);
-                relay.sender = Some(sender);
-                queue.send(receiver).ok().map(|()| task)
-            };
-            let work = move || work(&mut Relay::default(), &mut |relay| claim(relay, &queue));
-            std::thread::Builder::new().spawn_scoped(scope, work)
-        };
-        // Only the first thread is required. If the system refuses a later one, fewer threads do the work.
-        let first = spawn(queue.clone())?;
-        let workers: Vec<_> = [first]
-            .into_iter()
-            .chain(std::iter::repeat_n(queue, threads - 1).map_while(|queue| spawn(queue).ok()))
-            .collect();
-        let shown = show(channels, console);
-        if let (Err(_), Some(monitor)) = (&shown, &limits.monitor) {
-            monitor.cancel();
-        }
-        let outcomes = workers
-            .into_iter()
-            .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        // A worker fails only when its channel is closed, and then `shown` has the error that caused that.
-        let outcome = outcomes.filter_map(Result::ok).max();
-        shown.map(|()| outcome.unwrap_or(Outcome::Success))
-    })
+    let workers = std::iter::repeat_n(queue, threads)
+        .map(|queue| move || work(&mut Relay::default(), &mut |relay| claim(relay, &queue)));
+    let (outcomes, shown) = together(workers, || {
+        show(channels, console).inspect_err(|_| limits.monitor.iter().for_each(Monitor::cancel))
+    })?;
+    // A worker fails only when its channel is closed, and then `shown` has the error that caused that.
+    let outcome = outcomes.into_iter().filter_map(Result::ok).max();
+    shown.map(|()| outcome.unwrap_or(Outcome::Success))
 }
 
 fn show(channels: Receiver<Receiver<Message>>, console: &mut dyn Console) -> io::Result<()> {

@@ -2,7 +2,6 @@
 
 use std::io::{self, Read};
 use std::sync::Arc;
-use std::time::Instant;
 
 use crate::budget::Stop;
 use crate::lint::warnings;
@@ -12,6 +11,7 @@ use crate::report::{Console, Cost, Outcome, explain, refuse};
 use crate::scope::{Context, Linker, Loader, Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input, Problem, Source};
 use crate::syntax::{Expression, Style, blc};
+use crate::system::clock::Instant;
 use crate::term::Pool;
 
 /// Applies the term in `file` to `input`, and writes its output to the console as it comes.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
@@ -12,9 +12,11 @@ use crate::driver::Session;
 use crate::lint::warnings;
 use crate::options::Options;
 use crate::report::{Capture, Outcome};
-use crate::scope::{Context, Loader, identify};
+use crate::scope::{Context, Loader};
 use crate::source::{Diagnostic, Input, Problem, Source, Span};
 use crate::syntax::Statement;
+use crate::system::clock::Instant;
+use crate::system::files::identify;
 
 /// Diagnostics wait this long for the checks that are still running, so that a failed one does not blink at each key.
 const PUBLISHING_DELAY: Duration = Duration::from_millis(50);

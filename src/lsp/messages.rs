@@ -8,6 +8,7 @@ use serde_json::json;
 
 use crate::budget::Monitor;
 use crate::source::abbreviate;
+use crate::system::threads::in_background;
 
 /// `lsp-server` allocates whatever length a header claims, so a longer one than this is refused first.
 const LONGEST_MESSAGE: usize = 256 << 20;
@@ -27,7 +28,7 @@ pub fn read_in_background(
     monitor: Monitor,
 ) -> io::Result<Receiver<Incoming>> {
     let (sender, receiver) = channel();
-    std::thread::Builder::new().spawn(move || {
+    in_background(move || {
         while let Some(incoming) = read(&mut input) {
             if matches!(&incoming, Incoming::Message(Message::Notification(note)) if cancels_evaluation(note))
             {

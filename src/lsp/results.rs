@@ -1,6 +1,6 @@
 //! What terms come to, for hovers and inlay hints.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
@@ -13,6 +13,7 @@ use crate::report::{Capture, Outcome};
 use crate::scope::Context;
 use crate::source::abbreviate;
 use crate::syntax::Statement;
+use crate::system::clock::Instant;
 
 /// The bytes of a definition or a result that a hover shows.
 const LONGEST_HOVER: usize = 1_000;

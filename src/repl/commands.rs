@@ -1,7 +1,6 @@
 //! Running the commands that start with a colon. Their names and help are in [`help`].
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use indexmap::IndexSet;
 
@@ -12,9 +11,11 @@ use crate::driver::decide;
 use crate::lint::near_miss;
 use crate::options::{Form, Options};
 use crate::report::{BddFormat, Console};
-use crate::scope::{Context, Flattener, IT, Library, check_rules, expand_home, identify};
+use crate::scope::{Context, Flattener, IT, Library, check_rules};
 use crate::source::{Input, abbreviate, read_quoted};
 use crate::syntax::without_comments;
+use crate::system::clock::Instant;
+use crate::system::files::{exists, expand_home, identify};
 
 pub fn is_command(line: &str) -> bool {
     line.trim_start().starts_with(':') && !line.trim_start().starts_with(":=")
@@ -199,6 +200,7 @@ fn before_comment(text: &str) -> &str {
 /// The path that a command is given. It may be in quotes, and a comment may follow it.
 fn path_in(text: &str) -> PathBuf {
     let quoted = text.strip_prefix('"').and_then(|rest| rest.split_once('"')).map(|(path, _)| path);
-    let bare = if Path::new(text).exists() { text } else { before_comment(text).trim_matches('"') };
+    let bare =
+        if exists(Path::new(text)) == Some(true) { text } else { before_comment(text).trim_matches('"') };
     expand_home(Path::new(""), Path::new(quoted.unwrap_or(bare)))
 }

@@ -8,6 +8,7 @@ use super::{Failure, Repl, refusal, report};
 use crate::report::{Console, as_one_document};
 use crate::scope::{Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input, abbreviate};
+use crate::system::files::exists;
 
 /// A message lists at most this many of the names that a file replaces, to stay short.
 const MOST_NAMES: usize = 8;
@@ -41,7 +42,7 @@ impl Repl {
             });
             let Err(failure) = result else { continue };
             report(Err(failure), console)?;
-            if path.try_exists().is_ok_and(|exists| !exists) {
+            if exists(path) == Some(false) {
                 // The layer stays, so that a later `:reload` finds the file if it comes back.
                 let empty = Module::empty(layer.module.source.name.clone(), Some(path.clone()));
                 self.session.scope.replace(number, Arc::new(empty));

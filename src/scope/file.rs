@@ -9,6 +9,7 @@ use crate::budget::{Limits, Stop};
 use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source, abbreviate};
 use crate::syntax::{Expression, Script, Statement, Style, Symbol, elaborate, leaf};
+use crate::system::files::identify;
 use crate::term::{Pool, Term};
 
 /// One file, one `-e` argument, or what was typed at one prompt.
@@ -80,7 +81,7 @@ impl Module {
                     )));
             }
         }
-        let identity = source.path.as_deref().map(super::identify);
+        let identity = source.path.as_deref().map(identify);
         Ok(Self { source, script, identity, imports, definitions, rules, declared })
     }
 

@@ -12,6 +12,7 @@ use crate::budget::Limits;
 use crate::options::{Notation, Options};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, abbreviate};
 use crate::syntax::{self, Dialect, Import, Script, Statement, blc, unquote_path};
+use crate::system::files::{expand_home, identify, is_special};
 
 /// The options that decide how a source is parsed. They are kept for `:reload`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,7 +66,7 @@ impl Loader {
         match self.buffers.as_ref().map(|buffers| buffers.get(identity)) {
             Some(Some(text)) => Ok(Input { path: Some(path.to_owned()), ..Input::new(name, &**text) }),
             // An editor cannot wait for a pipe or a device, least of all for its own connection.
-            Some(None) if path.metadata().is_ok_and(|metadata| !metadata.is_file()) => {
+            Some(None) if is_special(path) => {
                 Err(Diagnostic::unreadable(&name, "it is not an ordinary file"))
             }
             _ => Input::open(path),
@@ -173,21 +174,6 @@ impl PendingModule {
         let directory = self.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
         expand_home(directory, &unquote_path(self.source.slice(span)))
     }
-}
-
-/// `path` in `directory`. A leading `~` is the home directory, unless `directory` has an entry of that name.
-pub fn expand_home(directory: &Path, path: &Path) -> PathBuf {
-    match (path.strip_prefix("~"), std::env::home_dir()) {
-        (Ok(rest), Some(home)) if !directory.join("~").exists() => home.join(rest),
-        _ => directory.join(path),
-    }
-}
-
-/// The canonical path of a file, which need not exist yet.
-pub fn identify(path: &Path) -> PathBuf {
-    let in_directory =
-        || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_directory).unwrap_or_else(|| path.to_owned())
 }
 
 fn library(source: &Source, span: Span) -> Result<Arc<Module>, Diagnostic> {

@@ -20,7 +20,7 @@ pub use flatten::Flattener;
 pub use history::{IT, Scope, Typed, Undo};
 pub use library::Library;
 pub use link::Linker;
-pub use load::{Loader, ReadOptions, expand_home, identify};
+pub use load::{Loader, ReadOptions};
 pub use naming::{NamesOfTerm, ResultNames};
 pub use rules::{Side, check_rules, link_rules};
 pub use step_link::{Folding, StepLinker};

@@ -5,10 +5,11 @@ mod diagnostic;
 mod quoting;
 mod words;
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+
+use crate::system::files;
 
 pub(crate) use decode::describe_character;
 pub(crate) use diagnostic::abbreviate;
@@ -68,12 +69,8 @@ impl Input {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
-        match file.metadata() {
-            Ok(metadata) if metadata.is_dir() => Err(unreadable(&name, &io::ErrorKind::IsADirectory.into())),
-            Ok(metadata) if metadata.len() > MAX_BYTES => Err(too_long(&name)),
-            _ => Ok(Self { path: Some(path.to_owned()), ..Self::read(name, file)? }),
-        }
+        let file = files::open(path, MAX_BYTES).map_err(|error| unreadable(&name, &error))?;
+        Ok(Self { path: Some(path.to_owned()), ..Self::read(name, file)? })
     }
 
     /// Reads a stream to its end.
@@ -107,6 +104,7 @@ fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
     let cause = match error.kind() {
         io::ErrorKind::NotFound => "there is no such file".to_owned(),
         io::ErrorKind::IsADirectory => "it is a directory".to_owned(),
+        io::ErrorKind::FileTooLarge => return too_long(name),
         _ => error.to_string(),
     };
     Diagnostic::unreadable(name, cause)

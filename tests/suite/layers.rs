@@ -3,6 +3,7 @@
 use std::path::Path;
 
 const LAYERS: &[&[&str]] = &[
+    &["system"],
     &["budget", "invariant"],
     &["memo", "source"],
     &["term"],
@@ -73,5 +74,26 @@ fn every_module_has_the_layer_that_the_design_gives_it() {
             ["lib", "bin"].contains(&module) || LAYERS.concat().contains(&module),
             "{module} has no layer"
         );
+    }
+}
+
+#[test]
+fn only_one_module_reaches_the_clock_threads_and_files() {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let ways = [
+        "time::Instant",
+        "thread::",
+        "fs::",
+        "env::",
+        "canonicalize(",
+        "try_exists(",
+        ".exists()",
+        ".metadata(",
+    ];
+    for way in ways {
+        assert!(code(&source.join("system")).contains(way), "nothing has `{way}`");
+        for module in LAYERS[1..].concat() {
+            assert!(!code(&source.join(module)).contains(way), "{module} has `{way}`");
+        }
     }
 }

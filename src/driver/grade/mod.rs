@@ -15,6 +15,7 @@ use crate::budget::Monitor;
 use crate::options::Options;
 use crate::report::{Console, Grade, GradeFormat, Mark, Outcome, Status, refuse};
 use crate::source::Input;
+use crate::system::threads::cores;
 use submission::Submission;
 use template::Template;
 
@@ -63,8 +64,8 @@ pub fn run_grading(
     if let Some(header) = options.format.header(&questions) {
         writeln!(console, "{header}")?;
     }
-    let cores = options.checking.jobs.or_else(|| std::thread::available_parallelism().ok());
-    let threads = cores.map_or(1, usize::from).min(submissions.len()).max(1);
+    let jobs = options.checking.jobs.or_else(cores);
+    let threads = jobs.map_or(1, usize::from).min(submissions.len()).max(1);
     console.set_progress(0, submissions.len());
     parallel::run((1..).zip(submissions), threads, &options.checking.limits, console, |console, claim| {
         let mut outcome = Outcome::Success;

@@ -3,15 +3,12 @@
 //! A separator is a small set of variables without which the clauses fall into independent parts. It goes on
 //! top, and each part is ordered under it in the same way. A level then depends only on the separators above it.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
-
 use feral_metis::{CscPattern, MetisOptions, metis_order_full};
 use petgraph::unionfind::UnionFind;
 
 use super::graph::{PrimalGraph, Vertex};
 use crate::budget::{Meter, Stop};
+use crate::system::threads::wait_for;
 
 /// Parts of up to this many vertices are ordered by minimum degree, which is cheaper than dissecting them.
 const SMALL_PART: u32 = 30;
@@ -24,8 +21,6 @@ const MINIMUM_DEGREE_SEED: u64 = 1;
 const DENSE_FACTOR: usize = 10;
 /// The stack of a main thread, which is what the partitioner is written for.
 const PARTITIONER_STACK: usize = 8 << 20;
-/// How often the limits are checked while the partitioner runs.
-const CHECK_INTERVAL: Duration = Duration::from_millis(20);
 
 /// The vertices of a connected `graph` from the top down. Each `seed` gives another order. There is none if the
 /// partitioner fails.
@@ -47,29 +42,14 @@ pub fn dissect(graph: &PrimalGraph, seed: u64, meter: &mut Meter) -> Result<Opti
     let nd_to_amd_switch = if seed == MINIMUM_DEGREE_SEED { u32::MAX } else { SMALL_PART };
     let options =
         MetisOptions { seed, nd_to_amd_switch, max_imbalance: IMBALANCE, ..MetisOptions::default() };
-    let order = within_limits(meter, move || {
-        Some(metis_order_full(&CscPattern::new(starts.len() - 1, &starts, &rows)?, &options).ok()?.0)
-    })?;
+    let partition =
+        move || Some(metis_order_full(&CscPattern::new(starts.len() - 1, &starts, &rows)?, &options).ok()?.0);
+    // With no thread there is no order, and the other orders go on alone.
+    let order = wait_for(PARTITIONER_STACK, partition, || meter.check(0))?.flatten();
     Ok(order.map(|order| {
         let bottom_up = order.into_iter().map(|position| sparse[position as usize]).chain(dense);
         top_down(&graph.neighbours, &Vec::from_iter(bottom_up))
     }))
-}
-
-/// The result of `work`, which cannot be interrupted. It runs on a thread, which a limit leaves to finish by itself.
-fn within_limits<Value: Send + 'static>(
-    meter: &mut Meter,
-    work: impl FnOnce() -> Option<Value> + Send + 'static,
-) -> Result<Option<Value>, Stop> {
-    let (sender, receiver) = mpsc::channel();
-    // With no thread, the sender is dropped, and the other orders go on alone.
-    _ = thread::Builder::new().stack_size(PARTITIONER_STACK).spawn(move || sender.send(work()));
-    loop {
-        match receiver.recv_timeout(CHECK_INTERVAL) {
-            Err(RecvTimeoutError::Timeout) => meter.check(0)?,
-            result => return Ok(result.ok().flatten()),
-        }
-    }
 }
 
 /// Turns an elimination order into a pre-order of its elimination tree, so that each vertex comes before the parts
