@@ -12,7 +12,7 @@ mod sharded;
 mod stack;
 mod tables;
 
-pub use crate::budget::Meter;
+pub use crate::budget::{Meter, Metered};
 pub use closure::memoize;
 pub(crate) use closure::{BorrowedMeter, Recursion};
 pub(crate) use sharded::ShardedMap;
@@ -20,15 +20,6 @@ pub(crate) use stack::deeper;
 pub use tables::{Dense, DenseKey, Exact, Lookup, Lossy, Table};
 
 use crate::budget::Stop;
-
-/// State that a computation runs in.
-pub trait Metered {
-    /// The meter that the computation spends from.
-    fn meter(&mut self) -> &mut Meter;
-
-    /// The bytes that the state holds, tables included. Asked about once in a thousand calls.
-    fn footprint(&self) -> usize;
-}
 
 /// An open-recursive function. `Call` holds its arguments, and tells it from the other functions of `Self`.
 pub trait Memoized<Call: Copy>: Metered {
