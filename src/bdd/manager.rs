@@ -11,7 +11,7 @@ use super::nodes::{Edge, Level};
 use super::roots::Roots;
 use super::store::Store;
 use super::{Bdd, Error};
-use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::budget::{Limits, Meter, Stats, Stop, holding};
 use crate::memo::{Metered, tick};
 
 /// The fewest new nodes that start a garbage collection. Collecting also clears the memo tables, so it should be rare.
@@ -214,21 +214,16 @@ impl Manager {
     /// Lends the rest of the present budget to `work`, which must not use this manager.
     pub(super) fn lend_meter<Output>(&self, work: impl FnOnce(&mut Meter) -> Output) -> Output {
         let footprint = self.footprint();
-        let mut meter = self.0.store.borrow().meter.part(u64::MAX, footprint);
-        let output = work(&mut meter);
-        self.0.store.borrow_mut().meter.stats = meter.stats;
+        let mut meter = std::mem::take(&mut self.0.store.borrow_mut().meter);
+        let output = holding(&mut meter, footprint, work);
+        self.0.store.borrow_mut().meter = meter;
         output
     }
 
-    /// Does `work` in a new manager, on at most `steps` of this one's present budget.
-    pub(super) fn aside<Output>(&self, steps: u64, work: impl FnOnce(&Self) -> Output) -> Output {
-        self.lend_meter(|meter| {
-            let own = Self::new();
-            let mut part = meter.part(steps, 0);
-            let output = own.metered_by(&mut part, || work(&own));
-            meter.stats = part.stats;
-            output
-        })
+    /// Does `work` in a new manager, on `meter`.
+    pub(super) fn in_scratch<Output>(meter: &mut Meter, work: impl FnOnce(&Self) -> Output) -> Output {
+        let own = Self::new();
+        own.metered_by(meter, || work(&own))
     }
 
     pub(crate) fn footprint(&self) -> usize {

@@ -18,14 +18,26 @@ pub trait Metered {
 /// Counts what a running call spends, and stops it at its [`Limits`].
 #[derive(Debug)]
 pub struct Meter {
-    limits: Limits,
+    pub(super) limits: Limits,
     deadline: Option<Instant>,
     max_steps: u64,
+    /// What is left of a [slice of work](super::Slice::work), inside one.
+    pub(super) work_left: Option<u64>,
     pub(crate) stats: Stats,
     ticks: u32,
     pub(crate) stack_room: StackRoom,
     /// The bytes of stack that a deep recursion has allocated on the heap.
     pub(crate) stack_bytes: usize,
+}
+
+/// What a slice changes in a meter, to be put back after it.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    steps: Option<u64>,
+    max_steps: u64,
+    work_left: Option<u64>,
+    memory: usize,
+    held: usize,
 }
 
 /// The addresses in the stack at which another level of a recursion is known to fit.
@@ -66,6 +78,17 @@ impl Default for Meter {
     }
 }
 
+impl Metered for Meter {
+    #[inline]
+    fn meter(&mut self) -> &mut Meter {
+        self
+    }
+
+    fn footprint(&self) -> usize {
+        0
+    }
+}
+
 impl Meter {
     /// Starts the clock.
     pub fn new(limits: Limits) -> Self {
@@ -76,6 +99,7 @@ impl Meter {
             limits,
             deadline,
             max_steps,
+            work_left: None,
             stats: Stats::default(),
             ticks: 0,
             stack_room: StackRoom::default(),
@@ -98,16 +122,50 @@ impl Meter {
         &self.limits
     }
 
-    /// A meter for a part of this call that runs in other state. It goes on from this one, may take `steps` more,
-    /// and counts `bytes` as in use. Its [`Self::stats`] are to be copied back.
-    pub(crate) fn part(&self, steps: u64, bytes: usize) -> Self {
-        let max_steps = self.stats.steps + steps.min(self.steps_left());
-        Self { limits: self.limits.holding(bytes), max_steps, ..*self }
+    /// What is left, as the limits of a helper that has a meter of its own. [`Self::charge`] takes what it has spent.
+    pub(crate) fn rest(&self) -> Limits {
+        let started = self.deadline.zip(self.limits.time).map(|(deadline, time)| deadline - time);
+        let steps = self.limits.steps.map(|_| self.steps_left());
+        Limits { steps, started, ..self.limits.holding(self.stack_bytes) }
     }
 
-    /// Goes on with the same call under limits that differ only in the bytes that are held elsewhere.
-    pub(crate) fn set_limits(&mut self, limits: Limits) {
-        self.limits = limits;
+    /// Counts what a helper has spent on a meter of its own.
+    pub(crate) fn charge(&mut self, stats: Stats) -> Result<(), Stop> {
+        self.stats = self.stats.then(Stats { steps: 0, ..stats });
+        self.spend_all_allowed(stats.steps)
+    }
+
+    pub(super) fn bounds(&self) -> Bounds {
+        let Limits { steps, memory, held, .. } = self.limits;
+        Bounds { steps, max_steps: self.max_steps, work_left: self.work_left, memory, held }
+    }
+
+    pub(super) fn restore(&mut self, bounds: Bounds) {
+        self.limits.steps = bounds.steps;
+        self.limits.memory = bounds.memory;
+        self.limits.held = bounds.held;
+        self.max_steps = bounds.max_steps;
+        self.work_left = bounds.work_left;
+    }
+
+    pub(super) fn allow_steps(&mut self, steps: u64) {
+        self.limits.steps = Some(steps);
+        self.max_steps = self.stats.steps.saturating_add(steps);
+    }
+
+    /// Whether a [slice of work](super::Slice::work) is running.
+    #[inline]
+    pub(crate) fn counts_work(&self) -> bool {
+        self.work_left.is_some()
+    }
+
+    /// Counts a unit of a [slice of work](super::Slice::work), if one is running.
+    #[inline]
+    pub(crate) fn spend_work(&mut self) -> Result<(), Stop> {
+        if let Some(left) = &mut self.work_left {
+            *left = left.checked_sub(1).ok_or(Stop::TurnOver)?;
+        }
+        Ok(())
     }
 
     /// Begins a new call under the same limits.

@@ -2,6 +2,7 @@
 
 mod meter;
 mod rival;
+mod slice;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -11,6 +12,7 @@ use crate::system::clock::Instant;
 pub(crate) use meter::StackRoom;
 pub use meter::{Meter, Metered};
 pub(crate) use rival::Rival;
+pub(crate) use slice::{Slice, holding};
 
 /// Why a computation ended with no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
@@ -45,6 +47,10 @@ pub enum Stop {
     /// this.
     #[error("a count passed the limit of a million digits")]
     Count,
+    /// A helper's turn is over. Whoever gave it that turn catches this, so no public function returns it.
+    #[doc(hidden)]
+    #[error("the turn is over")]
+    TurnOver,
 }
 
 impl Stop {
@@ -151,10 +157,6 @@ impl Limits {
     /// These limits with `bytes` more already in use.
     pub(crate) fn holding(&self, bytes: usize) -> Self {
         Self { held: self.held + bytes, ..self.clone() }
-    }
-
-    pub(crate) fn held(&self) -> usize {
-        self.held
     }
 
     /// These limits for work that is not reduction, and so takes no steps.

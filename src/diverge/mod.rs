@@ -7,7 +7,7 @@
 mod analysis;
 mod closures;
 
-use crate::budget::{Limits, Meter, Stop};
+use crate::budget::{Limits, Meter, Slice, Stop};
 use crate::reduce::Form;
 use crate::term::{Pool, Term};
 use analysis::{Analysis, Precision};
@@ -78,18 +78,18 @@ impl<'p> Prover<'p> {
         if form == Form::Unreduced {
             return Ok(false);
         }
-        let limits = self.limits.started();
-        let mut attempt = ProofSearch::new(self.pool, form, term);
-        let mut steps_left = limits.steps.unwrap_or(u64::MAX);
+        let mut meter = Meter::new(self.limits.clone());
+        let mut search = ProofSearch::new(self.pool, form, term);
         let mut round = FIRST_ROUND;
-        while !attempt.has_given_up() {
-            if steps_left == 0 {
-                return Err(Stop::Steps);
-            }
-            if attempt.work(round.min(steps_left), &limits)? {
+        while !search.has_given_up() {
+            let is_last = round >= meter.steps_left();
+            if Slice::steps(round).run(&mut meter, |meter| search.work(meter))? == Some(true) {
                 return Ok(true);
             }
-            (steps_left, round) = (steps_left.saturating_sub(round), round.saturating_mul(2));
+            if is_last && !search.has_given_up() {
+                return Err(Stop::Steps);
+            }
+            round = round.saturating_mul(2);
         }
         Ok(false)
     }
@@ -118,20 +118,20 @@ impl<'p> ProofSearch<'p> {
         self.open.is_empty()
     }
 
-    /// Looks for the proof for about `steps`, and returns whether it has one. A precision that is not finished starts
-    /// again the next time, so each piece of work should be larger than the last.
-    pub fn work(&mut self, mut steps: u64, limits: &Limits) -> Result<bool, Stop> {
+    /// Looks for the proof with the steps that `meter` has left, and returns whether it has one. A precision that is not
+    /// finished starts again the next time, so each piece of work should be larger than the last.
+    pub fn work(&mut self, meter: &mut Meter) -> Result<bool, Stop> {
         let mut next = 0;
-        while let Some(&precision) = self.open.get(next).filter(|_| steps >= LEAST_STEPS) {
-            let share = steps - steps / RESERVE_DIVISOR;
-            let mut meter = Meter::new(limits.holding(self.pool.footprint()).steps(share));
-            match Analysis::new(self.form, precision, &mut self.loose, &mut meter).may_reach_form(self.term) {
-                Ok(false) => return Ok(true),
-                Ok(true) => _ = self.open.remove(next),
-                Err(Stop::Steps) => next += 1,
-                Err(stop) => return Err(stop),
+        while let Some(&precision) = self.open.get(next).filter(|_| meter.steps_left() >= LEAST_STEPS) {
+            let share = meter.steps_left() - meter.steps_left() / RESERVE_DIVISOR;
+            let may_reach_form = Slice::steps(share).holding(self.pool.footprint()).run(meter, |meter| {
+                Analysis::new(self.form, precision, &mut self.loose, meter).may_reach_form(self.term)
+            })?;
+            match may_reach_form {
+                Some(false) => return Ok(true),
+                Some(true) => _ = self.open.remove(next),
+                None => next += 1,
             }
-            steps -= meter.stats().steps;
         }
         Ok(false)
     }

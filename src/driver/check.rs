@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use crate::budget::{Limits, Stop};
+use crate::budget::{Limits, Slice, Stop};
 use crate::options::Options;
 use crate::report::{Advice, Console, Mistakes, Outcome, Report, explain};
 use crate::scope::{Context, Folding, StepLinker};
@@ -129,8 +129,10 @@ impl<'p> Checker<'p, '_> {
             Ok(Verdict::Fails(possible)) => possible,
             _ => Vec::new(),
         };
-        let mut stepper = stepper.with_limits(self.limits.clone().steps(ADVICE_STEPS));
-        let advice = advice(&mut stepper, claim.relation, from, to);
+        let advice = Slice::aside(ADVICE_STEPS).within(&self.limits, |limits| {
+            Ok(advice(&mut stepper.with_limits(limits), claim.relation, from, to))
+        });
+        let advice = advice.ok().flatten().flatten();
         self.mistakes.wrong_step(claim, &possible, advice)
     }
 }

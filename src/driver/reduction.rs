@@ -1,6 +1,6 @@
 //! Reducing linked terms as the options ask: by the normalizer, or by the rewriter if a rule may apply.
 
-use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::budget::{Limits, Meter, Slice, Stats, Stop};
 use crate::counted;
 use crate::normalize::{Comparison, Normalizer, boehm_tree};
 use crate::options::{Engine, Form, Options};
@@ -116,13 +116,16 @@ impl<'p> Reduction<'p> {
 
     /// The top of the Böhm tree of a term that has no result, if that is quick to find.
     pub fn beginning(&mut self, term: Term<'p>, limits: &Limits) -> Option<Term<'p>> {
-        self.begin(&[term], limits.clone().steps(EXPLANATION_STEPS));
-        if self.uses_rules {
-            self.boehm_tree(term, BEGINNING_DEPTH)
-        } else {
-            self.normalizer.beginning(term, BEGINNING_DEPTH)
+        let slice = Slice::aside(EXPLANATION_STEPS);
+        self.begin(&[term], limits.clone());
+        if !self.uses_rules {
+            return self.normalizer.beginning(term, BEGINNING_DEPTH, slice).ok();
         }
-        .ok()
+        let tree = slice.within(limits, |limits| {
+            self.begin(&[term], limits);
+            self.boehm_tree(term, BEGINNING_DEPTH)
+        });
+        tree.ok()?
     }
 
     /// Where two terms that are not equal first differ, if that is quick to find.
@@ -130,8 +133,11 @@ impl<'p> Reduction<'p> {
         if one.has_folded_numeral() || other.has_folded_numeral() {
             return None;
         }
-        self.normalizer.set_limits(limits.clone().steps(EXPLANATION_STEPS));
-        self.normalizer.difference(one, other).ok()?
+        let difference = Slice::aside(EXPLANATION_STEPS).within(limits, |limits| {
+            self.normalizer.set_limits(limits);
+            self.normalizer.difference(one, other)
+        });
+        difference.ok()??
     }
 
     fn normalizing<Output>(&mut self, work: impl FnOnce(&mut Normalizer<'p>) -> Output) -> Output {

@@ -2,8 +2,9 @@
 
 use std::io;
 
-use crate::budget::{Limits, Meter, Stop};
+use crate::budget::{Limits, Meter, Slice, Stop};
 use crate::diverge::Prover;
+use crate::memo::Metered;
 use crate::options::{Form, Options};
 use crate::print::{Format, PrintError};
 use crate::report::{Answer, Console, Outcome, Report, StepWriter};
@@ -201,8 +202,12 @@ impl<'p, 'm> Tracer<'p, 'm> {
 
     /// Whether the prover shows that the first term has no `form`. That says more than reporting the step limit.
     fn is_proved_to_lack(&self, form: Form) -> bool {
-        let prover = Prover::new(self.pool).with_limits(self.limits.clone().steps(PROVER_STEPS));
-        self.linker.unfold(self.derivation.term(0)).and_then(|term| prover.proves_no(form, term)) == Ok(true)
+        let proof = Slice::aside(PROVER_STEPS).within(&self.limits, |limits| {
+            Prover::new(self.pool)
+                .with_limits(limits)
+                .proves_no(form, self.linker.unfold(self.derivation.term(0))?)
+        });
+        proof == Ok(Some(true))
     }
 
     /// Takes the steps, and shows each as it comes unless the format needs them all first.

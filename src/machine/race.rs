@@ -8,7 +8,7 @@
 
 use super::clock::{COUNTED_WORK, Nanoseconds};
 use super::runtime::Runtime;
-use crate::budget::{Limits, Rival, Stats, Stop};
+use crate::budget::{Limits, Rival, Stats, Stop, holding};
 use crate::counted::{Counted, Progress};
 use crate::memo::Metered;
 use crate::term::{Pool, Term};
@@ -63,12 +63,12 @@ pub fn race<'p>(
             (result, Stats { memory: stats.memory.max(machine.stats.memory), ..stats })
         }
         Err(Stop::Count) => {
-            machine.hold(limits.memory.saturating_sub(machine.footprint() + MEMORY_AFTER_LARGE_COUNT));
+            machine.held = limits.memory.saturating_sub(machine.footprint() + MEMORY_AFTER_LARGE_COUNT);
             machine.run_for(Nanoseconds::MAX);
             if machine.is_decided() { machine.finish() } else { (result, stats) }
         }
         Err(_) => {
-            machine.hold(0);
+            machine.held = 0;
             machine.run_for(Nanoseconds::MAX);
             machine.finish()
         }
@@ -89,6 +89,8 @@ struct MachineTurns<'a, 'p> {
     state: State<'p>,
     stats: Stats,
     elapsed: Nanoseconds,
+    /// The bytes that count against the machine's memory limit besides its own.
+    held: usize,
     /// The counted engine as it was at the last turn.
     counted: Progress,
     /// The time that the counted engine may take before the machine's next turn.
@@ -106,7 +108,7 @@ impl<'a, 'p> MachineTurns<'a, 'p> {
         let state = State::Unstarted(rival);
         let stats = Stats::default();
         let counted = Progress::default();
-        Self { pool, term, limits, state, stats, elapsed: 0, counted, counted_ahead: 0 }
+        Self { pool, term, limits, state, stats, elapsed: 0, held: 0, counted, counted_ahead: 0 }
     }
 
     /// Runs the machine for its share of the time that the counted engine has just taken. Gives the bytes that are in
@@ -126,7 +128,8 @@ impl<'a, 'p> MachineTurns<'a, 'p> {
         {
             return Err(Stop::Memory);
         }
-        self.hold(now.bytes);
+        self.held = now.bytes;
+        self.start();
         self.run_for(match &self.state {
             _ if has_growing_counts => owed / SHARE_WHILE_COUNTS_GROW,
             State::Running(runtime) if runtime.clock.is_repeating_output => owed,
@@ -149,19 +152,11 @@ impl<'a, 'p> MachineTurns<'a, 'p> {
         self.start();
         let State::Running(runtime) = &mut self.state else { return };
         self.elapsed = self.elapsed.saturating_add(time);
-        let result = runtime.read_back_until(self.elapsed);
+        let result = holding(&mut **runtime, self.held, |runtime| runtime.read_back_until(self.elapsed));
         self.stats = runtime.stats();
         if let Some(result) = result.transpose() {
             self.counted_ahead = runtime.clock.now().max(LEAST_LAST_TURN);
             self.state = State::Ended(result);
-        }
-    }
-
-    /// Counts `bytes` against the machine's memory limit.
-    fn hold(&mut self, bytes: usize) {
-        self.start();
-        if let State::Running(runtime) = &mut self.state {
-            runtime.meter.set_limits(self.limits.holding(bytes));
         }
     }
 

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::{LAST_TURN, Normalizer, head_form};
-use crate::budget::{Meter, Stop};
+use crate::budget::{Meter, Slice, Stop};
 use crate::memo::{BorrowedMeter, Exact, Recursion};
 use crate::reduce::{Calculus, Reducer};
 use crate::term::{Pool, Term, spine};
@@ -40,15 +40,16 @@ impl<'p> Normalizer<'p> {
         }
     }
 
-    /// As much of the Böhm tree as the limits allow for each part, with `…` for the rest.
-    pub(crate) fn beginning(&self, term: Term<'p>, depth: u32) -> Result<Term<'p>, Stop> {
+    /// As much of the Böhm tree as a `slice` for each part allows, with `…` for the rest.
+    pub(crate) fn beginning(&self, term: Term<'p>, depth: u32, slice: Slice) -> Result<Term<'p>, Stop> {
         let pool = self.pool;
         let limits = self.limits.started();
-        let mut head =
-            |part| match head_form(&mut Calculus::new(pool, limits.clone()), part, LAST_TURN_FOR_BEGINNING) {
-                Err(Stop::Steps | Stop::Memory) => Ok(Some(pool.free(ELLIPSIS))),
-                result => result,
-            };
+        let mut head = |part| {
+            let mut calculus = Calculus::new(pool, limits.clone());
+            let head =
+                slice.run(&mut calculus, |calculus| head_form(calculus, part, LAST_TURN_FOR_BEGINNING))?;
+            Ok(head.unwrap_or_else(|| Some(pool.free(ELLIPSIS))))
+        };
         boehm_tree(pool, term, depth, &mut Meter::new(limits.clone()), &mut head)
     }
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::boehm::{BOTTOM, ELLIPSIS, HeadForm};
 use super::{Normalizer, Turn, head_form};
-use crate::budget::{Limits, Meter, Stats, Stop};
+use crate::budget::{Limits, Meter, Slice, Stats, Stop};
 use crate::counted::are_same;
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::{Calculus, Form};
@@ -79,13 +79,13 @@ impl<'p> Normalizer<'p> {
             let found = Rc::clone(&found);
             let limits = limits.clone();
             move |steps, held| {
-                let limits = limits.holding(held.saturating_sub(pool.footprint())).steps(steps);
-                match search(pool, terms, eta, &limits).0 {
-                    Ok(difference) => {
+                let slice = Slice::aside(steps).holding(held.saturating_sub(pool.footprint()));
+                match slice.within(&limits, |limits| search(pool, terms, eta, &limits).0) {
+                    Ok(Some(difference)) => {
                         found.set(Some(difference.is_none()));
-                        Err(Stop::Undecided)
+                        Err(Stop::TurnOver)
                     }
-                    Err(Stop::Steps | Stop::Memory | Stop::Undecided) => Ok(()),
+                    Ok(None) | Err(Stop::Undecided) => Ok(()),
                     Err(stop) => Err(stop),
                 }
             }
@@ -128,7 +128,6 @@ fn search<'p>(
 ) -> (Result<Option<Pair<'p>>, Stop>, Stats) {
     let mut search = Search {
         calculus: Calculus::new(pool, limits.clone()),
-        meter: Meter::new(limits.clone()),
         eta,
         verdicts: Exact::default(),
         heads: FxHashMap::default(),
@@ -136,7 +135,7 @@ fn search<'p>(
         steps_per_head: FIRST_STEPS,
         was_cut_short: false,
     };
-    (search.in_rounds(one, other), search.meter.stats())
+    (search.in_rounds(one, other), search.calculus.meter.stats())
 }
 
 #[derive(Clone, Copy)]
@@ -149,7 +148,6 @@ enum Head<'p> {
 
 struct Search<'p> {
     calculus: Calculus<'p>,
-    meter: Meter,
     eta: bool,
     verdicts: Exact<Pair<'p>, Verdict<'p>>,
     heads: FxHashMap<Term<'p>, Head<'p>>,
@@ -164,7 +162,7 @@ type Pair<'p> = [Term<'p>; 2];
 
 impl Metered for Search<'_> {
     fn meter(&mut self) -> &mut Meter {
-        &mut self.meter
+        &mut self.calculus.meter
     }
 
     fn footprint(&self) -> usize {
@@ -224,30 +222,15 @@ impl<'p> Search<'p> {
         }
     }
 
-    /// Runs `work` on the calculus for at most `steps`. Gives `None` if those are not enough.
-    fn within<Output>(
-        &mut self,
-        steps: u64,
-        work: impl FnOnce(&mut Calculus<'p>) -> Result<Output, Stop>,
-    ) -> Result<Option<Output>, Stop> {
-        let limits = self.meter.limits().holding(self.meter.stack_bytes + self.verdicts.footprint());
-        self.calculus.meter = Meter::new(limits.steps(steps.min(self.meter.steps_left())));
-        let result = work(&mut self.calculus);
-        self.meter.spend(self.calculus.meter.stats().steps)?;
-        match result {
-            Err(Stop::Steps) if self.meter.steps_left() > 0 => Ok(None),
-            result => result.map(Some),
-        }
-    }
-
     fn head(&mut self, term: Term<'p>) -> Result<Head<'p>, Stop> {
         let head = match self.heads.get(&term) {
             _ if term.is_normal() => Head::Found(term),
             Some(&known) => known,
             None => {
                 let steps_per_head = self.steps_per_head;
-                let head = match self
-                    .within(steps_per_head, |calculus| head_form(calculus, term, steps_per_head))?
+                let slice = Slice::steps(steps_per_head).holding(self.verdicts.footprint());
+                let head = match slice
+                    .run(&mut self.calculus, |calculus| head_form(calculus, term, steps_per_head))?
                 {
                     Some(found) => found.map_or(Head::Missing, Head::Found),
                     None => Head::Unknown,
@@ -359,7 +342,7 @@ impl<'p> Search<'p> {
                 self.was_cut_short = true;
                 break;
             }
-            self.meter.spend(1 + form.arguments.len() as u64 / ARGUMENTS_PER_STEP)?;
+            self.calculus.meter.spend(1 + form.arguments.len() as u64 / ARGUMENTS_PER_STEP)?;
             form.head = self.calculus.instantiate(body, form.arguments.remove(0))?;
             term = form.term(self.calculus.pool);
         }

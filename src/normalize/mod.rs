@@ -6,7 +6,7 @@ mod equal;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crate::budget::{Limits, Meter, Rival, Stats, Stop};
+use crate::budget::{Limits, Meter, Rival, Slice, Stats, Stop};
 use crate::counted::{self, Counted, Progress};
 use crate::diverge::ProofSearch;
 use crate::machine::Machine;
@@ -165,9 +165,8 @@ impl<'p> Normalizer<'p> {
         {
             return None;
         }
-        let steps = limits.steps.map_or(FEW_STEPS, |steps| steps.min(FEW_STEPS));
-        self.quick.meter = Meter::new(limits.clone().steps(steps));
-        let normal = self.quick.nf(term).ok()?;
+        self.quick.meter = Meter::new(limits.clone());
+        let normal = Slice::steps(FEW_STEPS).run(&mut self.quick, |quick| quick.nf(term)).ok()??;
         self.stats = self.stats.then(self.quick.meter.stats());
         Some(normal)
     }
@@ -221,11 +220,10 @@ fn prover_turn<'p>(
     let attempt = RefCell::new(ProofSearch::new(pool, form, term));
     let limits = limits.clone();
     Rc::new(move |steps, held| {
-        match attempt.borrow_mut().work(steps, &limits.holding(held.saturating_sub(pool.footprint()))) {
-            Ok(true) => return Err(Stop::Diverges),
-            // The run itself may still fit.
-            Ok(false) | Err(Stop::Memory) => {}
-            Err(stop) => return Err(stop),
+        let slice = Slice::aside(steps).holding(held.saturating_sub(pool.footprint()));
+        if slice.run(&mut Meter::new(limits.clone()), |meter| attempt.borrow_mut().work(meter))? == Some(true)
+        {
+            return Err(Stop::Diverges);
         }
         other.as_ref().map_or(Ok(()), |other| other(steps, held))
     })

@@ -136,9 +136,10 @@ impl<'p> Rewriter<'p> {
         form: Form,
         term: Term<'p>,
     ) -> Result<Term<'p>, Stop> {
-        self.limits = meter.limits().clone().steps(meter.steps_left());
-        let reduced = self.reduce(form, term)?;
-        meter.spend(self.stats.steps).map(|()| reduced)
+        self.limits = meter.rest();
+        let reduced = self.reduce(form, term);
+        let charged = meter.charge(self.stats);
+        reduced.and_then(|reduced| charged.map(|()| reduced))
     }
 
     pub(crate) fn set_limits(&mut self, limits: Limits) {

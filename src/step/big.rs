@@ -4,7 +4,8 @@
 //! end with a faster engine, since that order reaches any normal form that there is.
 
 use super::{Evaluation, Reason, Redex, Stepper};
-use crate::budget::{Limits, Meter, Stop};
+use crate::budget::{Slice, Stop};
+use crate::memo::Metered;
 use crate::reduce::{Calculus, Form};
 use crate::term::{Direction, Position, Term, TermSet, spine};
 
@@ -106,9 +107,7 @@ impl<'p> Stepper<'p> {
         let is_recursive = self.is_recursive_call(call)?;
         let unfinished = self.unfinished_arguments(call)?;
         let mut given_parameters = root.at(position).unwrap_or(root);
-        let meter = Meter::new(self.look_ahead_limits().steps(FOLLOWED_STEPS));
-        let outer_meter = std::mem::replace(&mut self.search.calculus.meter, meter);
-        let mut run = || {
+        let run = |stepper: &mut Self| {
             for taken in 0.. {
                 let term = root.at(position).unwrap_or(root);
                 if taken <= parameters {
@@ -117,9 +116,9 @@ impl<'p> Stepper<'p> {
                 if taken > 0 && call.arguments.contains(&term) {
                     return Ok(Some(term));
                 }
-                let redex = self.search.next(root, self.evaluation, false)?;
+                let redex = stepper.search.next(root, stepper.evaluation, false)?;
                 let Some(redex) = redex.filter(|redex| is_within(&redex.position, position)) else {
-                    return self.folded_if_finished(term).map(Some);
+                    return stepper.folded_if_finished(term).map(Some);
                 };
                 if is_recursive && matches!(redex.reason, Reason::Unfold(_)) {
                     return Ok(Some(term));
@@ -136,19 +135,17 @@ impl<'p> Stepper<'p> {
                 {
                     break;
                 }
-                let Some(next) = self.contracted(root, &redex)? else { break };
+                let Some(next) = stepper.contracted(root, &redex)? else { break };
                 root = next;
             }
             Ok(None)
         };
-        let end = soon(run());
-        self.search.calculus.meter = outer_meter;
-        Ok(end?.flatten().unwrap_or(given_parameters))
+        Ok(self.soon(FOLLOWED_STEPS, run)?.flatten().unwrap_or(given_parameters))
     }
 
     /// The normal form of `term`, folded back to names.
     pub(super) fn folded_normal_form(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        let normal = self.named_normal_form(term, self.limits())?;
+        let normal = self.named_normal_form(term)?;
         self.folded_if_finished(normal)
     }
 
@@ -279,8 +276,9 @@ impl<'p> Stepper<'p> {
         let pool = self.search.calculus.pool;
         let function = self.placeholder(0);
         let call = pool.app(self.expand(name)?, function);
-        let head_form =
-            soon(Calculus::new(pool, self.limits().steps(FIXED_POINT_STEPS)).reduce(Form::Whnf, call))?;
+        let head_form = self.soon(FIXED_POINT_STEPS, |stepper| {
+            Calculus::new(pool, stepper.limits()).reduce(Form::Whnf, call)
+        })?;
         let calls_argument =
             head_form.and_then(Term::as_application).is_some_and(|(head, _)| head == function);
         let is_combinator = calls_argument && self.look_ahead(name)?.is_none();
@@ -293,7 +291,7 @@ impl<'p> Stepper<'p> {
         if let Some(&known) = self.looked_ahead.get(&term) {
             return Ok(known);
         }
-        let normal = match soon(self.named_normal_form(term, self.look_ahead_limits()))? {
+        let normal = match self.soon(LOOK_AHEAD_STEPS, |stepper| stepper.named_normal_form(term))? {
             // A long run that is no numeral is still a call, `N f x`, and would be its own next step.
             Some(normal) if self.expansions()?.has_numeral(normal) && !self.is_normal(normal)? => None,
             normal => normal.filter(|normal| normal.capped_size() <= LARGEST_RESULT),
@@ -302,18 +300,16 @@ impl<'p> Stepper<'p> {
         Ok(normal)
     }
 
-    fn look_ahead_limits(&self) -> Limits {
-        let limits = self.limits().steps(LOOK_AHEAD_STEPS);
-        let memory = limits.memory.min(limits.held() + self.footprint() + LOOK_AHEAD_BYTES);
-        limits.memory(memory)
-    }
-}
-
-/// The result of looking ahead, or `None` if it has none within the bounds of that. The user's own limits stay errors.
-fn soon<Value>(result: Result<Value, Stop>) -> Result<Option<Value>, Stop> {
-    match result {
-        Err(Stop::Steps | Stop::Memory | Stop::Count | Stop::Loop | Stop::Diverges) => Ok(None),
-        result => result.map(Some),
+    /// The result of `work`, or `None` if it has none within so many `steps`, which are not the user's.
+    fn soon<Value>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Result<Value, Stop>,
+    ) -> Result<Option<Value>, Stop> {
+        match Slice::aside(steps).memory(self.footprint() + LOOK_AHEAD_BYTES).run(self, work) {
+            Err(Stop::Count | Stop::Loop | Stop::Diverges) => Ok(None),
+            result => result,
+        }
     }
 }
 

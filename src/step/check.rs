@@ -103,7 +103,7 @@ impl<'p> Stepper<'p> {
                     self.expansions()?.expand_up_to(u32::MAX, target, &mut self.meter_without_steps())?;
                 (self.reduces(from, target)?, Vec::new())
             }
-            Relation::Reduction | Relation::NormalForm => match self.normal_form(from, self.limits()) {
+            Relation::Reduction | Relation::NormalForm => match self.normal_form(from) {
                 Ok(normal) => {
                     (self.is_same(normal, target)? || self.is_normal_form(normal, target)?, vec![normal])
                 }

@@ -317,10 +317,6 @@ impl<'p> Stepper<'p> {
         terms.any(|term| self.search.rules.may_rewrite(term))
     }
 
-    pub(crate) fn footprint(&self) -> usize {
-        self.search.footprint()
-    }
-
     /// Forgets what was found under other rules or definitions.
     fn forget(&mut self) {
         self.search.forget();
@@ -354,5 +350,15 @@ impl<'p> Stepper<'p> {
             _ => self.search.reduct(subterm, &redex.reason)?,
         };
         Ok(reduct.and_then(|reduct| self.search.calculus.pool.replace(term, &redex.position, reduct)))
+    }
+}
+
+impl Metered for Stepper<'_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.search.calculus.meter
+    }
+
+    fn footprint(&self) -> usize {
+        self.search.footprint()
     }
 }

@@ -41,9 +41,9 @@ impl<'p> Stepper<'p> {
     }
 
     /// The normal form of `term`. Where β alone finds it, its binders keep their names.
-    pub(super) fn named_normal_form(&mut self, term: Term<'p>, limits: Limits) -> Result<Term<'p>, Stop> {
+    pub(super) fn named_normal_form(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         // Only substitution keeps names, and it is slow to give up on a term that has no normal form.
-        let normal = self.normal_form(term, limits.clone())?;
+        let normal = self.normal_form(term)?;
         let expanded = self.expand(term)?;
         let expansions = self.expansions()?;
         if self.search.rules.may_rewrite(expanded)
@@ -52,14 +52,15 @@ impl<'p> Stepper<'p> {
         {
             return Ok(normal);
         }
-        match Calculus::new(self.search.calculus.pool, limits).nf(expanded) {
+        match Calculus::new(self.search.calculus.pool, self.limits()).nf(expanded) {
             Err(Stop::Steps | Stop::Memory) => Ok(normal),
             named => named,
         }
     }
 
     /// The normal form of `term`, by the fastest engine that can take it. A long run has its count as a numeral's name.
-    pub(super) fn normal_form(&mut self, term: Term<'p>, limits: Limits) -> Result<Term<'p>, Stop> {
+    pub(super) fn normal_form(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        let limits = self.limits();
         let pool = self.search.calculus.pool;
         let closed = self.close(term)?;
         if !closed.is_closed() || self.search.rules.may_rewrite(closed) {

@@ -10,7 +10,7 @@ use super::cnf::{Cnf, Ordering};
 use super::combine::OnProgress;
 use super::{Body, Formula, Order};
 use crate::bdd::{Bdd, Error, Manager};
-use crate::budget::Stop;
+use crate::budget::{Slice, Stop};
 
 /// With a shown set, the whole diagram gives only its count of nodes. It gets about a fifth of a second for that.
 const WHOLE_DIAGRAM_STEPS: u64 = 1 << 21;
@@ -78,9 +78,11 @@ impl Formula {
                     .for_each(|variable| ordering.ranks[variable] = rank);
             }
         }
-        let diagram = manager.aside(u64::MAX, |own| {
-            let diagram = cnf.diagram_by_components(own, &self.variables, is_hidden, &ordering)?;
-            diagram.project(&own.distinct(self.counted.iter().flatten()))
+        let diagram = manager.lend_meter(|meter| {
+            Manager::in_scratch(meter, |own| {
+                let diagram = cnf.diagram_by_components(own, &self.variables, is_hidden, &ordering)?;
+                diagram.project(&own.distinct(self.counted.iter().flatten()))
+            })
         })?;
         Ok(Built { formula: self, diagram, is_whole: false, variables: self.variable_names() })
     }
@@ -93,13 +95,19 @@ impl Formula {
     ) -> Result<(Built<'_>, Summary), Error> {
         if self.hidden().is_some_and(|(cnf, _)| cnf.literals() <= WHOLE_DIAGRAM_LITERALS) {
             let given = manager.order();
-            let steps = WHOLE_DIAGRAM_STEPS.min(manager.lend_meter(|meter| meter.steps_left()) / 2);
-            let whole = manager.aside(steps, |own| {
+            let build_whole = |own: &Manager| {
                 given.iter().try_for_each(|name| own.declare(name).map(drop))?;
                 self.build_whole(own, order, &mut || {})?.summarize()
+            };
+            let whole = manager.lend_meter(|meter| {
+                let slice = Slice::steps(WHOLE_DIAGRAM_STEPS.min(meter.steps_left() / 2));
+                slice.run(meter, |meter| Manager::in_scratch(meter, build_whole))
             });
-            if !matches!(whole, Err(Error::Stopped(Stop::Steps | Stop::Memory))) {
-                return whole;
+            match whole {
+                Ok(Some(whole)) => return Ok(whole),
+                // The projection alone may still fit.
+                Ok(None) | Err(Error::Stopped(Stop::Memory)) => {}
+                Err(error) => return Err(error),
             }
         }
         let built = self.build_counted(manager, order, progress)?;

@@ -1,7 +1,7 @@
 //! Handing terms that no rule can touch to the machine, which is far better at long stretches of β.
 //!
 //! Starting the machine takes a fixed time, and more for each node of the term. So the engine first tries for that long
-//! itself. Its work is counted as fuel: one for each β-step, and one for each node that a substitution visits.
+//! itself. Its work is counted in units: one for each β-step, and one for each node that a substitution visits.
 
 use rustc_hash::FxHashSet;
 
@@ -9,23 +9,23 @@ use super::Engine;
 use super::convert::{Destination, Exporter, Importer, TopNode};
 use super::shape::Shape;
 use super::store::{Memo, Node, flag};
-use crate::budget::{Rival, Stop};
+use crate::budget::{Rival, Slice, Stop};
 use crate::counted::write_out;
 use crate::machine::Machine;
 use crate::memo::{Metered, tick};
 use crate::term::{Pool, Term, View, spine};
 
-/// The fuel that takes about as long as starting the machine on a small term.
-const FIRST_FUEL: u64 = 2000;
+/// The work that takes about as long as starting the machine on a small term.
+const FIRST_WORK: u64 = 2000;
 
 /// The same for each node that has to be copied to the machine, compiled, and copied back.
-const FUEL_PER_NODE: u64 = 8;
+const WORK_PER_NODE: u64 = 8;
 
 /// Each turn is this many times as long as the last, so the work of the turns that failed is a small share.
 const TURN_GROWTH: u64 = 4;
 
-/// The machine takes this many steps in about the time of a few units of fuel.
-const MACHINE_STEPS_PER_FUEL: u64 = 4;
+/// The machine takes this many steps in about the time of a few units of work.
+const MACHINE_STEPS_PER_WORK: u64 = 4;
 
 /// The form that is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,61 +38,50 @@ impl<'p> Engine<'p> {
     #[inline(always)]
     pub(super) fn may_delegate(&self, node: Node) -> bool {
         !self.store.has(node, flag::HAS_CALL)
-            && self.fuel.is_none()
+            && !self.meter.counts_work()
             && self.mode.uses_machine
             && !self.shapes.has_binder_names()
-    }
-
-    /// Fails with [`Stop::Steps`] when [`Self::try_for`] has run out of fuel.
-    pub(super) fn burn_fuel(&mut self) -> Result<(), Stop> {
-        if let Some(fuel) = &mut self.fuel {
-            *fuel = fuel.checked_sub(1).ok_or(Stop::Steps)?;
-        }
-        Ok(())
     }
 
     /// Reduces `node`, which has no call in it. The machine finds only normal forms, and a term with a head form may have
     /// none. So for a head form the two take turns, each turn longer than the last, until one of them has an answer.
     #[inline(never)]
     pub(super) fn with_machine(&mut self, mut node: Node, goal: Goal) -> Result<Node, Stop> {
-        let mut fuel = FIRST_FUEL;
+        let mut work = FIRST_WORK;
         loop {
-            node = match self.try_for(fuel, node, goal)? {
+            node = match self.try_for(work, node, goal)? {
                 Ok(reduct) => return Ok(reduct),
                 Err(node) => node,
             };
-            let steps = fuel.saturating_mul(MACHINE_STEPS_PER_FUEL).min(self.meter.steps_left());
-            let is_worth_copying = self.has_at_most(fuel / FUEL_PER_NODE, node)?;
-            fuel = fuel.saturating_mul(TURN_GROWTH);
+            let machine_turn = Slice::steps(work.saturating_mul(MACHINE_STEPS_PER_WORK));
+            let is_worth_copying = self.has_at_most(work / WORK_PER_NODE, node)?;
+            work = work.saturating_mul(TURN_GROWTH);
             match goal {
                 _ if !is_worth_copying => {}
-                Goal::Normal => {
-                    return self.run_machine(node, self.meter.steps_left(), self.mode.folds_huge_runs);
-                }
-                Goal::Head => match self.run_machine(node, steps, false) {
-                    Ok(normal) if self.may_stand_for_head_form(normal) => return Ok(normal),
-                    Err(Stop::Steps) => {}
-                    Ok(_) | Err(Stop::Loop | Stop::Memory | Stop::Count) => fuel = u64::MAX,
+                Goal::Normal => return self.run_machine(node, self.mode.folds_huge_runs),
+                Goal::Head => match machine_turn.run(self, |engine| engine.run_machine(node, false)) {
+                    Ok(Some(normal)) if self.may_stand_for_head_form(normal) => return Ok(normal),
+                    Ok(None) => {}
+                    // The machine is no help, and the engine may still find a head form with the steps that are left.
+                    Ok(Some(_)) | Err(Stop::Steps | Stop::Loop | Stop::Memory | Stop::Count) => {
+                        work = u64::MAX
+                    }
                     Err(stop) => return Err(stop),
                 },
             }
         }
     }
 
-    /// The form of `node` if that takes no more than `fuel`. Otherwise `Err` of `node`, which the
+    /// The form of `node` if that takes no more than `work`. Otherwise `Err` of `node`, which the
     /// collector may have moved.
-    fn try_for(&mut self, fuel: u64, node: Node, goal: Goal) -> Result<Result<Node, Node>, Stop> {
+    fn try_for(&mut self, work: u64, node: Node, goal: Goal) -> Result<Result<Node, Node>, Stop> {
         let place = self.stack.len();
         self.stack.push(node);
-        self.fuel = Some(fuel);
-        let result = if goal == Goal::Head { self.force(node) } else { self.normalize(node) };
+        let reduce = if goal == Goal::Head { Self::force } else { Self::normalize };
+        let result = Slice::work(work).run(self, |engine| reduce(engine, node));
         let node = self.stack[place];
-        let fuel_left = self.fuel.take();
         self.stack.set_len(place);
-        match result {
-            Err(Stop::Steps) if fuel_left == Some(0) && self.meter.steps_left() > 0 => Ok(Err(node)),
-            result => result.map(Ok),
-        }
+        Ok(result?.ok_or(node))
     }
 
     /// Whether the graph of `root` has at most `most` nodes.
@@ -116,11 +105,10 @@ impl<'p> Engine<'p> {
         !self.tells_reducts_apart || self.store.parts(normal, &self.shapes).len() == 0
     }
 
-    /// The normal form of `node`, if the machine finds it within `steps`. The machine gets a scratch pool, so that
-    /// its garbage is freed.
-    fn run_machine(&mut self, node: Node, steps: u64, may_fold: bool) -> Result<Node, Stop> {
+    /// The normal form of `node`, by the machine. That gets a scratch pool, so that its garbage is freed.
+    fn run_machine(&mut self, node: Node, may_fold: bool) -> Result<Node, Stop> {
         let held = self.footprint();
-        let limits = self.meter.limits().holding(held + self.meter.stack_bytes).steps(steps);
+        let limits = self.meter.rest().holding(held);
         let normal = Pool::scope(|scratch| {
             let term = Exporter::default().export(
                 node,
@@ -136,8 +124,7 @@ impl<'p> Engine<'p> {
                 written => written?,
             };
             self.has_folded_runs |= !normal.is_normal();
-            self.meter.spend(machine.stats().steps)?;
-            self.meter.stats.hits += machine.stats().hits;
+            self.meter.charge(machine.stats())?;
 
             // Names have other ids in that pool, so each is imported alone and then given its arguments.
             let pool = self.pool;

@@ -91,8 +91,6 @@ pub struct Engine<'p> {
     substitutions: Lossy<Reindex, Node>,
     importer: Importer,
     exporter: Exporter<'p>,
-    /// The fuel left before the current term is handed to the machine, if it can be. See [`delegate`].
-    fuel: Option<u64>,
     /// Whether a folded normal form has come from the machine. Equal normal forms may then be different nodes.
     has_folded_runs: bool,
     /// How many levels down the step that an observer has just waited for was. The observer sets it back to 0.
@@ -125,7 +123,6 @@ impl<'p> Engine<'p> {
             substitutions: substitute::new_table(),
             importer: Importer::default(),
             exporter: Exporter::default(),
-            fuel: None,
             has_folded_runs: false,
             level_of_last_step: 0,
             collections: 0,
@@ -164,7 +161,6 @@ impl<'p> Engine<'p> {
 
     fn start(&mut self) -> Result<(), Stop> {
         self.stack = Registers::default();
-        self.fuel = None;
         self.level_of_last_step = 0;
         if self.program.constants.is_empty() {
             self.plan_collection();

@@ -55,7 +55,7 @@ impl Memoized<Reindex> for Engine<'_> {
     }
 
     fn body(&mut self, call: Reindex, reindex: impl Recur<Self, Reindex>) -> Result<Node, Stop> {
-        self.burn_fuel()?;
+        self.meter.spend_work()?;
         match (self.shapes[self.store.shape(call.node)].key.as_variable(), call.change) {
             (None, _) => self.map_parts(call.node, call.binders, |engine, node, binders| {
                 reindex(engine, Reindex { node, binders, ..call })
@@ -71,7 +71,7 @@ impl Memoized<Reindex> for Engine<'_> {
 impl Engine<'_> {
     /// One β-step: what `function`, which is an abstraction, gives for `argument`.
     pub(super) fn beta(&mut self, function: Node, argument: Node) -> Result<Node, Stop> {
-        self.burn_fuel()?;
+        self.meter.spend_work()?;
         self.meter.spend(1)?;
         self.instantiate(function, argument)
     }

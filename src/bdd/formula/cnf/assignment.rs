@@ -69,11 +69,11 @@ impl Cnf {
             let next = &open[..batch.min(open.len())];
             let mut is_hidden = vec![true; self.variables];
             next.iter().for_each(|&variable| is_hidden[variable] = false);
-            let path = manager.aside(u64::MAX, |own| {
-                fixed
-                    .diagram_by_components(own, names, is_hidden, &Ordering::default())
-                    .map(|diagram| diagram.witness())
-            })?;
+            let witness = |own: &Manager| {
+                let diagram = fixed.diagram_by_components(own, names, is_hidden, &Ordering::default());
+                diagram.map(|diagram| diagram.witness())
+            };
+            let path = manager.lend_meter(|meter| Manager::in_scratch(meter, witness))?;
             let path: FxHashMap<_, _> = path.into_iter().flatten().collect();
             let is_true = |variable: usize| path.get(&*names[variable]) == Some(&true);
             fixed

@@ -10,6 +10,7 @@ use crate::bdd::formula::force::force_order;
 use crate::bdd::formula::{Connective, VariableId, Variables};
 use crate::bdd::nodes::Edge;
 use crate::bdd::{Bdd, Error, Manager};
+use crate::budget::holding;
 use crate::budget::{Meter, Stop};
 
 impl Cnf {
@@ -74,18 +75,19 @@ impl Cnf {
             let finished = manager.lend_meter(|meter| {
                 let plan =
                     Plan::new(&cnf, originals.iter().map(|&variable| is_hidden[variable]).collect(), meter)?;
-                meter.set_limits(meter.limits().holding(plan.footprint() + waiting + declarer.footprint()));
-                let mut order = match (&ordering.ranks[..], ordering.sifts) {
-                    ([], false) => return build_component(&plan, meter),
-                    ([], true) => plan.depth_first_order(),
-                    _ => Vec::from_iter(0..cnf.variables),
-                };
-                order.sort_by_key(|&variable| ordering.ranks.get(originals[variable]));
-                let mut attempt = Attempt::new(&plan, &order, meter)?;
-                if ordering.sifts {
-                    attempt.sift_as_it_grows();
-                }
-                attempt.advance(meter)
+                holding(meter, plan.footprint() + waiting + declarer.footprint(), |meter| {
+                    let mut order = match (&ordering.ranks[..], ordering.sifts) {
+                        ([], false) => return build_component(&plan, meter),
+                        ([], true) => plan.depth_first_order(),
+                        _ => Vec::from_iter(0..cnf.variables),
+                    };
+                    order.sort_by_key(|&variable| ordering.ranks.get(originals[variable]));
+                    let mut attempt = Attempt::new(&plan, &order, meter)?;
+                    if ordering.sifts {
+                        attempt.sift_as_it_grows();
+                    }
+                    attempt.advance(meter)
+                })
             })?;
             let order = || finished.order.iter().map(|&variable| originals[variable]);
             order()

@@ -11,7 +11,7 @@ use super::graph::{Arrangement, PrimalGraph};
 use super::plan::Plan;
 use crate::bdd::Error;
 use crate::bdd::formula::VariableId;
-use crate::budget::{Meter, Stop};
+use crate::budget::{Meter, Slice, Stop, holding};
 
 /// The steps of the first turn: enough for most components, which then need no search.
 const FIRST_TURN: u64 = 1 << 18;
@@ -43,32 +43,33 @@ pub fn build_component(plan: &Plan<'_>, meter: &mut Meter) -> Result<ComponentDi
             }
         }
     }
-    let order = plan.cnf.force_order(&mut meter.part(0, footprint(&attempts)))?;
+    let order = holding(meter, footprint(&attempts), |meter| plan.cnf.force_order(meter))?;
     attempts.push(Entry::new(plan, &order, Origin::Force, meter)?);
     if let Some(finished) = take_turn(attempts.len() - 1, &mut attempts, turn, meter)? {
         return Ok(finished);
     }
-    let graph = PrimalGraph::new(plan.cnf, &mut meter.part(0, footprint(&attempts)))?;
-    meter.set_limits(meter.limits().holding(graph.footprint()));
+    let graph = holding(meter, footprint(&attempts), |meter| PrimalGraph::new(plan.cnf, meter))?;
     for entry in attempts.iter_mut().filter(|entry| entry.origin == Origin::Force) {
         entry.estimate = Some(Arrangement::new(&graph, graph.arrange(&order)).estimate());
     }
     let mut search = OrderSearch { graph: &graph, seed: 0, credit: 0, estimate: f64::INFINITY };
-    loop {
-        turn *= 2;
-        if let Some(order) =
-            search.improve(SEARCH_PER_STEP * turn, &mut meter.part(0, footprint(&attempts)))?
-        {
-            attempts.retain(|entry| entry.origin != Origin::Dissection);
-            attempts.push(Entry {
-                estimate: Some(search.estimate),
-                ..Entry::new(plan, &order, Origin::Dissection, meter)?
-            });
+    holding(meter, graph.footprint(), |meter| {
+        loop {
+            turn *= 2;
+            let effort = SEARCH_PER_STEP * turn;
+            if let Some(order) = holding(meter, footprint(&attempts), |meter| search.improve(effort, meter))?
+            {
+                attempts.retain(|entry| entry.origin != Origin::Dissection);
+                attempts.push(Entry {
+                    estimate: Some(search.estimate),
+                    ..Entry::new(plan, &order, Origin::Dissection, meter)?
+                });
+            }
+            if let Some(finished) = take_turns(&mut attempts, turn, meter)? {
+                return Ok(finished);
+            }
         }
-        if let Some(finished) = take_turns(&mut attempts, turn, meter)? {
-            return Ok(finished);
-        }
-    }
+    })
 }
 
 /// Where an order came from.
@@ -131,20 +132,17 @@ fn take_turn(
     steps: u64,
     meter: &mut Meter,
 ) -> Result<Option<ComponentDiagram>, Error> {
-    let mut part = meter.part(steps, footprint(attempts) - attempts[position].attempt.footprint());
-    let result = attempts[position].attempt.advance(&mut part);
-    meter.stats = part.stats;
-    match result {
-        Err(Error::Stopped(Stop::Steps)) if meter.steps_left() > 0 => {}
+    let others = footprint(attempts) - attempts[position].attempt.footprint();
+    match Slice::steps(steps).holding(others).run(meter, |meter| attempts[position].attempt.advance(meter)) {
         Err(Error::Stopped(Stop::Memory)) => {
             let rank = |&position: &usize| {
                 (attempts[position].is_worse(attempts), attempts[position].attempt.footprint())
             };
             attempts.remove((0..attempts.len()).max_by_key(rank).unwrap_or(position));
+            Ok(None)
         }
-        result => return result.map(Some),
+        result => result,
     }
-    Ok(None)
 }
 
 /// Dissects with one seed after another, and polishes each arrangement.
