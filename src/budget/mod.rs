@@ -11,7 +11,7 @@ use std::time::Duration;
 use crate::system::clock::Instant;
 pub(crate) use meter::StackRoom;
 pub use meter::{Meter, Metered};
-pub(crate) use rival::Rival;
+pub(crate) use rival::{Progress, Rival, Turn, Turns};
 pub(crate) use slice::{Slice, holding};
 
 /// Why a computation ended with no result.

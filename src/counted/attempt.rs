@@ -27,6 +27,17 @@ const BUDGET_PER_ROOT: u64 = 8;
 /// doom the attempt around them.
 const FAILURE_DISCOUNT: u64 = 4;
 
+/// What the engine gives up when it cannot go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// The innermost attempt, or outside of attempts the epoch.
+    Attempt,
+    /// The innermost proof by induction, with the attempts inside it.
+    Proof,
+    /// The whole run, since its rival has kept the turn.
+    Run,
+}
+
 #[derive(Debug)]
 pub struct Epoch {
     /// The work that attempts may do in all, and what those that have ended have done.
@@ -96,6 +107,12 @@ impl Epoch {
 }
 
 impl Counted<'_> {
+    /// The signal that unwinds as far as `ending` says.
+    pub(super) fn give_up(&mut self, ending: Ending) -> Stop {
+        self.ending = ending;
+        Stop::TurnOver
+    }
+
     /// The normal form of `term`, if it is known and may stand for the term. One with a huge tree may not, since each
     /// substitution into it could cost more than reducing the term.
     #[inline(always)]
@@ -153,11 +170,12 @@ impl Counted<'_> {
         epoch.allowance_end = outer_end;
         epoch.spent += if outer_end.is_none() { now - began } else { 0 };
         match result {
-            Err(Stop::Steps) if (outer_end.is_some() && now > end) || self.meter.steps_left() == 0 => {
-                Err(Stop::Steps)
+            Err(Stop::TurnOver) if self.ending == Ending::Attempt => {
+                // Once the allowance is used up, the attempts around this one end too.
+                if outer_end.is_some() && now > end { Err(Stop::TurnOver) } else { Ok(None) }
             }
             // A term in progress may be one that the caller is reducing, so a loop proves nothing here.
-            Err(Stop::Steps | Stop::Loop) => Ok(None),
+            Err(Stop::Loop) => Ok(None),
             Err(Stop::Count) => {
                 epoch.has_overflowed = true;
                 Ok(None)

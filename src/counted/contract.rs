@@ -1,6 +1,7 @@
 //! The step at the head of a term: β, or a shortcut for many β-steps.
 
 use super::Counted;
+use super::attempt::Ending;
 use super::count::Count;
 use super::forms::{Nf, Whnf};
 use super::store::{Node, Times, Top};
@@ -70,7 +71,7 @@ impl Counted<'_> {
             return Ok(result);
         }
         // A count that is only unknowns may be zero. Such a count occurs only in an attempt, which then fails.
-        let fewer = count.minus(&1_u8.into()).ok_or(Stop::Steps)?;
+        let fewer = count.minus(&1_u8.into()).ok_or_else(|| self.give_up(Ending::Attempt))?;
         let rest = self.store.counted_run(function, fewer, argument)?;
         self.beta(function, rest)
     }

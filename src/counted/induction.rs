@@ -13,6 +13,7 @@ use std::cell::RefCell;
 use num_bigint::BigUint;
 
 use super::Counted;
+use super::attempt::Ending;
 use super::count::{Count, MOST_BITS};
 use super::store::{Node, Top};
 use crate::budget::Stop;
@@ -49,8 +50,7 @@ impl Counted<'_> {
     /// The result of so many `rounds` from `value`. Values are compared by Brent's method: with a checkpoint that
     /// moves up each time that the distance to it has doubled.
     ///
-    /// If the rounds are an unknown number and have no law, it fails with [`Stop::Undecided`], and so does the proof
-    /// that they are part of.
+    /// If the rounds are an unknown number and have no law, it gives up the proof that they are part of.
     pub(super) fn iterate(
         &mut self,
         mut value: Node,
@@ -64,7 +64,8 @@ impl Counted<'_> {
         let mut largest_shape = 0;
         while !rounds.is_zero() {
             let may_end = rounds.known().is_some() || longest < LEAST_COUNT.into();
-            rounds = rounds.minus(&1_u8.into()).filter(|_| may_end).ok_or(Stop::Undecided)?;
+            rounds =
+                rounds.minus(&1_u8.into()).filter(|_| may_end).ok_or_else(|| self.give_up(Ending::Proof))?;
             let budget = self.epoch.budget_left(self.store.work);
             (value, period) = (round(self, value)?, period + 1);
             let shape = self.store.shape_size(value);
@@ -194,7 +195,8 @@ impl Counted<'_> {
         self.unknowns -= 2;
         let next = match next {
             Ok(Some(next)) => next,
-            Ok(None) | Err(Stop::Undecided) => return Ok(None),
+            Ok(None) => return Ok(None),
+            Err(Stop::TurnOver) if self.ending == Ending::Proof => return Ok(None),
             Err(stop) => return Err(stop),
         };
         let ratio = match (&law.first_rise, &law.most_periods) {

@@ -23,10 +23,10 @@ mod induction;
 mod store;
 mod substitution;
 
-use crate::budget::{Limits, Meter, Stop};
+use crate::budget::{Limits, Meter, Progress, Stop, Turns};
 use crate::memo::{Dense, Exact, Lossy, Metered, Recursion, Table, fix};
 use crate::term::{Pool, Term};
-use attempt::Epoch;
+use attempt::{Ending, Epoch};
 pub use convert::Spelling;
 use forms::Nf;
 use store::{Node, Store, Times, Top};
@@ -43,19 +43,6 @@ const LONGEST_TURN: u64 = 1 << 14;
 const FIRST_LINES: usize = 1 << 10;
 const MOST_LINES: usize = 1 << 22;
 
-/// How far the engine has come.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Progress {
-    /// In units of about one node made.
-    pub work: u64,
-    /// The work at which the largest count last grew, if that is in the billions, and otherwise 0.
-    pub last_growth: u64,
-    pub bytes: usize,
-}
-
-/// Other work that gets frequent turns. It gives the bytes that are in use outside the engine, or ends the run.
-type Rival<'a> = &'a mut dyn FnMut(Progress) -> Result<usize, Stop>;
-
 pub struct Counted<'a> {
     store: Store,
     pub meter: Meter,
@@ -65,8 +52,9 @@ pub struct Counted<'a> {
     epoch: Epoch,
     /// How many unknowns the inductions in progress have taken.
     unknowns: usize,
-    rival: Option<Rival<'a>>,
-    rival_bytes: usize,
+    turns: Turns<'a>,
+    /// What is being given up, while [`Stop::TurnOver`] is on its way out.
+    ending: Ending,
     /// The work at which the limits are next checked.
     next_check: u64,
 }
@@ -83,14 +71,14 @@ impl<'a> Counted<'a> {
             normals: Dense::default(),
             epoch: Epoch::default(),
             unknowns: 0,
-            rival: None,
-            rival_bytes: 0,
+            turns: Turns::default(),
+            ending: Ending::Attempt,
             next_check: SHORTEST_TURN,
         }
     }
 
-    pub fn with_rival(self, rival: Rival<'a>) -> Self {
-        Self { rival: Some(rival), ..self }
+    pub fn with_turns(self, turns: Turns<'a>) -> Self {
+        Self { turns, ..self }
     }
 
     /// The folded normal form of `term`.
@@ -99,12 +87,15 @@ impl<'a> Counted<'a> {
         loop {
             self.epoch = self.epoch.next(self.store.work);
             match fix(self, Nf(root)) {
-                Err(Stop::Steps) if self.epoch.needs_too_large_a_count() => return Err(Stop::Count),
-                Err(Stop::Steps) if self.meter.steps_left() > 0 => self.weak_heads = Dense::default(),
+                Err(Stop::TurnOver) if self.ending == Ending::Attempt => {
+                    if self.epoch.needs_too_large_a_count() {
+                        return Err(Stop::Count);
+                    }
+                    self.weak_heads = Dense::default();
+                }
                 normal => {
                     // What follows is no part of the race, and has no deadline.
-                    self.rival = None;
-                    self.rival_bytes = 0;
+                    self.turns = Turns::default();
                     self.epoch = Epoch::default();
                     return self.export_result(normal?, pool);
                 }
@@ -117,22 +108,24 @@ impl<'a> Counted<'a> {
         self.export(normal, pool, if is_modest { Spelling::WrittenOut } else { Spelling::Folded })
     }
 
-    /// Fails with [`Stop::Steps`] at the end of an epoch or an attempt. Now and then it checks the limits.
+    /// Gives up an epoch or an attempt that is over. Now and then it checks the limits.
     #[inline]
     fn check_deadlines(&mut self) -> Result<(), Stop> {
         if self.store.work > self.next_check {
             self.check_limits()?;
         }
-        if self.epoch.is_due(self.store.work) { Err(Stop::Steps) } else { Ok(()) }
+        if self.epoch.is_due(self.store.work) { Err(self.give_up(Ending::Attempt)) } else { Ok(()) }
     }
 
     #[cold]
     fn check_limits(&mut self) -> Result<(), Stop> {
         let Store { work, last_growth, .. } = self.store;
-        let bytes = self.footprint() - self.rival_bytes + self.meter.stack_bytes;
+        let bytes = self.footprint() - self.turns.bytes + self.meter.stack_bytes;
         self.next_check = work + (work / WORK_PER_TURN).clamp(SHORTEST_TURN, LONGEST_TURN);
-        if let Some(rival) = &mut self.rival {
-            self.rival_bytes = rival(Progress { work, last_growth, bytes })?;
+        if self.turns.is_due(work) {
+            self.turns
+                .give(Progress { work, bytes, last_growth })
+                .inspect_err(|_| self.ending = Ending::Run)?;
         }
         self.meter.check(self.footprint())
     }
@@ -181,7 +174,7 @@ impl Metered for Counted<'_> {
 
     fn footprint(&self) -> usize {
         let dense = [&self.weak_heads, &self.normals].map(Table::<Node, _>::footprint);
-        self.rival_bytes
+        self.turns.bytes
             + self.store.footprint()
             + self.reindexed.footprint()
             + self.epoch.footprint()

@@ -25,7 +25,7 @@ mod runtime;
 mod stack;
 mod stream;
 
-use crate::budget::{Limits, Rival, Stats, Stop};
+use crate::budget::{Limits, Stats, Stop, Turns};
 use crate::counted::write_out;
 use crate::term::{Pool, Term};
 pub use stream::{StreamError, Unit};
@@ -76,15 +76,15 @@ impl<'p> Machine<'p> {
     /// [`Stop::Loop`] if the term is proved to have none, or the limit that was met.
     pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let limits = self.limits.started();
-        let folded = self.folded_nf(term, Rival::default(), &limits)?;
+        let folded = self.folded_nf(term, Turns::default(), &limits)?;
         write_out(self.pool, folded, &limits)
     }
 
-    /// The normal form, in which long runs may be [folded](crate::counted::Spelling). `rival` gets its turns.
+    /// The normal form, in which long runs may be [folded](crate::counted::Spelling). A rival gets its `turns`.
     pub(crate) fn folded_nf(
         &mut self,
         term: Term<'p>,
-        rival: Rival<'p>,
+        turns: Turns<'p>,
         limits: &Limits,
     ) -> Result<Term<'p>, Stop> {
         self.stats = Stats::default();
@@ -93,7 +93,7 @@ impl<'p> Machine<'p> {
         }
         let result;
         (result, self.stats) = if self.is_counting {
-            race::race(self.pool, term, rival, limits)
+            race::race(self.pool, term, turns, limits)
         } else {
             race::alone(self.pool, term, limits)
         };

@@ -6,10 +6,13 @@
 //!
 //! Time is [estimated](super::clock) from the work done, so that a run does the same on every computer.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use super::clock::{COUNTED_WORK, Nanoseconds};
 use super::runtime::Runtime;
-use crate::budget::{Limits, Rival, Stats, Stop, holding};
-use crate::counted::{Counted, Progress};
+use crate::budget::{Limits, Progress, Rival, Stats, Stop, Turn, Turns, holding};
+use crate::counted::Counted;
 use crate::memo::Metered;
 use crate::term::{Pool, Term};
 
@@ -35,14 +38,14 @@ const MEMORY_AFTER_LARGE_COUNT: usize = 48 << 20;
 /// The counted engine leaves the race when it holds one part in this many of the memory limit, unless its counts grow.
 const MEMORY_SHARE: usize = 4;
 
-/// The folded normal form of `term`, and what the engine that found it spent. `rival` gets its turns.
+/// The folded normal form of `term`, and what the engine that found it spent. A rival gets its `turns`.
 pub fn race<'p>(
     pool: Pool<'p>,
     term: Term<'p>,
-    rival: Rival<'p>,
+    turns: Turns<'p>,
     limits: &Limits,
 ) -> (Result<Term<'p>, Stop>, Stats) {
-    let mut machine = MachineTurns::new(pool, term, rival, limits);
+    let mut machine = MachineTurns::new(pool, term, turns, limits);
     let is_counted_first = term.capped_size() > LARGE_TERM && term.has_folded_numeral();
     if is_counted_first {
         machine.counted_ahead = COUNTED_HEAD_START;
@@ -52,11 +55,12 @@ pub fn race<'p>(
     if machine.is_decided() {
         return machine.finish();
     }
-    let mut hook = |progress| machine.take_turn(progress);
-    let mut counted = Counted::new(limits.clone()).with_rival(&mut hook);
+    let machine = Rc::new(RefCell::new(machine));
+    let mut counted = Counted::new(limits.clone()).with_turns(Turns::new(&machine, 0));
     let result = counted.normalize(pool, term);
     let stats = counted.meter.stats();
     drop(counted);
+    let mut machine = machine.borrow_mut();
     match result {
         _ if machine.is_decided() => machine.finish(),
         Ok(_) | Err(Stop::Time | Stop::Cancelled) => {
@@ -77,7 +81,7 @@ pub fn race<'p>(
 
 /// The normal form of `term` by the machine alone.
 pub fn alone<'p>(pool: Pool<'p>, term: Term<'p>, limits: &Limits) -> (Result<Term<'p>, Stop>, Stats) {
-    let mut machine = MachineTurns::new(pool, term, Rival::default(), limits);
+    let mut machine = MachineTurns::new(pool, term, Turns::default(), limits);
     machine.run_for(Nanoseconds::MAX);
     machine.finish()
 }
@@ -98,49 +102,22 @@ struct MachineTurns<'a, 'p> {
 }
 
 enum State<'p> {
-    Unstarted(Rival<'p>),
+    Unstarted(Turns<'p>),
     Running(Box<Runtime<'p>>),
     Ended(Result<Term<'p>, Stop>),
 }
 
 impl<'a, 'p> MachineTurns<'a, 'p> {
-    fn new(pool: Pool<'p>, term: Term<'p>, rival: Rival<'p>, limits: &'a Limits) -> Self {
-        let state = State::Unstarted(rival);
+    fn new(pool: Pool<'p>, term: Term<'p>, turns: Turns<'p>, limits: &'a Limits) -> Self {
+        let state = State::Unstarted(turns);
         let stats = Stats::default();
         let counted = Progress::default();
         Self { pool, term, limits, state, stats, elapsed: 0, held: 0, counted, counted_ahead: 0 }
     }
 
-    /// Runs the machine for its share of the time that the counted engine has just taken. Gives the bytes that are in
-    /// use outside that engine, or fails if that engine is to stop.
-    fn take_turn(&mut self, now: Progress) -> Result<usize, Stop> {
-        let before = std::mem::replace(&mut self.counted, now);
-        let time = (now.work - before.work) * COUNTED_WORK;
-        let owed = time.saturating_sub(self.counted_ahead);
-        self.counted_ahead -= time - owed;
-        // They count as growing if they grew in the last fifth of the work.
-        let has_growing_counts = now.work < now.last_growth + now.last_growth / 4;
-        if owed == 0 {
-            return Ok(self.footprint());
-        }
-        if matches!(self.state, State::Ended(_))
-            || (!has_growing_counts && now.bytes > self.limits.memory / MEMORY_SHARE)
-        {
-            return Err(Stop::Memory);
-        }
-        self.held = now.bytes;
-        self.start();
-        self.run_for(match &self.state {
-            _ if has_growing_counts => owed / SHARE_WHILE_COUNTS_GROW,
-            State::Running(runtime) if runtime.clock.is_repeating_output => owed,
-            _ => owed * SHARES.iter().find(|(until, _)| self.elapsed < *until).map_or(1, |(_, share)| *share),
-        });
-        if self.is_decided() { Err(Stop::Cancelled) } else { Ok(self.footprint()) }
-    }
-
     fn start(&mut self) {
-        if let State::Unstarted(rival) = &mut self.state {
-            self.state = match Runtime::normalizing(self.pool, self.term, std::mem::take(rival), self.limits)
+        if let State::Unstarted(turns) = &mut self.state {
+            self.state = match Runtime::normalizing(self.pool, self.term, std::mem::take(turns), self.limits)
             {
                 Ok(runtime) => State::Running(Box::new(runtime)),
                 Err(stop) => State::Ended(Err(stop)),
@@ -169,8 +146,40 @@ impl<'a, 'p> MachineTurns<'a, 'p> {
         if let State::Running(runtime) = &self.state { runtime.footprint() } else { self.pool.footprint() }
     }
 
-    fn finish(self) -> (Result<Term<'p>, Stop>, Stats) {
+    fn finish(&self) -> (Result<Term<'p>, Stop>, Stats) {
         let State::Ended(result) = self.state else { unreachable!("the machine has been run to its end") };
         (result, Stats { memory: self.stats.memory.max(self.counted.bytes), ..self.stats })
+    }
+}
+
+impl Rival for MachineTurns<'_, '_> {
+    /// Runs the machine for its share of the time that the counted engine has just taken.
+    fn take_turn(&mut self, now: Progress) -> Result<Turn, Stop> {
+        let before = std::mem::replace(&mut self.counted, now);
+        let time = (now.work - before.work) * COUNTED_WORK;
+        let owed = time.saturating_sub(self.counted_ahead);
+        self.counted_ahead -= time - owed;
+        // They count as growing if they grew in the last fifth of the work.
+        let has_growing_counts = now.work < now.last_growth + now.last_growth / 4;
+        if owed == 0 {
+            return Ok(Turn::Passed { until: 0, bytes: self.footprint() });
+        }
+        if matches!(self.state, State::Ended(_))
+            || (!has_growing_counts && now.bytes > self.limits.memory / MEMORY_SHARE)
+        {
+            return Ok(Turn::Kept);
+        }
+        self.held = now.bytes;
+        self.start();
+        self.run_for(match &self.state {
+            _ if has_growing_counts => owed / SHARE_WHILE_COUNTS_GROW,
+            State::Running(runtime) if runtime.clock.is_repeating_output => owed,
+            _ => owed * SHARES.iter().find(|(until, _)| self.elapsed < *until).map_or(1, |(_, share)| *share),
+        });
+        if self.is_decided() {
+            Ok(Turn::Kept)
+        } else {
+            Ok(Turn::Passed { until: 0, bytes: self.footprint() })
+        }
     }
 }

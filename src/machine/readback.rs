@@ -9,7 +9,7 @@ use super::code::{STUCK, static_object};
 use super::compile::compile;
 use super::heap::{Atom, HEADER_WORDS, Header, Ref};
 use super::runtime::{Evaluation, Runtime};
-use crate::budget::{Limits, Meter, Rival, Stop};
+use crate::budget::{Limits, Meter, Stop, Turns};
 use crate::reduce::Calculus;
 use crate::term::{Index, Pool, Term};
 
@@ -100,7 +100,7 @@ impl<'p> Runtime<'p> {
     pub fn normalizing(
         pool: Pool<'p>,
         term: Term<'p>,
-        rival: Rival<'p>,
+        turns: Turns<'p>,
         limits: &Limits,
     ) -> Result<Self, Stop> {
         let added_binders = term.loose_bound();
@@ -109,7 +109,7 @@ impl<'p> Runtime<'p> {
             .try_fold(term, |body, _| meter.tick(|| pool.footprint()).map(|()| pool.abs(body)))?;
         let program = compile(Calculus::new(pool, limits.clone()), &[closed])?;
         let mut runtime = Self::new(pool, program, meter);
-        runtime.rival = rival;
+        runtime.turns = turns;
         runtime.readback = Readback { next: static_object(0), added_binders, ..Readback::default() };
         Ok(runtime)
     }

@@ -11,7 +11,7 @@ use super::policy::{Policy, Totals};
 use super::program::Program;
 use super::readback::Readback;
 use super::stack::{MAX_HEIGHT, Stack};
-use crate::budget::{Meter, Rival, Stats, Stop};
+use crate::budget::{Meter, Progress, Stats, Stop, Turns};
 use crate::memo::Metered;
 use crate::term::Pool;
 
@@ -60,7 +60,7 @@ pub(super) struct Runtime<'p> {
     pub held: Vec<Ref>,
     pub readback: Readback<'p>,
     pub meter: Meter,
-    pub rival: Rival<'p>,
+    pub turns: Turns<'p>,
     /// The steps that the evaluator may still take, out of `granted`.
     pub fuel: i64,
     granted: i64,
@@ -88,7 +88,7 @@ impl<'p> Runtime<'p> {
             held: Vec::new(),
             readback: Readback::default(),
             meter,
-            rival: Rival::default(),
+            turns: Turns::default(),
             fuel: 0,
             granted: 0,
             slice: FIRST_SLICE,
@@ -212,8 +212,8 @@ impl<'p> Runtime<'p> {
         // Reading back an endless term can be all the work that a run does, so its binders and nodes count too.
         let work = self.meter.stats.steps + self.binders_entered + self.new_nodes();
         let footprint = self.footprint();
-        if self.rival.is_due(work) {
-            self.rival.take_turn(work, footprint)?;
+        if self.turns.is_due(work) {
+            self.turns.give(Progress { work, bytes: footprint - self.pool.footprint(), last_growth: 0 })?;
         }
         self.meter.check(footprint + more)
     }

@@ -135,7 +135,7 @@ struct Ports<Input, Output> {
 impl<Input, Output> Ports<Input, Output> {
     fn fail(&mut self, failure: StreamError) -> Stop {
         self.failure = Some(failure);
-        Stop::Cancelled
+        Stop::TurnOver
     }
 }
 

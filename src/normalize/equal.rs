@@ -3,13 +3,13 @@
 //! They are equal once they have a common reduct. They differ once their Böhm trees do. Equal trees alone prove
 //! nothing, so a comparison that comes back to itself is not taken for a proof.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::boehm::{BOTTOM, ELLIPSIS, HeadForm};
-use super::{Normalizer, Turn, head_form};
+use super::{Normalizer, Question, head_form};
 use crate::budget::{Limits, Meter, Slice, Stats, Stop};
 use crate::counted::are_same;
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
@@ -74,25 +74,11 @@ impl<'p> Normalizer<'p> {
         if terms[0] == terms[1] {
             return Ok(Comparison { is_equal: true, normals });
         }
-        let found = Rc::new(Cell::new(None));
-        let turn: Turn<'p> = Rc::new({
-            let found = Rc::clone(&found);
-            let limits = limits.clone();
-            move |steps, held| {
-                let slice = Slice::aside(steps).holding(held.saturating_sub(pool.footprint()));
-                match slice.within(&limits, |limits| search(pool, terms, eta, &limits).0) {
-                    Ok(Some(difference)) => {
-                        found.set(Some(difference.is_none()));
-                        Err(Stop::TurnOver)
-                    }
-                    Ok(None) | Err(Stop::Undecided) => Ok(()),
-                    Err(stop) => Err(stop),
-                }
-            }
-        });
+        let question = Rc::new(RefCell::new(Question { terms, eta, is_equal: None }));
         let mut limit_met = None;
         for (normal, term) in normals.iter_mut().zip(terms) {
-            match (self.reduce_beside(Form::Nf, term, &limits, Some(Rc::clone(&turn))), found.get()) {
+            let result = self.reduce_beside(Form::Nf, term, &limits, Some(&question));
+            match (result, question.borrow().is_equal) {
                 (_, Some(is_equal)) => return Ok(Comparison { is_equal, normals }),
                 (Ok(term), _) => *normal = Some(term),
                 (Err(stop), _) if stop.is_proof() => {}
@@ -120,7 +106,7 @@ impl<'p> Normalizer<'p> {
 
 /// Compares in rounds, each deeper than the last and with more steps for a head form. A step is a β-step or a pair
 /// of subterms.
-fn search<'p>(
+pub(super) fn search<'p>(
     pool: Pool<'p>,
     [one, other]: [Term<'p>; 2],
     eta: bool,

@@ -2,19 +2,19 @@
 
 mod boehm;
 mod equal;
+mod prover_turns;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crate::budget::{Limits, Meter, Rival, Slice, Stats, Stop};
-use crate::counted::{self, Counted, Progress};
-use crate::diverge::ProofSearch;
+use crate::budget::{Limits, Meter, Slice, Stats, Stop};
+use crate::counted::{self, Counted};
 use crate::machine::Machine;
-use crate::memo::Metered;
 use crate::reduce::{Calculus, Form};
 use crate::term::{Pool, Term};
 pub(crate) use boehm::{BOTTOM, ELLIPSIS, boehm_tree};
 pub(crate) use equal::Comparison;
+use prover_turns::{LAST_TURN, ProverTurns, Question, head_form};
 
 /// What finds normal forms. They all find the same ones.
 #[derive(
@@ -38,21 +38,6 @@ pub enum Engine {
 /// Starting the machine takes longer than reducing a term this small for this many steps.
 const SMALL_TERM: u32 = 200;
 const FEW_STEPS: u64 = 40;
-
-/// The prover's first turn comes after this many steps of a run, and each later one when the run has doubled.
-const FIRST_TURN: u64 = 4096;
-
-/// At each turn the prover gets a few steps, and a share that is meant to be about 1% of the run's time. That time is
-/// estimated from the steps that the run has taken and the memory that it has filled, since the steps of a term that
-/// grows for ever are far slower than others. The clock would give another verdict on another computer.
-const LEAST_TURN: u64 = 32;
-const STEPS_PER_PROVER_STEP: u64 = 2048;
-const BYTES_PER_PROVER_STEP: usize = 4096;
-
-/// The prover gets this many steps when a limit is about to be reported. A short turn comes first, since that is
-/// enough for most terms, and gives each of the prover's depths a chance.
-const LAST_TURN: u64 = 50_000;
-const LAST_TURN_PER_SHORT_TURN: u64 = 32;
 
 /// Reduces terms, and tries meanwhile to prove that they diverge. This is what the command does.
 ///
@@ -140,17 +125,17 @@ impl<'p> Normalizer<'p> {
         self.reduce_beside(form, term, &self.limits.started(), None)
     }
 
-    /// The same within `limits`. `other` gets a turn whenever the prover does.
+    /// The same within `limits`. `question` gets a turn whenever the prover does.
     fn reduce_beside(
         &mut self,
         form: Form,
         term: Term<'p>,
         limits: &Limits,
-        other: Option<Turn<'p>>,
+        question: Option<&Rc<RefCell<Question<'p>>>>,
     ) -> Result<Term<'p>, Stop> {
         let result = match self.reduce_if_small(form, term, limits) {
             Some(normal) => normal,
-            None => self.race(form, term, limits, other)?,
+            None => self.race(form, term, limits, question)?,
         };
         if self.eta { counted::eta(self.pool, result, limits) } else { Ok(result) }
     }
@@ -176,91 +161,28 @@ impl<'p> Normalizer<'p> {
         form: Form,
         term: Term<'p>,
         limits: &Limits,
-        other: Option<Turn<'p>>,
+        question: Option<&Rc<RefCell<Question<'p>>>>,
     ) -> Result<Term<'p>, Stop> {
-        let turn = prover_turn(self.pool, form, term, limits, other);
-        let mut rival = rival(&turn, self.pool.footprint());
-        let (result, stats) = match (self.engine, form) {
-            (Engine::Machine, Form::Nf) => {
-                let mut machine = Machine::new(self.pool);
-                (machine.folded_nf(term, rival, limits), machine.stats())
-            }
-            (Engine::Counted, Form::Nf) => {
-                let mut prover = |progress: Progress| {
-                    if rival.is_due(progress.work) {
-                        rival.take_turn(progress.work, self.pool.footprint() + progress.bytes)?;
-                    }
-                    Ok(self.pool.footprint())
-                };
-                let mut counted = Counted::new(limits.clone()).with_rival(&mut prover);
-                (counted.normalize(self.pool, term), counted.meter.stats())
-            }
-            _ => {
-                let mut calculus =
-                    Calculus::with_tables(self.pool, limits.clone(), self.engine != Engine::Plain);
-                calculus.rival = rival;
-                (calculus.reduce(form, term), calculus.meter.stats())
-            }
-        };
-        self.stats = self.stats.then(stats);
-        last_turn(result, &turn, LAST_TURN)
-    }
-}
-
-/// Work beside a run, given the steps that it may take and the bytes that the run holds. It can end the run.
-type Turn<'p> = Rc<dyn Fn(u64, usize) -> Result<(), Stop> + 'p>;
-
-fn prover_turn<'p>(
-    pool: Pool<'p>,
-    form: Form,
-    term: Term<'p>,
-    limits: &Limits,
-    other: Option<Turn<'p>>,
-) -> Turn<'p> {
-    let attempt = RefCell::new(ProofSearch::new(pool, form, term));
-    let limits = limits.clone();
-    Rc::new(move |steps, held| {
-        let slice = Slice::aside(steps).holding(held.saturating_sub(pool.footprint()));
-        if slice.run(&mut Meter::new(limits.clone()), |meter| attempt.borrow_mut().work(meter))? == Some(true)
-        {
-            return Err(Stop::Diverges);
-        }
-        other.as_ref().map_or(Ok(()), |other| other(steps, held))
-    })
-}
-
-/// Gives `turn` its share of a run that starts now, with `bytes_before` in use.
-fn rival<'p>(turn: &Turn<'p>, bytes_before: usize) -> Rival<'p> {
-    let turn = Rc::clone(turn);
-    Rival::new(FIRST_TURN, move |steps, held| {
-        let for_memory = held.saturating_sub(bytes_before) / BYTES_PER_PROVER_STEP;
-        turn(LEAST_TURN + steps / STEPS_PER_PROVER_STEP + for_memory as u64, held)
-    })
-}
-
-/// Gives `turn` this many steps before a limit is reported.
-fn last_turn<'p>(result: Result<Term<'p>, Stop>, turn: &Turn<'p>, steps: u64) -> Result<Term<'p>, Stop> {
-    match result {
-        Err(stop @ (Stop::Steps | Stop::Memory)) => {
-            turn(steps / LAST_TURN_PER_SHORT_TURN, 0).and_then(|()| turn(steps, 0)).and(Err(stop))
-        }
-        result => result,
-    }
-}
-
-/// The head form of `term` by `calculus`, or `None` if it is proved to have none. The prover gets `last_steps`
-/// before a limit is reported.
-fn head_form<'p>(
-    calculus: &mut Calculus<'p>,
-    term: Term<'p>,
-    last_steps: u64,
-) -> Result<Option<Term<'p>>, Stop> {
-    let turn = prover_turn(calculus.pool, Form::Hnf, term, calculus.meter.limits(), None);
-    calculus.rival = rival(&turn, calculus.footprint()).after(calculus.meter.stats().steps);
-    let result = calculus.reduce(Form::Hnf, term);
-    calculus.rival = Rival::default();
-    match last_turn(result, &turn, last_steps) {
-        Err(stop) if stop.is_proof() => Ok(None),
-        result => result.map(Some),
+        let prover = ProverTurns::new(self.pool, form, term, limits).with_question(question);
+        prover.beside(LAST_TURN, |turns| {
+            let (result, stats) = match (self.engine, form) {
+                (Engine::Machine, Form::Nf) => {
+                    let mut machine = Machine::new(self.pool);
+                    (machine.folded_nf(term, turns, limits), machine.stats())
+                }
+                (Engine::Counted, Form::Nf) => {
+                    let mut counted = Counted::new(limits.clone()).with_turns(turns);
+                    (counted.normalize(self.pool, term), counted.meter.stats())
+                }
+                _ => {
+                    let mut calculus =
+                        Calculus::with_tables(self.pool, limits.clone(), self.engine != Engine::Plain);
+                    calculus.turns = turns;
+                    (calculus.reduce(form, term), calculus.meter.stats())
+                }
+            };
+            self.stats = self.stats.then(stats);
+            result
+        })
     }
 }

@@ -5,7 +5,7 @@ mod eta;
 mod forms;
 mod substitution;
 
-use crate::budget::{Limits, Meter, Rival, Stats, Stop};
+use crate::budget::{Limits, Meter, Stats, Stop, Turns};
 use crate::memo::{Dense, Exact, Memoized, Metered, Table, fix};
 use crate::term::{Pool, Term};
 use eta::{Eta, Mentions};
@@ -55,7 +55,7 @@ pub struct Reducer<'p> {
 pub(crate) struct Calculus<'p> {
     pub pool: Pool<'p>,
     pub meter: Meter,
-    pub rival: Rival<'p>,
+    pub turns: Turns<'p>,
     lifts: Option<LargeCalls<'p, Lift<'p>>>,
     substitutions: Option<LargeCalls<'p, Subst<'p>>>,
     weak_heads: Option<Dense<Term<'p>>>,
@@ -74,7 +74,7 @@ impl<'p> Calculus<'p> {
         Self {
             pool,
             meter: Meter::new(limits),
-            rival: Rival::default(),
+            turns: Turns::default(),
             lifts: memoize.then(LargeCalls::default),
             substitutions: memoize.then(LargeCalls::default),
             weak_heads: memoize.then(Dense::default),

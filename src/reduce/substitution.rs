@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use super::Calculus;
-use crate::budget::Stop;
+use crate::budget::{Progress, Stop};
 use crate::memo::{Exact, Lookup, Memoized, Metered, Recur, Table, fix};
 use crate::term::{Index, Term, View};
 
@@ -164,8 +164,10 @@ impl<'p> Calculus<'p> {
     #[inline]
     pub fn beta(&mut self, body: Term<'p>, argument: Term<'p>) -> Result<Term<'p>, Stop> {
         self.meter.spend(1)?;
-        if self.rival.is_due(self.meter.stats.steps) {
-            self.rival.take_turn(self.meter.stats.steps, self.footprint() + self.meter.stack_bytes)?;
+        let work = self.meter.stats.steps;
+        if self.turns.is_due(work) {
+            let bytes = self.footprint() - self.pool.footprint() + self.meter.stack_bytes;
+            self.turns.give(Progress { work, bytes, last_growth: 0 })?;
         }
         self.instantiate(body, argument)
     }

@@ -9,7 +9,7 @@ use super::Engine;
 use super::convert::{Destination, Exporter, Importer, TopNode};
 use super::shape::Shape;
 use super::store::{Memo, Node, flag};
-use crate::budget::{Rival, Slice, Stop};
+use crate::budget::{Slice, Stop, Turns};
 use crate::counted::write_out;
 use crate::machine::Machine;
 use crate::memo::{Metered, tick};
@@ -118,7 +118,7 @@ impl<'p> Engine<'p> {
                 held,
             )?;
             let mut machine = Machine::new(scratch);
-            let folded = machine.folded_nf(term, Rival::default(), &limits)?;
+            let folded = machine.folded_nf(term, Turns::default(), &limits)?;
             let normal = match write_out(scratch, folded, &limits) {
                 Err(Stop::Memory) if may_fold => unroll_head(scratch, folded),
                 written => written?,
