@@ -15,6 +15,7 @@
 //! The engine knows no definition, by name or by shape.
 
 mod attempt;
+mod compact;
 mod contract;
 mod convert;
 mod count;
@@ -24,12 +25,13 @@ mod store;
 mod substitution;
 
 use crate::budget::{Limits, Meter, Progress, Stop, Turns};
-use crate::memo::{Dense, Exact, Lossy, Metered, Recursion, Table, fix};
-use crate::term::{Pool, Term};
+use crate::memo::{Dense, Lossy, Metered, Table, fix};
+use crate::term::{Pool, Term, folding_size, least_count};
 use attempt::{Ending, Epoch};
+pub use compact::CompactTerm;
 pub use convert::Spelling;
 use forms::Nf;
-use store::{Node, Store, Times, Top};
+use store::{Node, Store};
 use substitution::Reindex;
 
 /// A result of up to this many nodes is written out, which takes about a millisecond.
@@ -81,9 +83,9 @@ impl<'a> Counted<'a> {
         Self { turns, ..self }
     }
 
-    /// The folded normal form of `term`.
-    pub fn normalize<'p>(&mut self, pool: Pool<'p>, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        let root = self.import(term)?;
+    /// The normal form of `term`.
+    pub fn normalize<'p>(&mut self, pool: Pool<'p>, term: Term<'p>) -> Result<CompactTerm<'p>, Stop> {
+        let root = self.import_reduct(term)?;
         loop {
             self.epoch = self.epoch.next(self.store.work);
             match fix(self, Nf(root)) {
@@ -103,9 +105,12 @@ impl<'a> Counted<'a> {
         }
     }
 
-    fn export_result<'p>(&mut self, normal: Node, pool: Pool<'p>) -> Result<Term<'p>, Stop> {
-        let is_modest = self.size(normal)? <= MODEST_SIZE.into();
-        self.export(normal, pool, if is_modest { Spelling::WrittenOut } else { Spelling::Folded })
+    fn export_result<'p>(&mut self, normal: Node, pool: Pool<'p>) -> Result<CompactTerm<'p>, Stop> {
+        let term = self.export(normal, pool, Spelling::RunsFrom(least_count()))?;
+        if term.has_runs() && term.size_within(&mut self.meter)? <= folding_size(MODEST_SIZE).into() {
+            return Ok(self.export(normal, pool, Spelling::WrittenOut)?.into());
+        }
+        Ok(term.into())
     }
 
     /// Gives up an epoch or an attempt that is over. Now and then it checks the limits.
@@ -136,34 +141,6 @@ impl<'a> Counted<'a> {
         self.check_deadlines()?;
         self.meter.spend(1)
     }
-
-    /// `root` with every η-redex contracted.
-    fn eta(&mut self, root: Node) -> Result<Node, Stop> {
-        Recursion::new(self, &mut Exact::default(), &mut |_| None, &|eta, node| match eta
-            .state
-            .store
-            .top(node)
-        {
-            Top::Var(_) | Top::Free(_) => Ok(node),
-            Top::Abs(body) => {
-                let body = eta.call(body)?;
-                let counted = &mut *eta.state;
-                if let Top::Run { function, times: Times::ONCE, argument } = counted.store.top(body)
-                    && counted.store.top(argument) == Top::Var(0)
-                    && let Some(function) = counted.unbind(function)?
-                {
-                    return Ok(function);
-                }
-                Ok(counted.store.make(Top::Abs(body)))
-            }
-            Top::Run { function, times, argument } => {
-                let function = eta.call(function)?;
-                let argument = eta.call(argument)?;
-                eta.state.store.run(function, times, argument)
-            }
-        })
-        .call(root)
-    }
 }
 
 impl Metered for Counted<'_> {
@@ -180,51 +157,4 @@ impl Metered for Counted<'_> {
             + self.epoch.footprint()
             + dense.iter().sum::<usize>()
     }
-}
-
-/// `term` with its runs in another spelling.
-pub fn respell<'p>(
-    pool: Pool<'p>,
-    term: Term<'p>,
-    spelling: Spelling,
-    limits: &Limits,
-) -> Result<Term<'p>, Stop> {
-    let mut counted = Counted::new(limits.clone());
-    let root = counted.import(term)?;
-    counted.export(root, pool, spelling)
-}
-
-/// A normal form in the one spelling that this engine gives it, whichever engine has found it.
-pub fn in_usual_spelling<'p>(pool: Pool<'p>, normal: Term<'p>, limits: &Limits) -> Result<Term<'p>, Stop> {
-    if normal.is_normal() && normal.capped_size() <= MODEST_SIZE {
-        return Ok(normal);
-    }
-    let mut counted = Counted::new(limits.clone());
-    let root = counted.import(normal)?;
-    counted.export_result(root, pool)
-}
-
-/// The normal form that a folded one stands for.
-pub fn write_out<'p>(pool: Pool<'p>, term: Term<'p>, limits: &Limits) -> Result<Term<'p>, Stop> {
-    if term.has_folded_numeral() { respell(pool, term, Spelling::WrittenOut, limits) } else { Ok(term) }
-}
-
-/// Whether two terms are the same once their runs are written out.
-pub fn are_same([one, other]: [Term<'_>; 2], limits: &Limits) -> Result<bool, Stop> {
-    if one == other || !(one.has_folded_numeral() || other.has_folded_numeral()) {
-        return Ok(one == other);
-    }
-    let mut counted = Counted::new(limits.clone());
-    Ok(counted.import(one)? == counted.import(other)?)
-}
-
-/// The η-normal form of a term that may have folded runs.
-pub fn eta<'p>(pool: Pool<'p>, term: Term<'p>, limits: &Limits) -> Result<Term<'p>, Stop> {
-    if !term.has_folded_numeral() {
-        return crate::reduce::Reducer::new(pool).with_limits(limits.clone()).eta(term);
-    }
-    let mut counted = Counted::new(limits.clone());
-    let root = counted.import(term)?;
-    let contracted = counted.eta(root)?;
-    counted.export_result(contracted, pool)
 }

@@ -161,6 +161,14 @@ impl Store {
         self.run(function, times, argument)
     }
 
+    /// The numeral `λf x. fⁿ x`.
+    pub fn numeral(&mut self, times: Times) -> Result<Node, Stop> {
+        let [x, f] = [0, 1].map(|index| self.make(Top::Var(index)));
+        let run = self.run(f, times, x)?;
+        let inner = self.make(Top::Abs(run));
+        Ok(self.make(Top::Abs(inner)))
+    }
+
     /// The node with this top. A run is made by [`Self::run`].
     #[inline]
     pub fn make(&mut self, top: Top) -> Node {
@@ -236,7 +244,7 @@ impl Store {
         }
     }
 
-    fn times(&mut self, count: Count) -> Result<Times, Stop> {
+    pub fn times(&mut self, count: Count) -> Result<Times, Stop> {
         if let Some(small @ ..Times::FIRST_STORED) = count.known().and_then(|known| known.try_into().ok()) {
             return Ok(Times(small));
         }

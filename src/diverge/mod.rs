@@ -121,6 +121,9 @@ impl<'p> ProofSearch<'p> {
     /// Looks for the proof with the steps that `meter` has left, and returns whether it has one. A precision that is not
     /// finished starts again the next time, so each piece of work should be larger than the last.
     pub fn work(&mut self, meter: &mut Meter) -> Result<bool, Stop> {
+        if !self.open.is_empty() {
+            self.term = self.pool.without_counts(self.term, meter)?;
+        }
         let mut next = 0;
         while let Some(&precision) = self.open.get(next).filter(|_| meter.steps_left() >= LEAST_STEPS) {
             let share = meter.steps_left() - meter.steps_left() / RESERVE_DIVISOR;

@@ -22,7 +22,7 @@ pub fn report(context: Context<'_>, options: &Options, console: &mut dyn Console
     Pool::scope(|pool| {
         console.set_busy(true);
         let pairs =
-            linked_rewriter(context, &mut Linker::new(pool, Style::Substituted), &options, &options.limits)
+            linked_rewriter(context, &mut Linker::new(pool, Style::WrittenOut), &options, &options.limits)
                 .and_then(|rewriter| rewriter.with_limits(options.limits.clone()).critical_pairs());
         console.set_busy(false);
         let pairs = match pairs {

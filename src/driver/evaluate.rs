@@ -6,6 +6,7 @@ use super::check::check;
 use super::reduction::{Reduction, linked_rewriter};
 use super::trace::Tracer;
 use crate::budget::{Limits, Stats, Stop};
+use crate::counted::CompactTerm;
 use crate::normalize::Comparison;
 use crate::options::{Engine, Form, Options};
 use crate::print::Format;
@@ -52,14 +53,16 @@ pub struct StatementRunner<'p, 'm> {
 
 impl<'p, 'm> StatementRunner<'p, 'm> {
     pub fn new(pool: Pool<'p>, context: Context<'m>, options: &'m Options) -> Self {
-        let is_lazy = matches!(options.engine, Engine::Machine | Engine::Counted)
-            && options.form == Form::Nf
-            && options.depth.is_none();
+        let style = match options.engine {
+            _ if options.form != Form::Nf || options.depth.is_some() => Style::Substituted,
+            Engine::Machine | Engine::Counted => Style::Lazy,
+            Engine::Subst | Engine::Plain => Style::WrittenOut,
+        };
         Self {
             pool,
             context,
             options,
-            linker: Linker::new(pool, if is_lazy { Style::Lazy } else { Style::Substituted }),
+            linker: Linker::new(pool, style),
             reduction: None,
             names: None,
             source_bytes: context.footprint(),
@@ -175,8 +178,8 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
     ) -> io::Result<(Outcome, Option<Term<'p>>)> {
         let Options { form, depth, .. } = *self.options;
         let evaluated = self.evaluate([expression], console, |reduction, [term]| match depth {
-            Some(depth) => reduction.boehm_tree(term, depth),
-            None if form == Form::Unreduced => Ok(term),
+            Some(depth) => reduction.boehm_tree(term, depth).map(CompactTerm::from),
+            None if form == Form::Unreduced => Ok(term.into()),
             None => reduction.reduce(form, term),
         });
         let term = match evaluated {
@@ -189,21 +192,23 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
             }
         };
         // A Böhm tree that is cut off is no reduct of the term, so it does not become the last result.
-        Ok((self.show(term, console)?, Some(term).filter(|_| depth.is_none())))
+        Ok((self.show(term, console)?, Some(term.with_runs()).filter(|_| depth.is_none())))
     }
 
     /// Writes `term` as a result.
-    pub fn show(&mut self, term: Term<'p>, console: &mut dyn Console) -> io::Result<Outcome> {
+    pub fn show(&mut self, term: CompactTerm<'p>, console: &mut dyn Console) -> io::Result<Outcome> {
         let names =
             if self.options.format == Format::Default { self.names_of(term) } else { NamesOfTerm::default() };
-        self.report(Answer::Term { term, own_names: &names.own, prelude_names: &names.prelude }, console)
+        let is_defined = &|name: &str| !self.context.is_free(name);
+        self.report(
+            Answer::Term { term, own_names: &names.own, prelude_names: &names.prelude, is_defined },
+            console,
+        )
     }
 
     /// The definitions whose normal form is `term`.
-    fn names_of(&mut self, term: Term<'p>) -> NamesOfTerm<'m> {
-        if !ResultNames::may_name(term) {
-            return NamesOfTerm::default();
-        }
+    fn names_of(&mut self, term: CompactTerm<'p>) -> NamesOfTerm<'m> {
+        let Some(term) = ResultNames::to_name(self.pool, term) else { return NamesOfTerm::default() };
         self.names.get_or_insert_with(|| ResultNames::new(self.pool, self.context, self.options.eta)).of(term)
     }
 
@@ -259,7 +264,7 @@ impl<'p, 'm> StatementRunner<'p, 'm> {
             }
             Ok((_, Ok(Comparison { is_equal: true, .. }))) => Ok(Outcome::Success),
             Ok((terms, Ok(Comparison { normals, .. }))) => {
-                let reduced = [0, 1].map(|side| normals[side].unwrap_or(terms[side]));
+                let reduced = [0, 1].map(|side| normals[side].map_or(terms[side], CompactTerm::with_runs));
                 let difference =
                     self.reduction.as_mut().and_then(|reduction| reduction.difference(reduced, &self.limits));
                 let context = self.context;

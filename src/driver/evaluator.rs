@@ -5,7 +5,7 @@ use std::fmt;
 use super::Session;
 use super::reduction::{Reduction, linked_rewriter};
 use crate::budget::{Limits, Meter, Stats, Stop};
-use crate::counted::in_usual_spelling;
+use crate::counted::CompactTerm;
 use crate::options::Options;
 use crate::owned::OwnedTerm;
 use crate::reduce::Form;
@@ -66,7 +66,7 @@ struct Workspace<'p> {
     context: Context<'p>,
     linker: Linker<'p, 'p>,
     reduction: Reduction<'p>,
-    normal_forms: TermMap<'p, Term<'p>>,
+    normal_forms: TermMap<'p, CompactTerm<'p>>,
     /// The bytes of the pool that linking has taken. The rest is left over from requests.
     linked_bytes: usize,
     open: OpenPool<'p>,
@@ -139,7 +139,9 @@ impl Evaluator {
     /// # Errors
     /// The limit that was met, or [`Stop::Loop`] or [`Stop::Diverges`] if reduction is found never to end.
     pub fn normalize(&mut self, term: &OwnedTerm) -> Result<OwnedTerm, Stop> {
-        self.request(|workspace, limits| Ok(workspace.normalize(term, limits)?.to_owned_term()))
+        self.request(|workspace, limits| {
+            workspace.normalize(term, limits)?.to_owned_term(&limits.without_steps())
+        })
     }
 
     /// Whether two terms are convertible, as `==` in a file decides it.
@@ -209,7 +211,7 @@ impl<'p> Workspace<'p> {
             let before = pool.footprint();
             if name.is_literal || self.context.is_free(&spelling) {
                 let leaf = pool.named(name);
-                return Ok(leaf.as_digits().map_or(leaf, |digits| pool.lazy_numeral(digits)));
+                return Ok(leaf.as_digits().map_or(leaf, |digits| pool.compact_numeral(digits)));
             }
             let definition = self.linker.link_name(self.context, &spelling, limits.clone())?;
             self.linked_bytes += pool.footprint() - before;
@@ -217,7 +219,7 @@ impl<'p> Workspace<'p> {
         })
     }
 
-    fn normalize(&mut self, term: &OwnedTerm, limits: &Limits) -> Result<Term<'p>, Stop> {
+    fn normalize(&mut self, term: &OwnedTerm, limits: &Limits) -> Result<CompactTerm<'p>, Stop> {
         let term = self.link(term, limits)?;
         if let Some(&normal) = self.normal_forms.get(&term) {
             self.reduction.stats.hits += 1;
@@ -225,7 +227,6 @@ impl<'p> Workspace<'p> {
         }
         self.reduction.begin(&[term], limits.clone());
         let normal = self.reduction.reduce(Form::Nf, term)?;
-        let normal = in_usual_spelling(self.open.pool, normal, &limits.without_steps())?;
         self.normal_forms.insert(term, normal);
         Ok(normal)
     }

@@ -186,6 +186,6 @@ pub fn show_result(
 ) -> io::Result<Outcome> {
     Pool::scope(|pool| {
         let term = Meter::unlimited(|meter| result.restore(pool, meter));
-        StatementRunner::new(pool, context, options).show(term, console)
+        StatementRunner::new(pool, context, options).show(term.into(), console)
     })
 }

@@ -1,9 +1,10 @@
 //! Reducing linked terms as the options ask: by the normalizer, or by the rewriter if a rule may apply.
 
 use crate::budget::{Limits, Meter, Slice, Stats, Stop};
-use crate::counted;
+use crate::counted::CompactTerm;
 use crate::normalize::{Comparison, Normalizer, boehm_tree};
 use crate::options::{Engine, Form, Options};
+use crate::reduce::Reducer;
 use crate::rewrite::Rewriter;
 use crate::scope::{Context, Linker, Side, link_rules};
 use crate::syntax::Style;
@@ -23,7 +24,7 @@ pub fn linked_rewriter<'p, 'm>(
 ) -> Result<Rewriter<'p>, Stop> {
     let pool = linker.pool();
     let limits = limits.without_steps();
-    let mut patterns = Linker::new(pool, Style::Substituted);
+    let mut patterns = Linker::new(pool, Style::WrittenOut);
     let rules = link_rules(pool, &context.rules(), &mut |context, expression, side| match side {
         Side::Left => patterns.link(context, expression, limits.clone()),
         Side::Right => linker.link(context, expression, limits.clone()),
@@ -48,7 +49,7 @@ pub struct Reduction<'p> {
 
 impl<'p> Reduction<'p> {
     pub fn new(pool: Pool<'p>, mut rewriter: Rewriter<'p>, options: &Options) -> Self {
-        rewriter.mode.folds_huge_runs = !options.innermost;
+        rewriter.mode.keeps_huge_runs = !options.innermost;
         let normalizer = Normalizer::new(pool).with_engine(options.engine).with_eta(options.eta);
         Self {
             pool,
@@ -73,11 +74,11 @@ impl<'p> Reduction<'p> {
         }
     }
 
-    pub fn reduce(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
+    pub fn reduce(&mut self, form: Form, term: Term<'p>) -> Result<CompactTerm<'p>, Stop> {
         if self.uses_rules {
-            self.rewrite(form, term)
+            self.rewrite(form, term).map(CompactTerm::from)
         } else {
-            self.normalizing(|normalizer| normalizer.reduce_folded(form, term))
+            self.normalizing(|normalizer| normalizer.reduce_compactly(form, term))
         }
     }
 
@@ -91,9 +92,9 @@ impl<'p> Reduction<'p> {
             // A part that no rule can touch may be proved to have no head form.
             if !self.rewriter.rules().may_rewrite(part) {
                 self.normalizer.set_limits(self.limits.clone());
-                return match self.normalizing(|normalizer| normalizer.reduce(Form::Hnf, part)) {
+                return match self.normalizing(|normalizer| normalizer.reduce_compactly(Form::Hnf, part)) {
                     Err(stop) if stop.is_proof() => Ok(None),
-                    head => head.map(Some),
+                    head => Ok(Some(head?.with_runs())),
                 };
             }
             self.rewrite_once(Form::Hnf, part).map(Some)
@@ -109,9 +110,9 @@ impl<'p> Reduction<'p> {
         }
         let normals = [self.rewrite(Form::Nf, terms[0])?, self.rewrite(Form::Nf, terms[1])?];
         // Normal forms that differ can still be η-equal, if one has a call that lacks an argument.
-        let is_equal = counted::are_same(normals, &self.limits)?
+        let is_equal = CompactTerm::from(normals[0]).is_same(normals[1].into(), &self.limits)?
             || (self.eta && self.rewriter.equal(normals[0], normals[1])?);
-        Ok(Comparison { is_equal, normals: normals.map(Some) })
+        Ok(Comparison { is_equal, normals: normals.map(|normal| Some(normal.into())) })
     }
 
     /// The top of the Böhm tree of a term that has no result, if that is quick to find.
@@ -130,9 +131,6 @@ impl<'p> Reduction<'p> {
 
     /// Where two terms that are not equal first differ, if that is quick to find.
     pub fn difference(&mut self, [one, other]: [Term<'p>; 2], limits: &Limits) -> Option<[Term<'p>; 2]> {
-        if one.has_folded_numeral() || other.has_folded_numeral() {
-            return None;
-        }
         let difference = Slice::aside(EXPLANATION_STEPS).within(limits, |limits| {
             self.normalizer.set_limits(limits);
             self.normalizer.difference(one, other)
@@ -155,7 +153,7 @@ impl<'p> Reduction<'p> {
         let mut rounds = Meter::new(self.limits.clone());
         loop {
             let reduced = self.rewrite_once(form, term)?;
-            term = counted::eta(self.pool, reduced, &self.limits)?;
+            term = Reducer::new(self.pool).with_limits(self.limits.clone()).eta(reduced)?;
             if term == reduced {
                 return Ok(term);
             }

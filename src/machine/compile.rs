@@ -19,7 +19,9 @@ use crate::term::{Index, Term, View};
 const INLINE_SIZE: u32 = 48;
 
 /// The program whose first static objects are these closed and distinct terms.
-pub fn compile<'p>(calculus: Calculus<'p>, terms: &[Term<'p>]) -> Result<Program<'p>, Stop> {
+pub fn compile<'p>(mut calculus: Calculus<'p>, terms: &[Term<'p>]) -> Result<Program<'p>, Stop> {
+    let terms = terms.iter().map(|&term| calculus.pool.without_counts(term, &mut calculus.meter));
+    let terms = terms.collect::<Result<Vec<_>, _>>()?;
     let mut program = Program::new();
     let mut compiler = Compiler::new(calculus, &mut program);
     terms.iter().for_each(|&term| _ = compiler.static_object(term));

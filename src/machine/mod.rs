@@ -26,7 +26,7 @@ mod stack;
 mod stream;
 
 use crate::budget::{Limits, Stats, Stop, Turns};
-use crate::counted::write_out;
+use crate::counted::CompactTerm;
 use crate::term::{Pool, Term};
 pub use stream::{StreamError, Unit};
 
@@ -76,20 +76,19 @@ impl<'p> Machine<'p> {
     /// [`Stop::Loop`] if the term is proved to have none, or the limit that was met.
     pub fn nf(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         let limits = self.limits.started();
-        let folded = self.folded_nf(term, Turns::default(), &limits)?;
-        write_out(self.pool, folded, &limits)
+        self.compact_nf(term, Turns::default(), &limits)?.written_out(self.pool, &limits)
     }
 
-    /// The normal form, in which long runs may be [folded](crate::counted::Spelling). A rival gets its `turns`.
-    pub(crate) fn folded_nf(
+    /// The normal form, whose long runs need not be written out. A rival gets its `turns`.
+    pub(crate) fn compact_nf(
         &mut self,
         term: Term<'p>,
         turns: Turns<'p>,
         limits: &Limits,
-    ) -> Result<Term<'p>, Stop> {
+    ) -> Result<CompactTerm<'p>, Stop> {
         self.stats = Stats::default();
-        if term.is_normal() {
-            return Ok(term);
+        if CompactTerm::from(term).is_normal() {
+            return Ok(term.into());
         }
         let result;
         (result, self.stats) = if self.is_counting {

@@ -12,14 +12,14 @@ use std::rc::Rc;
 use super::clock::{COUNTED_WORK, Nanoseconds};
 use super::runtime::Runtime;
 use crate::budget::{Limits, Progress, Rival, Stats, Stop, Turn, Turns, holding};
-use crate::counted::Counted;
+use crate::counted::{CompactTerm, Counted};
 use crate::memo::Metered;
 use crate::term::{Pool, Term};
 
 /// The machine starts alone, since most terms end before the other engine would have been set up.
 const HEAD_START: Nanoseconds = 200_000;
-/// A term of this size with a folded numeral in it takes the machine long to compile, so the counted engine starts.
-const LARGE_TERM: u32 = 1 << 18;
+/// Counts of this many bytes take the machine long to compile, so the counted engine starts.
+const LONG_COUNTS: usize = 500;
 const COUNTED_HEAD_START: Nanoseconds = 10_000_000;
 
 /// Until each time, what the machine gets for each unit of the counted engine's time. They are equal for the first
@@ -38,16 +38,15 @@ const MEMORY_AFTER_LARGE_COUNT: usize = 48 << 20;
 /// The counted engine leaves the race when it holds one part in this many of the memory limit, unless its counts grow.
 const MEMORY_SHARE: usize = 4;
 
-/// The folded normal form of `term`, and what the engine that found it spent. A rival gets its `turns`.
+/// The normal form of `term`, and what the engine that found it spent. A rival gets its `turns`.
 pub fn race<'p>(
     pool: Pool<'p>,
     term: Term<'p>,
     turns: Turns<'p>,
     limits: &Limits,
-) -> (Result<Term<'p>, Stop>, Stats) {
+) -> (Result<CompactTerm<'p>, Stop>, Stats) {
     let mut machine = MachineTurns::new(pool, term, turns, limits);
-    let is_counted_first = term.capped_size() > LARGE_TERM && term.has_folded_numeral();
-    if is_counted_first {
+    if term.count_bytes() > LONG_COUNTS {
         machine.counted_ahead = COUNTED_HEAD_START;
     } else {
         machine.run_for(HEAD_START);
@@ -80,7 +79,7 @@ pub fn race<'p>(
 }
 
 /// The normal form of `term` by the machine alone.
-pub fn alone<'p>(pool: Pool<'p>, term: Term<'p>, limits: &Limits) -> (Result<Term<'p>, Stop>, Stats) {
+pub fn alone<'p>(pool: Pool<'p>, term: Term<'p>, limits: &Limits) -> (Result<CompactTerm<'p>, Stop>, Stats) {
     let mut machine = MachineTurns::new(pool, term, Turns::default(), limits);
     machine.run_for(Nanoseconds::MAX);
     machine.finish()
@@ -146,9 +145,12 @@ impl<'a, 'p> MachineTurns<'a, 'p> {
         if let State::Running(runtime) = &self.state { runtime.footprint() } else { self.pool.footprint() }
     }
 
-    fn finish(&self) -> (Result<Term<'p>, Stop>, Stats) {
+    fn finish(&self) -> (Result<CompactTerm<'p>, Stop>, Stats) {
         let State::Ended(result) = self.state else { unreachable!("the machine has been run to its end") };
-        (result, Stats { memory: self.stats.memory.max(self.counted.bytes), ..self.stats })
+        (
+            result.map(CompactTerm::from),
+            Stats { memory: self.stats.memory.max(self.counted.bytes), ..self.stats },
+        )
     }
 }
 

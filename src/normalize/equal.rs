@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::boehm::{BOTTOM, ELLIPSIS, HeadForm};
 use super::{Normalizer, Question, head_form};
 use crate::budget::{Limits, Meter, Slice, Stats, Stop};
-use crate::counted::are_same;
+use crate::counted::CompactTerm;
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::{Calculus, Form};
 use crate::term::{Index, Pool, Term, TermSet};
@@ -37,8 +37,8 @@ enum Verdict<'p> {
 #[derive(Clone, Copy)]
 pub(crate) struct Comparison<'p> {
     pub is_equal: bool,
-    /// The folded normal form of each term, if that was found.
-    pub normals: [Option<Term<'p>>; 2],
+    /// The normal form of each term, if that was found.
+    pub normals: [Option<CompactTerm<'p>>; 2],
 }
 
 impl<'p> Normalizer<'p> {
@@ -96,7 +96,7 @@ impl<'p> Normalizer<'p> {
                 self.stats = self.stats.then(stats);
                 difference?.is_none()
             }
-            ([Some(one), Some(other)], _) => are_same([one, other], &limits)?,
+            ([Some(one), Some(other)], _) => one.is_same(other, &limits)?,
             // A term that is convertible with a normal form has that normal form.
             _ => false,
         };

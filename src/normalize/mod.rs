@@ -8,9 +8,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use crate::budget::{Limits, Meter, Slice, Stats, Stop};
-use crate::counted::{self, Counted};
+use crate::counted::{CompactTerm, Counted};
 use crate::machine::Machine;
-use crate::reduce::{Calculus, Form};
+use crate::reduce::{Calculus, Form, Reducer};
 use crate::term::{Pool, Term};
 pub(crate) use boehm::{BOTTOM, ELLIPSIS, boehm_tree};
 pub(crate) use equal::Comparison;
@@ -113,14 +113,12 @@ impl<'p> Normalizer<'p> {
     /// # Errors
     /// [`Stop::Loop`] or [`Stop::Diverges`] if it is proved to have none, or the limit that was met.
     pub fn reduce(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.stats = Stats::default();
         let limits = self.limits.started();
-        let result = self.reduce_beside(form, term, &limits, None)?;
-        if form == Form::Nf { counted::write_out(self.pool, result, &limits) } else { Ok(result) }
+        self.reduce_compactly(form, term)?.written_out(self.pool, &limits)
     }
 
-    /// The same, but long runs in a normal form may be [folded](counted::Spelling).
-    pub(crate) fn reduce_folded(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
+    /// The same, where long runs need not be written out.
+    pub(crate) fn reduce_compactly(&mut self, form: Form, term: Term<'p>) -> Result<CompactTerm<'p>, Stop> {
         self.stats = Stats::default();
         self.reduce_beside(form, term, &self.limits.started(), None)
     }
@@ -132,21 +130,25 @@ impl<'p> Normalizer<'p> {
         term: Term<'p>,
         limits: &Limits,
         question: Option<&Rc<RefCell<Question<'p>>>>,
-    ) -> Result<Term<'p>, Stop> {
+    ) -> Result<CompactTerm<'p>, Stop> {
         let result = match self.reduce_if_small(form, term, limits) {
-            Some(normal) => normal,
+            Some(normal) => normal.into(),
             None => self.race(form, term, limits, question)?,
         };
-        if self.eta { counted::eta(self.pool, result, limits) } else { Ok(result) }
+        if !self.eta {
+            return Ok(result);
+        }
+        Ok(Reducer::new(self.pool).with_limits(limits.clone()).eta(result.with_runs())?.into())
     }
 
     fn reduce_if_small(&mut self, form: Form, term: Term<'p>, limits: &Limits) -> Option<Term<'p>> {
-        if term.is_normal() {
+        if term.is_normal() || (form == Form::Nf && CompactTerm::from(term).is_normal()) {
             return Some(term);
         }
         if (self.engine, form) != (Engine::Machine, Form::Nf)
             || term.capped_size() > SMALL_TERM
             || term.has_binder_names()
+            || term.has_runs()
         {
             return None;
         }
@@ -162,13 +164,13 @@ impl<'p> Normalizer<'p> {
         term: Term<'p>,
         limits: &Limits,
         question: Option<&Rc<RefCell<Question<'p>>>>,
-    ) -> Result<Term<'p>, Stop> {
+    ) -> Result<CompactTerm<'p>, Stop> {
         let prover = ProverTurns::new(self.pool, form, term, limits).with_question(question);
         prover.beside(LAST_TURN, |turns| {
             let (result, stats) = match (self.engine, form) {
                 (Engine::Machine, Form::Nf) => {
                     let mut machine = Machine::new(self.pool);
-                    (machine.folded_nf(term, turns, limits), machine.stats())
+                    (machine.compact_nf(term, turns, limits), machine.stats())
                 }
                 (Engine::Counted, Form::Nf) => {
                     let mut counted = Counted::new(limits.clone()).with_turns(turns);
@@ -178,7 +180,7 @@ impl<'p> Normalizer<'p> {
                     let mut calculus =
                         Calculus::with_tables(self.pool, limits.clone(), self.engine != Engine::Plain);
                     calculus.turns = turns;
-                    (calculus.reduce(form, term), calculus.meter.stats())
+                    (calculus.reduce(form, term).map(CompactTerm::from), calculus.meter.stats())
                 }
             };
             self.stats = self.stats.then(stats);

@@ -62,11 +62,11 @@ impl<'p> ProverTurns<'p> {
     }
 
     /// Does `run`, which is to give this rival its turns. It also gets `last_steps` before a limit is reported.
-    pub fn beside(
+    pub fn beside<Value>(
         self,
         last_steps: u64,
-        run: impl FnOnce(Turns<'p>) -> Result<Term<'p>, Stop>,
-    ) -> Result<Term<'p>, Stop> {
+        run: impl FnOnce(Turns<'p>) -> Result<Value, Stop>,
+    ) -> Result<Value, Stop> {
         let due = self.first_step.saturating_add(FIRST_TURN);
         let shared = Rc::new(RefCell::new(self));
         let result = run(Turns::new(&shared, due));

@@ -135,7 +135,7 @@ impl Options {
     pub(crate) fn printer(&self, limits: Limits) -> Printer {
         let cut_at = self.cut_at.filter(|_| self.format == Format::Default);
         Printer::new(self.format)
-            .knowing_runs()
+            .shortening_runs()
             .quoting(if self.depth.is_some() { Quoting::OutsideBoehmTrees } else { Quoting::All })
             .ascii(self.ascii)
             .reading(self.reading)

@@ -9,12 +9,13 @@ use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 
-use crate::budget::{Meter, Stop};
+use crate::budget::{Limits, Meter, Stop};
+use crate::counted::CompactTerm;
 use crate::memo::{BorrowedMeter, Exact, Recursion};
 use crate::print::{Format, Printer, Quoting};
 use crate::source::Diagnostic;
 use crate::term::{
-    Index, LEAST_FOLDED, OwnedName, Pool, Stored, Term, TermMap, View, numeral, numeral_value,
+    Index, LEAST_LITERAL, OwnedName, Pool, Stored, Term, TermMap, View, numeral, numeral_value,
 };
 
 /// [`Pool::import`] writes out a numeral up to this, which takes 40 MB.
@@ -70,7 +71,7 @@ impl OwnedTerm {
 
     /// What `look` finds, unless the term is larger than any value is.
     fn look_if_small<Value>(&self, look: impl FnOnce(Term<'_>) -> Option<Value>) -> Option<Value> {
-        (self.node_count() < 2 * LEAST_FOLDED as usize).then(|| self.look(look))?
+        (self.node_count() < 2 * LEAST_LITERAL as usize).then(|| self.look(look))?
     }
 
     /// Calls `look` with the term in a pool of its own, where its numerals stay leaves.
@@ -95,7 +96,7 @@ impl<'p> Pool<'p> {
     pub fn import(self, term: &OwnedTerm) -> Term<'p> {
         let leaf = |name: &OwnedName| match numeral(&name.text).filter(|_| name.is_literal) {
             Some(value @ ..=LARGEST_IMPORTED_NUMERAL) => self.numeral(value),
-            Some(_) => self.lazy_numeral(&name.text),
+            Some(_) => self.positional_numeral(&numeral_value(&name.text)),
             None => self.named(name),
         };
         Meter::unlimited(|meter| term.restore(self, meter, &mut |name| Ok(leaf(name))))
@@ -111,10 +112,10 @@ impl<'p> Term<'p> {
             let mut leaf = |term: Self| match term.view() {
                 View::Var(index) => Some(scratch.var(index)),
                 View::Free(name) => Some(scratch.named(name.as_owned())),
-                View::Abs(_) if term.is_closed() && term.capped_size() > 2 * LEAST_FOLDED => {
-                    let value = term
-                        .as_folded_numeral()
-                        .or_else(|| Some(run_length(term.body()?.body()?, &mut runs)?.into()));
+                View::Abs(_) if term.is_closed() && term.capped_size() > 2 * LEAST_LITERAL => {
+                    let value =
+                        term.as_positional_numeral().filter(|value| *value > LARGEST_IMPORTED_NUMERAL.into());
+                    let value = value.or_else(|| Some(run_length(term.body()?.body()?, &mut runs)?.into()));
                     Some(scratch.numeral_literal(&value?.to_string()))
                 }
                 View::Abs(_) | View::App(..) => None,
@@ -136,6 +137,22 @@ impl<'p> Term<'p> {
                 .call(self)
             });
             OwnedTerm(Arc::new(Stored::new(&[copy])))
+        })
+    }
+}
+
+impl<'p> CompactTerm<'p> {
+    /// The same term outside its pool. If it is large, each long run is `N f x`, whichever engine has found it.
+    pub(crate) fn to_owned_term(self, limits: &Limits) -> Result<OwnedTerm, Stop> {
+        /// A term of up to this many nodes is written out.
+        const LARGEST_WRITTEN_OUT: u32 = 1 << 16;
+        let is_small = self.size(&mut Meter::new(limits.clone()))? <= LARGEST_WRITTEN_OUT.into();
+        if is_small && let Some(term) = self.as_plain() {
+            return Ok(term.to_owned_term());
+        }
+        Pool::scope(|scratch| {
+            let least = if is_small { u32::MAX } else { LEAST_LITERAL };
+            Ok(self.with_digits(scratch, least, limits, |digits| scratch.digits(digits))?.to_owned_term())
         })
     }
 }

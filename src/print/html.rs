@@ -2,7 +2,8 @@
 
 use super::output::Output;
 use super::svg::escape;
-use super::{Format, PrintError, Printer, Remarks};
+use super::{Format, PrintError, Printer, Remarks, runs};
+use crate::counted::CompactTerm;
 use crate::term::{Position, Term};
 
 /// A larger diagram is a grey smear on any screen.
@@ -12,17 +13,20 @@ const LONGEST_TEXT: usize = 20_000;
 const CUT_NOTE: &str = "cut short for the page; the format `named` has all of it";
 
 /// A result, with the comment that the default format gives it.
-pub fn write(
-    printer: &Printer,
-    term: Term<'_>,
-    remarks: Remarks<'_>,
-    output: &mut Output<'_>,
-) -> Result<(), PrintError> {
+pub fn write(term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    let printer = output.printer;
     let plain = Printer { format: Format::Default, ..printer.clone() }.cut_at(LONGEST_TEXT);
-    let remarks = Remarks { cut_note: Some(CUT_NOTE), ..remarks };
-    let mut text = Vec::new();
-    plain.write_result(term, remarks, &mut text)?;
-    output.push(&figure(printer, &escape(&String::from_utf8_lossy(&text)), term, None)?);
+    let text = escape(&plain.print_result(term, Remarks { cut_note: Some(CUT_NOTE), ..output.remarks })?);
+    let diagram = if runs::is_larger_than(LARGEST_DRAWN, term, output)? {
+        None
+    } else {
+        Some(
+            Printer { format: Format::Svg, ..printer.clone() }
+                .cut_at(None)
+                .print_result(term, Remarks::default())?,
+        )
+    };
+    output.push(&figure(&text, diagram));
     Ok(())
 }
 
@@ -36,19 +40,12 @@ pub fn step(printer: &Printer, term: Term<'_>, mark: Option<&Position>) -> Resul
             parts => parts.concat(),
         }
     };
-    figure(printer, &text, term, mark)
+    let draw = || Printer { format: Format::Svg, ..printer.clone() }.marked(term, mark);
+    let diagram = (term.capped_size() <= LARGEST_DRAWN).then(draw).transpose()?;
+    Ok(figure(&text, diagram.map(|diagram| diagram.0)))
 }
 
-fn figure(
-    printer: &Printer,
-    text: &str,
-    term: Term<'_>,
-    mark: Option<&Position>,
-) -> Result<String, PrintError> {
-    let diagram = if term.capped_size() > LARGEST_DRAWN || (printer.knows_runs && term.has_folded_numeral()) {
-        r#"<p class="note">This term is too large to draw.</p>"#.to_owned()
-    } else {
-        Printer { format: Format::Svg, ..printer.clone() }.marked(term, mark)?.0
-    };
-    Ok(format!(r#"<figure><pre>{text}</pre><div class="diagram">{diagram}</div></figure>"#))
+fn figure(text: &str, diagram: Option<String>) -> String {
+    let diagram = diagram.as_deref().unwrap_or(r#"<p class="note">This term is too large to draw.</p>"#);
+    format!(r#"<figure><pre>{text}</pre><div class="diagram">{diagram}</div></figure>"#)
 }

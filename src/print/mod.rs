@@ -23,9 +23,8 @@ mod written;
 
 use std::{fmt, io};
 
-use num_bigint::BigUint;
-
 use crate::budget::{Limits, Stop};
+use crate::counted::CompactTerm;
 use crate::normalize::{BOTTOM, ELLIPSIS};
 use crate::term::{Position, Term};
 pub(crate) use latex::name as latex_name;
@@ -147,7 +146,7 @@ pub struct Printer {
     ascii: bool,
     reading: Reading,
     cut_at: Option<usize>,
-    knows_runs: bool,
+    shortens_runs: bool,
     quoting: Quoting,
     limits: Limits,
 }
@@ -178,6 +177,8 @@ pub(crate) struct Remarks<'a> {
     /// What to say of a text that is cut, if not [`cut_note`] for the flag.
     pub cut_note: Option<&'a str>,
     pub steps: u64,
+    /// Which words the user has defined, where the text may be read back.
+    pub is_defined: Option<&'a dyn Fn(&str) -> bool>,
 }
 
 impl Printer {
@@ -209,9 +210,9 @@ impl Printer {
         Self { cut_at: bytes.into(), ..self }
     }
 
-    /// Makes it take a folded run for the run that it stands for, and [shorten](runs) long ones.
-    pub(crate) fn knowing_runs(self) -> Self {
-        Self { knows_runs: true, ..self }
+    /// Lets it write a large term in the [short spelling](runs).
+    pub(crate) fn shortening_runs(self) -> Self {
+        Self { shortens_runs: true, ..self }
     }
 
     pub(crate) fn quoting(self, quoting: Quoting) -> Self {
@@ -229,7 +230,7 @@ impl Printer {
     /// # Errors
     /// If the format cannot write it, or a limit is met.
     pub fn print(&self, term: Term<'_>) -> Result<String, PrintError> {
-        self.collect(|output| self.emit(term, Remarks::default(), output))
+        self.print_result(term.into(), Remarks::default())
     }
 
     /// Writes the text of `term` as it is made, with no line break after it.
@@ -237,17 +238,28 @@ impl Printer {
     /// # Errors
     /// As for [`Self::print`], or if writing fails.
     pub fn write(&self, term: Term<'_>, sink: &mut dyn io::Write) -> Result<(), PrintError> {
-        self.write_result(term, Remarks::default(), sink)
+        self.write_result(term.into(), Remarks::default(), sink)
+    }
+
+    /// The text of a result.
+    pub(crate) fn print_result(
+        &self,
+        term: CompactTerm<'_>,
+        remarks: Remarks<'_>,
+    ) -> Result<String, PrintError> {
+        let mut output = Output::new(self, remarks, None);
+        self.emit(term, &mut output)?;
+        output.finish()
     }
 
     pub(crate) fn write_result(
         &self,
-        term: Term<'_>,
+        term: CompactTerm<'_>,
         remarks: Remarks<'_>,
         sink: &mut dyn io::Write,
     ) -> Result<(), PrintError> {
-        let mut output = Output::new(self, Some(sink));
-        let result = self.emit(term, remarks, &mut output);
+        let mut output = Output::new(self, remarks, Some(sink));
+        let result = self.emit(term, &mut output);
         output.finish()?;
         result
     }
@@ -281,9 +293,10 @@ impl Printer {
     }
 
     /// The start of the text of `term`, for a message to quote.
-    pub(crate) fn brief(&self, term: Term<'_>) -> String {
+    pub(crate) fn brief<'p>(&self, term: impl Into<CompactTerm<'p>>) -> String {
         let mut text = Vec::new();
-        let is_whole = self.clone().cut_at(BRIEF_BYTES).write(term, &mut text).is_ok();
+        let is_whole =
+            self.clone().cut_at(BRIEF_BYTES).write_result(term.into(), Remarks::default(), &mut text).is_ok();
         format!("{}{}", String::from_utf8_lossy(&text), if is_whole { "" } else { "…" })
     }
 
@@ -291,97 +304,59 @@ impl Printer {
         &self,
         emit: impl FnOnce(&mut Output<'_>) -> Result<(), PrintError>,
     ) -> Result<String, PrintError> {
-        let mut output = Output::new(self, None);
+        let mut output = Output::new(self, Remarks::default(), None);
         emit(&mut output)?;
         output.finish()
     }
 
-    fn emit(&self, term: Term<'_>, remarks: Remarks<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-        let takes_folded_runs = matches!(self.format, Format::Html | Format::Type | Format::Ski);
-        if self.knows_runs && !takes_folded_runs && runs::need_respelling(self, term) {
-            return runs::write(self, term, remarks, output);
-        }
-        self.emit_as_spelled(term, remarks, output)
-    }
-
-    fn emit_as_spelled(
-        &self,
-        term: Term<'_>,
-        remarks: Remarks<'_>,
-        output: &mut Output<'_>,
-    ) -> Result<(), PrintError> {
+    fn emit(&self, term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
         match self.format {
             Format::Default => {
-                let is_cut = match write_compactly(term, output) {
-                    Ok(()) => false,
-                    Err(PrintError::Cut) => true,
-                    Err(error) => return Err(error),
-                };
-                let mut meanings = value::meanings(term, self, remarks)?;
-                if is_cut {
-                    output.push("…");
-                    meanings.push(remarks.cut_note.map_or_else(|| cut_note("--format named"), str::to_owned));
-                }
-                if !meanings.is_empty() {
-                    output.push("  -- ");
-                    output.push(&meanings.join(", "));
-                }
+                runs::shortened_above(runs::largest_for_reader(output), term, output, &write_default)
             }
-            Format::Shared => shared::write(term, output)?,
+            Format::Shared => runs::shortened_above(runs::LARGEST_FOR_PIPE, term, output, &shared::write),
             Format::Size => {
-                let size = term.size_within(&mut output.meter)?;
+                let size = term.size(&mut output.meter)?;
                 output.push(&size.to_string());
+                Ok(())
             }
-            Format::Json => {
-                let size = term.size_within(&mut output.meter)?;
-                self.write_json(term, size, Some(term.node_count()), remarks.steps, output)?;
-            }
-            Format::Dot => dot::write(term, output)?,
-            Format::Html => html::write(self, term, remarks, output)?,
-            Format::Type => simple_type::write(term, output)?,
-            Format::Ski => ski::write(term, output)?,
-            // The formats below this arm write out the whole tree.
-            _ if term.capped_size() > MAX_TREE => return Err(PrintError::TooLarge),
-            Format::Named | Format::Proof => named::write(term, output)?,
-            Format::Tree => tree::write(term, None, output)?,
-            Format::Value => value::write(term, self.reading, output)?,
-            Format::DeBruijn => nameless::write_de_bruijn(term, output)?,
-            Format::Svg => svg::write(term, None, output)?,
-            Format::Latex => {
+            Format::Json => json::write(term, output),
+            Format::Dot => runs::as_graph(term, output, &dot::write),
+            Format::Html => html::write(term, output),
+            Format::Type => simple_type::write(term, output),
+            Format::Ski => runs::shortened_above(runs::LARGEST_TRANSLATED, term, output, &ski::write),
+            Format::Named | Format::Proof => runs::as_tree(term, output, &named::write),
+            Format::Tree => runs::as_tree(term, output, &|term, output| tree::write(term, None, output)),
+            Format::Value => value::write_result(term, output),
+            Format::DeBruijn => runs::as_tree(term, output, &nameless::write_de_bruijn),
+            Format::Svg => runs::as_tree(term, output, &|term, output| svg::write(term, None, output)),
+            Format::Latex => runs::as_tree(term, output, &|term, output| {
                 output.push(r"\ensuremath{");
                 named::write(term, output)?;
                 output.push("}");
-            }
-            Format::Blc => nameless::write_blc(term, output)?,
+                Ok(())
+            }),
+            Format::Blc => runs::as_tree(term, output, &nameless::write_blc),
         }
-        Ok(())
     }
+}
 
-    fn write_json(
-        &self,
-        term: Term<'_>,
-        size: BigUint,
-        nodes: Option<usize>,
-        steps: u64,
-        output: &mut Output<'_>,
-    ) -> Result<(), PrintError> {
-        let text = self.collect(|output| write_compactly(term, output))?;
-        let is_numeral = term.as_numeral().is_some() || term.as_digits().is_some();
-        let has_value = is_numeral || (value::is_value(term) && !is_better_shared(term));
-        let value =
-            has_value.then(|| self.collect(|output| value::write(term, self.reading, output))).transpose()?;
-        let record = json::Record {
-            status: "ok",
-            term: Some(text),
-            value,
-            reason: None,
-            size: Some(size),
-            nodes,
-            steps,
-        };
-        output.push(&record.into_object().to_string());
-        Ok(())
+fn write_default(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    let is_cut = match write_compactly(term, output) {
+        Ok(()) => false,
+        Err(PrintError::Cut) => true,
+        Err(error) => return Err(error),
+    };
+    let mut meanings = value::meanings(term, output.printer, output.remarks)?;
+    if is_cut {
+        output.push("…");
+        meanings.push(output.remarks.cut_note.map_or_else(|| cut_note("--format named"), str::to_owned));
     }
+    if !meanings.is_empty() {
+        output.push("  -- ");
+        output.push(&meanings.join(", "));
+    }
+    Ok(())
 }
 
 /// What is said of a text that is cut for a terminal. `named` is how the user asks for [`Format::Named`].

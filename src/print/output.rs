@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{Format, PrintError, Printer, Quoting, latex};
+use super::{Format, PrintError, Printer, Quoting, Remarks, latex};
 use crate::budget::Meter;
 use crate::normalize::{BOTTOM, ELLIPSIS};
 use crate::source::spell;
@@ -62,11 +62,15 @@ const LATEX: Spelling = Spelling {
 };
 
 pub struct Output<'a> {
+    pub printer: &'a Printer,
+    pub remarks: Remarks<'a>,
     /// With no sink, all the text stays in the buffer.
     sink: Option<&'a mut dyn io::Write>,
     buffer: String,
     /// The bytes that may still be written before the text is cut.
     room: usize,
+    /// The length of the buffer at which it is next flushed, and the limits are checked.
+    flush_at: usize,
     pub meter: Meter,
     /// The bytes that the printer holds apart from the buffer.
     pub held: usize,
@@ -75,12 +79,15 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub fn new(printer: &Printer, sink: Option<&'a mut dyn io::Write>) -> Self {
+    pub fn new(printer: &'a Printer, remarks: Remarks<'a>, sink: Option<&'a mut dyn io::Write>) -> Self {
         Self {
+            printer,
+            remarks,
             sink,
             buffer: String::new(),
             room: printer.cut_at.unwrap_or(usize::MAX),
             meter: Meter::new(printer.limits.without_steps()),
+            flush_at: FLUSH_AT,
             held: 0,
             quoting: if printer.format == Format::Latex { Quoting::None } else { printer.quoting },
             spelling: match printer.format {
@@ -108,7 +115,9 @@ impl<'a> Output<'a> {
     /// Writes a free variable or a literal.
     pub fn push_free(&mut self, name: Name<'_>) {
         if name.as_owned().is_literal {
-            return [self.spelling.literal[0], name.as_str(), self.spelling.literal[1]]
+            let [before, after] = self.spelling.literal;
+            let count = name.as_owned().as_count().map(|count| count.to_string());
+            return [before, count.as_deref().unwrap_or(name.as_str()), after]
                 .iter()
                 .for_each(|text| self.push(text));
         }
@@ -147,8 +156,11 @@ impl<'a> Output<'a> {
         if self.buffer.len() >= self.room {
             return Err(PrintError::Cut);
         }
-        if self.buffer.len() >= FLUSH_AT {
+        if self.buffer.len() >= self.flush_at {
             self.flush()?;
+            // One node may have been a million digits.
+            self.meter.check(self.held + self.buffer.len())?;
+            self.flush_at = self.buffer.len() + FLUSH_AT;
         }
         Ok(self.meter.tick(|| self.held + self.buffer.len())?)
     }

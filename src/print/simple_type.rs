@@ -9,11 +9,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::output::Output;
 use super::shared::repeated_subterms;
-use super::{MAX_TREE, PrintError, Quoting, named};
+use super::{MAX_TREE, PrintError, Quoting, named, runs};
 use crate::budget::{Meter, Stop};
+use crate::counted::{CompactTerm, Spelling};
 use crate::memo::{Metered, deeper, tick};
 use crate::source::abbreviate;
-use crate::term::{Index, Name, Seen, Term, TermMap, View};
+use crate::term::{Index, Name, Pool, Seen, Term, TermMap, View};
 
 /// The nodes of a cyclic type that a message spells out.
 const LARGEST_QUOTED: usize = 40;
@@ -47,22 +48,29 @@ struct Inference<'a, 'p> {
     meter: &'a mut Meter,
     types: Vec<Type>,
     repeated: Option<Seen<'p>>,
-    has_folded_numeral: bool,
     quoting: Quoting,
     /// The principal typing of each repeated subterm. Only its copies are unified with anything.
     typings: TermMap<'p, (Environment<'p>, TypeId)>,
 }
 
-pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+pub fn write(term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    // In a normal form a run repeats a function whose head is a variable, and that has the same type each time.
+    if !(term.is_normal() && runs::is_shortened(runs::LARGEST_TRANSLATED, term, output)?) {
+        return runs::as_graph(term, output, &write_typing);
+    }
+    Pool::scope(|scratch| {
+        write_typing(term.spelled(scratch, Spelling::RunsFrom(2), output.meter.limits())?, output)
+    })
+}
+
+fn write_typing(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     let mut meter = Meter::new(output.meter.limits().clone());
     let mut environment = Environment::default();
     let repeated = repeated_subterms(term, &mut meter)?;
-    let has_folded_numeral = term.has_folded_numeral();
     let mut inference = Inference {
         meter: &mut meter,
         types: Vec::new(),
         repeated,
-        has_folded_numeral,
         quoting: output.quoting,
         typings: TermMap::default(),
     };
@@ -126,13 +134,13 @@ impl<'p> Inference<'_, 'p> {
             View::Free(name) if inference.quoting.is_missing_part(name.as_str()) => {
                 Ok(inference.add(Type::Variable))
             }
-            View::Free(name) => Ok(inference.type_of(Outer::Free(name), environment)),
-            // It stands for a numeral that is too long to write out, and all those from 2 up have one type.
-            View::Abs(_) if inference.has_folded_numeral && term.as_folded_numeral().is_some() => {
+            // All the numerals from 2 up have one type.
+            View::Free(_) if term.is_count() => {
                 let item = inference.add(Type::Variable);
                 let function = inference.add(Type::Arrow(item, item));
                 Ok(inference.add(Type::Arrow(function, function)))
             }
+            View::Free(name) => Ok(inference.type_of(Outer::Free(name), environment)),
             View::Abs(body) => {
                 let parameter = inference.add(Type::Variable);
                 environment.bound.push(parameter);

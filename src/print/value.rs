@@ -3,8 +3,9 @@
 use indexmap::IndexSet;
 
 use super::output::Output;
-use super::{PrintError, Printer, Reading, Remarks, named};
-use crate::term::Term;
+use super::{MAX_TREE, PrintError, Printer, Reading, Remarks, named, runs};
+use crate::counted::CompactTerm;
+use crate::term::{Term, TermSet};
 
 /// A comment spells out a list or a pair only up to this many bytes. A longer one is summarized.
 const LONGEST_COMMENT: usize = 20_000;
@@ -23,7 +24,42 @@ enum Task<'p> {
     Text(&'static str),
 }
 
-pub fn write(term: Term<'_>, reading: Reading, output: &mut Output<'_>) -> Result<(), PrintError> {
+pub fn write_result(term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+    let write_tree = |term: Term<'_>, output: &mut Output<'_>| match term.capped_size() {
+        ..=MAX_TREE => write(term, output),
+        _ => Err(PrintError::TooLarge),
+    };
+    if runs::is_shortened(runs::largest_for_reader(output), term, output)? {
+        return runs::shortened(term, output, &write_tree);
+    }
+    if term.as_plain().is_some() {
+        return runs::as_graph(term, output, &write_tree);
+    }
+    // A numeral is its digits in either spelling, and need not be written out for that.
+    runs::shortened(term, output, &|short, output| {
+        if has_only_values(short) { write(short, output) } else { runs::as_graph(term, output, &write_tree) }
+    })
+}
+
+/// Whether `term` is written with no λ.
+fn has_only_values(term: Term<'_>) -> bool {
+    let mut pending = vec![term];
+    let mut seen = TermSet::default();
+    while let Some(term) = pending.pop() {
+        let is_leaf = term.as_free().is_some() || term.as_numeral().is_some() || term.as_boolean().is_some();
+        if !is_leaf && seen.insert(term) {
+            let Some(parts) =
+                term.as_pair().map(|(first, second)| vec![first, second]).or_else(|| term.as_list())
+            else {
+                return false;
+            };
+            pending.extend(parts);
+        }
+    }
+    true
+}
+
+pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     let mut tasks = vec![Task::Term(term)];
     while let Some(task) = tasks.pop() {
         output.tick()?;
@@ -35,9 +71,11 @@ pub fn write(term: Term<'_>, reading: Reading, output: &mut Output<'_>) -> Resul
             }
         };
         if let Some(truth) = term.as_boolean() {
-            output.push(if truth { "true" } else { spell_false(reading) });
+            output.push(if truth { "true" } else { spell_false(output.printer.reading) });
         } else if let Some(number) = term.as_numeral() {
             output.push_number(number);
+        } else if let Some(digits) = term.as_digits() {
+            output.push(digits.trim_start_matches('0'));
         } else if let Some((first, second)) = term.as_pair() {
             output.push("(");
             tasks.extend([Task::Text(")"), Task::Term(second), Task::Text(", "), Task::Term(first)]);
@@ -62,7 +100,7 @@ pub fn meanings(term: Term<'_>, printer: &Printer, remarks: Remarks<'_>) -> Resu
         values.extend(readings.map(|reading| spell_false(reading).to_owned()));
     } else if is_value(term) {
         let brief = printer.clone().cut_at(printer.cut_at.unwrap_or(usize::MAX).min(LONGEST_COMMENT));
-        values.push(match brief.collect(|output| write(term, printer.reading, output)) {
+        values.push(match brief.collect(|output| write(term, output)) {
             Err(PrintError::Cut) => {
                 term.as_list().map_or("a pair".to_owned(), |items| format!("a list of {}", items.len()))
             }

@@ -72,7 +72,9 @@ impl<'p> Memoized<Mentions<'p>> for Calculus<'p> {
 impl<'p> Calculus<'p> {
     /// What `term` contracts to, if it is itself an η-redex.
     pub fn contract_eta(&mut self, term: Term<'p>) -> Result<Option<Term<'p>>, Stop> {
-        let Some(View::App(function, argument)) = term.body().map(Term::view) else { return Ok(None) };
+        // The argument of a run is not that of its outermost application.
+        let body = term.body().filter(|body| body.as_run().is_none());
+        let Some(View::App(function, argument)) = body.map(Term::view) else { return Ok(None) };
         if !argument.is_var(0) || fix(self, Mentions { term: function, index: 0 })? {
             return Ok(None);
         }

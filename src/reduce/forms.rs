@@ -12,6 +12,8 @@ use crate::term::{Term, View};
 /// whnf(t u) = whnf(b[u])  if whnf(t) = λ b
 /// whnf(t u) = whnf(t) u   otherwise
 /// ```
+///
+/// A run `⟨N⟩ f x` is a spelling of `f (f (… x))`, so unrolling it is no step.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Whnf<'p>(pub Term<'p>);
 
@@ -30,6 +32,9 @@ impl<'p> Memoized<Whnf<'p>> for Calculus<'p> {
 
     #[inline(always)]
     fn body(&mut self, Whnf(term): Whnf<'p>, whnf: impl Recur<Self, Whnf<'p>>) -> Result<Term<'p>, Stop> {
+        if let Some(run) = term.as_run() {
+            return whnf(self, Whnf(self.pool.unroll(run)));
+        }
         let View::App(function, argument) = term.view() else { return Ok(term) };
         let function = whnf(self, Whnf(function))?;
         match function.view() {

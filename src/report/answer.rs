@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::{Console, Outcome, explain};
 use crate::budget::{Limits, Stop};
+use crate::counted::CompactTerm;
 use crate::normalize::{BOTTOM, ELLIPSIS};
 use crate::options::{Form, Options};
 use crate::print::json::Record;
@@ -14,9 +15,10 @@ use crate::term::Term;
 pub enum Answer<'a, 'p> {
     /// A result, with the user's names for it and the prelude's.
     Term {
-        term: Term<'p>,
+        term: CompactTerm<'p>,
         own_names: &'a [&'a str],
         prelude_names: &'a [&'a str],
+        is_defined: &'a dyn Fn(&str) -> bool,
     },
     Comparison(bool),
     /// This form of a term was not found.
@@ -39,10 +41,15 @@ impl Report<'_> {
     /// `limits` are for printing a term.
     pub fn answer(&mut self, answer: Answer<'_, '_>, limits: Limits) -> io::Result<Outcome> {
         match answer {
-            Answer::Term { term, own_names, prelude_names } => {
+            Answer::Term { term, own_names, prelude_names, is_defined } => {
                 let note = self.options.cut_at.map(|_| cut_note(&self.options.advise("format named")));
-                let remarks =
-                    Remarks { own_names, prelude_names, cut_note: note.as_deref(), steps: self.steps };
+                let remarks = Remarks {
+                    own_names,
+                    prelude_names,
+                    cut_note: note.as_deref(),
+                    steps: self.steps,
+                    is_defined: Some(is_defined),
+                };
                 let mut sink = WriteDetector { inner: self.console, has_written: false };
                 let result = self.options.printer(limits).write_result(term, remarks, &mut sink);
                 if result.is_err() && sink.has_written {

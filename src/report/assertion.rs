@@ -1,5 +1,6 @@
 //! What is said of an assertion that does not hold.
 
+use crate::counted::CompactTerm;
 use crate::options::Options;
 use crate::print::{Format, Printer, Quoting};
 use crate::source::{Diagnostic, Problem, Source, Span};
@@ -12,7 +13,7 @@ const WINDOW: usize = 24;
 pub struct Side<'a, 'p> {
     pub span: Span,
     /// Its normal form, if that was found.
-    pub normal: Option<Term<'p>>,
+    pub normal: Option<CompactTerm<'p>>,
     /// The user's names for that normal form.
     pub names: Vec<&'a str>,
 }
@@ -28,7 +29,7 @@ pub fn failed_assertion(
 ) -> Diagnostic {
     let printer = |format| {
         Printer::new(format)
-            .knowing_runs()
+            .shortening_runs()
             .quoting(Quoting::All)
             .ascii(options.ascii)
             .reading(options.reading)
@@ -39,11 +40,12 @@ pub fn failed_assertion(
         let label = normal.map(|normal| {
             let value = printer(Format::Value).brief(normal);
             // `λa b. b` has three readings, and a file that names it has chosen its own.
-            let is_unclear =
-                (!names.is_empty() && normal.as_boolean() == Some(false) && !names.contains(&&*value))
-                    || value
-                        .split(|next: char| !next.is_ascii_digit())
-                        .any(|digits| !names.contains(&digits) && is_defined(digits));
+            let is_unclear = (!names.is_empty()
+                && normal.as_plain().and_then(Term::as_boolean) == Some(false)
+                && !names.contains(&&*value))
+                || value
+                    .split(|next: char| !next.is_ascii_digit())
+                    .any(|digits| !names.contains(&digits) && is_defined(digits));
             let value = if is_unclear { printer(Format::Named).brief(normal) } else { value };
             match name.filter(|&&name| name != value) {
                 Some(name) => format!("this is {name}: {value}"),

@@ -35,6 +35,9 @@ pub enum PatternError {
     /// The left side of a rule has a redex, which is reduced before a rule could see it.
     #[error("the left side has a redex, so it could never match")]
     Redex,
+    /// A pattern has a numeral that is too large to write out, as matching needs.
+    #[error("a numeral in a pattern is over the limit of 100,000,000")]
+    LargeNumeral,
     /// An index has no binder.
     #[error("an index has no binder")]
     LooseIndex,
@@ -100,6 +103,9 @@ impl<'p> Pattern<'p> {
     /// # Errors
     /// If it is not a Miller pattern.
     pub fn new(pool: Pool<'p>, term: Term<'p>) -> Result<Self, PatternError> {
+        if term.has_runs() {
+            return Err(PatternError::LargeNumeral);
+        }
         let template = Template::new(pool.anonymous(term))?;
         let mut arities = FxHashMap::default();
         for Hole { name, arity } in template.holes().filter(|hole| !hole.is_wildcard()) {

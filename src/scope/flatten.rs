@@ -13,7 +13,7 @@ use super::context::{Context, Declaration, Meaning, Origin};
 use super::history::{IT, Scope, Time};
 use super::{Library, Module};
 use crate::budget::{Limits, Meter};
-use crate::print::{Format, PrintError, Printer};
+use crate::print::{Format, PrintError, Printer, Remarks};
 use crate::reduce::Calculus;
 use crate::source::{Span, spell, unquote};
 use crate::syntax::{Expression, Statement, Style, elaborate, leaf, quote_path};
@@ -172,7 +172,10 @@ impl<'m> Flattener<'m> {
                     term = pool.substitute(term, name.as_str(), pool.free(&unquote(&new_name)));
                 }
             }
-            Printer::new(Format::Shared).knowing_runs().with_limits(self.limits.clone()).print(term)
+            let remarks =
+                Remarks { is_defined: Some(&|name| !self.prompt.is_free(name)), ..Remarks::default() };
+            let printer = Printer::new(Format::Shared).shortening_runs().with_limits(self.limits.clone());
+            printer.print_result(term.into(), remarks)
         })
     }
 

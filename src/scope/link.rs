@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::context::{Context, Declaration, Meaning};
 use crate::budget::{Limits, Meter, Stop};
-use crate::counted::write_out;
+use crate::counted::CompactTerm;
 use crate::memo::Metered;
 use crate::reduce::Calculus;
 use crate::syntax::{Expression, Style, Symbol, elaborate, undefined_name};
@@ -202,8 +202,8 @@ fn restore<'p>(
             let term = result.restore(calculus.pool, &mut calculus.meter)?;
             // As with a numeral that is typed, the other styles write runs out if they can.
             Ok(*new.insert(match style {
-                Style::Lazy => term,
-                _ => match write_out(calculus.pool, term, calculus.meter.limits()) {
+                _ if style.has_runs() => term,
+                _ => match CompactTerm::from(term).written_out(calculus.pool, calculus.meter.limits()) {
                     Err(Stop::Memory | Stop::Capacity) => term,
                     written => written?,
                 },

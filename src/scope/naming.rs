@@ -8,6 +8,7 @@ use super::context::{Context, Declaration};
 use super::history::Time;
 use super::link::Linker;
 use crate::budget::{Limits, Meter};
+use crate::counted::CompactTerm;
 use crate::reduce::Reducer;
 use crate::syntax::Style;
 use crate::term::{Pool, Stored, Term, TermMap};
@@ -47,8 +48,14 @@ pub struct NamesOfTerm<'m> {
 }
 
 impl<'p, 'm> ResultNames<'p, 'm> {
-    /// Whether `term` is small enough to have a name.
-    pub fn may_name(term: Term<'p>) -> bool {
+    /// `term` written out, if it is small enough to have a name.
+    pub fn to_name(pool: Pool<'p>, term: CompactTerm<'p>) -> Option<Term<'p>> {
+        let is_small = Self::may_name(term.with_runs())
+            && Meter::unlimited(|meter| term.size(meter)) <= LARGEST_TERM.into();
+        is_small.then(|| term.written_out(pool, &Limits::default()).ok())?
+    }
+
+    fn may_name(term: Term<'p>) -> bool {
         term.capped_size() <= LARGEST_TERM
     }
 
@@ -57,7 +64,7 @@ impl<'p, 'm> ResultNames<'p, 'm> {
         let mut known = known.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut by_size = FxHashMap::<u32, Vec<_>>::default();
         Pool::scope(|scratch| {
-            let mut linker = Linker::new(scratch, Style::Substituted);
+            let mut linker = Linker::new(scratch, Style::WrittenOut);
             let mut reducer = Reducer::new(scratch).with_limits(Limits::default().steps(MOST_STEPS));
             let mut normalize = |definition: Declaration<'m>| {
                 let limits = Limits::default().steps(u64::from(LARGEST_TERM));

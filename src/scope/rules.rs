@@ -79,11 +79,15 @@ impl<'m> Context<'m> {
 /// Refuses the first of `rules` that is bad.
 pub fn check_rules(rules: &[Declaration<'_>], limits: &Limits) -> Result<(), Diagnostic> {
     Pool::scope(|pool| {
-        let mut linker = Linker::new(pool, Style::Substituted);
+        let mut patterns = Linker::new(pool, Style::WrittenOut);
+        let mut others = Linker::new(pool, Style::Substituted);
         for rule in rules {
             let module = rule.context.module;
-            rule.link(pool, &mut |context, side, _| linker.link(context, side, limits.without_steps()))
-                .map_err(|error| explain_rule(&error, &module.source, &module.script, rule.parsed()))?;
+            rule.link(pool, &mut |context, expression, side| {
+                let linker = if side == Side::Left { &mut patterns } else { &mut others };
+                linker.link(context, expression, limits.without_steps())
+            })
+            .map_err(|error| explain_rule(&error, &module.source, &module.script, rule.parsed()))?;
         }
         Ok(())
     })

@@ -13,7 +13,7 @@ use crate::rewrite::Hole;
 use crate::source::{spell, unquote};
 use crate::step::{Evaluation, Stepper};
 use crate::syntax::{Expression, Style, elaborate, leaf, undefined_name};
-use crate::term::{Name, Pool, Term, TermMap, numeral, remap};
+use crate::term::{Name, Pool, Term, TermMap, made_numeral, numeral, remap};
 
 /// A result can be shown as the name of one of this many definitions, beside those that the term uses.
 /// Each has to be linked before the first step.
@@ -71,7 +71,7 @@ impl<'p, 'm> StepLinker<'p, 'm> {
                 (0..).zip(shown_in.definitions()).filter(|&(number, found)| is_wanted(number, found));
             self.kept.extend(wanted.map(|(_, found)| found).filter(|&found| shown_in.sees(found)));
         }
-        let mut patterns = Linker::new(pool, Style::Substituted);
+        let mut patterns = Linker::new(pool, Style::WrittenOut);
         let rules = link_rules(pool, &self.shown_in.rules(), &mut |context, expression, side| match side {
             Side::Left => {
                 let pattern = patterns.link(context, expression, self.limits.clone())?;
@@ -117,21 +117,28 @@ impl<'p, 'm> StepLinker<'p, 'm> {
         let pool = self.pool;
         let script = &context.module.script;
         let mut calculus = Calculus::new(pool, self.limits.clone());
-        elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |calculus, symbol, _| {
-            let name = script.name(symbol);
-            match context.resolve(name) {
-                Meaning::Definition(definition) if self.shown_in.sees(definition) => {
-                    self.kept.insert(definition);
-                    Ok(pool.free(name))
+        let term =
+            elaborate(&mut calculus, script, expression, Style::AsWritten, &mut |calculus, symbol, _| {
+                let name = script.name(symbol);
+                match context.resolve(name) {
+                    Meaning::Definition(definition) if self.shown_in.sees(definition) => {
+                        self.kept.insert(definition);
+                        Ok(pool.free(name))
+                    }
+                    Meaning::Free if self.shown_in.is_free(name) => Ok(leaf(pool, name)),
+                    Meaning::Free if numeral(name).is_some() => {
+                        undefined_name(calculus, name, Style::AsWritten)
+                    }
+                    // The name means something else in `shown_in`, so it cannot stay.
+                    _ => {
+                        let value = self.inliner.link_name(context, name, self.limits.clone())?;
+                        self.rename_free(value)
+                    }
                 }
-                Meaning::Free if self.shown_in.is_free(name) => Ok(leaf(pool, name)),
-                Meaning::Free if numeral(name).is_some() => undefined_name(calculus, name, Style::AsWritten),
-                // The name means something else in `shown_in`, so it cannot stay.
-                _ => {
-                    let value = self.inliner.link_name(context, name, self.limits.clone())?;
-                    self.rename_free(value)
-                }
-            }
+            })?;
+        let is_defined = |name: &str| !self.shown_in.is_free(name);
+        pool.with_counts_as(term, &mut calculus.meter, |count| {
+            pool.free(&made_numeral(&count.to_string(), &is_defined))
         })
     }
 

@@ -47,7 +47,9 @@ impl<'p> Stepper<'p> {
         let mut term = root;
         let mut path = Vec::new();
         loop {
-            let Some(small) = self.search.next(term, self.evaluation, self.eta)? else { return Ok(None) };
+            let Some(small) = self.search.next_keeping_runs(term, self.evaluation, self.eta)? else {
+                return Ok(None);
+            };
             let Reason::Unfold(name) = &small.reason else {
                 path.extend(small.position.directions());
                 return Ok(Some(Redex { position: Position(path), ..small }));
@@ -116,7 +118,7 @@ impl<'p> Stepper<'p> {
                 if taken > 0 && call.arguments.contains(&term) {
                     return Ok(Some(term));
                 }
-                let redex = stepper.search.next(root, stepper.evaluation, false)?;
+                let redex = stepper.search.next_keeping_runs(root, stepper.evaluation, false)?;
                 let Some(redex) = redex.filter(|redex| is_within(&redex.position, position)) else {
                     return stepper.folded_if_finished(term).map(Some);
                 };
@@ -152,7 +154,11 @@ impl<'p> Stepper<'p> {
     /// `result` folded back to names, unless the order would have to unfold one of them again.
     fn folded_if_finished(&mut self, result: Term<'p>) -> Result<Term<'p>, Stop> {
         let folded = self.expansions()?.fold_result(result, &mut self.meter_without_steps())?;
-        Ok(if self.search.next(folded, self.evaluation, false)?.is_none() { folded } else { result })
+        Ok(if self.search.next_keeping_runs(folded, self.evaluation, false)?.is_none() {
+            folded
+        } else {
+            result
+        })
     }
 
     /// Where normal order takes a call without recursion, if it only picks one of its arguments or they are all values.
@@ -203,7 +209,7 @@ impl<'p> Stepper<'p> {
     fn later_arguments(&mut self, call: &Call<'p>) -> Result<usize, Stop> {
         if matches!(self.evaluation, Evaluation::Applicative | Evaluation::Value) {
             for (number, &argument) in call.arguments.iter().enumerate() {
-                if self.search.next(argument, self.evaluation, false)?.is_some() {
+                if self.search.next_keeping_runs(argument, self.evaluation, false)?.is_some() {
                     return Ok(call.arguments.len() - number);
                 }
             }
@@ -237,7 +243,7 @@ impl<'p> Stepper<'p> {
     }
 
     fn is_normal(&mut self, term: Term<'p>) -> Result<bool, Stop> {
-        Ok(self.search.next(term, Evaluation::Normal, false)?.is_none())
+        Ok(self.search.next_keeping_runs(term, Evaluation::Normal, false)?.is_none())
     }
 
     /// Whether `call` recurs by its head, or by being given that head as in `f f 3`.
@@ -291,11 +297,8 @@ impl<'p> Stepper<'p> {
         if let Some(&known) = self.looked_ahead.get(&term) {
             return Ok(known);
         }
-        let normal = match self.soon(LOOK_AHEAD_STEPS, |stepper| stepper.named_normal_form(term))? {
-            // A long run that is no numeral is still a call, `N f x`, and would be its own next step.
-            Some(normal) if self.expansions()?.has_numeral(normal) && !self.is_normal(normal)? => None,
-            normal => normal.filter(|normal| normal.capped_size() <= LARGEST_RESULT),
-        };
+        let normal = self.soon(LOOK_AHEAD_STEPS, |stepper| stepper.named_normal_form(term))?;
+        let normal = normal.filter(|normal| normal.capped_size() <= LARGEST_RESULT);
         self.looked_ahead.insert(term, normal);
         Ok(normal)
     }

@@ -99,8 +99,6 @@ impl<'p> Stepper<'p> {
             Relation::Reduction
                 if self.may_rewrite(from) || !self.is_finished(target, Evaluation::Normal)? =>
             {
-                let target =
-                    self.expansions()?.expand_up_to(u32::MAX, target, &mut self.meter_without_steps())?;
                 (self.reduces(from, target)?, Vec::new())
             }
             Relation::Reduction | Relation::NormalForm => match self.normal_form(from) {
@@ -135,7 +133,7 @@ impl<'p> Stepper<'p> {
     /// Whether `evaluation` has no step to take in `term`.
     pub(crate) fn is_finished(&mut self, term: Term<'p>, evaluation: Evaluation) -> Result<bool, Stop> {
         let expanded = self.expand(term)?;
-        Ok(self.search.next(expanded, evaluation, false)?.is_none())
+        Ok(self.search.next_keeping_runs(expanded, evaluation, false)?.is_none())
     }
 
     /// What `term` becomes by the next step in this order that is more than an unfolding, folded for showing.

@@ -84,16 +84,11 @@ impl<'p> Expansions<'p> {
 
     /// `term` with its names written out, apart from the recursive ones and the large numerals.
     pub fn expand(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
-        self.expand_up_to(LEAST_NAMED_NUMERAL - 1, term, meter)
-    }
-
-    /// The same, with the numerals up to `largest` written out.
-    pub fn expand_up_to(&self, largest: u32, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
         let mut values = TermMap::default();
         for free in term.distinct(Term::has_free_names).filter(|part| part.as_free().is_some()) {
             match (self.values.get(&free), self.digits(free).and_then(numeral)) {
                 (Some(&value), _) if !self.recursive.contains(&free) => values.insert(free, value),
-                (_, Some(number)) if number <= largest => {
+                (_, Some(number)) if number < LEAST_NAMED_NUMERAL => {
                     values.insert(free, self.pool.numeral_within(number, true, meter)?)
                 }
                 _ => None,
@@ -115,7 +110,7 @@ impl<'p> Expansions<'p> {
         expanded.distinct(Term::has_free_names).any(|part| self.digits(part).is_some())
     }
 
-    /// An expanded term as the engines take it: its numerals folded, and its recursive names one fixed point.
+    /// An expanded term as the engines take it: its numerals runs, and its recursive names one fixed point.
     pub fn close(&self, expanded: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
         let recursive_in =
             |term: Term<'p>| term.distinct(Term::has_free_names).filter(|part| self.recursive.contains(part));
@@ -129,7 +124,7 @@ impl<'p> Expansions<'p> {
         let mut close = |term, tuple: &dyn Fn(u32) -> Term<'p>| {
             remap(pool, meter, pool.anonymous(term), |part, depth| match group.get_index_of(&part) {
                 Some(position) => Some(pool.select(tuple(depth), position, group.len())),
-                None if part.has_free_names() => self.digits(part).map(|digits| pool.lazy_numeral(digits)),
+                None if part.has_free_names() => self.digits(part).map(|digits| pool.compact_numeral(digits)),
                 None => Some(part),
             })
         };

@@ -5,12 +5,14 @@
 //! steps can be endless, so the chains are cut, and allowed to be longer in each round.
 
 use super::{Evaluation, Reason, Redex, Stepper};
-use crate::budget::{Meter, Stop};
+use crate::budget::{Meter, Slice, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::term::{Position, Term, TermSet, View};
 
 /// The first round follows this many head steps. It is short, so that little is spent on a chain with no end.
 const FIRST_LONGEST_CHAIN: usize = 4;
+/// An engine takes about this many steps in the time of one step of a chain.
+const STEPS_PER_HEAD_STEP: u64 = 1_000;
 
 impl<'p> Stepper<'p> {
     /// Whether `from` reduces to `target`, which has to be expanded.
@@ -77,6 +79,9 @@ impl<'p> Memoized<Reduces<'p>> for BoundedSearch<'_, 'p> {
         Reduces(from, target): Reduces<'p>,
         _: impl Recur<Self, Reduces<'p>>,
     ) -> Result<bool, Stop> {
+        if let Some(reduces) = self.by_normal_form(from, target)? {
+            return Ok(reduces);
+        }
         let mut chain = vec![from];
         let mut seen = TermSet::from_iter([from]);
         while let Some(term) = chain.pop() {
@@ -94,6 +99,27 @@ impl<'p> Memoized<Reduces<'p>> for BoundedSearch<'_, 'p> {
 }
 
 impl<'p> BoundedSearch<'_, 'p> {
+    /// Whether `from` reduces to a normal form with a large numeral in it, which no chain of head steps would reach.
+    /// Gives `None` if the search has to go on.
+    fn by_normal_form(&mut self, from: Term<'p>, target: Term<'p>) -> Result<Option<bool>, Stop> {
+        let stepper = &mut *self.stepper;
+        if !stepper.expansions()?.has_numeral(target) || !stepper.is_finished(target, Evaluation::Normal)? {
+            return Ok(None);
+        }
+        let slice = Slice::steps(STEPS_PER_HEAD_STEP * self.longest_chain as u64);
+        let reduces = match slice.run(stepper, |stepper| stepper.normal_form(from)) {
+            Ok(Some(normal)) => stepper.is_normal_form(normal, target)?,
+            Ok(None) => {
+                self.has_cut_a_chain = true;
+                return Ok(Some(false));
+            }
+            Err(stop) if stop.is_proof() => false,
+            Err(stop) => return Err(stop),
+        };
+        // With rules, another order may come to another normal form.
+        Ok((reduces || !stepper.may_rewrite(from)).then_some(reduces))
+    }
+
     /// Whether `term` has the top of `target`, and each of its parts reduces to the same part of `target`.
     fn parts_reduce(&mut self, term: Term<'p>, target: Term<'p>) -> Result<bool, Stop> {
         match (term.view(), target.view()) {

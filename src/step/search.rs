@@ -1,11 +1,13 @@
 //! Finding the next redex, and what one contracts to.
 
+use super::expansion::LEAST_NAMED_NUMERAL;
 use super::{Evaluation, Reason, Redex};
 use crate::budget::{Limits, Meter, Stop};
+use crate::counted::CompactTerm;
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::{Calculus, Form};
 use crate::rewrite::{Firing, GuardContext, MatchContext, Matching, Need, Rewriter, Rule, Rules};
-use crate::term::{Direction, Pool, Position, Term, TermMap, View, numeral, spine};
+use crate::term::{Direction, Pool, Position, Term, TermMap, View, made_numeral, numeral, spine};
 
 /// The rules and definitions of a stepper, and the memoized search for redexes under them.
 #[derive(Debug)]
@@ -30,6 +32,8 @@ struct Mode {
     eta: bool,
     /// Whether every defined name is unfolded, as when a rule has to see through it.
     unfolds_all: bool,
+    /// Whether `N f x`, for a large numeral, counts as the run that it stands for, so that N is not unfolded.
+    keeps_runs: bool,
 }
 
 /// The memoized call that finds the route to the next redex of a term, if it has one.
@@ -43,14 +47,14 @@ enum Route<'p> {
     Here(Reason<'p>),
     /// It is the next redex of this child.
     Down(Direction, Mode),
-    /// It is the next redex of a subterm that a rule waits for.
-    Blocked(Position, Mode),
+    /// It is the next redex of a deeper subterm, such as one that a rule waits for.
+    Inside(Position, Mode),
 }
 
 impl Mode {
     fn for_need(need: Need) -> Self {
         let evaluation = if need == Need::Normal { Evaluation::Normal } else { Evaluation::Name };
-        Self { evaluation, eta: false, unfolds_all: true }
+        Self { evaluation, eta: false, unfolds_all: true, keeps_runs: false }
     }
 }
 
@@ -85,6 +89,9 @@ impl<'p> Memoized<NextRedex<'p>> for Search<'p> {
     ) -> Result<Self::Value, Stop> {
         use Direction::{Argument, Body, Function};
         use Evaluation::{Applicative, Head, Name, Normal, Value};
+        if mode.keeps_runs && self.is_run(term) {
+            return self.inside_run(term, mode);
+        }
         // `None` stands for the term itself.
         let places: &[Option<Direction>] = match mode.evaluation {
             Normal => &[None, Some(Body), Some(Function), Some(Argument)],
@@ -137,11 +144,52 @@ impl<'p> Search<'p> {
         evaluation: Evaluation,
         eta: bool,
     ) -> Result<Option<Redex<'p>>, Stop> {
-        let mode = Mode { evaluation, eta: false, unfolds_all: false };
-        match self.follow(term, mode)? {
-            None if eta => self.follow(term, Mode { eta, ..mode }),
+        self.next_in(term, Mode { evaluation, eta, unfolds_all: false, keeps_runs: false })
+    }
+
+    /// The same, but a long run `N f x` is as finished as the term that it stands for.
+    pub fn next_keeping_runs(
+        &mut self,
+        term: Term<'p>,
+        evaluation: Evaluation,
+        eta: bool,
+    ) -> Result<Option<Redex<'p>>, Stop> {
+        self.next_in(term, Mode { evaluation, eta, unfolds_all: false, keeps_runs: true })
+    }
+
+    /// An η-step comes only when no other is left.
+    fn next_in(&mut self, term: Term<'p>, mode: Mode) -> Result<Option<Redex<'p>>, Stop> {
+        match self.follow(term, Mode { eta: false, ..mode })? {
+            None if mode.eta => self.follow(term, mode),
             redex => Ok(redex),
         }
+    }
+
+    /// Whether `term` is `N f x` for a large numeral, where no step can apply `f`.
+    fn is_run(&self, term: Term<'p>) -> bool {
+        let Some((numeral, function)) = term.child(Direction::Function).and_then(Term::as_application) else {
+            return false;
+        };
+        let is_large = |number| number >= LEAST_NAMED_NUMERAL && !self.definitions.contains_key(&numeral);
+        let is_inert =
+            |head: Term<'p>| !head.is_abs() && !self.is_folded(head) && !self.rules.may_rewrite(head);
+        self.numeral(numeral).is_some_and(is_large) && is_inert(spine(function).0)
+    }
+
+    /// The route into the function or the argument of a [run](Self::is_run).
+    fn inside_run(&mut self, run: Term<'p>, mode: Mode) -> Result<Option<Route<'p>>, Stop> {
+        if matches!(mode.evaluation, Evaluation::Name | Evaluation::Head) {
+            return Ok(None);
+        }
+        for path in [&[Direction::Function, Direction::Argument][..], &[Direction::Argument]] {
+            let position: Position = path.iter().copied().collect();
+            if let Some(part) = run.at(&position)
+                && fix(self, NextRedex(part, mode))?.is_some()
+            {
+                return Ok(Some(Route::Inside(position, mode)));
+            }
+        }
+        Ok(None)
     }
 
     fn follow(&mut self, root: Term<'p>, mode: Mode) -> Result<Option<Redex<'p>>, Stop> {
@@ -155,7 +203,7 @@ impl<'p> Search<'p> {
                     position.0.push(direction);
                     (next.0.child(direction), mode)
                 }
-                Some(Route::Blocked(inner, mode)) => {
+                Some(Route::Inside(inner, mode)) => {
                     position.0.extend(inner.directions());
                     (next.0.at(&inner), mode)
                 }
@@ -183,6 +231,7 @@ impl<'p> Search<'p> {
             View::Free(name) if self.is_folded(term) => {
                 return Ok(self.must_unfold(term, mode)?.then_some(Route::Here(Reason::Unfold(name))));
             }
+            View::Abs(body) if mode.keeps_runs && self.is_run(body) => return Ok(None),
             View::Abs(_) if mode.eta => {
                 return Ok(self.calculus.contract_eta(term)?.map(|_| Route::Here(Reason::Eta)));
             }
@@ -195,7 +244,7 @@ impl<'p> Search<'p> {
         }
         Ok(match self.rules.clone().fire(self, term)? {
             Firing::Fires(name, _) => Some(Route::Here(Reason::Rule(name))),
-            Firing::Blocked(position, need) => Some(Route::Blocked(position, Mode::for_need(need))),
+            Firing::Blocked(position, need) => Some(Route::Inside(position, Mode::for_need(need))),
             Firing::Stuck => None,
         })
     }
@@ -209,7 +258,7 @@ impl<'p> Search<'p> {
         for (later, argument) in spine(term).1.into_iter().rev().enumerate().rev() {
             if fix(self, NextRedex(argument, mode))?.is_some() {
                 let position = std::iter::repeat_n(Direction::Function, later).chain([Direction::Argument]);
-                return Ok(Some(Route::Blocked(position.collect(), mode)));
+                return Ok(Some(Route::Inside(position.collect(), mode)));
             }
         }
         Ok(None)
@@ -321,11 +370,26 @@ impl<'p> MatchContext<'p> for Search<'p> {
 
 impl<'p> GuardContext<'p> for Search<'p> {
     fn reduce_guard(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        self.guard_rewriter().reduce(form, term)
+        let reduced = self.guard_rewriter().reduce(form, term)?;
+        if reduced.has_runs() { self.with_named_counts(reduced.into()) } else { Ok(reduced) }
     }
 }
 
 impl<'p> Search<'p> {
+    /// A term from an engine as a step shows it: a long run is `N f x`, where N is a name that no definition has.
+    pub fn with_named_counts(&self, term: CompactTerm<'p>) -> Result<Term<'p>, Stop> {
+        let pool = self.calculus.pool;
+        let limits = self.calculus.meter.limits();
+        let is_short = term.as_plain().is_some_and(|term| term.capped_size() < 2 * LEAST_NAMED_NUMERAL);
+        if is_short || !self.has_numerals {
+            return term.written_out(pool, limits);
+        }
+        let is_defined = |name: &str| self.definitions.contains_key(&pool.free(name));
+        term.with_digits(pool, LEAST_NAMED_NUMERAL, limits, |digits| {
+            pool.free(&made_numeral(digits, &is_defined))
+        })
+    }
+
     fn guard_rewriter(&mut self) -> &mut Rewriter<'p> {
         let limits = self.calculus.meter.limits();
         self.rewriter(limits.clone().steps(limits.steps.or(self.guard_steps)))

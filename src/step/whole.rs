@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::Stepper;
-use super::expansion::{Expansions, LEAST_NAMED_NUMERAL};
+use super::expansion::Expansions;
 use crate::budget::{Limits, Meter, Stop};
-use crate::counted::{Spelling, are_same, respell};
+use crate::counted::CompactTerm;
 use crate::normalize::Normalizer;
 use crate::reduce::{Calculus, Form};
 use crate::term::Term;
@@ -63,24 +63,16 @@ impl<'p> Stepper<'p> {
         let limits = self.limits();
         let pool = self.search.calculus.pool;
         let closed = self.close(term)?;
-        if !closed.is_closed() || self.search.rules.may_rewrite(closed) {
+        if self.search.rules.may_rewrite(closed) {
             return self.search.rewriter(limits).nf(pool.anonymous(term));
         }
-        let normal = Normalizer::new(pool).with_limits(limits.clone()).reduce_folded(Form::Nf, closed)?;
-        if normal.is_normal() && normal.capped_size() < 2 * LEAST_NAMED_NUMERAL {
-            return Ok(normal);
-        }
-        let spelling = if self.search.has_numerals {
-            Spelling::Names(LEAST_NAMED_NUMERAL)
-        } else {
-            Spelling::WrittenOut
-        };
-        respell(pool, normal, spelling, &limits)
+        let normal = Normalizer::new(pool).with_limits(limits).reduce_compactly(Form::Nf, closed)?;
+        self.search.with_named_counts(normal)
     }
 
     /// Whether the expanded `target` is the [normal form](Self::normal_form) `normal`, however each spells its runs.
     pub(super) fn is_normal_form(&mut self, normal: Term<'p>, target: Term<'p>) -> Result<bool, Stop> {
-        are_same([self.close(normal)?, self.close(target)?], &self.limits())
+        CompactTerm::from(self.close(normal)?).is_same(self.close(target)?.into(), &self.limits())
     }
 
     fn close(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {

@@ -9,7 +9,7 @@ use crate::reduce::Calculus;
 use crate::source::{Diagnostic, Problem, Source, unquote};
 use crate::term::{Index, MOST_DIGITS, Pool, Term, numeral};
 
-/// A larger numeral would take over 4 GB, so it is folded in every style.
+/// A larger numeral would take over 4 GB, so it is a run in every style.
 const LARGEST_WRITTEN_OUT: u32 = 100_000_000;
 
 /// The stacks start with this much room, so that a small term does not make them grow.
@@ -19,12 +19,20 @@ const USUAL_NESTING: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     /// Each `let` is replaced by its value. This is how shared output reads back as the same term.
+    WrittenOut,
+    /// The same, but a large numeral is a run, so that it is never written out unless that is needed.
     Substituted,
     /// A `let` whose value uses a bound variable is a redex, so that the machine evaluates it once.
-    /// A large numeral is folded, so that it is never written out unless that is needed.
+    /// A large numeral is a run.
     Lazy,
     /// Binders keep their names, and each `let` is a redex.
     AsWritten,
+}
+
+impl Style {
+    pub fn has_runs(self) -> bool {
+        matches!(self, Self::Substituted | Self::Lazy)
+    }
 }
 
 enum Binding<'p> {
@@ -93,7 +101,9 @@ pub fn elaborate<'p>(
                 if is_recursive {
                     (term, depth) = (pool.app(pool.fixed_point(), bind(name, term)), depth - 1);
                 }
-                if style == Style::Substituted || (style == Style::Lazy && term.is_closed()) {
+                if matches!(style, Style::WrittenOut | Style::Substituted)
+                    || (style == Style::Lazy && term.is_closed())
+                {
                     bindings.push(Binding::Value { term, depth });
                     continue;
                 }
@@ -119,8 +129,8 @@ pub fn elaborate<'p>(
 /// The term for a name that is neither bound nor defined: a numeral, an integer, or a free variable.
 pub fn undefined_name<'p>(calculus: &mut Calculus<'p>, name: &str, style: Style) -> Result<Term<'p>, Stop> {
     match numeral(name) {
-        Some(value) if style == Style::Lazy || value > LARGEST_WRITTEN_OUT => {
-            Ok(calculus.pool.lazy_numeral(name))
+        Some(value) if style.has_runs() || value > LARGEST_WRITTEN_OUT => {
+            Ok(calculus.pool.compact_numeral(name))
         }
         Some(value) => calculus.pool.numeral_within(value, style == Style::AsWritten, &mut calculus.meter),
         None => Ok(calculus.pool.read_integer(name).unwrap_or_else(|| calculus.pool.free(&unquote(name)))),

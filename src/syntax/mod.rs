@@ -108,7 +108,7 @@ impl<'p> Pool<'p> {
     /// # Errors
     /// If the text is not one term.
     pub fn parse(self, text: &str) -> Result<Term<'p>, Diagnostic> {
-        self.parse_in_style(text, Style::Substituted)
+        self.parse_in_style(text, Style::WrittenOut)
     }
 
     /// Reads one term for a [`Stepper`](crate::Stepper) to show. Binders keep their names, each `let` is a
@@ -126,19 +126,29 @@ impl<'p> Pool<'p> {
     pub(crate) fn parse_with_literals(self, text: &str) -> Result<Term<'p>, Diagnostic> {
         let source = Source::from_text(text)?;
         let (script, expression) = parse_term(&source, Dialect::default())?;
-        elaborate_alone(self, &source, &script, expression, Style::Substituted, &|calculus, name| {
-            match numeral(name) {
+        elaborate_alone(
+            self,
+            &source,
+            &script,
+            expression,
+            Style::WrittenOut,
+            &|calculus, name| match numeral(name) {
                 Some(_) => Ok(self.numeral_literal(name)),
-                None => undefined_name(calculus, name, Style::Substituted),
-            }
-        })
+                None => undefined_name(calculus, name, Style::WrittenOut),
+            },
+        )
     }
 
     fn parse_in_style(self, text: &str, style: Style) -> Result<Term<'p>, Diagnostic> {
         let source = Source::from_text(text)?;
         let (script, expression) = parse_term(&source, Dialect::default())?;
-        standalone(self, &source, &script, expression, style)
+        Ok(for_caller(self, standalone(self, &source, &script, expression, style)?))
     }
+}
+
+/// `term` as the public API gives it: a numeral that is too large to write out is a term that reduces to it.
+fn for_caller<'p>(pool: Pool<'p>, term: Term<'p>) -> Term<'p> {
+    Meter::unlimited(|meter| pool.without_counts(term, meter))
 }
 
 /// The term of an expression that has no definitions around it.

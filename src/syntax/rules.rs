@@ -1,7 +1,7 @@
 //! Patterns and rules from text, and where in the text a bad one goes wrong.
 
 use super::script::{Expression, Mention, Script, Statement};
-use super::{Dialect, Style, parse, parse_term, standalone};
+use super::{Dialect, Style, for_caller, parse, parse_term, standalone};
 use crate::budget::Limits;
 use crate::rewrite::{Hole, Pattern, PatternError, Rule, Rules};
 use crate::source::{Diagnostic, Problem, Source};
@@ -15,7 +15,7 @@ impl<'p> Pattern<'p> {
     pub fn parse(pool: Pool<'p>, text: &str) -> Result<Self, Diagnostic> {
         let source = Source::from_text(text)?;
         let (script, expression) = parse_term(&source, Dialect { is_pattern: true, ..Dialect::default() })?;
-        let term = standalone(pool, &source, &script, expression, Style::Substituted)?;
+        let term = standalone(pool, &source, &script, expression, Style::WrittenOut)?;
         Self::new(pool, term)
             .map_err(|error| explain_rule(&error, &source, &script, Statement::Term(expression)))
     }
@@ -45,10 +45,14 @@ impl<'p> Rules<'p> {
 fn parse_rules<'p>(pool: Pool<'p>, text: &str) -> Result<Vec<Rule<'p>>, Diagnostic> {
     let source = Source::from_text(text)?;
     let script = parse(&source, Dialect::default(), &Limits::default())?;
-    let term = |expression| standalone(pool, &source, &script, expression, Style::Substituted);
+    let term = |expression| standalone(pool, &source, &script, expression, Style::WrittenOut);
     let rule = |&statement: &Statement| match statement {
         Statement::Rule(..) => {
-            let terms = script.expressions(statement).map(term).collect::<Result<Vec<_>, _>>()?;
+            let is_pattern =
+                |side: Expression| script.patterns(statement).any(|pattern| pattern.span == side.span);
+            let side =
+                |side| term(side).map(|term| if is_pattern(side) { term } else { for_caller(pool, term) });
+            let terms = script.expressions(statement).map(side).collect::<Result<Vec<_>, _>>()?;
             make_rule(pool, &script, statement, &terms)
                 .map_err(|error| explain_rule(&error, &source, &script, statement))
         }
@@ -114,6 +118,9 @@ pub fn explain_rule(
         PatternError::ArityMismatch(name) => {
             let all = uses(all, name);
             (all.iter().find(|(hole, _)| hole.arity != all[0].0.arity).copied(), None)
+        }
+        PatternError::LargeNumeral => {
+            (None, Some("a guard can test for it, as in `f ?n | ?n == 1000000000 => …`"))
         }
         _ => (None, Some("a defined name stands for its definition, and rules rewrite only free names")),
     };

@@ -50,7 +50,7 @@ impl<'p> Pool<'p> {
 fn facts_from_parts(term: Term<'_>) -> Facts {
     match term.view() {
         View::Var(index) => Facts::var(index),
-        View::Free(_) => Facts::FREE,
+        View::Free(name) => Facts::named(name.as_owned()),
         View::Abs(body) => {
             let has_hint = matches!(term.0.parts, Parts::Pair(binder, _) if binder.has_free_names());
             Facts::abs(has_hint, body.0.facts)

@@ -66,34 +66,58 @@ impl<'p> Term<'p> {
     }
 
     pub(crate) fn size_within(self, meter: &mut Meter) -> Result<BigUint, Stop> {
+        let known = |term: Self| Some(term.capped_size()).filter(|&size| size < u32::MAX && !term.has_runs());
+        self.sum_within(meter, known, |_| 1)
+    }
+
+    /// The sum of the `weight` of each node in the written-out tree, where all applications have one weight. `known` may
+    /// give the sum for a subterm.
+    pub(crate) fn sum_within(
+        self,
+        meter: &mut Meter,
+        known: impl Fn(Self) -> Option<u32>,
+        weight: impl Fn(View<'p>) -> u64,
+    ) -> Result<BigUint, Stop> {
         /// A subterm's place in the list, and its entry in a map that may be half empty.
         const BYTES_PER_SUBTERM: usize = 48;
-        let large: Vec<Self> = post_order(&[self], |term| term.capped_size() == u32::MAX).collect();
-        // Sizes can have as many digits as the graph has nodes, so each is dropped after its last use.
+        let mut unknown = Vec::new();
+        // Sums can have as many digits as the graph has nodes, so each is dropped after its last use.
         let mut last_parent = TermMap::default();
-        for &parent in &large {
-            meter.tick(|| BYTES_PER_SUBTERM * large.len())?;
+        for parent in post_order(&[self], |term| known(term).is_none()) {
+            meter.tick(|| BYTES_PER_SUBTERM * unknown.len())?;
+            unknown.push(parent);
             last_parent.extend(parent.children().map(|child| (child, parent)));
         }
-        let mut sizes = TermMap::<BigUint>::default();
-        for term in large {
-            let mut size = BigUint::from(1_u8);
-            for child in term.children() {
-                match sizes.get(&child) {
-                    Some(known) => size += known,
-                    None => size += child.capped_size(),
+        let mut sums = TermMap::<BigUint>::default();
+        let mut digit_bytes = 0;
+        let bytes_of = |sum: &BigUint| sum.bits() as usize / 8;
+        for term in unknown {
+            let plus = |total: BigUint, part: Self| match sums.get(&part) {
+                Some(sum) => total + sum,
+                None => total + known(part).unwrap_or_default(),
+            };
+            let own = weight(term.view());
+            let sum = match term.view() {
+                _ if term.is_count() => term.count_value(),
+                // A run has `count` applications and functions. The last application is the parent of this term.
+                View::App(count, function) if count.is_count() => {
+                    &sums[&count] * plus(own.into(), function) - own
                 }
-            }
+                _ => term.children().fold(own.into(), plus),
+            };
             for child in term.children().filter(|child| last_parent[child] == term) {
-                sizes.remove(&child);
+                digit_bytes -= sums.remove(&child).as_ref().map_or(0, bytes_of);
             }
-            meter.tick(|| {
-                BYTES_PER_SUBTERM * last_parent.len()
-                    + sizes.len() * (size.bits() as usize / 8 + BYTES_PER_SUBTERM)
-            })?;
-            sizes.insert(term, size);
+            digit_bytes += bytes_of(&sum);
+            let footprint = BYTES_PER_SUBTERM * (last_parent.len() + sums.len()) + digit_bytes;
+            if term.has_runs() {
+                meter.check(footprint)?
+            } else {
+                meter.tick(|| footprint)?
+            }
+            sums.insert(term, sum);
         }
-        Ok(sizes.remove(&self).unwrap_or_else(|| self.capped_size().into()))
+        Ok(sums.remove(&self).unwrap_or_else(|| known(self).unwrap_or_default().into()))
     }
 }
 

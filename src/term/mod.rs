@@ -13,7 +13,9 @@ mod node;
 mod numerals;
 mod pool;
 mod position;
+mod positional;
 mod remap;
+mod runs;
 mod stored;
 
 pub use fold::Folded;
@@ -21,12 +23,15 @@ pub(crate) use graph::{Seen, post_order, spine};
 pub(crate) use integers::is_integer;
 pub(crate) use node::OwnedName;
 pub use node::{Id, Index, Name, Term, View};
-pub(crate) use numerals::{LEAST_FOLDED, MOST_DIGITS, numeral, numeral_value};
+pub(crate) use numerals::{LEAST_LITERAL, MOST_DIGITS, made_numeral, numeral, numeral_value};
 pub use pool::Pool;
 pub(crate) use pool::{OpenPool, PoolMemory};
 pub(crate) use position::Walk;
 pub use position::{Direction, Position};
 pub(crate) use remap::remap;
+#[cfg(test)]
+pub(crate) use runs::FOLDING_SIZE;
+pub(crate) use runs::{Run, folding_size, least_count};
 pub(crate) use stored::Stored;
 #[cfg(feature = "serde")]
 pub(crate) use stored::StoredNode;

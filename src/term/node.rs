@@ -42,7 +42,8 @@ pub struct Name<'p>(pub(super) &'p OwnedName);
 pub(crate) struct OwnedName {
     pub text: Box<str>,
     /// Whether it stands for a number, and so differs from the variable with the same text. It is then an
-    /// [integer](super::Pool::integer) if it has a sign, and otherwise a [numeral](super::Pool::numeral_literal).
+    /// [integer](super::Pool::integer) if it has a sign, a [count](super::runs) if it has a `#`, and
+    /// otherwise a [numeral](super::Pool::numeral_literal).
     pub is_literal: bool,
 }
 
@@ -107,9 +108,13 @@ pub(super) struct Facts {
 const HAS_REDEX: u8 = 1;
 const HAS_FREE: u8 = 2;
 const HAS_HINT: u8 = 4;
+const HAS_COUNT: u8 = 8;
 
 impl Facts {
-    pub const FREE: Self = Self { loose: 0, size: 1, open_size: 0, is_abs: false, flags: HAS_FREE };
+    pub fn named(name: &OwnedName) -> Self {
+        let flags = if name.is_count() { HAS_COUNT } else { HAS_FREE };
+        Self { loose: 0, size: 1, open_size: 0, is_abs: false, flags }
+    }
 
     pub fn var(index: Index) -> Self {
         Self { loose: index.0 + 1, size: 1, open_size: 1, is_abs: false, flags: 0 }
@@ -175,7 +180,18 @@ impl<'p> Term<'p> {
     /// Whether the term has no β-redex.
     #[inline]
     pub fn is_normal(self) -> bool {
-        self.0.facts.flags & HAS_REDEX == 0
+        self.0.facts.flags & (HAS_REDEX | HAS_COUNT) == 0
+    }
+
+    /// Whether some abstraction in it is applied, other than by a [run](super::runs).
+    pub(crate) fn has_written_redex(self) -> bool {
+        self.0.facts.flags & HAS_REDEX != 0
+    }
+
+    /// Whether it has a [count](super::runs).
+    #[inline]
+    pub(crate) fn has_runs(self) -> bool {
+        self.0.facts.flags & HAS_COUNT != 0
     }
 
     /// What this abstraction's binder was called, if it was [read as written](super::Pool::parse_as_written).

@@ -131,7 +131,7 @@ impl<'p> Pool<'p> {
         }
         let name = &*self.0.memory.texts.alloc(OwnedName { text: text.into(), is_literal });
         self.0.text_bytes.update(|bytes| bytes + size_of::<OwnedName>() + text.len().max(32));
-        let leaf = self.allocate(Parts::Leaf(Some(Name(name))), Facts::FREE);
+        let leaf = self.allocate(Parts::Leaf(Some(Name(name))), Facts::named(name));
         known.insert(&name.text, leaf);
         leaf
     }

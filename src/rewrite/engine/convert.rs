@@ -161,7 +161,7 @@ impl<'p> Engine<'p> {
                 shapes.signature.as_call(term).and_then(|(name, _)| name.as_free()).filter(|_| has_numerals);
             match head.filter(|name| numeral(name.as_str()).is_some() && shapes.is_constructor(term)) {
                 Some(digits) if term.as_free().is_some() => {
-                    TopNode::Abbreviation(pool.lazy_numeral(digits.as_str()))
+                    TopNode::Abbreviation(pool.compact_numeral(digits.as_str()))
                 }
                 Some(_) => {
                     parts.extend(term.children());

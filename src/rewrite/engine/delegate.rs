@@ -10,10 +10,10 @@ use super::convert::{Destination, Exporter, Importer, TopNode};
 use super::shape::Shape;
 use super::store::{Memo, Node, flag};
 use crate::budget::{Slice, Stop, Turns};
-use crate::counted::write_out;
 use crate::machine::Machine;
 use crate::memo::{Metered, tick};
-use crate::term::{Pool, Term, View, spine};
+use crate::reduce::{Calculus, Form};
+use crate::term::{Pool, View};
 
 /// The work that takes about as long as starting the machine on a small term.
 const FIRST_WORK: u64 = 2000;
@@ -58,7 +58,7 @@ impl<'p> Engine<'p> {
             work = work.saturating_mul(TURN_GROWTH);
             match goal {
                 _ if !is_worth_copying => {}
-                Goal::Normal => return self.run_machine(node, self.mode.folds_huge_runs),
+                Goal::Normal => return self.run_machine(node, self.mode.keeps_huge_runs),
                 Goal::Head => match machine_turn.run(self, |engine| engine.run_machine(node, false)) {
                     Ok(Some(normal)) if self.may_stand_for_head_form(normal) => return Ok(normal),
                     Ok(None) => {}
@@ -106,7 +106,7 @@ impl<'p> Engine<'p> {
     }
 
     /// The normal form of `node`, by the machine. That gets a scratch pool, so that its garbage is freed.
-    fn run_machine(&mut self, node: Node, may_fold: bool) -> Result<Node, Stop> {
+    fn run_machine(&mut self, node: Node, may_keep_runs: bool) -> Result<Node, Stop> {
         let held = self.footprint();
         let limits = self.meter.rest().holding(held);
         let normal = Pool::scope(|scratch| {
@@ -118,12 +118,15 @@ impl<'p> Engine<'p> {
                 held,
             )?;
             let mut machine = Machine::new(scratch);
-            let folded = machine.folded_nf(term, Turns::default(), &limits)?;
-            let normal = match write_out(scratch, folded, &limits) {
-                Err(Stop::Memory) if may_fold => unroll_head(scratch, folded),
+            let compact = machine.compact_nf(term, Turns::default(), &limits)?;
+            let normal = match compact.written_out(scratch, &limits) {
+                // A match has to see the head.
+                Err(Stop::Memory) if may_keep_runs => {
+                    Calculus::new(scratch, limits).reduce(Form::Whnf, compact.with_runs())?
+                }
                 written => written?,
             };
-            self.has_folded_runs |= !normal.is_normal();
+            self.has_runs |= normal.has_runs();
             self.meter.charge(machine.stats())?;
 
             // Names have other ids in that pool, so each is imported alone and then given its arguments.
@@ -145,7 +148,7 @@ impl<'p> Engine<'p> {
                 })
             })
         })?;
-        // A folded form counts as normal, though not its parts, which are reduced further if a rule looks into them.
+        // A form with runs counts as normal, though not its parts, which are reduced further if a rule looks into them.
         self.store.add_flags(normal, flag::HEAD_NORMAL | flag::NORMAL);
         // A slot that is in use by an outer call is left to that call.
         let latest = self.store.resolve(node, 0);
@@ -154,19 +157,5 @@ impl<'p> Engine<'p> {
             self.store.set_memo(latest, Memo::Known(normal));
         }
         Ok(normal)
-    }
-}
-
-/// A folded normal form that is also a head form: `N f x` at its head is written `f ((N - 1) f x)`.
-fn unroll_head<'p>(pool: Pool<'p>, mut term: Term<'p>) -> Term<'p> {
-    loop {
-        let (head, arguments) = spine(term);
-        let (Some(count), &[function, argument, ref others @ ..]) =
-            (head.as_folded_numeral(), &arguments[..])
-        else {
-            return term;
-        };
-        let rest = pool.apply(pool.folded_numeral(&(count - 1_u8)), [function, argument]);
-        term = pool.apply(pool.app(function, rest), others.iter().copied());
     }
 }

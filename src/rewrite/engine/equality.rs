@@ -7,8 +7,9 @@ use super::Engine;
 use super::shape::Shape;
 use super::store::{Node, flag};
 use crate::budget::Stop;
-use crate::counted::{are_same, eta};
+use crate::counted::CompactTerm;
 use crate::memo::tick;
+use crate::reduce::Reducer;
 use crate::rewrite::tree::Subject;
 use crate::term::{Term, View};
 
@@ -16,7 +17,7 @@ impl<'p> Engine<'p> {
     /// Whether equal normal forms can be different nodes.
     #[inline(always)]
     pub(super) fn has_spellings(&self) -> bool {
-        self.shapes.has_binder_names() || self.has_folded_runs || self.mode.matching.is_up_to_eta
+        self.shapes.has_binder_names() || self.has_runs || self.mode.matching.is_up_to_eta
     }
 
     /// Whether two different nodes have the same normal form.
@@ -55,11 +56,11 @@ impl<'p> Engine<'p> {
 
     /// Whether two nodes are the same, whatever their binders are called and however their runs are spelled.
     fn are_identical(&mut self, [one, other]: [Node; 2]) -> Result<bool, Stop> {
-        if one == other || !(self.shapes.has_binder_names() || self.has_folded_runs) {
+        if one == other || !(self.shapes.has_binder_names() || self.has_runs) {
             return Ok(one == other || self.are_copies([one, other])?);
         }
         let terms = [self.export(one)?, self.export(other)?].map(|term| self.pool.anonymous(term));
-        are_same(terms, self.meter.limits())
+        CompactTerm::from(terms[0]).is_same(terms[1].into(), self.meter.limits())
     }
 
     /// Whether two different nodes are one term. They can be, since not every call is interned.
@@ -88,8 +89,8 @@ impl<'p> Engine<'p> {
     /// and `\x. b` are normal forms of `\x. f a x`. So what is compared with an abstraction is expanded.
     fn are_eta_equal(&mut self, [one, other]: [Node; 2]) -> Result<bool, Stop> {
         let terms = [self.contracted(one)?, self.contracted(other)?];
-        if terms.iter().any(|term| term.has_folded_numeral()) {
-            return are_same(terms, self.meter.limits());
+        if terms.iter().any(|term| term.has_runs()) {
+            return CompactTerm::from(terms[0]).is_same(terms[1].into(), self.meter.limits());
         }
         let mut pending = vec![terms];
         let mut seen = FxHashSet::default();
@@ -118,7 +119,7 @@ impl<'p> Engine<'p> {
     /// The η-normal form of a normal form, with no binder names.
     fn contracted(&mut self, normal: Node) -> Result<Term<'p>, Stop> {
         let term = self.export(normal)?;
-        eta(self.pool, self.pool.anonymous(term), self.meter.limits())
+        Reducer::new(self.pool).with_limits(self.meter.limits().clone()).eta(self.pool.anonymous(term))
     }
 
     /// The normal form of `\x. node x`.
@@ -145,9 +146,9 @@ impl<'p> Engine<'p> {
             self.normalize(contracted)?
         };
         self.stack.set_len(original);
-        // The parts of a folded run are not normal, so a match could not look into them.
-        let is_folded = self.has_folded_runs && self.export(converted)?.has_folded_numeral();
-        Ok(if is_folded { self.stack[original] } else { converted })
+        // The parts of a run are not normal, so a match could not look into them.
+        let has_runs = self.has_runs && self.export(converted)?.has_runs();
+        Ok(if has_runs { self.stack[original] } else { converted })
     }
 
     /// Whether the head variable of an abstraction is one of its own. Most functions are so, and such a one is no η-redex,

@@ -17,6 +17,7 @@ use super::store::{Memo, Node, flag};
 use crate::budget::Stop;
 use crate::memo::{Lookup, Memoized, Recur, Table, fix, tick};
 use crate::rewrite::tree::Need;
+use crate::term::{Index, Run, Term};
 
 /// Reduces a node at its head, up to a term that is head normal or has a flag of `stop`. The result is a reduct whose
 /// memo slots lead there.
@@ -147,7 +148,7 @@ impl Memoized<Normal> for Engine<'_> {
     }
 }
 
-impl Engine<'_> {
+impl<'p> Engine<'p> {
     #[inline(always)]
     pub(super) fn normalize(&mut self, node: Node) -> Result<Node, Stop> {
         if self.store.has(node, flag::NORMAL) {
@@ -238,7 +239,19 @@ impl Engine<'_> {
         let shape = self.store.shape(node);
         let first = self.stack.len();
         self.push_parts_of(node);
-        if shape == Shape::APPLY { self.apply(first, observer) } else { self.call(shape, first, observer) }
+        match self.shapes[shape].name {
+            None => self.apply(first, observer),
+            Some(count) if count.has_runs() => self.unroll(count),
+            Some(_) => self.call(shape, first, observer),
+        }
+    }
+
+    /// The numeral that `count` stands for, with its first applications written out.
+    #[cold]
+    fn unroll(&mut self, count: Term<'p>) -> Result<Node, Stop> {
+        let pool = self.pool;
+        let run = Run { count, function: pool.var(Index(1)), argument: pool.var(Index(0)) };
+        self.import(pool.abs(pool.abs(pool.unroll(run))))
     }
 
     /// The step of an application whose function and argument are on the stack from `first` on.

@@ -51,8 +51,8 @@ pub struct Mode {
     pub is_plain: bool,
     /// Whether a free name of digits stands for its numeral, as it does to a stepper.
     pub has_numerals: bool,
-    /// Whether a normal form from the machine stays [folded](crate::counted::Spelling) if it is too large to write out.
-    pub folds_huge_runs: bool,
+    /// Whether a normal form from the machine keeps its [runs](crate::term::Run) if it is too large to write out.
+    pub keeps_huge_runs: bool,
     #[cfg(test)]
     pub collects_always: bool,
 }
@@ -91,8 +91,8 @@ pub struct Engine<'p> {
     substitutions: Lossy<Reindex, Node>,
     importer: Importer,
     exporter: Exporter<'p>,
-    /// Whether a folded normal form has come from the machine. Equal normal forms may then be different nodes.
-    has_folded_runs: bool,
+    /// Whether a normal form with runs has come from the machine. Equal normal forms may then be different nodes.
+    has_runs: bool,
     /// How many levels down the step that an observer has just waited for was. The observer sets it back to 0.
     level_of_last_step: u32,
     collections: usize,
@@ -123,7 +123,7 @@ impl<'p> Engine<'p> {
             substitutions: substitute::new_table(),
             importer: Importer::default(),
             exporter: Exporter::default(),
-            has_folded_runs: false,
+            has_runs: false,
             level_of_last_step: 0,
             collections: 0,
         }

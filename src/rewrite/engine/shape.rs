@@ -140,6 +140,8 @@ impl<'p> Shapes<'p> {
             return known;
         }
         let flags = match self.signature.arities(name) {
+            // A count has a step to take, as a redex has.
+            [] if name.is_count() => 0,
             [] => flag::HEAD_NORMAL,
             _ if !self.signature.is_call(name, arguments) => flag::HAS_CALL | flag::HEAD_NORMAL,
             [most, ..] if arguments < *most => flag::HAS_CALL | flag::PARTIAL,

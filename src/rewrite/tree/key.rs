@@ -67,7 +67,7 @@ impl Signature {
 
     /// The most arguments that `name` takes as one node. More are applied to that node.
     pub fn width(&self, name: Term<'_>) -> u32 {
-        let constructor = if name.is_integer() { 0 } else { MOST_CONSTRUCTOR_ARGUMENTS };
+        let constructor = if name.is_integer() || name.is_count() { 0 } else { MOST_CONSTRUCTOR_ARGUMENTS };
         self.arities(name).first().copied().unwrap_or(constructor)
     }
 
@@ -128,7 +128,7 @@ impl Signature {
         let (head, arguments) = head_of(term);
         match head.view() {
             View::Abs(_) => arguments == 0,
-            View::Free(_) => !self.is_call(head, arguments),
+            View::Free(_) => !head.is_count() && !self.is_call(head, arguments),
             View::Var(_) | View::App(..) => true,
         }
     }
