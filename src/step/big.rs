@@ -10,7 +10,7 @@ use crate::reduce::{Calculus, Form};
 use crate::term::{Direction, Position, Term, TermSet, spine};
 
 /// A big step looks only this far ahead for a result, so that each step is quick. With none by then, it is smaller.
-const LOOK_AHEAD_STEPS: u64 = 20_000;
+pub const LOOK_AHEAD_STEPS: u64 = 20_000;
 /// The same bound where the small steps are taken one by one. Each of those costs as much as the term is deep.
 const FOLLOWED_STEPS: u64 = 2_000;
 /// The same bound on memory, for a term that grows fast.
@@ -304,7 +304,7 @@ impl<'p> Stepper<'p> {
     }
 
     /// The result of `work`, or `None` if it has none within so many `steps`, which are not the user's.
-    fn soon<Value>(
+    pub(super) fn soon<Value>(
         &mut self,
         steps: u64,
         work: impl FnOnce(&mut Self) -> Result<Value, Stop>,

@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::search::Search;
 use crate::budget::{Meter, Stop};
-use crate::term::{Index, Name, Pool, Term, TermMap, TermSet, View, numeral, remap};
+use crate::term::{Index, Name, Pool, Term, TermMap, TermSet, View, least_count, numeral, remap};
 
 /// An estimate for a pair of terms in a hash set that may be half empty.
 const BYTES_PER_PAIR: usize = 32;
@@ -84,11 +84,24 @@ impl<'p> Expansions<'p> {
 
     /// `term` with its names written out, apart from the recursive ones and the large numerals.
     pub fn expand(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+        self.expand_below(LEAST_NAMED_NUMERAL, term, meter)
+    }
+
+    /// The same for an engine: each numeral that takes time to write out is a run, and none stays a name.
+    pub fn expand_with_runs(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+        let expanded = self.expand_below(least_count(), term, meter)?;
+        remap(self.pool, meter, expanded, |part, _| match self.digits(part) {
+            Some(digits) => Some(self.pool.compact_numeral(digits)),
+            None => (!part.has_free_names()).then_some(part),
+        })
+    }
+
+    fn expand_below(&self, least_named: u32, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
         let mut values = TermMap::default();
         for free in term.distinct(Term::has_free_names).filter(|part| part.as_free().is_some()) {
             match (self.values.get(&free), self.digits(free).and_then(numeral)) {
                 (Some(&value), _) if !self.recursive.contains(&free) => values.insert(free, value),
-                (_, Some(number)) if number < LEAST_NAMED_NUMERAL => {
+                (_, Some(number)) if number < least_named => {
                     values.insert(free, self.pool.numeral_within(number, true, meter)?)
                 }
                 _ => None,
@@ -110,8 +123,9 @@ impl<'p> Expansions<'p> {
         expanded.distinct(Term::has_free_names).any(|part| self.digits(part).is_some())
     }
 
-    /// An expanded term as the engines take it: its numerals runs, and its recursive names one fixed point.
-    pub fn close(&self, expanded: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+    /// `term` as the engines take it: with no defined name, and with its recursive names as one fixed point.
+    pub fn close(&self, term: Term<'p>, meter: &mut Meter) -> Result<Term<'p>, Stop> {
+        let expanded = self.expand_with_runs(term, meter)?;
         let recursive_in =
             |term: Term<'p>| term.distinct(Term::has_free_names).filter(|part| self.recursive.contains(part));
         let pool = self.pool;

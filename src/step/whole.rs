@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Stepper;
+use super::big::LOOK_AHEAD_STEPS;
 use super::expansion::Expansions;
 use crate::budget::{Limits, Meter, Stop};
 use crate::counted::CompactTerm;
@@ -44,17 +45,25 @@ impl<'p> Stepper<'p> {
     pub(super) fn named_normal_form(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
         // Only substitution keeps names, and it is slow to give up on a term that has no normal form.
         let normal = self.normal_form(term)?;
-        let expanded = self.expand(term)?;
         let expansions = self.expansions()?;
+        let expanded = expansions.expand_with_runs(term, &mut self.meter_without_steps())?;
         if self.search.rules.may_rewrite(expanded)
             || expansions.has_recursion(expanded)
-            || [expanded, normal].into_iter().any(|term| expansions.has_numeral(term))
+            || expansions.has_numeral(normal)
         {
             return Ok(normal);
         }
-        match Calculus::new(self.search.calculus.pool, self.limits()).nf(expanded) {
+        let pool = self.search.calculus.pool;
+        let substitute = |stepper: &mut Self| Calculus::new(pool, stepper.limits()).nf(expanded);
+        // Substitution may need a step for each application of a run.
+        let named = if expanded.has_runs() {
+            self.soon(LOOK_AHEAD_STEPS, substitute)
+        } else {
+            substitute(self).map(Some)
+        };
+        match named {
             Err(Stop::Steps | Stop::Memory) => Ok(normal),
-            named => named,
+            named => Ok(named?.unwrap_or(normal)),
         }
     }
 
@@ -76,7 +85,6 @@ impl<'p> Stepper<'p> {
     }
 
     fn close(&mut self, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        let expanded = self.expand(term)?;
-        self.expansions()?.close(expanded, &mut self.meter_without_steps())
+        self.expansions()?.close(term, &mut self.meter_without_steps())
     }
 }
