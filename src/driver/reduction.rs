@@ -4,7 +4,7 @@ use crate::budget::{Limits, Meter, Slice, Stats, Stop};
 use crate::counted::CompactTerm;
 use crate::normalize::{Comparison, Normalizer, boehm_tree};
 use crate::options::{Engine, Form, Options};
-use crate::reduce::Reducer;
+use crate::reduce::Calculus;
 use crate::rewrite::Rewriter;
 use crate::scope::{Context, Linker, Side, link_rules};
 use crate::syntax::Style;
@@ -153,7 +153,7 @@ impl<'p> Reduction<'p> {
         let mut rounds = Meter::new(self.limits.clone());
         loop {
             let reduced = self.rewrite_once(form, term)?;
-            term = Reducer::new(self.pool).with_limits(self.limits.clone()).eta(reduced)?;
+            term = Calculus::new(self.pool, self.limits.clone()).eta(form, reduced)?;
             if term == reduced {
                 return Ok(term);
             }

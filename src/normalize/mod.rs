@@ -10,8 +10,8 @@ use std::rc::Rc;
 use crate::budget::{Limits, Meter, Slice, Stats, Stop};
 use crate::counted::{CompactTerm, Counted};
 use crate::machine::Machine;
-use crate::reduce::{Calculus, Form, Reducer};
-use crate::term::{Pool, Term};
+use crate::reduce::{Calculus, Form};
+use crate::term::{Pool, Term, TermSet};
 pub(crate) use boehm::{BOTTOM, ELLIPSIS, boehm_tree};
 pub(crate) use equal::Comparison;
 use prover_turns::{LAST_TURN, ProverTurns, Question, head_form};
@@ -127,18 +127,32 @@ impl<'p> Normalizer<'p> {
     fn reduce_beside(
         &mut self,
         form: Form,
-        term: Term<'p>,
+        mut term: Term<'p>,
         limits: &Limits,
         question: Option<&Rc<RefCell<Question<'p>>>>,
     ) -> Result<CompactTerm<'p>, Stop> {
-        let result = match self.reduce_if_small(form, term, limits) {
-            Some(normal) => normal.into(),
-            None => self.race(form, term, limits, question)?,
-        };
-        if !self.eta {
-            return Ok(result);
+        let mut seen = TermSet::default();
+        let mut spent = 0;
+        loop {
+            let limits = &limits.clone().steps(limits.steps.map(|steps| steps.saturating_sub(spent)));
+            let before = self.stats.steps;
+            let result = match self.reduce_if_small(form, term, limits) {
+                Some(normal) => normal.into(),
+                None => self.race(form, term, limits, question)?,
+            };
+            if !self.eta {
+                return Ok(result);
+            }
+            term = Calculus::new(self.pool, limits.clone()).eta(form, result.with_runs())?;
+            // Only in a weak head form can an η-step bring a β-redex to the head.
+            if form != Form::Whnf || term == result.with_runs() {
+                return Ok(term.into());
+            }
+            if !seen.insert(term) {
+                return Ok(result);
+            }
+            spent += self.stats.steps - before;
         }
-        Ok(Reducer::new(self.pool).with_limits(limits.clone()).eta(result.with_runs())?.into())
     }
 
     fn reduce_if_small(&mut self, form: Form, term: Term<'p>, limits: &Limits) -> Option<Term<'p>> {

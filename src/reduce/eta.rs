@@ -1,6 +1,6 @@
 //! η-reduction: `λx. f x` is `f` when `f` does not mention `x`.
 
-use super::Calculus;
+use super::{Calculus, Form};
 use crate::budget::Stop;
 use crate::memo::{DenseKey, Memoized, Recur, Table, fix};
 use crate::term::{Index, Term, View};
@@ -70,6 +70,24 @@ impl<'p> Memoized<Mentions<'p>> for Calculus<'p> {
 }
 
 impl<'p> Calculus<'p> {
+    /// `term`, which has this `form`, with the η-redexes contracted that lie where that form has no β-redex.
+    pub fn eta(&mut self, form: Form, mut term: Term<'p>) -> Result<Term<'p>, Stop> {
+        let mut outer = Vec::new();
+        match form {
+            Form::Nf | Form::Unreduced => return fix(self, Eta(term)),
+            Form::Whnf => return Ok(self.contract_eta(term)?.unwrap_or(term)),
+            Form::Hnf => {}
+        }
+        while let Some(body) = term.body() {
+            outer.push(term);
+            term = body;
+        }
+        outer.into_iter().try_rfold(term, |body, abstraction| {
+            let term = self.pool.abs_like(abstraction, body);
+            Ok(self.contract_eta(term)?.unwrap_or(term))
+        })
+    }
+
     /// What `term` contracts to, if it is itself an η-redex.
     pub fn contract_eta(&mut self, term: Term<'p>) -> Result<Option<Term<'p>>, Stop> {
         // The argument of a run is not that of its outermost application.
