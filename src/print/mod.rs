@@ -3,22 +3,13 @@
 //! Each output format is a variant of [`Format`] and an arm of `Printer::emit_as_spelled`, which calls the
 //! format's module.
 
-mod dot;
-pub(crate) mod html;
+mod formats;
 pub(crate) mod json;
 mod latex;
-mod named;
-mod nameless;
 mod output;
 mod pattern;
 mod runs;
-mod shared;
-mod simple_type;
-mod ski;
-mod svg;
 mod text;
-mod tree;
-mod value;
 mod written;
 
 use std::{fmt, io};
@@ -27,6 +18,8 @@ use crate::budget::{Limits, Stop};
 use crate::counted::CompactTerm;
 use crate::normalize::{BOTTOM, ELLIPSIS};
 use crate::term::{Position, Term};
+pub(crate) use formats::html;
+use formats::{de_bruijn, dot, named, shared, simple_type, ski, svg, tree, value};
 pub(crate) use latex::name as latex_name;
 use output::Output;
 pub(crate) use svg::{Stack as SvgStack, escape as escape_markup};
@@ -328,7 +321,7 @@ impl Printer {
             Format::Named | Format::Proof => runs::as_tree(term, output, &named::write),
             Format::Tree => runs::as_tree(term, output, &|term, output| tree::write(term, None, output)),
             Format::Value => value::write_result(term, output),
-            Format::DeBruijn => runs::as_tree(term, output, &nameless::write_de_bruijn),
+            Format::DeBruijn => runs::as_tree(term, output, &de_bruijn::write_de_bruijn),
             Format::Svg => runs::as_tree(term, output, &|term, output| svg::write(term, None, output)),
             Format::Latex => runs::as_tree(term, output, &|term, output| {
                 output.push(r"\ensuremath{");
@@ -336,7 +329,7 @@ impl Printer {
                 output.push("}");
                 Ok(())
             }),
-            Format::Blc => runs::as_tree(term, output, &nameless::write_blc),
+            Format::Blc => runs::as_tree(term, output, &de_bruijn::write_blc),
         }
     }
 }

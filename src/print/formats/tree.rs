@@ -1,7 +1,7 @@
 //! The syntax tree of a term, for Graphviz, with the names that its binders were written with.
 
-use super::PrintError;
-use super::output::Output;
+use crate::print::PrintError;
+use crate::print::output::Output;
 use crate::source::escape_for_dot;
 use crate::step::binder_names;
 use crate::term::{Direction, Index, Position, Term, View};

@@ -7,10 +7,10 @@
 //! [x] (m n) = S ([x] m) ([x] n)
 //! ```
 
-use super::output::Output;
-use super::{PrintError, write_compactly};
 use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix, tick};
+use crate::print::output::Output;
+use crate::print::{PrintError, write_compactly};
 use crate::term::{Index, Pool, Term, TermMap, View, post_order};
 
 const COMBINATORS: [&str; 3] = ["S", "K", "I"];

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::PrintError;
-use super::output::Output;
-use super::text::{self, Shape, Tree};
+use crate::print::PrintError;
+use crate::print::output::Output;
+use crate::print::text::{self, Shape, Tree};
 use crate::source::spell as spell_name;
 use crate::term::{Direction, Index, Name, Term, View};
 

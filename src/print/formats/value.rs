@@ -2,9 +2,10 @@
 
 use indexmap::IndexSet;
 
-use super::output::Output;
-use super::{MAX_TREE, PrintError, Printer, Reading, Remarks, named, runs};
+use super::named;
 use crate::counted::CompactTerm;
+use crate::print::output::Output;
+use crate::print::{MAX_TREE, PrintError, Printer, Reading, Remarks, runs};
 use crate::term::{Term, TermSet};
 
 /// A comment spells out a list or a pair only up to this many bytes. A longer one is summarized.

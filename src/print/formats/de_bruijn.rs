@@ -2,9 +2,10 @@
 
 use std::marker::PhantomData;
 
-use super::output::Output;
-use super::text::{self, Shape, Tree};
-use super::{PrintError, named};
+use super::named;
+use crate::print::PrintError;
+use crate::print::output::Output;
+use crate::print::text::{self, Shape, Tree};
 use crate::term::{Index, Term, View};
 
 struct DeBruijn<'p>(PhantomData<Term<'p>>);

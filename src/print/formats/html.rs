@@ -1,9 +1,9 @@
 //! A term as a part of a web page: its text, and its Tromp diagram. `report` puts the page around it.
 
-use super::output::Output;
 use super::svg::escape;
-use super::{Format, PrintError, Printer, Remarks, runs};
 use crate::counted::CompactTerm;
+use crate::print::output::Output;
+use crate::print::{Format, PrintError, Printer, Remarks, runs};
 use crate::term::{Position, Term};
 
 /// A larger diagram is a grey smear on any screen.

@@ -5,8 +5,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::PrintError;
-use super::output::Output;
+use crate::print::PrintError;
+use crate::print::output::Output;
 use crate::term::{Direction, Index, Position, Term, View};
 
 /// The pixels from one column or row to the next.

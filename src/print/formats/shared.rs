@@ -3,12 +3,12 @@
 //! One de Bruijn node can mean different things under different binders. Two occurrences are the same
 //! only if the nearest binder that they use is the same one, and the `let` goes just inside that binder.
 
-use super::PrintError;
 use super::named::BinderNames;
-use super::output::Output;
-use super::text::{self, Shape, Tree};
 use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, deeper, fix};
+use crate::print::PrintError;
+use crate::print::output::Output;
+use crate::print::text::{self, Shape, Tree};
 use crate::term::{Index, Seen, Term, View};
 
 /// A subterm that is smaller than this is as short to repeat as to name.

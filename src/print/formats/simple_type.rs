@@ -7,12 +7,13 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::output::Output;
+use super::named;
 use super::shared::repeated_subterms;
-use super::{MAX_TREE, PrintError, Quoting, named, runs};
 use crate::budget::{Meter, Stop};
 use crate::counted::{CompactTerm, Spelling};
 use crate::memo::{Metered, deeper, tick};
+use crate::print::output::Output;
+use crate::print::{MAX_TREE, PrintError, Quoting, runs};
 use crate::source::abbreviate;
 use crate::term::{Index, Name, Pool, Seen, Term, TermMap, View};
 

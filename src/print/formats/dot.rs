@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::PrintError;
-use super::output::Output;
+use crate::print::PrintError;
+use crate::print::output::Output;
 use crate::source::escape_for_dot;
 use crate::term::{Index, Term, View};
 
