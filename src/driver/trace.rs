@@ -6,7 +6,7 @@ use crate::budget::{Limits, Meter, Slice, Stop};
 use crate::diverge::Prover;
 use crate::memo::Metered;
 use crate::options::{Form, Options};
-use crate::print::{Format, PrintError};
+use crate::print::{Format, Names, PrintError};
 use crate::report::{Answer, Console, Outcome, Report, StepWriter};
 use crate::scope::{Context, Folding, StepLinker};
 use crate::step::{Derivation, Evaluation, Reason, Redex, Stepper};
@@ -122,7 +122,7 @@ impl<'p, 'm> Tracer<'p, 'm> {
     ) -> Result<Option<Redex<'p>>, PrintError> {
         let next = self.next_redex()?;
         // These formats would take a defined name for a free variable.
-        if matches!(self.options.format, Format::Blc | Format::Type | Format::Ski) {
+        if self.options.format.writer().names == Names::WrittenOut {
             for number in first..=self.derivation.steps().len() {
                 let term = self.linker.unfold(self.derivation.term(number))?;
                 let is_finished = self.derivation.redex_in(number).or(next.as_ref()).is_none();
@@ -139,10 +139,13 @@ impl<'p, 'm> Tracer<'p, 'm> {
     pub fn show_unreduced(&mut self, console: &mut dyn Console) -> Result<Outcome, PrintError> {
         let next = if self.options.format == Format::Tree { self.next_redex()? } else { None };
         let printer = self.options.printer(self.limits.clone());
-        let text = printer.marked(self.derivation.term(0), next.as_ref().map(|next| &next.position))?.0;
+        let term = self.derivation.term(0);
         match self.options.format {
-            Format::Latex => writeln!(console, r"\ensuremath{{{text}}}")?,
-            _ => writeln!(console, "{text}")?,
+            Format::Tree => {
+                writeln!(console, "{}", printer.tree(term, next.as_ref().map(|next| &next.position))?)?
+            }
+            Format::Latex => writeln!(console, r"\ensuremath{{{}}}", printer.as_written(term)?)?,
+            _ => writeln!(console, "{}", printer.as_written(term)?)?,
         }
         Ok(console.flush().map(|()| Outcome::Success)?)
     }

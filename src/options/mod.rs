@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 use crate::bdd::Order;
 use crate::budget::Limits;
 pub use crate::normalize::Engine;
-use crate::print::{Format, Printer, Quoting, Reading};
+use crate::print::{Format, Names, Printer, Quoting, Reading};
 pub use crate::reduce::Form;
 use crate::rewrite::Matching;
 use crate::source::Input;
@@ -116,7 +116,7 @@ impl Options {
     /// Whether a term is to be shown with the names that it was written with, as the stepper keeps them.
     pub(crate) fn keeps_names(&self) -> bool {
         let Self { trace, graph, form, format, .. } = *self;
-        let has_names = matches!(format, Format::Default | Format::Named | Format::Latex | Format::Tree);
+        let has_names = format.writer().names == Names::AsWritten;
         trace || graph || format == Format::Proof || (form == Form::Unreduced && has_names)
     }
 

@@ -5,11 +5,6 @@ use std::fmt::{self, Write};
 use num_bigint::BigUint;
 use serde_json::Value;
 
-use super::output::Output;
-use super::{PrintError, is_better_shared, runs, value, write_compactly};
-use crate::counted::CompactTerm;
-use crate::term::Term;
-
 #[derive(Debug, Default)]
 pub struct Object {
     fields: String,
@@ -61,26 +56,4 @@ impl Record<'_> {
         let size = self.size.map_or("null".to_owned(), |size| size.to_string());
         object.raw("size", &size).field("nodes", self.nodes).field("steps", self.steps)
     }
-}
-
-pub(super) fn write(term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-    let size = term.size(&mut output.meter)?;
-    let is_shortened = runs::is_shortened(runs::LARGEST_FOR_PIPE, term, output)?;
-    let write = |term: Term<'_>, output: &mut Output<'_>| {
-        let printer = output.printer;
-        let is_numeral = term.as_numeral().is_some() || term.as_digits().is_some();
-        let has_value = is_numeral || (value::is_value(term) && !is_better_shared(term));
-        let record = Record {
-            status: "ok",
-            term: Some(printer.collect(|output| write_compactly(term, output))?),
-            value: has_value.then(|| printer.collect(|output| value::write(term, output))).transpose()?,
-            reason: None,
-            size: Some(size.clone()),
-            nodes: (!is_shortened).then(|| term.node_count()),
-            steps: output.remarks.steps,
-        };
-        output.push(&record.into_object().to_string());
-        Ok(())
-    };
-    if is_shortened { runs::shortened(term, output, &write) } else { runs::as_graph(term, output, &write) }
 }

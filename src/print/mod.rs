@@ -1,7 +1,6 @@
 //! Terms to text. What is printed depends on the term alone, and never on ids or on earlier work.
 //!
-//! Each output format is a variant of [`Format`] and an arm of `Printer::emit_as_spelled`, which calls the
-//! format's module.
+//! Each output format is a file of [`formats`].
 
 mod formats;
 pub(crate) mod json;
@@ -18,55 +17,14 @@ use crate::budget::{Limits, Stop};
 use crate::counted::CompactTerm;
 use crate::normalize::{BOTTOM, ELLIPSIS};
 use crate::term::{Position, Term};
+pub use formats::Format;
 pub(crate) use formats::html;
-use formats::{de_bruijn, dot, named, shared, simple_type, ski, svg, tree, value};
+pub(crate) use formats::{Comment, Names};
+use formats::{default, named, svg, tree, value};
 pub(crate) use latex::name as latex_name;
 use output::Output;
-pub(crate) use svg::{Stack as SvgStack, escape as escape_markup};
+pub(crate) use svg::{Picture, Size, Stack as SvgStack, escape as escape_markup};
 pub(crate) use written::Marked;
-
-/// A way to write a term. The examples are of the numeral 2.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames,
-)]
-#[strum(serialize_all = "lowercase")]
-#[non_exhaustive]
-pub enum Format {
-    /// `λa b. a (a b)  -- 2`: [`Named`](Self::Named), or [`Shared`](Self::Shared) for a huge tree with a
-    /// small graph, and a comment that says what the term is.
-    #[default]
-    Default,
-    /// `λa b. a (a b)`
-    Named,
-    /// Named, with repeated subterms bound by `let`. Its length follows the graph and not the tree.
-    Shared,
-    /// `2`. Booleans, lists and pairs are decoded too, and any other term is named.
-    Value,
-    /// `λ λ 1 (1 0)`
-    DeBruijn,
-    /// `0000011100111010`: binary lambda calculus.
-    Blc,
-    /// `7`: the nodes of the written-out tree.
-    Size,
-    /// An object with `status`, `term`, `value`, `size`, `nodes` and `steps`.
-    Json,
-    /// `\ensuremath{\lambda a\,b.\,a\;(a\;b)}`, which needs no package.
-    Latex,
-    /// The graph, with each distinct subterm once, for Graphviz.
-    Dot,
-    /// A Tromp diagram.
-    Svg,
-    /// The syntax tree, for Graphviz.
-    Tree,
-    /// Steps as a checked derivation. A term alone is [`Named`](Self::Named).
-    Proof,
-    /// The text and the Tromp diagram, as a `<figure>`. A [`Session`](crate::session::Session) puts a page around it.
-    Html,
-    /// `(a -> a) -> a -> a`: the principal simple type.
-    Type,
-    /// `S (S (K S) K) I`, which is equal to the term up to η.
-    Ski,
-}
 
 /// What `λa b. b` is taken for, since it is zero, false and the empty list at once.
 #[derive(
@@ -116,10 +74,6 @@ pub enum PrintError {
 
 /// The largest tree that a format without sharing writes. Its text takes gigabytes.
 const MAX_TREE: u32 = 1_000_000_000;
-/// The default format writes a tree of up to this many nodes in full, since that is easier to read than `let`s.
-const LARGEST_UNSHARED: u32 = 100_000;
-/// A larger tree is written with `let`s only if it has this many times the nodes of its graph, so that they pay.
-const LEAST_SHARING_FACTOR: usize = 10;
 /// The bytes of a term that a message quotes: about one line.
 const BRIEF_BYTES: usize = 80;
 
@@ -241,7 +195,7 @@ impl Printer {
         remarks: Remarks<'_>,
     ) -> Result<String, PrintError> {
         let mut output = Output::new(self, remarks, None);
-        self.emit(term, &mut output)?;
+        (self.format.writer().write)(term, &mut output)?;
         output.finish()
     }
 
@@ -252,7 +206,7 @@ impl Printer {
         sink: &mut dyn io::Write,
     ) -> Result<(), PrintError> {
         let mut output = Output::new(self, remarks, Some(sink));
-        let result = self.emit(term, &mut output);
+        let result = (self.format.writer().write)(term, &mut output);
         output.finish()?;
         result
     }
@@ -263,21 +217,43 @@ impl Printer {
     /// # Errors
     /// If the term is too large, or a limit is met.
     pub fn as_written(&self, term: Term<'_>) -> Result<String, PrintError> {
-        let format = if self.format == Format::Svg { Format::Named } else { self.format };
-        Ok(Self { format, ..self.clone() }.marked(term, None)?.0)
+        match self.format {
+            Format::Tree => self.tree(term, None),
+            _ => Ok(self.marked(term, None)?.text),
+        }
     }
 
-    /// The same or a Tromp diagram, with the subterm at `mark` marked.
+    /// The text of `term` with the binder names that it was written with, and the place of the subterm at `mark`.
     pub(crate) fn marked(&self, term: Term<'_>, mark: Option<&Position>) -> Result<Marked, PrintError> {
-        if term.capped_size() > MAX_TREE {
-            return Err(PrintError::TooLarge);
-        }
-        let write = match self.format {
-            Format::Tree => tree::write,
-            Format::Svg => svg::write,
-            _ => written::write,
-        };
-        self.clone().cut_at(None).collect(|output| write(term, mark, output)).map(Marked)
+        let (text, places) = self.whole(term, |output| written::write(term, mark, output))?;
+        Ok(Marked { text, mark: places.mark, breaks: places.breaks })
+    }
+
+    /// [`Format::Tree`], with the subterm at `mark` in colour.
+    pub(crate) fn tree(&self, term: Term<'_>, mark: Option<&Position>) -> Result<String, PrintError> {
+        Ok(self.whole(term, |output| tree::write(term, mark, output))?.0)
+    }
+
+    /// [`Format::Svg`], with the subterm at `mark` in colour.
+    pub(crate) fn picture(
+        &self,
+        term: CompactTerm<'_>,
+        mark: Option<&Position>,
+    ) -> Result<Picture, PrintError> {
+        let draw = |term: Term<'_>, output: &mut Output<'_>| svg::write(term, mark, output);
+        let (svg, size) = self.uncut(|output| runs::as_tree(term, output, &draw))?;
+        Ok(Picture { svg, size })
+    }
+
+    /// [`Format::Default`], in its parts.
+    pub(crate) fn described(
+        &self,
+        term: CompactTerm<'_>,
+        remarks: Remarks<'_>,
+    ) -> Result<Described, PrintError> {
+        let mut output = Output::new(self, remarks, None);
+        let (is_cut, meanings) = default::write_without_comment(term, &mut output)?;
+        Ok(Described { text: output.finish()?, is_cut, meanings })
     }
 
     /// What `term` is as a value, as the default format's comment would say it.
@@ -293,6 +269,25 @@ impl Printer {
         format!("{}{}", String::from_utf8_lossy(&text), if is_whole { "" } else { "…" })
     }
 
+    /// What `emit` writes of every node of `term`, and what it returns.
+    fn whole<Value>(
+        &self,
+        term: Term<'_>,
+        emit: impl FnOnce(&mut Output<'_>) -> Result<Value, PrintError>,
+    ) -> Result<(String, Value), PrintError> {
+        if term.capped_size() > MAX_TREE { Err(PrintError::TooLarge) } else { self.uncut(emit) }
+    }
+
+    fn uncut<Value>(
+        &self,
+        emit: impl FnOnce(&mut Output<'_>) -> Result<Value, PrintError>,
+    ) -> Result<(String, Value), PrintError> {
+        let printer = self.clone().cut_at(None);
+        let mut output = Output::new(&printer, Remarks::default(), None);
+        let value = emit(&mut output)?;
+        Ok((output.finish()?, value))
+    }
+
     fn collect(
         &self,
         emit: impl FnOnce(&mut Output<'_>) -> Result<(), PrintError>,
@@ -301,55 +296,6 @@ impl Printer {
         emit(&mut output)?;
         output.finish()
     }
-
-    fn emit(&self, term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-        match self.format {
-            Format::Default => {
-                runs::shortened_above(runs::largest_for_reader(output), term, output, &write_default)
-            }
-            Format::Shared => runs::shortened_above(runs::LARGEST_FOR_PIPE, term, output, &shared::write),
-            Format::Size => {
-                let size = term.size(&mut output.meter)?;
-                output.push(&size.to_string());
-                Ok(())
-            }
-            Format::Json => json::write(term, output),
-            Format::Dot => runs::as_graph(term, output, &dot::write),
-            Format::Html => html::write(term, output),
-            Format::Type => simple_type::write(term, output),
-            Format::Ski => runs::shortened_above(runs::LARGEST_TRANSLATED, term, output, &ski::write),
-            Format::Named | Format::Proof => runs::as_tree(term, output, &named::write),
-            Format::Tree => runs::as_tree(term, output, &|term, output| tree::write(term, None, output)),
-            Format::Value => value::write_result(term, output),
-            Format::DeBruijn => runs::as_tree(term, output, &de_bruijn::write_de_bruijn),
-            Format::Svg => runs::as_tree(term, output, &|term, output| svg::write(term, None, output)),
-            Format::Latex => runs::as_tree(term, output, &|term, output| {
-                output.push(r"\ensuremath{");
-                named::write(term, output)?;
-                output.push("}");
-                Ok(())
-            }),
-            Format::Blc => runs::as_tree(term, output, &de_bruijn::write_blc),
-        }
-    }
-}
-
-fn write_default(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-    let is_cut = match write_compactly(term, output) {
-        Ok(()) => false,
-        Err(PrintError::Cut) => true,
-        Err(error) => return Err(error),
-    };
-    let mut meanings = value::meanings(term, output.printer, output.remarks)?;
-    if is_cut {
-        output.push("…");
-        meanings.push(output.remarks.cut_note.map_or_else(|| cut_note("--format named"), str::to_owned));
-    }
-    if !meanings.is_empty() {
-        output.push("  -- ");
-        output.push(&meanings.join(", "));
-    }
-    Ok(())
 }
 
 /// What is said of a text that is cut for a terminal. `named` is how the user asks for [`Format::Named`].
@@ -357,20 +303,20 @@ pub(crate) fn cut_note(named: &str) -> String {
     format!("cut short for the terminal; a pipe or {named} gets all of it")
 }
 
-fn is_better_shared(term: Term<'_>) -> bool {
-    let size = term.capped_size();
-    size > MAX_TREE || (size > LARGEST_UNSHARED && size as usize >= LEAST_SHARING_FACTOR * term.node_count())
-}
-
-fn write_compactly(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-    if is_better_shared(term) { shared::write(term, output) } else { named::write(term, output) }
+/// A result in the default format, in its parts.
+#[derive(Clone, Debug)]
+pub(crate) struct Described {
+    pub text: String,
+    pub is_cut: bool,
+    /// What its comment would say that it is.
+    pub meanings: Vec<String>,
 }
 
 /// [`Format::Default`] without its comment. The text of a closed term parses back to the same term.
 impl fmt::Display for Term<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Formatting has no way to fail but a panic, so an error is written in the place of the text.
-        let text = Printer::default().collect(|output| write_compactly(*self, output));
+        let text = Printer::default().collect(|output| default::write_compactly(*self, output));
         formatter.pad(&text.unwrap_or_else(|error| format!("<{error}>")))
     }
 }

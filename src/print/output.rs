@@ -19,16 +19,11 @@ pub struct Spelling {
     pub application: &'static str,
     /// Between the types of the free variables and that of the term.
     pub turnstile: &'static str,
-    /// Around a marked subterm.
-    pub marks: [&'static str; 2],
     /// Around a number. In LaTeX its sign would be spaced as an operator.
     literal: [&'static str; 2],
     /// Gives the text for a name that needs escaping.
     pub escape: fn(&str) -> Option<String>,
 }
-
-/// No name has these characters, so whoever asked for a mark can find them and show it in any way.
-pub const MARKS: [&str; 2] = ["\u{2}", "\u{3}"];
 
 const TEXT: Spelling = Spelling {
     lambda: "λ",
@@ -36,7 +31,6 @@ const TEXT: Spelling = Spelling {
     dot: ". ",
     application: " ",
     turnstile: " ⊢ ",
-    marks: MARKS,
     literal: ["", ""],
     escape: |_| None,
 };
@@ -56,7 +50,6 @@ const LATEX: Spelling = Spelling {
     dot: r".\,",
     application: r"\;",
     turnstile: r"\vdash ",
-    marks: [r"\underline{", "}"],
     literal: ["{", "}"],
     escape: latex::name,
 };
@@ -96,6 +89,11 @@ impl<'a> Output<'a> {
                 _ => &TEXT,
             },
         }
+    }
+
+    /// The length of the text so far, if there is no sink.
+    pub fn offset(&self) -> usize {
+        self.buffer.len()
     }
 
     #[inline]

@@ -21,7 +21,7 @@ pub const LARGEST_TRANSLATED: u32 = 1_000_000;
 const LEAST_SHORTENED: u32 = 10;
 
 /// Writes a term that has no runs.
-type WritePlain<'a> = &'a dyn Fn(Term<'_>, &mut Output<'_>) -> Result<(), PrintError>;
+type WritePlain<'a, Value> = &'a dyn Fn(Term<'_>, &mut Output<'_>) -> Result<Value, PrintError>;
 
 /// The largest tree that is written out in a format that people read.
 pub fn largest_for_reader(output: &Output<'_>) -> u32 {
@@ -36,11 +36,11 @@ pub fn is_larger_than(size: u32, term: CompactTerm<'_>, output: &mut Output<'_>)
 }
 
 /// For a format that writes each node of the graph.
-pub fn as_graph(
+pub fn as_graph<Value>(
     term: CompactTerm<'_>,
     output: &mut Output<'_>,
-    write: WritePlain<'_>,
-) -> Result<(), PrintError> {
+    write: WritePlain<'_, Value>,
+) -> Result<Value, PrintError> {
     if let Some(term) = term.as_plain() {
         return write(term, output);
     }
@@ -51,11 +51,11 @@ pub fn as_graph(
 }
 
 /// For a format that writes each node of the tree.
-pub fn as_tree(
+pub fn as_tree<Value>(
     term: CompactTerm<'_>,
     output: &mut Output<'_>,
-    write: WritePlain<'_>,
-) -> Result<(), PrintError> {
+    write: WritePlain<'_, Value>,
+) -> Result<Value, PrintError> {
     if !is_larger_than(MAX_TREE, term, output)? {
         return as_graph(term, output, write);
     }
@@ -81,11 +81,11 @@ pub fn is_shortened(largest: u32, term: CompactTerm<'_>, output: &mut Output<'_>
     Ok(term.as_plain().is_none_or(|term| term.distinct(|_| true).any(starts_long_run)))
 }
 
-pub fn shortened(
+pub fn shortened<Value>(
     term: CompactTerm<'_>,
     output: &mut Output<'_>,
-    write: WritePlain<'_>,
-) -> Result<(), PrintError> {
+    write: WritePlain<'_, Value>,
+) -> Result<Value, PrintError> {
     Pool::scope(|scratch| {
         let is_defined = output.remarks.is_defined.unwrap_or(&|_| false);
         let numeral = |digits: &str| scratch.digits(&made_numeral(digits, is_defined));
@@ -95,12 +95,12 @@ pub fn shortened(
 }
 
 /// For a format that writes out up to `largest` nodes, and has the short spelling for more.
-pub fn shortened_above(
+pub fn shortened_above<Value>(
     largest: u32,
     term: CompactTerm<'_>,
     output: &mut Output<'_>,
-    write: WritePlain<'_>,
-) -> Result<(), PrintError> {
+    write: WritePlain<'_, Value>,
+) -> Result<Value, PrintError> {
     if is_shortened(largest, term, output)? {
         shortened(term, output, write)
     } else {

@@ -20,6 +20,14 @@ pub enum Shape<Node> {
     },
 }
 
+/// A place in the text of a term.
+pub enum Place {
+    MarkStart,
+    MarkEnd,
+    /// A row may end here: after a binder, or before an argument.
+    Break,
+}
+
 /// Something that can be written as a term. Nodes are written from left to right.
 pub trait Tree {
     type Node: Copy;
@@ -29,10 +37,13 @@ pub trait Tree {
 
     fn shape(&self, node: Self::Node) -> Shape<Self::Node>;
 
-    /// Whether to put the spelling's marks around this node.
+    /// Whether the tree wants to be told where this node's text starts and ends.
     fn is_marked(&self, _node: Self::Node) -> bool {
         false
     }
+
+    /// Is told that the text has come to `place`.
+    fn reach(&mut self, _place: Place, _output: &mut Output<'_>) {}
 
     /// Writes the name of a leaf, or the name that an abstraction or a `let` binds.
     fn write_name(&mut self, node: Self::Node, output: &mut Output<'_>);
@@ -47,6 +58,7 @@ enum Task<Node> {
     /// This many closing parentheses. They are counted so that a term nested to the right needs no stack.
     Close(usize),
     Text(&'static str),
+    EndMark,
 }
 
 pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> Result<(), PrintError> {
@@ -56,6 +68,7 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
             Task::Whole(node) => node,
             Task::Argument(node) => {
                 output.push(output.spelling.application);
+                tree.reach(Place::Break, output);
                 if !matches!(tree.shape(node), Shape::Leaf | Shape::Bracketed { .. }) {
                     open(&mut tasks, output);
                 }
@@ -76,6 +89,10 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
                 output.push(text);
                 continue;
             }
+            Task::EndMark => {
+                tree.reach(Place::MarkEnd, output);
+                continue;
+            }
             Task::Close(count) => {
                 output.push_repeated(")", count);
                 continue;
@@ -85,8 +102,8 @@ pub fn write<T: Tree>(tree: &mut T, root: T::Node, output: &mut Output<'_>) -> R
         loop {
             output.tick()?;
             if tree.is_marked(node) {
-                output.push(output.spelling.marks[0]);
-                tasks.push(Task::Text(output.spelling.marks[1]));
+                tree.reach(Place::MarkStart, output);
+                tasks.push(Task::EndMark);
             }
             node = match tree.shape(node) {
                 Shape::Leaf => break tree.write_name(node, output),
@@ -152,9 +169,11 @@ fn write_binders<T: Tree>(
     {
         output.tick()?;
         output.push(output.spelling.between_binders);
+        tree.reach(Place::Break, output);
         tree.write_name(body, output);
         body = inner;
     }
     output.push(output.spelling.dot);
+    tree.reach(Place::Break, output);
     Ok(body)
 }

@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use super::PrintError;
 use super::named::leading_keyword;
-use super::output::{MARKS, Output};
-use super::text::{self, Shape, Tree};
+use super::output::Output;
+use super::text::{self, Place, Shape, Tree};
 use crate::step::binder_names;
 use crate::term::{Direction, Index, Position, Term, View};
 
-pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<(), PrintError> {
+pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<Places, PrintError> {
     let names = binder_names(term, &mut output.meter)?.into_iter();
     output.held += size_of_val(names.as_slice());
     let mut tree = Written {
@@ -18,8 +18,10 @@ pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -
         scope: Vec::new(),
         mark: mark.map_or(&[], Position::directions),
         keyword: leading_keyword(term),
+        places: Places::default(),
     };
-    text::write(&mut tree, Node { term, depth: 0, toward_mark: mark.map(|_| 0) }, output)
+    text::write(&mut tree, Node { term, depth: 0, toward_mark: mark.map(|_| 0) }, output)?;
+    Ok(tree.places)
 }
 
 struct Written<'a, 'p> {
@@ -28,6 +30,14 @@ struct Written<'a, 'p> {
     scope: Vec<Cow<'p, str>>,
     mark: &'a [Direction],
     keyword: Option<Term<'p>>,
+    places: Places,
+}
+
+/// The fields of a [`Marked`] that are offsets in its text.
+#[derive(Default)]
+pub struct Places {
+    pub mark: Range<usize>,
+    pub breaks: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +73,17 @@ impl<'p> Tree for Written<'_, 'p> {
         node.toward_mark == Some(self.mark.len())
     }
 
+    fn reach(&mut self, place: Place, output: &mut Output<'_>) {
+        match place {
+            Place::MarkStart => self.places.mark.start = output.offset(),
+            Place::MarkEnd => self.places.mark.end = output.offset(),
+            Place::Break => {
+                self.places.breaks.push(output.offset());
+                output.held += size_of::<usize>();
+            }
+        }
+    }
+
     fn write_name(&mut self, Node { term, depth, .. }: Node<'p>, output: &mut Output<'_>) {
         match term.view() {
             View::Free(name) if self.keyword == Some(term) => output.push(&format!("({name})")),
@@ -80,24 +101,26 @@ impl<'p> Tree for Written<'_, 'p> {
     }
 }
 
-/// A line of text in which one range may be marked.
-pub struct Marked(pub String);
+/// The text of a term, in which one subterm may be marked.
+pub struct Marked {
+    pub text: String,
+    /// The bytes of that subterm. It is empty if there is none.
+    pub mark: Range<usize>,
+    /// The offsets at which a new row may start, each just after a space.
+    pub breaks: Vec<usize>,
+}
 
 impl Marked {
     /// The text before the mark, in it, and after it.
     pub fn parts(&self) -> [&str; 3] {
-        let (before, rest) = self.0.split_once(MARKS[0]).unwrap_or((&self.0, ""));
-        let (marked, after) = rest.split_once(MARKS[1]).unwrap_or((rest, ""));
-        [before, marked, after]
+        let Range { start, end } = self.mark;
+        [&self.text[..start], &self.text[start..end], &self.text[end..]]
     }
 
-    pub fn plain(&self) -> String {
-        self.parts().concat()
-    }
-
-    /// The bytes of the plain text that are marked.
-    pub fn mark(&self) -> Range<usize> {
-        let [before, marked, _] = self.parts();
-        before.len()..before.len() + marked.len()
+    /// The bytes from each break to the next.
+    pub fn pieces(&self) -> impl Iterator<Item = Range<usize>> {
+        let starts = [0].into_iter().chain(self.breaks.iter().copied());
+        let ends = self.breaks.iter().copied().chain([self.text.len()]);
+        starts.zip(ends).map(|(start, end)| start..end)
     }
 }

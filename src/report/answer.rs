@@ -8,7 +8,7 @@ use crate::counted::CompactTerm;
 use crate::normalize::{BOTTOM, ELLIPSIS};
 use crate::options::{Form, Options};
 use crate::print::json::Record;
-use crate::print::{Format, PrintError, Printer, Remarks, cut_note, escape_markup};
+use crate::print::{Comment, Format, PrintError, Printer, Remarks, cut_note, escape_markup};
 use crate::term::Term;
 
 /// The result of a statement, or the reason that it has none.
@@ -136,16 +136,10 @@ impl Report<'_> {
     pub fn comment(&mut self, status: &str, reason: &str) -> io::Result<()> {
         match self.options.format {
             Format::Json => self.json(Record { status, reason: Some(reason), ..Record::default() }),
-            _ if self.options.graph => self.line(&format!("// {status}: {reason}")),
-            Format::Latex => self.line(&format!("% {status}: {reason}")),
-            Format::Dot | Format::Tree => self.line(&format!("// {status}: {reason}")),
-            Format::Html => self
-                .line(&format!(r#"<p class="note">{}</p>"#, escape_markup(&format!("{status}: {reason}")))),
-            // Two hyphens cannot stand together in XML's comments.
-            Format::Svg => {
-                self.line(&format!("<!-- {} -->", format!("{status}: {reason}").replace("--", "")))
+            format => {
+                let comment = if self.options.graph { Comment::Slashes } else { format.writer().comment };
+                self.line(&comment.around(&format!("{status}: {reason}")))
             }
-            _ => self.line(&format!("-- {status}: {reason}")),
         }
     }
 

@@ -1,8 +1,12 @@
 //! The formats in which a derivation is one document: LaTeX, SVG, HTML and a checked derivation.
 
+use std::ops::Range;
+
+use unicode_width::UnicodeWidthStr;
+
 use super::rows::Row;
 use super::steps::StepWriter;
-use crate::print::{Format, PrintError, SvgStack, escape_markup, html, latex_name};
+use crate::print::{Format, Marked, PrintError, SvgStack, escape_markup, html, latex_name};
 use crate::step::{Derivation, Reason, Redex, Step};
 use crate::syntax::operator;
 
@@ -47,14 +51,15 @@ impl StepWriter<'_> {
             let redex = derivation.redex_in(number).or(next);
             let part = match self.options.format {
                 Format::Latex => {
-                    let formula = printer.marked(term, redex.map(|redex| &redex.position))?.0;
-                    format!("  & {} & {}", step.map(latex_arrow).unwrap_or_default(), break_latex(&formula))
+                    let formula = printer.marked(term, redex.map(|redex| &redex.position))?;
+                    let rows = latex_rows(&formula, &self.marked(term, None)?);
+                    format!("  & {} & {rows}", step.map(latex_arrow).unwrap_or_default())
                 }
                 _ => {
                     let operator = step
                         .filter(|_| number > first)
                         .map(|step| operator(step.redex.reason.relation(), false) + " ");
-                    format!("  {}{}", operator.unwrap_or_default(), self.marked(term, None)?.plain())
+                    format!("  {}{}", operator.unwrap_or_default(), self.marked(term, None)?.text)
                 }
             };
             bytes += COPIES_OF_TEXT * part.len();
@@ -83,13 +88,15 @@ impl StepWriter<'_> {
             let redex = derivation.redex_in(number).or(next);
             stack.row([&self.comment(derivation, number, redex.is_none())?, "", ""]);
             let marked = self.marked(term, redex)?;
-            for row in Row::all(&marked.plain(), SVG_WIDTH) {
-                stack.row(row.parts(&marked.mark()).each_ref().map(String::as_str));
+            for row in Row::all(&marked, SVG_WIDTH) {
+                stack.row(row.parts(&marked.mark).each_ref().map(String::as_str));
             }
-            stack.picture(&self.printer(Format::Svg).marked(term, redex.map(|redex| &redex.position))?.0);
+            stack.picture(
+                &self.printer(Format::Svg).picture(term.into(), redex.map(|redex| &redex.position))?,
+            );
             self.check_memory(COPIES_OF_TEXT * stack.footprint())?;
         }
-        Ok(stack.finish())
+        Ok(stack.finish().svg)
     }
 
     /// The same as a list, which the page's script shows one item at a time. A long one has only its start and its end.
@@ -139,27 +146,29 @@ fn latex_arrow(step: &Step<'_>) -> String {
     }
 }
 
-/// `formula` as rows of an array, broken between arguments and after binders.
-fn break_latex(formula: &str) -> String {
-    let mut rows = String::new();
+/// `formula` as rows of an array. It sets about as many symbols as `plain`, the same term as text, has columns.
+fn latex_rows(formula: &Marked, plain: &Marked) -> String {
+    let mut rows: Vec<Range<usize>> = Vec::new();
     let mut width = 0;
-    let mut is_underlined = false;
-    for piece in formula.split_inclusive(r"\;").flat_map(|piece| piece.split_inclusive(r"\,")) {
-        if width > 0 && width + symbol_count(piece) > LATEX_WIDTH {
-            // An underline cannot cross rows, so it is closed and opened again.
-            let (close, open) = if is_underlined { ("}", r"\underline{") } else { ("", "") };
-            rows += &format!("{close} \\\\\n  & & \\quad {open}");
-            width = QUAD_WIDTH;
+    for (piece, plain_piece) in formula.pieces().zip(plain.pieces()) {
+        let symbols = plain.text[plain_piece].width();
+        match rows.last_mut() {
+            Some(row) if width + symbols <= LATEX_WIDTH => row.end = piece.end,
+            last => {
+                width = if last.is_some() { QUAD_WIDTH } else { 0 };
+                rows.push(piece);
+            }
         }
-        rows += piece;
-        width += symbol_count(piece);
-        is_underlined ^= piece.matches('{').count() != piece.matches('}').count();
+        width += symbols;
     }
-    rows
-}
-
-/// About how many symbols `latex` sets, counting a space as one.
-fn symbol_count(latex: &str) -> usize {
-    let plain = latex.replace(r"\underline", "").replace(r"\mathit", "").replace(r"\lambda ", "λ");
-    plain.chars().filter(|symbol| !r"\{}_".contains(*symbol)).count()
+    // An underline cannot cross rows, so each row has its own.
+    let underlined = |Range { start, end }: Range<usize>| {
+        let from = formula.mark.start.clamp(start, end);
+        let to = formula.mark.end.clamp(start, end);
+        match [&formula.text[start..from], &formula.text[from..to], &formula.text[to..end]] {
+            [before, "", after] => format!("{before}{after}"),
+            [before, marked, after] => format!(r"{before}\underline{{{marked}}}{after}"),
+        }
+    };
+    Vec::from_iter(rows.into_iter().map(underlined)).join(" \\\\\n  & & \\quad ")
 }

@@ -21,9 +21,9 @@ impl StepWriter<'_> {
             is_normal[number] = false;
         }
         for (number, &term) in graph.terms.iter().enumerate() {
-            let text = self.marked(term, None)?.plain();
+            let marked = self.marked(term, None)?;
             let lines: Vec<_> =
-                wrap(&text, LABEL_WIDTH).into_iter().map(|row| escape_for_dot(&text[row])).collect();
+                wrap(&marked, LABEL_WIDTH).into_iter().map(|row| escape_for_dot(&marked.text[row])).collect();
             let border = if is_normal[number] { ", peripheries=2" } else { "" };
             _ = writeln!(dot, "  n{number} [label=\"{}\"{border}];", lines.join("\\n"));
         }

@@ -4,23 +4,26 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::print::Marked;
+
 const FIRST_INDENT: &str = "  ";
 const LATER_INDENT: &str = "    ";
 
-/// The byte range of each row of `text`, which is broken at spaces. A word that is wider than `width` is left whole.
-pub fn wrap(text: &str, width: usize) -> Vec<Range<usize>> {
+/// The byte range of each row of `term`. A piece that is wider than `width` is left whole.
+pub fn wrap(term: &Marked, width: usize) -> Vec<Range<usize>> {
     let mut rows = Vec::new();
-    let mut row = 0..0;
+    let mut start = 0;
     let mut columns = 0;
-    for word in text.split_inclusive(' ') {
-        if columns > 0 && columns + word.trim_end().width() > width {
-            rows.push(row.start..row.end - 1);
-            (row, columns) = (row.end..row.end, 0);
+    for piece in term.pieces() {
+        let text = &term.text[piece.clone()];
+        if columns > 0 && columns + text.trim_end().width() > width {
+            rows.push(start..piece.start - 1);
+            start = piece.start;
+            columns = 0;
         }
-        row.end += word.len();
-        columns += word.width();
+        columns += text.width();
     }
-    rows.push(row);
+    rows.push(start..term.text.len());
     rows
 }
 
@@ -31,10 +34,10 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    pub fn all(text: &'a str, width: usize) -> Vec<Self> {
-        wrap(text, width.saturating_sub(LATER_INDENT.len()))
+    pub fn all(term: &'a Marked, width: usize) -> Vec<Self> {
+        wrap(term, width.saturating_sub(LATER_INDENT.len()))
             .into_iter()
-            .map(|bytes| Self { text, bytes })
+            .map(|bytes| Self { text: &term.text, bytes })
             .collect()
     }
 

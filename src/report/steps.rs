@@ -64,13 +64,11 @@ impl StepWriter<'_> {
                     )
                     .field("status", if next.is_some() { "step" } else { "ok" })
                     .field("steps", number)
-                    .field("term", self.marked(term, None)?.plain());
+                    .field("term", self.marked(term, None)?.text);
                 writeln!(console, "{object}")?;
             }
             Format::Dot => writeln!(console, "{}", printer.print(term)?)?,
-            Format::Tree => {
-                writeln!(console, "{}", printer.marked(term, next.map(|next| &next.position))?.0)?
-            }
+            Format::Tree => writeln!(console, "{}", printer.tree(term, next.map(|next| &next.position))?)?,
             _ => writeln!(console, "{}  -- {}", printer.print(term)?, comment()?)?,
         }
         Ok(())
@@ -94,12 +92,12 @@ impl StepWriter<'_> {
         redexes: &[Redex<'p>],
         console: &mut dyn Console,
     ) -> Result<(), PrintError> {
-        let text = self.marked(term, None)?.plain();
+        let text = self.marked(term, None)?;
         let width = console.width().unwrap_or(USUAL_WIDTH);
         let mut marks = Vec::new();
         for (number, redex) in (1..).zip(redexes) {
             marks.push((
-                self.marked(term, Some(redex))?.mark(),
+                self.marked(term, Some(redex))?.mark,
                 format!("{number}: {}", self.reason(&redex.reason)),
             ));
         }
@@ -116,13 +114,12 @@ impl StepWriter<'_> {
     }
 
     fn text(&self, term: &Marked, comment: &str, console: &mut dyn Console) -> io::Result<()> {
-        let text = term.plain();
-        let mark = term.mark();
+        let Marked { text, mark, .. } = term;
         let width = console.width().unwrap_or(usize::MAX);
         if !self.options.marks {
             return writeln!(console, "{text}  -- {comment}");
         }
-        let rows = Row::all(&text, width);
+        let rows = Row::all(term, width);
         let colour = self.options.colour;
         let shown =
             if colour { format!("  \u{1b}[2m-- {comment}\u{1b}[0m") } else { format!("  -- {comment}") };
@@ -130,8 +127,8 @@ impl StepWriter<'_> {
             rows.last().is_some_and(|last| last.plain().width() + comment.width() + "  -- ".len() <= width);
         for (number, row) in (1..).zip(&rows) {
             let end = if fits && number == rows.len() { &shown } else { "" };
-            writeln!(console, "{}{end}", if colour { row.coloured(&mark) } else { row.plain() })?;
-            if let Some(underline) = row.underline(&mark).filter(|_| !colour) {
+            writeln!(console, "{}{end}", if colour { row.coloured(mark) } else { row.plain() })?;
+            if let Some(underline) = row.underline(mark).filter(|_| !colour) {
                 writeln!(console, "{underline}")?;
             }
         }

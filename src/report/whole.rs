@@ -43,12 +43,15 @@ fn joined_svg(text: &str) -> String {
     let mut stack = SvgStack::default();
     for line in text.lines() {
         if is_picture(&line) {
-            stack.picture(line);
+            let mut sizes = line.split('"').filter_map(|part| part.parse::<usize>().ok());
+            let size =
+                crate::print::Size { width: sizes.next().unwrap_or(0), height: sizes.next().unwrap_or(0) };
+            stack.picture(&crate::print::Picture { svg: line.to_owned(), size });
         } else {
             stack.row([comment(line).as_deref().unwrap_or(line), "", ""]);
         }
     }
-    stack.finish() + "\n"
+    stack.finish().svg + "\n"
 }
 
 /// A console that holds the results back, and passes everything else on.

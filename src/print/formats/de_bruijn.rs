@@ -1,12 +1,15 @@
-//! The formats with indices in place of names.
+//! Terms with indices in place of names.
 
 use std::marker::PhantomData;
 
-use super::named;
-use crate::print::PrintError;
+use super::{Names, Writer, named};
 use crate::print::output::Output;
 use crate::print::text::{self, Shape, Tree};
+use crate::print::{PrintError, runs};
 use crate::term::{Index, Term, View};
+
+pub const WRITER: Writer =
+    Writer::new(|term, output| runs::as_tree(term, output, &write)).names(Names::KeptButNumerals);
 
 struct DeBruijn<'p>(PhantomData<Term<'p>>);
 
@@ -27,32 +30,6 @@ impl<'p> Tree for DeBruijn<'p> {
     }
 }
 
-pub fn write_de_bruijn(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     text::write(&mut DeBruijn(PhantomData), (term, 0), output)
-}
-
-pub fn write_blc(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
-    if let Some(name) = term.free_names().first() {
-        return Err(PrintError::FreeVariable(name.to_string()));
-    }
-    let mut pending = vec![term];
-    while let Some(term) = pending.pop() {
-        output.tick()?;
-        match term.view() {
-            View::Var(Index(index)) => {
-                output.push_repeated("1", index as usize);
-                output.push("10");
-            }
-            View::Abs(body) => {
-                output.push("00");
-                pending.push(body);
-            }
-            View::App(function, argument) => {
-                output.push("01");
-                pending.extend([argument, function]);
-            }
-            View::Free(_) => {}
-        }
-    }
-    Ok(())
 }

@@ -3,15 +3,20 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::print::PrintError;
+use super::{Comment, Names, Writer};
 use crate::print::output::Output;
+use crate::print::{PrintError, runs};
 use crate::source::escape_for_dot;
 use crate::term::{Index, Term, View};
+
+pub const WRITER: Writer = Writer::new(|term, output| runs::as_graph(term, output, &write))
+    .comment(Comment::Slashes)
+    .names(Names::Kept);
 
 /// An estimate for a term in an `IndexSet`: its entry, its hash and its slot, with room to grow.
 const BYTES_PER_NODE: usize = 40;
 
-pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     let mut nodes = IndexSet::<_, FxBuildHasher>::from_iter([term]);
     output.push(
         "digraph term { ordering=out; node [shape=circle, margin=0.03, width=0.35]; edge [arrowsize=0.6];",

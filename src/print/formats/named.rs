@@ -2,11 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::print::PrintError;
+use super::{Names, Writer};
 use crate::print::output::Output;
 use crate::print::text::{self, Shape, Tree};
+use crate::print::{PrintError, runs};
 use crate::source::spell as spell_name;
 use crate::term::{Direction, Index, Name, Term, View};
+
+pub const WRITER: Writer =
+    Writer::new(|term, output| runs::as_tree(term, output, &write)).names(Names::AsWritten);
 
 pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     text::write(&mut BinderNames::avoiding(term), (term, 0), output)

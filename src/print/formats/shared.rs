@@ -4,12 +4,17 @@
 //! only if the nearest binder that they use is the same one, and the `let` goes just inside that binder.
 
 use super::named::BinderNames;
+use super::{Names, Writer};
 use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, ShardedMap, Table, deeper, fix};
-use crate::print::PrintError;
 use crate::print::output::Output;
 use crate::print::text::{self, Shape, Tree};
+use crate::print::{PrintError, runs};
 use crate::term::{Index, Seen, Term, View};
+
+pub const WRITER: Writer =
+    Writer::new(|term, output| runs::shortened_above(runs::LARGEST_FOR_PIPE, term, output, &write))
+        .names(Names::Kept);
 
 /// A subterm that is smaller than this is as short to repeat as to name.
 const WORTH_NAMING: u32 = 6;

@@ -7,8 +7,8 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::named;
 use super::shared::repeated_subterms;
+use super::{Writer, named};
 use crate::budget::{Meter, Stop};
 use crate::counted::{CompactTerm, Spelling};
 use crate::memo::{Metered, deeper, tick};
@@ -16,6 +16,8 @@ use crate::print::output::Output;
 use crate::print::{MAX_TREE, PrintError, Quoting, runs};
 use crate::source::abbreviate;
 use crate::term::{Index, Name, Pool, Seen, Term, TermMap, View};
+
+pub const WRITER: Writer = Writer::new(write);
 
 /// The nodes of a cyclic type that a message spells out.
 const LARGEST_QUOTED: usize = 40;
@@ -54,7 +56,7 @@ struct Inference<'a, 'p> {
     typings: TermMap<'p, (Environment<'p>, TypeId)>,
 }
 
-pub fn write(term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+fn write(term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     // In a normal form a run repeats a function whose head is a variable, and that has the same type each time.
     if !(term.is_normal() && runs::is_shortened(runs::LARGEST_TRANSLATED, term, output)?) {
         return runs::as_graph(term, output, &write_typing);

@@ -7,11 +7,16 @@
 //! [x] (m n) = S ([x] m) ([x] n)
 //! ```
 
+use super::Writer;
+use super::default::write_compactly;
 use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix, tick};
 use crate::print::output::Output;
-use crate::print::{PrintError, write_compactly};
+use crate::print::{PrintError, runs};
 use crate::term::{Index, Pool, Term, TermMap, View, post_order};
+
+pub const WRITER: Writer =
+    Writer::new(|term, output| runs::shortened_above(runs::LARGEST_TRANSLATED, term, output, &write));
 
 const COMBINATORS: [&str; 3] = ["S", "K", "I"];
 
@@ -35,7 +40,7 @@ struct Translator<'a, 'p> {
     known: Exact<Abstract<'p>, Abstracted<'p>>,
 }
 
-pub fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     // It would read back as the combinator.
     if let Some(name) = term.free_names().iter().find(|name| COMBINATORS.contains(&name.as_str())) {
         return Err(PrintError::FreeVariable(name.to_string()));

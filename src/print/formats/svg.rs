@@ -5,9 +5,16 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::print::PrintError;
+use super::{Comment, Names, Writer};
 use crate::print::output::Output;
+use crate::print::{PrintError, runs};
 use crate::term::{Direction, Index, Position, Term, View};
+
+pub const WRITER: Writer = Writer::new(|term, output| {
+    runs::as_tree(term, output, &|term, output| write(term, None, output).map(drop))
+})
+.comment(Comment::Xml)
+.names(Names::Kept);
 
 /// The pixels from one column or row to the next.
 const COLUMN: usize = 16;
@@ -46,8 +53,22 @@ enum Task<'a, 'p> {
     Link,
 }
 
+/// The size of a picture, in pixels.
+#[derive(Clone, Copy, Debug)]
+pub struct Size {
+    pub width: usize,
+    pub height: usize,
+}
+
+/// A diagram as a document of its own.
+#[derive(Debug)]
+pub struct Picture {
+    pub svg: String,
+    pub size: Size,
+}
+
 /// The subterm at `mark` is drawn in colour.
-pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<(), PrintError> {
+pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<Size, PrintError> {
     let x = |column: usize| column * COLUMN;
     let y = |row: isize| row * ROW as isize;
     let mut path = String::new();
@@ -138,7 +159,7 @@ pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -
         output.push(&format!(r#"<path class="redex" d="{marked}{}"#, stroke(MARK_COLOUR)));
     }
     output.push("</g></svg>");
-    Ok(())
+    Ok(Size { width, height })
 }
 
 /// The rest of `way`, if it starts in this direction.
@@ -171,26 +192,25 @@ impl Stack {
         );
     }
 
-    /// Adds a document that this module has written.
-    pub fn picture(&mut self, picture: &str) {
-        // Its first two quoted numbers are its width and its height.
-        let mut sizes = picture.split('"').filter_map(|part| part.parse::<usize>().ok());
-        self.parts += &format!(r#"<g transform="translate(0 {})">{picture}</g>"#, self.height + TEXT_OFFSET);
-        self.width = self.width.max(sizes.next().unwrap_or(0));
-        self.height += TEXT_OFFSET + sizes.next().unwrap_or(0);
+    pub fn picture(&mut self, Picture { svg, size }: &Picture) {
+        self.parts += &format!(r#"<g transform="translate(0 {})">{svg}</g>"#, self.height + TEXT_OFFSET);
+        self.width = self.width.max(size.width);
+        self.height += TEXT_OFFSET + size.height;
     }
 
     pub fn footprint(&self) -> usize {
         self.parts.len()
     }
 
-    pub fn finish(self) -> String {
-        let Self { parts, width, .. } = &self;
+    pub fn finish(self) -> Picture {
+        let Self { ref parts, width, .. } = self;
         let height = self.height + TEXT_OFFSET;
         let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}""#);
         let background = r#"<rect width="100%" height="100%" fill="white"/>"#;
         let font = r#"font-family="monospace" font-size="13""#;
-        format!(r#"<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>{background}{parts}</svg>"#)
+        let svg =
+            format!(r#"<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>{background}{parts}</svg>"#);
+        Picture { svg, size: Size { width, height } }
     }
 }
 

@@ -1,10 +1,16 @@
 //! The syntax tree of a term, for Graphviz, with the names that its binders were written with.
 
-use crate::print::PrintError;
+use super::{Comment, Names, Writer};
 use crate::print::output::Output;
+use crate::print::{PrintError, runs};
 use crate::source::escape_for_dot;
 use crate::step::binder_names;
 use crate::term::{Direction, Index, Position, Term, View};
+
+pub const WRITER: Writer =
+    Writer::new(|term, output| runs::as_tree(term, output, &|term, output| write(term, None, output)))
+        .comment(Comment::Slashes)
+        .names(Names::AsWritten);
 
 /// The subterm at `mark` is filled with colour.
 pub fn write(root: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -> Result<(), PrintError> {

@@ -2,11 +2,13 @@
 
 use indexmap::IndexSet;
 
-use super::named;
+use super::{Names, Writer, named};
 use crate::counted::CompactTerm;
 use crate::print::output::Output;
 use crate::print::{MAX_TREE, PrintError, Printer, Reading, Remarks, runs};
 use crate::term::{Term, TermSet};
+
+pub const WRITER: Writer = Writer::new(write_result).names(Names::Kept);
 
 /// A comment spells out a list or a pair only up to this many bytes. A longer one is summarized.
 const LONGEST_COMMENT: usize = 20_000;
@@ -25,7 +27,7 @@ enum Task<'p> {
     Text(&'static str),
 }
 
-pub fn write_result(term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
+fn write_result(term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
     let write_tree = |term: Term<'_>, output: &mut Output<'_>| match term.capped_size() {
         ..=MAX_TREE => write(term, output),
         _ => Err(PrintError::TooLarge),
