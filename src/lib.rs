@@ -52,6 +52,7 @@
 //! [`Error`](std::error::Error) that is `Send`, `Sync` and `'static`. The default feature `cli` is only for the command: with
 //! `default-features = false` no terminal crate is built. The feature `serde` lets an [`OwnedTerm`] be serialized.
 
+mod answer;
 pub mod bdd;
 mod budget;
 mod counted;

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use super::evaluate::StatementRunner;
 use super::parallel;
+use crate::answer::StatementRunner;
 use crate::options::Options;
 use crate::report::{Console, Outcome};
 use crate::scope::Context;

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use super::check::USUAL_STEP_LIMIT;
-use super::reduction::linked_rewriter;
+use crate::answer::USUAL_STEP_LIMIT;
+use crate::answer::linked_rewriter;
 use crate::budget::Stop;
 use crate::options::Options;
 use crate::print::Format;

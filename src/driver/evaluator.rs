@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Session;
-use super::reduction::{Reduction, linked_rewriter};
+use crate::answer::{Reduction, linked_rewriter};
 use crate::budget::{Limits, Meter, Stats, Stop};
 use crate::counted::CompactTerm;
 use crate::options::Options;

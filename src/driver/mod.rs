@@ -2,19 +2,16 @@
 
 mod batch;
 mod boolean;
-mod check;
 mod critical;
-mod evaluate;
 mod evaluator;
 mod grade;
 mod parallel;
 mod program;
-mod reduction;
-mod trace;
 
 use std::io;
 use std::sync::Arc;
 
+use crate::answer::{Evaluated, StatementRunner};
 use crate::budget::Meter;
 use crate::lint::warnings;
 use crate::options::Options;
@@ -24,11 +21,9 @@ use crate::source::{Diagnostic, Input};
 use crate::syntax::Statement;
 use crate::term::{Pool, Stored};
 pub use boolean::{BddOptions, decide, run_formula};
-use evaluate::{Evaluated, StatementRunner};
 pub use evaluator::Evaluator;
 pub use grade::{GradeOptions, run_grading};
 pub use program::run_program;
-pub use trace::Tracer;
 
 /// Runs sources one after another. Each sees the definitions of those before it, as if it imported them.
 #[derive(Debug)]

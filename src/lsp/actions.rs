@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Server;
 use super::places::{offset, range};
-use crate::driver::Tracer;
+use crate::answer::Tracer;
 use crate::print::{Format, Printer};
 use crate::source::Span;
 use crate::syntax::{Statement, operator, without_comments};

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::write::Shown;
 use super::{Failure, Repl, refusal};
+use crate::answer::Tracer;
 use crate::budget::{Meter, Stop};
-use crate::driver::Tracer;
 use crate::options::Options;
 use crate::print::PrintError;
 use crate::report::{Console, Report};

@@ -4,14 +4,14 @@ mod answer;
 mod assertion;
 mod boolean;
 mod console;
-mod documents;
+mod document;
 mod grades;
 mod graph;
 mod mistakes;
 mod outcome;
 mod rows;
+mod step_documents;
 mod steps;
-mod whole;
 
 use std::fmt;
 use std::time::Duration;
@@ -24,11 +24,11 @@ pub use boolean::{
     BddFormat, describe_diagram, describe_no_diagram, describe_summary, describe_verdict, write_models,
 };
 pub use console::{Capture, Console, Transcript};
+pub use document::as_one_document;
 pub use grades::{Grade, GradeFormat, Mark, Status};
 pub use mistakes::{Advice, Mistakes};
 pub use outcome::{Outcome, refuse};
 pub use steps::StepWriter;
-pub use whole::as_one_document;
 
 /// The limit that was met, and how to raise it.
 pub fn explain(stop: Stop, options: &Options) -> String {

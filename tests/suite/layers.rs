@@ -15,7 +15,7 @@ const LAYERS: &[&[&str]] = &[
     &["syntax", "print"],
     &["options", "owned"],
     &["scope", "report"],
-    &["lint"],
+    &["lint", "answer"],
     &["driver"],
     &["repl", "lsp"],
     &["session"],

@@ -9,8 +9,8 @@ mod template;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::check::with_usual_limits;
 use super::parallel;
+use crate::answer::with_usual_limits;
 use crate::budget::Monitor;
 use crate::options::Options;
 use crate::report::{Console, Grade, GradeFormat, Mark, Outcome, Status, refuse};

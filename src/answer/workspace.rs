@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::check::check;
+use super::derivation::check;
 use super::reduction::{Reduction, linked_rewriter};
-use super::trace::Tracer;
+use super::tracer::Tracer;
 use crate::budget::{Limits, Stats, Stop};
 use crate::counted::CompactTerm;
 use crate::normalize::Comparison;
