@@ -1,14 +1,13 @@
 //! Checking a derivation that somebody has written.
 
-use std::io;
 use std::time::Duration;
 
+use super::Failure;
 use crate::budget::{Limits, Slice, Stop};
-use crate::options::Options;
-use crate::report::{Advice, Console, Mistakes, Outcome, Report, explain};
+use crate::options::{Form, Options};
 use crate::scope::{Context, Folding, StepLinker};
-use crate::source::{Diagnostic, Problem, Span};
-use crate::step::{Evaluation, Relation, Stepper, Verdict};
+use crate::source::Span;
+use crate::step::{Difference, Evaluation, Relation, Route, Stepper, Verdict};
 use crate::syntax::{Claim, Expression, Mention, Statement};
 use crate::term::{Pool, Term};
 
@@ -21,59 +20,83 @@ const USUAL_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// advice, so it gets far less than the check.
 const ADVICE_STEPS: u64 = 10_000;
 
-/// `options` with the limits of a check, where the user has set none.
-pub fn with_usual_limits(options: &Options) -> Options {
-    let mut options = options.clone();
-    options.limits.steps.get_or_insert(USUAL_STEP_LIMIT);
-    options.limits.time.get_or_insert(USUAL_TIME_LIMIT);
-    options
+/// `limits` with those of a check, where the user has set none.
+pub fn with_usual_limits(mut limits: Limits) -> Limits {
+    limits.steps.get_or_insert(USUAL_STEP_LIMIT);
+    limits.time.get_or_insert(USUAL_TIME_LIMIT);
+    limits
 }
 
-/// Checks the derivation `statement`, and reports that it holds or else its first mistake.
-pub fn check<'p>(
+/// How a derivation has fared.
+pub struct Checked<'p, 'm> {
+    pub title: &'m str,
+    pub verdict: Result<(), Mistake<'p>>,
+}
+
+/// The first thing in a derivation that is not known to hold. A `next` is what the term there reduces to.
+pub enum Mistake<'p> {
+    /// `possible` is what the step can give.
+    WrongStep {
+        claim: Claim,
+        possible: Vec<Term<'p>>,
+        advice: Option<Advice<'p>>,
+    },
+    /// A term is said to have a form that it lacks.
+    WrongForm {
+        span: Span,
+        form: Evaluation,
+        next: Option<Term<'p>>,
+    },
+    /// An `eval` does not end in a normal form.
+    Unfinished {
+        span: Span,
+        next: Option<Term<'p>>,
+    },
+    Undecided(Span, Box<Failure<'p>>),
+}
+
+/// What would mend a wrong step.
+pub enum Advice<'p> {
+    /// This relation holds in place of the one that was claimed.
+    Operator(Relation),
+    /// The step stands for a longer reduction, whose first redex may lie inside a definition.
+    Route {
+        route: Route<'p>,
+        is_written_out: bool,
+    },
+    /// The same, with no count.
+    SeveralSteps,
+    Difference(Difference<'p>),
+}
+
+/// Checks the derivation `statement`, which is called `name`.
+pub fn check<'p, 'm>(
     pool: Pool<'p>,
-    context: Context<'_>,
-    (name, statement): (Mention, Statement),
+    context: Context<'m>,
+    name: Mention,
+    statement: Statement,
     options: &Options,
     limits: &Limits,
-    console: &mut dyn Console,
-) -> io::Result<Outcome> {
-    let options = with_usual_limits(options);
-    let limits = limits.clone().steps(options.limits.steps).time(options.limits.time).started();
-    let source = &context.module.source;
-    let title = context.module.script.name(name.symbol);
-    let mistakes = Mistakes { source, title, options: &options };
-    let mut checker = Checker { pool, context, mistakes, limits, at: name.span };
-    console.set_busy(true);
-    let result = checker.first_mistake(statement);
-    console.set_busy(false);
-    let (status, outcome) = match result {
-        Ok(None) => ("ok", Outcome::Success),
-        Ok(Some(mistake)) => {
-            console.diagnostic(&mistake);
-            ("wrong", Outcome::AssertionFailed)
-        }
-        Err(stop) => {
-            let message = format!("a step of `{title}` could not be checked");
-            let diagnostic = Diagnostic::new(Problem::Stopped(stop), message);
-            console.diagnostic(&diagnostic.at(source, checker.at, explain(stop, &options)));
-            ("undecided", Outcome::of(stop))
-        }
-    };
-    Report { options: &options, steps: 0, console }.checked(title, status).map(|()| outcome)
+) -> Checked<'p, 'm> {
+    let limits = with_usual_limits(limits.clone()).started();
+    let mut checker = Checker { pool, context, options, limits, at: name.span };
+    let mistake = checker.first_mistake(statement).unwrap_or_else(|stop| {
+        Some(Mistake::Undecided(checker.at, Failure::new(stop, Form::Nf, &checker.limits).into()))
+    });
+    Checked { title: context.module.script.name(name.symbol), verdict: mistake.map_or(Ok(()), Err) }
 }
 
 struct Checker<'p, 'a> {
     pool: Pool<'p>,
     context: Context<'a>,
-    mistakes: Mistakes<'a>,
+    options: &'a Options,
     limits: Limits,
     /// The text that is being checked, for the message if a limit is met.
     at: Span,
 }
 
 impl<'p> Checker<'p, '_> {
-    fn first_mistake(&mut self, statement: Statement) -> Result<Option<Diagnostic>, Stop> {
+    fn first_mistake(&mut self, statement: Statement) -> Result<Option<Mistake<'p>>, Stop> {
         let script = &self.context.module.script;
         let expressions: Vec<_> = script.expressions(statement).collect();
         let (terms, mut stepper) = self.link(&expressions, Folding::Never)?;
@@ -91,7 +114,7 @@ impl<'p> Checker<'p, '_> {
                 && !stepper.is_finished(pair[1], form)?
             {
                 let next = next_term(explainer(self, stepper), pair[1], form);
-                return Ok(Some(self.mistakes.wrong_form(self.at, form, next)));
+                return Ok(Some(Mistake::WrongForm { span: self.at, form, next }));
             }
         }
         let (Statement::Derivation { last, needs_normal_form: true, .. }, Some(&term)) =
@@ -102,10 +125,8 @@ impl<'p> Checker<'p, '_> {
         if stepper.is_finished(term, Evaluation::Normal)? {
             return Ok(None);
         }
-        Ok(Some(
-            self.mistakes
-                .unfinished(last.span, next_term(explainer(self, stepper), term, Evaluation::Normal)),
-        ))
+        let next = next_term(explainer(self, stepper), term, Evaluation::Normal);
+        Ok(Some(Mistake::Unfinished { span: last.span, next }))
     }
 
     fn link(
@@ -114,7 +135,7 @@ impl<'p> Checker<'p, '_> {
         folding: Folding,
     ) -> Result<(Vec<Term<'p>>, Stepper<'p>), Stop> {
         let mut linker = StepLinker::new(self.pool, self.context, &self.limits);
-        let (terms, stepper) = linker.start(expressions, folding, self.mistakes.options)?;
+        let (terms, stepper) = linker.start(expressions, folding, self.options)?;
         Ok((terms, stepper.with_limits(self.limits.clone())))
     }
 
@@ -124,7 +145,7 @@ impl<'p> Checker<'p, '_> {
         claim: &Claim,
         from: Term<'p>,
         to: Term<'p>,
-    ) -> Diagnostic {
+    ) -> Mistake<'p> {
         let possible = match stepper.check(from, claim.relation, to) {
             Ok(Verdict::Fails(possible)) => possible,
             _ => Vec::new(),
@@ -132,8 +153,7 @@ impl<'p> Checker<'p, '_> {
         let advice = Slice::aside(ADVICE_STEPS).within(&self.limits, |limits| {
             Ok(advice(&mut stepper.with_limits(limits), claim.relation, from, to))
         });
-        let advice = advice.ok().flatten().flatten();
-        self.mistakes.wrong_step(claim, &possible, advice)
+        Mistake::WrongStep { claim: *claim, possible, advice: advice.ok().flatten().flatten() }
     }
 }
 

@@ -67,7 +67,6 @@ impl<'p> Reduction<'p> {
         self.uses_rules = terms.iter().any(|&term| self.rewriter.rules().may_rewrite(term));
         self.stats = Stats::default();
         if self.uses_rules {
-            self.rewriter.set_limits(limits.clone());
             self.limits = limits;
         } else {
             self.normalizer.set_limits(limits);
@@ -87,17 +86,20 @@ impl<'p> Reduction<'p> {
             return self.normalizing(|normalizer| normalizer.boehm_tree(term, depth));
         }
         let pool = self.pool;
-        let mut meter = Meter::new(self.limits.clone());
-        boehm_tree(pool, term, depth, &mut meter, &mut |part| {
-            // A part that no rule can touch may be proved to have no head form.
-            if !self.rewriter.rules().may_rewrite(part) {
-                self.normalizer.set_limits(self.limits.clone());
-                return match self.normalizing(|normalizer| normalizer.reduce_compactly(Form::Hnf, part)) {
+        self.metered(|this, meter| {
+            boehm_tree(pool, term, depth, &mut Meter::new(meter.rest()), &mut |part| {
+                if this.rewriter.rules().may_rewrite(part) {
+                    return this.rewriter.reduce_on(meter, Form::Hnf, part).map(Some);
+                }
+                // A part that no rule can touch may be proved to have no head form.
+                this.normalizer.set_limits(meter.rest());
+                let head = this.normalizer.reduce_compactly(Form::Hnf, part);
+                meter.charge(this.normalizer.stats())?;
+                match head {
                     Err(stop) if stop.is_proof() => Ok(None),
                     head => Ok(Some(head?.with_runs())),
-                };
-            }
-            self.rewrite_once(Form::Hnf, part).map(Some)
+                }
+            })
         })
     }
 
@@ -109,6 +111,7 @@ impl<'p> Reduction<'p> {
             return Ok(Comparison { is_equal: true, normals: [None; 2] });
         }
         let normals = [self.rewrite(Form::Nf, terms[0])?, self.rewrite(Form::Nf, terms[1])?];
+        self.rewriter.set_limits(self.limits.clone());
         // Normal forms that differ can still be η-equal, if one has a call that lacks an argument.
         let is_equal = CompactTerm::from(normals[0]).is_same(normals[1].into(), &self.limits)?
             || (self.eta && self.rewriter.equal(normals[0], normals[1])?);
@@ -144,29 +147,34 @@ impl<'p> Reduction<'p> {
         output
     }
 
-    fn rewrite(&mut self, form: Form, mut term: Term<'p>) -> Result<Term<'p>, Stop> {
-        if !self.eta {
-            return self.rewrite_once(form, term);
-        }
-        // An η-step can bring a call to the head, though it never makes a β-redex.
-        let mut seen = TermSet::default();
-        let mut rounds = Meter::new(self.limits.clone());
-        loop {
-            let reduced = self.rewrite_once(form, term)?;
-            term = Calculus::new(self.pool, self.limits.clone()).eta(form, reduced)?;
-            if term == reduced {
-                return Ok(term);
-            }
-            if !seen.insert(term) {
-                return Err(Stop::Loop);
-            }
-            rounds.spend(1).and_then(|()| rounds.check(self.pool.footprint()))?;
-        }
+    /// Does `work` on one meter, so that all its calls together keep to the limits.
+    fn metered<Output>(&mut self, work: impl FnOnce(&mut Self, &mut Meter) -> Output) -> Output {
+        let mut meter = Meter::new(self.limits.clone());
+        let output = work(self, &mut meter);
+        self.stats = self.stats.then(meter.stats());
+        output
     }
 
-    fn rewrite_once(&mut self, form: Form, term: Term<'p>) -> Result<Term<'p>, Stop> {
-        let result = self.rewriter.reduce(form, term);
-        self.stats = self.stats.then(self.rewriter.stats());
-        result
+    fn rewrite(&mut self, form: Form, mut term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.metered(|this, meter| {
+            // An η-step can bring a call to the head, though it never makes a β-redex.
+            let mut seen = TermSet::default();
+            loop {
+                let reduced = this.rewriter.reduce_on(meter, form, term)?;
+                term = if this.eta {
+                    Calculus::new(this.pool, meter.rest()).eta(form, reduced)?
+                } else {
+                    reduced
+                };
+                if term == reduced {
+                    return Ok(term);
+                }
+                if !seen.insert(term) {
+                    return Err(Stop::Loop);
+                }
+                meter.spend(1)?;
+                meter.check(this.pool.footprint())?;
+            }
+        })
     }
 }

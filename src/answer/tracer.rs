@@ -1,17 +1,14 @@
-//! Taking the steps of a derivation and showing them, for `--trace` and for the REPL's stepping.
+//! Taking the steps of a derivation one at a time, for `--trace` and for the REPL's stepping.
 
-use std::io;
-
+use super::{Cycle, Failure};
 use crate::budget::{Limits, Meter, Slice, Stop};
 use crate::diverge::Prover;
 use crate::memo::Metered;
 use crate::options::{Form, Options};
-use crate::print::{Format, Names, PrintError};
-use crate::report::{Answer, Console, Outcome, Report, StepWriter};
 use crate::scope::{Context, Folding, StepLinker};
-use crate::step::{Derivation, Evaluation, Reason, Redex, Stepper};
+use crate::step::{Derivation, Graph, Redex, Stepper};
 use crate::syntax::Expression;
-use crate::term::{Pool, Position, Term};
+use crate::term::{Pool, Term};
 
 /// The most steps that are shown at once, unless the step limit is set. Without it a trace could print for ever.
 const USUAL_STEP_LIMIT: u64 = 10_000;
@@ -33,16 +30,9 @@ pub struct Tracer<'p, 'm> {
     options: &'m Options,
     limits: Limits,
     /// The name of the derivation as a proof. It comes from where the term is, so that no two in a file share one.
-    title: String,
-}
-
-/// Why a run of steps ended, if it met no limit.
-enum End {
-    Finished,
-    /// The last term is the one with this number again.
-    Cycle(usize),
-    /// The user declined to see more steps.
-    Paused,
+    pub title: String,
+    /// The last term whose next redex was asked for, and that redex. A search may have to try rules.
+    next: Option<(Term<'p>, Option<Redex<'p>>)>,
 }
 
 impl<'p, 'm> Tracer<'p, 'm> {
@@ -73,11 +63,20 @@ impl<'p, 'm> Tracer<'p, 'm> {
             options,
             limits,
             title,
+            next: None,
         })
     }
 
     pub fn next_redex(&mut self) -> Result<Option<Redex<'p>>, Stop> {
-        self.stepper.next_redex(self.derivation.last())
+        let last = self.derivation.last();
+        if let Some((term, redex)) = &self.next
+            && *term == last
+        {
+            return Ok(redex.clone());
+        }
+        let redex = self.stepper.next_redex(last)?;
+        self.next = Some((last, redex.clone()));
+        Ok(redex)
     }
 
     pub fn redexes(&mut self) -> Result<Vec<Redex<'p>>, Stop> {
@@ -97,110 +96,68 @@ impl<'p, 'm> Tracer<'p, 'm> {
         self.linker.unfold(self.derivation.last()).ok()
     }
 
+    /// `term` with those of its defined names written out that are `wanted`.
+    pub fn unfold(&self, term: Term<'p>, wanted: impl Fn(&str) -> bool) -> Result<Term<'p>, Stop> {
+        self.linker.unfold_some(term, wanted)
+    }
+
     fn footprint(&self) -> usize {
         self.derivation.footprint() + self.stepper.footprint()
     }
 
-    pub fn writer(&self) -> StepWriter<'_> {
-        StepWriter {
-            options: self.options,
-            limits: self.limits.holding(self.footprint()),
-            title: &self.title,
-        }
+    /// What is left for showing a term.
+    pub fn limits_left(&self) -> Limits {
+        self.limits.holding(self.footprint())
     }
 
-    /// Shows the last term, and returns the redex that comes next.
-    pub fn show(&mut self, console: &mut dyn Console) -> Result<Option<Redex<'p>>, PrintError> {
-        self.show_from(self.derivation.steps().len(), console)
+    /// Gives showing the steps so far a time limit of its own. They are worth having even when the time is up.
+    pub fn restart_clock(&mut self) {
+        self.limits = self.options.limits.started();
     }
 
-    /// As [`Self::show`], for every term from the one with the number `first`.
-    pub fn show_from(
-        &mut self,
-        first: usize,
-        console: &mut dyn Console,
-    ) -> Result<Option<Redex<'p>>, PrintError> {
-        let next = self.next_redex()?;
-        // These formats would take a defined name for a free variable.
-        if self.options.format.writer().names == Names::WrittenOut {
-            for number in first..=self.derivation.steps().len() {
-                let term = self.linker.unfold(self.derivation.term(number))?;
-                let is_finished = self.derivation.redex_in(number).or(next.as_ref()).is_none();
-                let writer = self.writer();
-                writer.unfolded(term, &writer.comment(&self.derivation, number, is_finished)?, console)?;
-            }
-        } else {
-            self.writer().write(&self.derivation, first, next.as_ref(), console)?;
-        }
-        Ok(next)
+    /// Every way to reduce the first term, and the limit at which that was cut.
+    pub fn graph(&mut self) -> Result<(Graph<'p>, Option<Failure<'p>>), Stop> {
+        let most_edges = self.limits.steps.unwrap_or(USUAL_EDGE_LIMIT);
+        let graph =
+            self.stepper.graph(self.derivation.term(0), most_edges.try_into().unwrap_or(usize::MAX))?;
+        let limits = self.limits.clone().steps(most_edges);
+        let cut = (!graph.cut.is_empty()).then(|| Failure::new(Stop::Steps, self.options.form, &limits));
+        Ok((graph, cut))
     }
 
-    /// Shows the first term as it was written. In a tree, its next redex is marked.
-    pub fn show_unreduced(&mut self, console: &mut dyn Console) -> Result<Outcome, PrintError> {
-        let next = if self.options.format == Format::Tree { self.next_redex()? } else { None };
-        let printer = self.options.printer(self.limits.clone());
-        let term = self.derivation.term(0);
-        match self.options.format {
-            Format::Tree => {
-                writeln!(console, "{}", printer.tree(term, next.as_ref().map(|next| &next.position))?)?
-            }
-            Format::Latex => writeln!(console, r"\ensuremath{{{}}}", printer.as_written(term)?)?,
-            _ => writeln!(console, "{}", printer.as_written(term)?)?,
-        }
-        Ok(console.flush().map(|()| Outcome::Success)?)
+    /// The next redex of a run of steps that began after step `start`, unless it has ended or come to a cycle.
+    pub fn next_of_run(&mut self, start: usize) -> Result<Option<Redex<'p>>, Stop> {
+        let next = self.next_redex()?.filter(|_| self.cycle_since(start).is_none());
+        let is_at_limit = (self.derivation.steps().len() - start) as u64 >= self.step_limit();
+        if next.is_some() && is_at_limit { Err(Stop::Steps) } else { Ok(next) }
     }
 
-    /// Shows every way to reduce the first term.
-    pub fn show_graph(&mut self, console: &mut dyn Console) -> Result<Outcome, PrintError> {
-        let mut options = self.options.clone();
-        let most_edges = usize::try_from(*options.limits.steps.get_or_insert(USUAL_EDGE_LIMIT));
-        let graph = self.stepper.graph(self.derivation.term(0), most_edges.unwrap_or(usize::MAX))?;
-        writeln!(console, "{}", self.writer().graph(&graph)?)?;
-        if graph.cut.is_empty() {
-            return Ok(console.flush().map(|()| Outcome::Success)?);
-        }
-        Ok(Report { options: &options, steps: graph.edges.len() as u64, console }
-            .failed(Stop::Steps.into())?)
-    }
-
-    /// Takes and shows every step to the end. With `shows_first`, the term that it starts from is shown too.
-    pub fn finish(&mut self, shows_first: bool, console: &mut dyn Console) -> io::Result<Outcome> {
-        let mut options = self.options.clone();
-        let limit = *options.limits.steps.get_or_insert(USUAL_STEP_LIMIT);
-        let first = self.derivation.steps().len() + usize::from(!shows_first);
-        let mut result = self.run(shows_first, limit, console);
-        if self.writer().writes_document() && first <= self.derivation.steps().len() {
-            // The steps so far are worth having even when the time is up.
-            self.limits = options.limits.started();
-            let next = match self.next_redex() {
-                Ok(next) => next,
-                Err(_) => Some(Redex { position: Position::default(), reason: Reason::Normalize }),
-            };
-            result = self.writer().write(&self.derivation, first, next.as_ref(), console).and(result);
-        }
+    /// Earlier steps may have been picked by hand, so only a cycle since step `start` is the strategy's own.
+    pub fn cycle_since(&self, start: usize) -> Option<Failure<'p>> {
         let last = self.derivation.steps().len();
-        let form = options.evaluation().form();
-        let is_limited = matches!(result, Err(PrintError::Stopped(Stop::Steps)));
-        let diverges = is_limited && !self.has_rules && self.is_proved_to_lack(form);
-        let mut report = Report { options: &options, steps: last as u64, console };
-        match result {
-            _ if diverges => report.answer(Answer::Stopped(Stop::Diverges, form), self.limits.clone()),
-            Ok(End::Finished | End::Paused) => report.console.flush().map(|()| Outcome::Success),
-            Ok(End::Cycle(earlier)) => {
-                let cycle = format!("a cycle: step {last} is step {earlier} again");
-                // Normal order finds a normal form if there is one. A cycle in another order proves nothing.
-                match options.evaluation() {
-                    _ if self.has_rules => report.comment("stopped", &format!("the rules loop: {cycle}"))?,
-                    Evaluation::Normal => report.comment("no normal form", &cycle)?,
-                    _ => report.comment("stopped", &format!("{cycle}, so this strategy never ends"))?,
-                }
-                Ok(Outcome::NoResult)
-            }
-            Err(PrintError::Stopped(Stop::Loop)) if self.has_rules => {
-                report.answer(Answer::RulesLoop, self.limits.clone())
-            }
-            Err(error) => report.failed(error),
-        }
+        let earlier = self
+            .derivation
+            .repeats(last)
+            .filter(|_| last > start && self.derivation.has_cycle_since(start))?;
+        let cycle = Cycle { last, earlier, evaluation: self.options.evaluation() };
+        Some(Failure { cycle: Some(cycle), ..self.failure(Stop::Loop) })
+    }
+
+    /// What `stop` means for a run of steps.
+    pub fn failure(&self, stop: Stop) -> Failure<'p> {
+        let form = self.options.evaluation().form();
+        let diverges = stop == Stop::Steps && !self.has_rules && self.is_proved_to_lack(form);
+        let limits = self.limits.clone().steps(self.step_limit());
+        let failure = if diverges {
+            Failure::new(Stop::Diverges, form, &limits)
+        } else {
+            Failure::new(stop, self.options.form, &limits)
+        };
+        Failure { uses_rules: self.has_rules, ..failure }
+    }
+
+    fn step_limit(&self) -> u64 {
+        self.limits.steps.unwrap_or(USUAL_STEP_LIMIT)
     }
 
     /// Whether the prover shows that the first term has no `form`. That says more than reporting the step limit.
@@ -211,29 +168,5 @@ impl<'p, 'm> Tracer<'p, 'm> {
                 .proves_no(form, self.linker.unfold(self.derivation.term(0))?)
         });
         proof == Ok(Some(true))
-    }
-
-    /// Takes the steps, and shows each as it comes unless the format needs them all first.
-    fn run(&mut self, shows_first: bool, limit: u64, console: &mut dyn Console) -> Result<End, PrintError> {
-        let first = self.derivation.steps().len();
-        let shows_each = !self.writer().writes_document();
-        let mut next = if shows_first && shows_each { self.show(console)? } else { self.next_redex()? };
-        while let Some(redex) = next {
-            if (self.derivation.steps().len() - first) as u64 >= limit {
-                return Err(Stop::Steps.into());
-            }
-            if self.options.is_repl && !console.wants_more() {
-                return Ok(End::Paused);
-            }
-            self.take(redex)?;
-            next = if shows_each { self.show(console)? } else { self.next_redex()? };
-            // Earlier steps may have been picked by hand, so only a cycle since then is the strategy's own.
-            if self.derivation.has_cycle_since(first)
-                && let Some(earlier) = self.derivation.repeats(self.derivation.steps().len())
-            {
-                return Ok(End::Cycle(earlier));
-            }
-        }
-        Ok(End::Finished)
     }
 }

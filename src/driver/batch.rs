@@ -1,30 +1,47 @@
 //! The statements of a module, in order.
 
+use std::collections::BTreeMap;
 use std::io;
+use std::sync::{Mutex, PoisonError};
 
-use super::parallel;
-use crate::answer::StatementRunner;
+use super::{parallel, respond};
+use crate::answer::{Request, Workspace};
 use crate::options::Options;
-use crate::report::{Console, Outcome};
+use crate::report::{Console, Document, Outcome, Report};
 use crate::scope::Context;
 use crate::syntax::Statement;
 use crate::term::Pool;
 
-pub fn run(context: Context<'_>, options: &Options, console: &mut dyn Console) -> io::Result<Outcome> {
+/// What each statement adds to the document, by where the statement starts. Threads finish theirs in any order.
+type Parts = Mutex<BTreeMap<u32, Document>>;
+
+pub fn run(
+    context: Context<'_>,
+    options: &Options,
+    document: &mut Document,
+    console: &mut dyn Console,
+) -> io::Result<Outcome> {
+    let parts = Parts::default();
     let mut queries = context.module.queries();
     let threads = queries.clone().take(options.jobs.map_or(1, usize::from)).count();
-    if threads > 1 {
-        return parallel::run(queries, threads, &options.limits, console, |relay, claim| {
-            work(context, options, relay, claim)
-        });
+    let outcome = if threads > 1 {
+        parallel::run(queries, threads, &options.limits, console, |relay, claim| {
+            work(context, options, &parts, relay, claim)
+        })
+    } else {
+        work(context, options, &parts, console, |_| queries.next())
+    };
+    for part in parts.into_inner().unwrap_or_else(PoisonError::into_inner).into_values() {
+        document.append(part);
     }
-    work(context, options, console, |_| queries.next())
+    outcome
 }
 
 /// Runs the statements that `next` gives, one after another.
 fn work<Output: Console + ?Sized>(
     context: Context<'_>,
     options: &Options,
+    parts: &Parts,
     mut console: &mut Output,
     mut next: impl FnMut(&mut Output) -> Option<Statement>,
 ) -> io::Result<Outcome> {
@@ -34,11 +51,19 @@ fn work<Output: Console + ?Sized>(
     // that later ones need are linked again in a new one.
     while upcoming.is_some() {
         Pool::scope(|pool| {
-            let mut runner = StatementRunner::new(pool, context, options);
+            let mut workspace = Workspace::new(pool, context, options);
             while let Some(statement) = upcoming {
-                outcome = outcome.max(runner.run(statement, &mut console)?.outcome);
+                let mut report = Report::new(options, &mut console);
+                outcome =
+                    outcome.max(respond(&mut workspace, Request::Statement(statement), &mut report)?.outcome);
+                if !report.document.is_empty() {
+                    parts
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .insert(statement.span().start, report.document);
+                }
                 upcoming = if outcome == Outcome::Interrupted { None } else { next(console) };
-                if runner.needs_new_pool() {
+                if workspace.needs_new_pool() {
                     break;
                 }
             }

@@ -132,7 +132,7 @@ pub fn decide(
         Err(Error::OtherManager) => Err(Stop::Capacity),
     };
     if let Err(stop) = written {
-        writeln!(console, "{}", describe_no_diagram(&explain(stop, options), format))?;
+        writeln!(console, "{}", describe_no_diagram(&explain(stop, &options.limits, options), format))?;
     }
     console.flush()?;
     if options.stats {

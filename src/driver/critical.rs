@@ -2,13 +2,12 @@
 
 use std::io;
 
-use crate::answer::USUAL_STEP_LIMIT;
-use crate::answer::linked_rewriter;
+use crate::answer::{Failure, USUAL_STEP_LIMIT, linked_rewriter};
 use crate::budget::Stop;
 use crate::options::Options;
 use crate::print::Format;
 use crate::print::json::Object;
-use crate::report::{Answer, Console, Outcome, Report, explain};
+use crate::report::{Console, Outcome, Report, explain};
 use crate::rewrite::CriticalPair;
 use crate::scope::{Context, Linker};
 use crate::syntax::Style;
@@ -28,9 +27,8 @@ pub fn report(context: Context<'_>, options: &Options, console: &mut dyn Console
         let pairs = match pairs {
             Ok(pairs) => pairs,
             Err(stop) => {
-                let answer = Answer::Stopped(stop, options.form);
-                return Report { options: &options, steps: 0, console }
-                    .answer(answer, options.limits.clone());
+                let failure = Failure::new(stop, options.form, &options.limits);
+                return Report::whole(&options, console, |report| report.failure(&failure));
             }
         };
         let mut outcome = Outcome::Success;
@@ -44,8 +42,9 @@ pub fn report(context: Context<'_>, options: &Options, console: &mut dyn Console
 
 fn line(pair: &CriticalPair<'_>, options: &Options) -> String {
     let printer = options.printer(options.limits.clone()).cut_at(None);
-    let explain =
-        |stop| if stop == Stop::Loop { "the rules loop".to_owned() } else { explain(stop, options) };
+    let explain = |stop| {
+        if stop == Stop::Loop { "the rules loop".to_owned() } else { explain(stop, &options.limits, options) }
+    };
     if options.format != Format::Json {
         return printer.critical_pair(pair, explain);
     }

@@ -3,24 +3,14 @@
 use std::fmt;
 
 use super::Session;
-use crate::answer::{Reduction, linked_rewriter};
-use crate::budget::{Limits, Meter, Stats, Stop};
-use crate::counted::CompactTerm;
+use crate::answer::{Answer, Finding, Request, Workspace};
+use crate::budget::{Limits, Stats, Stop};
 use crate::options::Options;
 use crate::owned::OwnedTerm;
-use crate::reduce::Form;
-use crate::scope::{Context, Linker, Loader, Scope};
-use crate::source::{Diagnostic, Input, spell};
-use crate::syntax::Style;
-use crate::term::{OpenPool, PoolMemory, Term, TermMap};
-
-/// A pool is kept until past requests have left this many bytes in it. That bounds the memory of a small program.
-const LEAST_GARBAGE: usize = 4 << 20;
-/// It is also kept until they have left this many times what the definitions and rules take. A new pool has to link
-/// those again, which is then a small share of the work.
-const GARBAGE_PER_LINKED_BYTE: usize = 16;
-/// But it is dropped once they have left the memory limit divided by this, so that a request has most of the limit.
-const MEMORY_LIMIT_DIVISOR: usize = 8;
+use crate::print::Format;
+use crate::scope::{Loader, Scope};
+use crate::source::{Diagnostic, Input};
+use crate::term::{OpenPool, PoolMemory};
 
 /// Normalizes and compares [owned terms](OwnedTerm), under the definitions and rules that it has loaded.
 ///
@@ -51,36 +41,29 @@ pub struct Evaluator {
 struct Owner {
     memory: PoolMemory,
     scope: Scope,
+    options: Options,
 }
 
 self_cell::self_cell!(
     struct Kept {
         owner: Owner,
         #[not_covariant]
-        dependent: Workspace,
+        dependent: Open,
     }
 );
 
-/// A pool, and all that has been linked and memoized in it.
-struct Workspace<'p> {
-    context: Context<'p>,
-    linker: Linker<'p, 'p>,
-    reduction: Reduction<'p>,
-    normal_forms: TermMap<'p, CompactTerm<'p>>,
-    /// The bytes of the pool that linking has taken. The rest is left over from requests.
-    linked_bytes: usize,
-    open: OpenPool<'p>,
+/// A workspace, and its pool, which has to be dropped after it.
+struct Open<'p> {
+    workspace: Workspace<'p, 'p>,
+    _pool: OpenPool<'p>,
 }
 
 impl Evaluator {
     /// An evaluator that has loaded nothing, in the lazy order, with the default [`Limits`].
     pub fn new() -> Self {
-        Self {
-            session: Session::new(Options::default()),
-            reads_files: false,
-            stats: Stats::default(),
-            kept: None,
-        }
+        // The default format would have the names of each result looked up.
+        let options = Options { format: Format::Named, ..Options::default() };
+        Self { session: Session::new(options), reads_files: false, stats: Stats::default(), kept: None }
     }
 
     /// Sets what each later call may spend.
@@ -139,8 +122,9 @@ impl Evaluator {
     /// # Errors
     /// The limit that was met, or [`Stop::Loop`] or [`Stop::Diverges`] if reduction is found never to end.
     pub fn normalize(&mut self, term: &OwnedTerm) -> Result<OwnedTerm, Stop> {
-        self.request(|workspace, limits| {
-            workspace.normalize(term, limits)?.to_owned_term(&limits.without_steps())
+        self.request(Request::Normalize(term), |answer| match answer.finding {
+            Finding::Term(normal, _) => normal.to_owned_term(&answer.limits.without_steps()),
+            other => Err(other.stop()),
         })
     }
 
@@ -149,10 +133,9 @@ impl Evaluator {
     /// # Errors
     /// As for [`Self::normalize`], or [`Stop::Undecided`].
     pub fn equal(&mut self, one: &OwnedTerm, other: &OwnedTerm) -> Result<bool, Stop> {
-        self.request(|workspace, limits| {
-            let terms = [workspace.link(one, limits)?, workspace.link(other, limits)?];
-            workspace.reduction.begin(&terms, limits.clone());
-            Ok(workspace.reduction.compare(terms)?.is_equal)
+        self.request(Request::Compare([one, other]), |answer| match answer.finding {
+            Finding::Comparison(is_equal) => Ok(is_equal),
+            other => Err(other.stop()),
         })
     }
 
@@ -161,74 +144,30 @@ impl Evaluator {
         self.stats
     }
 
+    /// What `take` makes of the answer to `request`.
     fn request<Output>(
         &mut self,
-        work: impl FnOnce(&mut Workspace<'_>, &Limits) -> Result<Output, Stop>,
-    ) -> Result<Output, Stop> {
-        let options = &self.session.options;
-        let limits = self.session.options.limits.started();
-        self.stats = Stats::default();
-        let mut kept = match self.kept.take() {
-            Some(kept) => kept,
-            None => {
-                let owner = Owner { memory: PoolMemory::default(), scope: self.session.scope.clone() };
-                Kept::try_new(owner, |owner| Workspace::new(owner, options, &limits))?
-            }
-        };
-        let (result, is_worth_keeping) = kept.with_dependent_mut(|_, workspace| {
-            workspace.reduction.stats = Stats::default();
-            let result = work(workspace, &limits);
-            let bytes = workspace.open.pool.footprint();
-            let linked = workspace.linked_bytes;
-            self.stats = workspace.reduction.stats.then(Stats { memory: bytes, ..Stats::default() });
-            let most_garbage =
-                LEAST_GARBAGE.max(GARBAGE_PER_LINKED_BYTE * linked).min(limits.memory / MEMORY_LIMIT_DIVISOR);
-            (result, bytes - linked <= most_garbage)
+        request: Request<'_>,
+        take: impl FnOnce(Answer<'_, '_>) -> Output,
+    ) -> Output {
+        let Session { options, scope, .. } = &self.session;
+        let mut kept = self.kept.take().unwrap_or_else(|| {
+            let owner =
+                Owner { memory: PoolMemory::default(), scope: scope.clone(), options: options.clone() };
+            Kept::new(owner, |Owner { memory, scope, options }| {
+                let open = memory.open();
+                Open { workspace: Workspace::new(open.pool, scope.prompt(), options), _pool: open }
+            })
         });
-        self.kept = is_worth_keeping.then_some(kept);
-        result
-    }
-}
-
-impl<'p> Workspace<'p> {
-    fn new(Owner { memory, scope }: &'p Owner, options: &Options, limits: &Limits) -> Result<Self, Stop> {
-        let open = memory.open();
-        let context = scope.prompt();
-        let mut linker = Linker::new(open.pool, Style::Lazy);
-        let reduction =
-            Reduction::new(open.pool, linked_rewriter(context, &mut linker, options, limits)?, options);
-        let normal_forms = TermMap::default();
-        let linked_bytes = open.pool.footprint();
-        Ok(Self { context, linker, reduction, normal_forms, linked_bytes, open })
-    }
-
-    /// `term` in the pool, with each defined name replaced by its definition.
-    fn link(&mut self, term: &OwnedTerm, limits: &Limits) -> Result<Term<'p>, Stop> {
-        let pool = self.open.pool;
-        let limits = limits.without_steps();
-        term.restore(pool, &mut Meter::new(limits.clone()), &mut |name| {
-            let spelling = spell(&name.text);
-            let before = pool.footprint();
-            if name.is_literal || self.context.is_free(&spelling) {
-                let leaf = pool.named(name);
-                return Ok(leaf.as_digits().map_or(leaf, |digits| pool.compact_numeral(digits)));
-            }
-            let definition = self.linker.link_name(self.context, &spelling, limits.clone())?;
-            self.linked_bytes += pool.footprint() - before;
-            Ok(definition)
-        })
-    }
-
-    fn normalize(&mut self, term: &OwnedTerm, limits: &Limits) -> Result<CompactTerm<'p>, Stop> {
-        let term = self.link(term, limits)?;
-        if let Some(&normal) = self.normal_forms.get(&term) {
-            self.reduction.stats.hits += 1;
-            return Ok(normal);
-        }
-        self.reduction.begin(&[term], limits.clone());
-        let normal = self.reduction.reduce(Form::Nf, term)?;
-        self.normal_forms.insert(term, normal);
-        Ok(normal)
+        let (output, needs_new_pool) = kept.with_dependent_mut(|_, Open { workspace, .. }| {
+            workspace.allowance = options.limits.clone();
+            let answer = workspace.answer(request);
+            self.stats =
+                answer.stats.then(Stats { memory: workspace.pool().footprint(), ..Stats::default() });
+            (take(answer), workspace.needs_new_pool())
+        });
+        self.kept = (!needs_new_pool).then_some(kept);
+        output
     }
 }
 

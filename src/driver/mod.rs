@@ -7,23 +7,21 @@ mod evaluator;
 mod grade;
 mod parallel;
 mod program;
+mod respond;
 
 use std::io;
 use std::sync::Arc;
 
-use crate::answer::{Evaluated, StatementRunner};
-use crate::budget::Meter;
 use crate::lint::warnings;
 use crate::options::Options;
-use crate::report::{Capture, Console, Outcome, as_one_document, refuse};
-use crate::scope::{Context, IT, Loader, Module, ReadOptions, Scope, Typed};
+use crate::report::{Console, Document, Outcome, refuse};
+use crate::scope::{Context, IT, Loader, Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input};
-use crate::syntax::Statement;
-use crate::term::{Pool, Stored};
 pub use boolean::{BddOptions, decide, run_formula};
 pub use evaluator::Evaluator;
 pub use grade::{GradeOptions, run_grading};
 pub use program::run_program;
+pub use respond::respond;
 
 /// Runs sources one after another. Each sees the definitions of those before it, as if it imported them.
 #[derive(Debug)]
@@ -67,19 +65,18 @@ impl Session {
         inputs: impl IntoIterator<Item = Result<Input, Diagnostic>>,
         console: &mut dyn Console,
     ) -> io::Result<Outcome> {
-        as_one_document(&self.options.clone(), console, |console| {
-            let mut outcome = Outcome::Success;
-            for input in inputs {
-                outcome = outcome.max(match input.and_then(|input| self.add(input)) {
-                    Ok(layer) => self.run_layer(layer, console)?,
-                    Err(diagnostic) => refuse(&diagnostic, console),
-                });
-                if outcome >= Outcome::BadInput {
-                    break;
-                }
+        let mut document = Document::default();
+        let mut outcome = Outcome::Success;
+        for input in inputs {
+            outcome = outcome.max(match input.and_then(|input| self.add(input)) {
+                Ok(layer) => self.run_layer(layer, &mut document, console)?,
+                Err(diagnostic) => refuse(&diagnostic, console),
+            });
+            if outcome >= Outcome::BadInput {
+                break;
             }
-            Ok(outcome)
-        })
+        }
+        document.write(&self.options, console).map(|()| outcome)
     }
 
     /// Reads `input` for its definitions, rules and imports, and runs none of its other statements.
@@ -134,53 +131,19 @@ impl Session {
         Ok(layer)
     }
 
-    /// Gives the warnings for a loaded file, and runs its statements.
-    pub(crate) fn run_layer(&self, layer: usize, console: &mut dyn Console) -> io::Result<Outcome> {
+    /// Gives the warnings for a loaded file, and runs its statements. What the format holds back goes to `document`.
+    pub(crate) fn run_layer(
+        &self,
+        layer: usize,
+        document: &mut Document,
+        console: &mut dyn Console,
+    ) -> io::Result<Outcome> {
         self.warn(layer, console);
-        batch::run(self.scope.layer_context(&self.scope.layers()[layer]), &self.options, console)
+        batch::run(self.scope.layer_context(&self.scope.layers()[layer]), &self.options, document, console)
     }
 
     fn warn(&self, layer: usize, console: &mut dyn Console) {
         let context = self.scope.layer_context(&self.scope.layers()[layer]);
         warnings(context, &self.options).iter().for_each(|warning| console.diagnostic(warning));
     }
-}
-
-/// Runs one typed statement of `scope`, and keeps its result.
-pub fn answer(
-    scope: &Scope,
-    typed: &Typed,
-    options: &Options,
-    console: &mut dyn Console,
-) -> io::Result<Evaluated<Stored>> {
-    Pool::scope(|pool| {
-        let mut runner = StatementRunner::new(pool, scope.typed_context(typed), options);
-        let Evaluated { outcome, result, cost } = runner.run(typed.parsed(), console)?;
-        Ok(Evaluated { outcome, result: result.map(|term| Stored::new(&[term])), cost })
-    })
-}
-
-/// Runs one statement as the command would, in a pool of its own, and keeps what it says.
-pub fn run_alone(context: Context<'_>, statement: Statement, options: &Options) -> (Outcome, Capture) {
-    let mut capture = Capture::default();
-    let outcome = Pool::scope(|pool| {
-        StatementRunner::new(pool, context, options)
-            .run(statement, &mut capture)
-            .map(|evaluated| evaluated.outcome)
-    });
-    // Writing to memory does not fail.
-    (outcome.unwrap_or(Outcome::NoResult), capture)
-}
-
-/// Writes an earlier result, with the names that it has in `context`.
-pub fn show_result(
-    context: Context<'_>,
-    result: &Stored,
-    options: &Options,
-    console: &mut dyn Console,
-) -> io::Result<Outcome> {
-    Pool::scope(|pool| {
-        let term = Meter::unlimited(|meter| result.restore(pool, meter));
-        StatementRunner::new(pool, context, options).show(term.into(), console)
-    })
 }

@@ -57,7 +57,7 @@ pub fn run_program(
             (Problem::Stopped(Stop::Loop), "the program loops, and will write no more".to_owned(), None)
         }
         Err(StreamError::Stopped(stop)) => {
-            (Problem::Stopped(stop), format!("stopped: {}", explain(stop, options)), None)
+            (Problem::Stopped(stop), format!("stopped: {}", explain(stop, &options.limits, options)), None)
         }
         Err(error @ StreamError::BadItem { unit, .. }) => {
             let help = if unit == Unit::Byte {

@@ -7,11 +7,11 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::places::{path_of, range, span_of};
-use super::results::evaluate;
+use super::results::{Shown, evaluate};
 use crate::driver::Session;
 use crate::lint::warnings;
 use crate::options::Options;
-use crate::report::{Capture, Outcome};
+use crate::report::Outcome;
 use crate::scope::{Context, Loader};
 use crate::source::{Diagnostic, Input, Problem, Source, Span};
 use crate::syntax::Statement;
@@ -45,7 +45,7 @@ pub struct Document {
 
 pub struct Query {
     pub statement: Statement,
-    pub result: Option<Capture>,
+    pub result: Option<Shown>,
 }
 
 impl Document {
@@ -134,16 +134,16 @@ impl Document {
     }
 
     /// What the query with this number prints, unless a newer edit cancels it.
-    pub fn result(&mut self, number: usize, options: &Options) -> Option<&Capture> {
+    pub fn result(&mut self, number: usize, options: &Options) -> Option<&Shown> {
         if self.queries[number].result.is_none() {
-            let (outcome, capture) = evaluate(self.context()?, self.queries[number].statement, options);
-            if outcome == Outcome::Interrupted {
+            let shown = evaluate(self.context()?, self.queries[number].statement, options);
+            if shown.outcome == Outcome::Interrupted {
                 return None;
             }
-            if !capture.diagnostics.is_empty() {
+            if shown.diagnostic.is_some() {
                 self.unpublished_since.get_or_insert_with(Instant::now);
             }
-            self.queries[number].result = Some(capture);
+            self.queries[number].result = Some(shown);
         }
         self.queries[number].result.as_ref()
     }
@@ -157,11 +157,8 @@ impl Document {
             Some((source, error)) => vec![self.describe(source, error)],
             None => {
                 let source = &self.context()?.module.source;
-                let failures = self
-                    .queries
-                    .iter()
-                    .flat_map(|query| &query.result)
-                    .flat_map(|result| &result.diagnostics);
+                let failures =
+                    self.queries.iter().flat_map(|query| &query.result).flat_map(|result| &result.diagnostic);
                 self.warnings
                     .iter()
                     .chain(failures)

@@ -7,21 +7,88 @@ use serde_json::{Value, json};
 use super::Server;
 use super::names::name_at;
 use super::places::{offset, position, range};
-use crate::driver::run_alone;
+use crate::answer::{Answer, Finding, Request, Workspace};
 use crate::options::Options;
-use crate::report::{Capture, Outcome};
-use crate::scope::Context;
-use crate::source::abbreviate;
+use crate::print::{Described, Format, Remarks};
+use crate::report::{Outcome, Remark, diagnostic};
+use crate::scope::{Context, NamesOfTerm};
+use crate::source::{Diagnostic, abbreviate};
 use crate::syntax::Statement;
 use crate::system::clock::Instant;
+use crate::term::Pool;
 
 /// The bytes of a definition or a result that a hover shows.
 const LONGEST_HOVER: usize = 1_000;
 /// A request for hints starts no statement after this long. The client is told when the rest are ready.
 const HINT_TIME: Duration = Duration::from_millis(200);
 
-pub fn evaluate(context: Context<'_>, statement: Statement, options: &Options) -> (Outcome, Capture) {
-    run_alone(context, statement, &Options { cut_at: Some(LONGEST_HOVER), ..options.clone() })
+/// What a statement comes to, in the words of the editor.
+pub struct Shown {
+    pub outcome: Outcome,
+    /// What the command would print, without its advice about pipes and flags.
+    text: String,
+    /// The same in a few words.
+    label: String,
+    /// Why a check is not known to hold.
+    pub diagnostic: Option<Diagnostic>,
+}
+
+pub fn evaluate(context: Context<'_>, statement: Statement, options: &Options) -> Shown {
+    let options = Options {
+        format: Format::Default,
+        trace: false,
+        graph: false,
+        cut_at: Some(LONGEST_HOVER),
+        ..options.clone()
+    };
+    Pool::scope(|pool| {
+        let answer = Workspace::new(pool, context, &options).answer(Request::Statement(statement));
+        let shown = match words(&answer, &options) {
+            Ok((text, label)) => Shown { outcome: Outcome::Success, text, label, diagnostic: None },
+            Err(remark) => Shown {
+                outcome: remark.outcome,
+                text: format!("-- {remark}"),
+                label: remark.status.to_owned(),
+                diagnostic: None,
+            },
+        };
+        match diagnostic(&answer, &options) {
+            Some(diagnostic) => {
+                Shown { outcome: Outcome::of_check(&diagnostic), diagnostic: Some(diagnostic), ..shown }
+            }
+            None => shown,
+        }
+    })
+}
+
+/// The text and the label of a result. A check has neither.
+fn words(answer: &Answer<'_, '_>, options: &Options) -> Result<(String, String), Remark> {
+    let printer = options.printer(answer.limits.clone());
+    let describe = |term, names: &NamesOfTerm<'_>| {
+        let is_defined = |name: &str| !answer.context.is_free(name);
+        let remarks = Remarks {
+            own_names: &names.own,
+            prelude_names: &names.prelude,
+            is_defined: Some(&is_defined),
+            ..Remarks::default()
+        };
+        printer.described(term, remarks)
+    };
+    let plain = |text| Described { text, is_cut: false, meanings: Vec::new() };
+    let described = match &answer.finding {
+        Finding::Term(term, names) => describe(*term, names),
+        Finding::BoehmTree(tree, names) => describe((*tree).into(), names),
+        Finding::Unreduced(tracer) => printer.as_written(tracer.derivation.term(0)).map(plain),
+        Finding::Comparison(holds) => Ok(plain(holds.to_string())),
+        Finding::Failure(failure) => return Err(Remark::of_failure(failure, options)),
+        _ => return Ok(Default::default()),
+    };
+    let Described { text, is_cut, meanings } =
+        described.map_err(|error| Remark::of_error(&error, options))?;
+    let comment = meanings.join(", ");
+    // The comment on a result says what it is, and is shorter than the term.
+    let label = format!("⇒ {}", abbreviate(if is_cut || comment.is_empty() { &text } else { &comment }));
+    Ok((if comment.is_empty() { text } else { format!("{text}  -- {comment}") }, label))
 }
 
 /// A name's definition and its value, or else the result of the term under the cursor.
@@ -36,10 +103,9 @@ pub fn hover(server: &mut Server<'_>, number: usize, params: &Value) -> Option<V
         let text = definition.context.module.source.slice(definition.parsed().span());
         let end = text.floor_char_boundary(LONGEST_HOVER);
         blocks.push(code(&format!("{}{}", &text[..end], if end < text.len() { "…" } else { "" })));
-        if let (Outcome::Success, value) =
-            evaluate(definition.context, Statement::Term(definition.value()), options)
-        {
-            blocks.push(format!("Its normal form:\n{}", code(&shown(&value))));
+        let value = evaluate(definition.context, Statement::Term(definition.value()), options);
+        if value.outcome == Outcome::Success {
+            blocks.push(format!("Its normal form:\n{}", code(&value.text)));
         }
     }
     let is_here = |statement: Statement| !statement.is_check() && statement.span().has(cursor);
@@ -47,7 +113,7 @@ pub fn hover(server: &mut Server<'_>, number: usize, params: &Value) -> Option<V
     let span = named.map(|(_, span)| span).or_else(|| Some(document.queries[query?].statement.span()))?;
     let range = range(&context.module.source, span);
     let result = query.and_then(|query| document.result(query, options));
-    blocks.extend(result.map(|result| format!("The whole term:\n{}", code(&shown(result)))));
+    blocks.extend(result.map(|result| format!("The whole term:\n{}", code(&result.text))));
     Some(json!({"contents": {"kind": "markdown", "value": blocks.join("\n\n")}, "range": range}))
 }
 
@@ -66,32 +132,14 @@ pub fn inlay_hints(server: &mut Server<'_>, number: usize, params: &Value) -> Op
         let result = (is_ready || began.elapsed() < HINT_TIME)
             .then(|| document.result(query, &server.options))
             .flatten();
-        let Some(text) = result.map(shown) else {
+        let Some((text, label)) = result.map(|shown| (shown.text.clone(), shown.label.clone())) else {
             document.owes_hints = true;
             continue;
-        };
-        // The comment on a result says what it is, and is shorter than the term.
-        let label = match (text.strip_prefix("-- "), text.rsplit_once("  -- ")) {
-            (Some(reason), _) => reason.split(':').next().unwrap_or(reason).to_owned(),
-            (None, Some((term, comment))) => {
-                format!("⇒ {}", abbreviate(if term.ends_with('…') { term } else { comment }))
-            }
-            (None, None) => format!("⇒ {}", abbreviate(&text)),
         };
         let position = position(&document.context()?.module.source, statement.span().end);
         hints.push(json!({"position": position, "label": label, "tooltip": text, "paddingLeft": true}));
     }
     Some(hints.into())
-}
-
-/// What the command would print, without its advice about pipes and flags.
-fn shown(result: &Capture) -> String {
-    let text = result.text();
-    let advice = ["cut short for", "; --depth"].iter().find_map(|advice| text.rfind(advice));
-    text[..advice.unwrap_or(text.len())]
-        .trim_end_matches(['\n', ' ', ','])
-        .trim_end_matches("  --")
-        .to_owned()
 }
 
 /// A block of Markdown that no text in it can end.

@@ -48,6 +48,15 @@ impl Notation {
     }
 }
 
+/// What is wanted of a term. All but a result keep the names that it was written with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Showing {
+    Result,
+    Unreduced,
+    Steps,
+    Graph,
+}
+
 /// The options of the command. Start from `Options::default()` and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -113,11 +122,22 @@ impl Options {
         if self.is_repl { format!("type `:set {name} on`") } else { format!("pass --{name}") }
     }
 
-    /// Whether a term is to be shown with the names that it was written with, as the stepper keeps them.
-    pub(crate) fn keeps_names(&self) -> bool {
-        let Self { trace, graph, form, format, .. } = *self;
-        let has_names = format.writer().names == Names::AsWritten;
-        trace || graph || format == Format::Proof || (form == Form::Unreduced && has_names)
+    /// What is wanted of a statement that is a term.
+    pub(crate) fn showing(&self) -> Showing {
+        if self.graph {
+            Showing::Graph
+        } else if self.trace || self.format == Format::Proof {
+            Showing::Steps
+        } else if self.form == Form::Unreduced && self.format.writer().names == Names::AsWritten {
+            Showing::Unreduced
+        } else {
+            Showing::Result
+        }
+    }
+
+    /// Whether to look for the definitions that are equal to a result, which takes time.
+    pub(crate) fn wants_names(&self) -> bool {
+        self.format == Format::Default
     }
 
     pub(crate) fn matching(&self) -> Matching {

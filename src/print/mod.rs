@@ -23,7 +23,7 @@ pub(crate) use formats::{Comment, Names};
 use formats::{default, named, svg, tree, value};
 pub(crate) use latex::name as latex_name;
 use output::Output;
-pub(crate) use svg::{Picture, Size, Stack as SvgStack, escape as escape_markup};
+pub(crate) use svg::{Picture, Stack as SvgStack, escape as escape_markup};
 pub(crate) use written::Marked;
 
 /// What `λa b. b` is taken for, since it is zero, false and the empty list at once.

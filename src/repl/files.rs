@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Failure, Repl, refusal, report};
-use crate::report::{Console, as_one_document};
+use crate::report::{Console, Document};
 use crate::scope::{Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input, abbreviate};
 use crate::system::files::exists;
@@ -70,7 +70,9 @@ impl Repl {
         if !self.session.scope.layers()[layer].is_loaded {
             return Ok(());
         }
-        as_one_document(&self.session.options, console, |console| self.session.run_layer(layer, console))?;
+        let mut document = Document::default();
+        self.session.run_layer(layer, &mut document, console)?;
+        document.write(&self.session.options, console)?;
         let mut note = format!(
             "loaded {} from {}",
             counted(module.declaration_count(), "definition"),

@@ -6,13 +6,15 @@ use std::sync::Arc;
 use super::recent::Effect;
 use super::write::Shown;
 use super::{Failure, Repl, TYPED};
-use crate::driver::answer;
+use crate::answer::{Request, Workspace};
+use crate::driver::respond;
 use crate::lint::warnings;
 use crate::options::{Notation, Options};
-use crate::report::{Console, Outcome, as_one_document};
+use crate::report::{Console, Outcome, Report};
 use crate::scope::{IT, Module, ReadOptions, Typed, Undo, check_rules};
 use crate::source::{Diagnostic, Input, Problem, abbreviate};
 use crate::syntax::{Mention, Statement};
+use crate::term::{Pool, Stored};
 
 /// Of the redefinitions in one input, this many are checked for having become recursive. Each check is a search.
 const MOST_RECURSION_CHECKS: usize = 100;
@@ -244,16 +246,20 @@ impl Repl {
         options: &Options,
         console: &mut dyn Console,
     ) -> io::Result<Outcome> {
-        let evaluated = as_one_document(options, console, |console| {
-            answer(&self.session.scope, typed, options, console)
+        let (outcome, result) = Pool::scope(|pool| {
+            let mut workspace = Workspace::new(pool, self.session.scope.typed_context(typed), options);
+            let request = Request::Statement(typed.parsed());
+            let response =
+                Report::whole(options, console, |report| respond(&mut workspace, request, report))?;
+            self.cost = response.cost;
+            let result = response.answer.finding.reduct().map(|term| Arc::new(Stored::new(&[term])));
+            io::Result::Ok((response.outcome, result))
         })?;
-        let result = evaluated.result.map(Arc::new);
         if matches!(typed.parsed(), Statement::Term(_)) {
             self.shown = Shown::of(&self.session.scope, typed, options, result.clone()).or(self.shown.take());
         }
         self.it = result.or(self.it.take());
-        self.cost = evaluated.cost;
-        Ok(evaluated.outcome)
+        Ok(outcome)
     }
 }
 

@@ -49,7 +49,7 @@ impl Stepping {
 }
 
 /// What a command does with the derivation.
-type Work<'a> = &'a mut dyn FnMut(&mut Tracer<'_, '_>, &mut dyn Console) -> Result<(), PrintError>;
+type Work<'a> = &'a mut dyn FnMut(&mut Tracer<'_, '_>, &mut Report<'_>) -> Result<(), PrintError>;
 
 impl Repl {
     /// Whether a term is being stepped through, and has a step left.
@@ -69,55 +69,54 @@ impl Repl {
         let term = self.read_term(text, console)?;
         self.stepping =
             Some(Stepping { scope: self.session.scope.clone(), term, derivation: None, has_ended: false });
-        self.resume(console, &mut |tracer, console| tracer.show(console).map(drop))
+        self.resume(console, &mut |tracer, report| report.last_step(tracer))
     }
 
     pub(super) fn step(&mut self, count: usize, console: &mut dyn Console) -> Result<(), Failure> {
         let limit = self.session.options.limits.steps;
-        self.resume(console, &mut |tracer, console| {
+        self.resume(console, &mut |tracer, report| {
             for taken in 0..count {
                 match tracer.next_redex()? {
                     Some(_) if limit == Some(taken as u64) => {
-                        return tracer.show(console).and(Err(Stop::Steps.into()));
+                        return report.last_step(tracer).and(Err(Stop::Steps.into()));
                     }
                     Some(redex) => tracer.take(redex)?,
                     None if taken == 0 => {
-                        return Ok(writeln!(console, "-- no step is left; `:back` undoes one")?);
+                        return Ok(writeln!(report.console, "-- no step is left; `:back` undoes one")?);
                     }
                     None => break,
                 }
             }
-            tracer.show(console).map(drop)
+            report.last_step(tracer)
         })
     }
 
     pub(super) fn back(&mut self, count: usize, console: &mut dyn Console) -> Result<(), Failure> {
-        self.resume(console, &mut |tracer, console| {
+        self.resume(console, &mut |tracer, report| {
             tracer.derivation.back(count);
-            tracer.show(console).map(drop)
+            report.last_step(tracer)
         })
     }
 
     pub(super) fn continue_stepping(&mut self, console: &mut dyn Console) -> Result<(), Failure> {
-        self.resume(console, &mut |tracer, console| {
+        self.resume(console, &mut |tracer, report| {
             let is_finished = tracer.next_redex()?.is_none();
-            Ok(tracer.finish(is_finished, console).map(drop)?)
+            Ok(report.run_to_end(tracer, is_finished).map(drop)?)
         })
     }
 
     pub(super) fn redexes(&mut self, console: &mut dyn Console) -> Result<(), Failure> {
         let mut count = 0;
-        self.resume(console, &mut |tracer, console| {
-            let redexes = tracer.redexes()?;
-            count = redexes.len();
-            tracer.writer().redexes(tracer.derivation.last(), &redexes, console)
+        self.resume(console, &mut |tracer, report| {
+            count = report.redexes(tracer)?;
+            Ok(())
         })?;
         self.listed_redexes = count;
         Ok(())
     }
 
     pub(super) fn derivation(&mut self, console: &mut dyn Console) -> Result<(), Failure> {
-        self.resume(console, &mut |tracer, console| tracer.show_from(0, console).map(drop))
+        self.resume(console, &mut |tracer, report| report.steps_from(tracer, 0))
     }
 
     pub(super) fn pick(&mut self, number: usize, console: &mut dyn Console) -> Result<(), Failure> {
@@ -140,7 +139,7 @@ impl Repl {
         console: &mut dyn Console,
     ) -> Result<(), Failure> {
         let mut is_missing = false;
-        self.resume(console, &mut |tracer, console| {
+        self.resume(console, &mut |tracer, report| {
             let redex = match number {
                 Some(number) => tracer.redexes()?.into_iter().nth(number.wrapping_sub(1)),
                 None => tracer.next_redex()?,
@@ -148,7 +147,7 @@ impl Repl {
             is_missing = redex.is_none();
             let Some(redex) = redex else { return Ok(()) };
             tracer.take(change(redex))?;
-            tracer.show(console).map(drop)
+            report.last_step(tracer)
         })?;
         match number {
             _ if !is_missing => Ok(()),
@@ -167,7 +166,7 @@ impl Repl {
             return Err(refusal(format!("`{}` is not defined", abbreviate(name)), "`:list` shows what is"));
         }
         let limit = self.session.options.limits.steps.unwrap_or(USUAL_UNTIL_LIMIT);
-        self.resume(console, &mut |tracer, console| {
+        self.resume(console, &mut |tracer, report| {
             let mut taken = 0;
             let remark = loop {
                 let Some(redex) = tracer.next_redex()? else { break Some("the steps ended".to_owned()) };
@@ -184,8 +183,9 @@ impl Repl {
                 tracer.take(redex)?;
                 taken += 1;
             };
-            tracer.show(console)?;
-            Ok(remark.map_or(Ok(()), |remark| writeln!(console, "-- {remark} before `{name}` came up"))?)
+            report.last_step(tracer)?;
+            Ok(remark
+                .map_or(Ok(()), |remark| writeln!(report.console, "-- {remark} before `{name}` came up"))?)
         })
     }
 
@@ -194,8 +194,9 @@ impl Repl {
         let stepping = self.stepping.as_mut().ok_or_else(not_stepping)?;
         let options = &self.session.options;
         let mut after = None;
+        let mut report = Report::new(options, console);
         let result = stepping.with_tracer(options, |tracer| {
-            let result = work(tracer, console);
+            let result = work(tracer, &mut report);
             after = Some((tracer.next_redex() == Ok(None), tracer.derivation.store()));
             if let Some(last) = tracer.result() {
                 self.it = Some(Arc::new(Stored::new(&[last])));
@@ -207,10 +208,8 @@ impl Repl {
             stepping.derivation = Some(derivation);
         }
         self.shown = Some(Shown::Steps);
-        if let Err(error) = result {
-            Report { options, steps: 0, console }.failed(error)?;
-        }
-        Ok(())
+        report.outcome_of(result)?;
+        Ok(report.document.write(options, report.console)?)
     }
 }
 

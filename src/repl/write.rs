@@ -7,12 +7,13 @@ use std::sync::Arc;
 use super::backup::Destination;
 use super::stepping::Stepping;
 use super::{Failure, Repl, refusal};
-use crate::driver::{answer, show_result};
-use crate::options::Options;
+use crate::answer::{Request, Workspace};
+use crate::driver::respond;
+use crate::options::{Options, Showing};
 use crate::print::Format;
-use crate::report::{Capture, Console, Outcome, Report, as_one_document};
+use crate::report::{Console, Outcome, Remark, Report, Transcript};
 use crate::scope::{Scope, Typed};
-use crate::term::Stored;
+use crate::term::{Pool, Stored};
 
 #[derive(Debug)]
 pub enum Shown {
@@ -29,7 +30,7 @@ pub enum Shown {
 impl Shown {
     /// What running `term` under `options` has shown, if anything.
     pub fn of(scope: &Scope, term: &Typed, options: &Options, result: Option<Arc<Stored>>) -> Option<Self> {
-        if options.keeps_names() || options.depth.is_some() {
+        if options.showing() != Showing::Result || options.depth.is_some() {
             let mut options = options.clone();
             options.trace |= options.format == Format::Proof;
             Some(Self::Term(Box::new((scope.clone(), term.clone(), options))))
@@ -49,69 +50,67 @@ impl Repl {
             stats: false,
             ..self.session.options.clone()
         };
-        let mut capture = Capture::default();
-        console.set_busy(true);
-        let shown = self.show_again(&current, &mut capture);
-        console.set_busy(false);
-        let text = capture.text();
-        match shown? {
-            None => Err(refusal(
+        let Some(shown) = &self.shown else {
+            return Err(refusal(
                 "nothing has been shown yet",
                 "`:write` is for a result, a derivation or a graph",
-            )),
-            Some((what, false)) => Err(refusal(
-                format!("the {what} cannot be written as `{}`", current.format),
-                text.lines().last().unwrap_or_default(),
-            )),
-            Some((what, true)) => {
-                console.note(&format!("wrote the {what} {}", destination.write(&text)?));
-                Ok(())
-            }
-        }
-    }
-
-    /// Returns what kind of thing was last shown, and whether it could be shown with the format of `current`.
-    fn show_again(
-        &self,
-        current: &Options,
-        console: &mut dyn Console,
-    ) -> io::Result<Option<(&'static str, bool)>> {
-        let stepping = match &self.shown {
-            Some(Shown::Result(result)) => {
-                let prompt = self.session.scope.prompt();
-                let outcome = as_one_document(current, console, |console| {
-                    show_result(prompt, result, current, console)
-                })?;
-                return Ok(Some(("result", outcome == Outcome::Success)));
-            }
-            Some(Shown::Term(shown)) => {
-                let (scope, term, past) = &**shown;
-                let Options { format, reading, ascii, marks, colour, cut_at, stats, .. } = *current;
-                let limits = current.limits.clone();
+            ));
+        };
+        let (what, options) = match shown {
+            Shown::Result(_) => ("result", current),
+            Shown::Term(term) => {
+                let (.., past) = &**term;
+                let Options { format, reading, ascii, marks, colour, cut_at, stats, limits, .. } = current;
                 let options =
                     Options { format, reading, ascii, marks, colour, cut_at, stats, limits, ..past.clone() };
-                let evaluated =
-                    as_one_document(&options, console, |console| answer(scope, term, &options, console))?;
-                let what = if past.graph {
-                    "graph"
-                } else if past.trace {
-                    "derivation"
-                } else {
-                    "result"
+                let what = match past.showing() {
+                    Showing::Graph => "graph",
+                    Showing::Steps => "derivation",
+                    Showing::Result | Showing::Unreduced => "result",
                 };
-                // A derivation that loops, or a graph that is cut, says so itself.
-                return Ok(Some((what, evaluated.outcome != Outcome::Interrupted)));
+                (what, options)
             }
-            Some(Shown::Steps) => self.stepping.as_ref(),
-            Some(Shown::PastSteps(stepping)) => Some(&**stepping),
-            None => None,
+            Shown::Steps | Shown::PastSteps(_) => ("derivation", current),
         };
-        let Some(stepping) = stepping else { return Ok(None) };
-        as_one_document(current, console, |console| {
-            let shown = stepping.with_tracer(current, |tracer| tracer.show_from(0, console).map(drop));
-            let is_shown = shown.is_ok();
-            shown.or_else(|error| Report { options: current, steps: 0, console }.failed(error).map(drop))?;
-            Ok(Some(("derivation", is_shown)))
-        })
+        let mut transcript = Transcript::default();
+        console.set_busy(true);
+        let obstacle = Report::whole(&options, &mut transcript, |report| self.show_again(shown, report));
+        console.set_busy(false);
+        if let Some(remark) = obstacle? {
+            return Err(refusal(
+                format!("the {what} cannot be written as `{}`", options.format),
+                remark.to_string(),
+            ));
+        }
+        console.note(&format!("wrote the {what} {}", destination.write(&transcript.text())?));
+        Ok(())
+    }
+
+    /// Returns what has kept it from being shown, if anything.
+    fn show_again(&self, shown: &Shown, report: &mut Report<'_>) -> io::Result<Option<Remark>> {
+        let options = report.options;
+        let mut ask = |context, request| {
+            Pool::scope(|pool| {
+                io::Result::Ok(respond(&mut Workspace::new(pool, context, options), request, report)?.outcome)
+            })
+        };
+        let stepping = match shown {
+            Shown::Result(result) => {
+                ask(self.session.scope.prompt(), Request::Recall(result))?;
+                return Ok(report.remark.take());
+            }
+            Shown::Term(term) => {
+                let (scope, term, _) = &**term;
+                let outcome = ask(scope.typed_context(term), Request::Statement(term.parsed()))?;
+                // A derivation that loops, or a graph that is cut, says so itself.
+                return Ok(report.remark.take().filter(|_| outcome == Outcome::Interrupted));
+            }
+            Shown::Steps => self.stepping.as_ref(),
+            Shown::PastSteps(stepping) => Some(&**stepping),
+        };
+        let written = stepping
+            .map_or(Ok(()), |stepping| stepping.with_tracer(options, |tracer| report.steps_from(tracer, 0)));
+        report.outcome_of(written)?;
+        Ok(report.remark.take())
     }
 }

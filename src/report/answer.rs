@@ -1,177 +1,206 @@
-//! The line that each statement leaves on standard output.
+//! An answer in the format of the options, on a console.
 
 use std::io::{self, Write};
 
-use super::{Console, Outcome, explain};
-use crate::budget::{Limits, Stop};
+use super::document::{Document, Part};
+use super::{Console, Outcome, Remark, diagnostic};
+use crate::answer::{Answer, Assertion, Checked, Failure, Finding, Mistake};
+use crate::budget::Limits;
 use crate::counted::CompactTerm;
 use crate::normalize::{BOTTOM, ELLIPSIS};
-use crate::options::{Form, Options};
+use crate::options::Options;
 use crate::print::json::Record;
-use crate::print::{Comment, Format, PrintError, Printer, Remarks, cut_note, escape_markup};
+use crate::print::{Format, PrintError, Printer, Remarks, cut_note, escape_markup};
+use crate::scope::{Context, NamesOfTerm};
 use crate::term::Term;
 
-/// The result of a statement, or the reason that it has none.
-pub enum Answer<'a, 'p> {
-    /// A result, with the user's names for it and the prelude's.
-    Term {
-        term: CompactTerm<'p>,
-        own_names: &'a [&'a str],
-        prelude_names: &'a [&'a str],
-        is_defined: &'a dyn Fn(&str) -> bool,
-    },
-    Comparison(bool),
-    /// This form of a term was not found.
-    Stopped(Stop, Form),
-    /// A statement that is a term reached no normal form, and its Böhm tree could show more.
-    Endless(Stop),
-    /// The rules came back to a term. That proves nothing of the term, which another order might normalize.
-    RulesLoop,
-}
+/// The bytes of a statement that a page shows above its result, which is a screenful.
+const LONGEST_HEADING: usize = 2_000;
 
 /// Writes answers in the format of the options.
 pub struct Report<'a> {
     pub options: &'a Options,
-    /// The steps that the statement took.
-    pub steps: u64,
     pub console: &'a mut dyn Console,
+    /// What is held back, in a format that makes one document of a whole run.
+    pub document: Document,
+    /// The last thing that was said in the place of a result.
+    pub remark: Option<Remark>,
+    /// The steps that the statement took.
+    pub(super) steps: u64,
 }
 
-impl Report<'_> {
-    /// `limits` are for printing a term.
-    pub fn answer(&mut self, answer: Answer<'_, '_>, limits: Limits) -> io::Result<Outcome> {
-        match answer {
-            Answer::Term { term, own_names, prelude_names, is_defined } => {
-                let note = self.options.cut_at.map(|_| cut_note(&self.options.advise("format named")));
-                let remarks = Remarks {
-                    own_names,
-                    prelude_names,
-                    cut_note: note.as_deref(),
-                    steps: self.steps,
-                    is_defined: Some(is_defined),
-                };
-                let mut sink = WriteDetector { inner: self.console, has_written: false };
-                let result = self.options.printer(limits).write_result(term, remarks, &mut sink);
-                if result.is_err() && sink.has_written {
-                    write!(self.console, "… ")?;
-                }
-                match result {
-                    Ok(()) => self.line("").map(|()| Outcome::Success),
-                    Err(error) => self.failed(error),
-                }
-            }
-            Answer::Comparison(holds) => {
-                let value = holds.to_string();
-                match self.options.format {
-                    Format::Json => {
-                        self.json(Record { status: "ok", value: Some(value), ..Record::default() })?
-                    }
-                    Format::Html => self.line(&format!("<pre>{value}</pre>"))?,
-                    _ => self.line(&value)?,
-                }
-                Ok(Outcome::Success)
-            }
-            Answer::Stopped(stop, form) => self.stopped(stop, form, ""),
-            Answer::Endless(stop) => {
-                let is_advised =
-                    !matches!(stop, Stop::Cancelled | Stop::Count) && self.options.format != Format::Json;
-                let advice = format!("; {} shows how it begins", self.options.advise("depth N"));
-                self.stopped(stop, Form::Nf, if is_advised { &advice } else { "" })
-            }
-            Answer::RulesLoop => {
-                self.comment(
-                    "stopped",
-                    "the rules loop: rewriting came back to a term that it was working on",
-                )?;
-                Ok(Outcome::NoResult)
-            }
+impl<'a> Report<'a> {
+    /// Whoever makes one has to write its [document](Self::document) in the end.
+    pub fn new(options: &'a Options, console: &'a mut dyn Console) -> Self {
+        Self { options, console, document: Document::default(), remark: None, steps: 0 }
+    }
+
+    /// Does `work` on a report, and then writes what that has held back.
+    pub fn whole<Value>(
+        options: &'a Options,
+        console: &'a mut dyn Console,
+        work: impl FnOnce(&mut Self) -> io::Result<Value>,
+    ) -> io::Result<Value> {
+        let mut report = Self::new(options, console);
+        let value = work(&mut report)?;
+        report.document.write(options, report.console).map(|()| value)
+    }
+
+    /// Shows `answer`. If it is a trace, that takes its steps, which its statistics then count.
+    pub fn answer(&mut self, answer: &mut Answer<'_, '_>) -> io::Result<Outcome> {
+        self.steps = answer.stats.steps;
+        if let Some(diagnostic) = diagnostic(answer, self.options) {
+            self.console.diagnostic(&diagnostic);
         }
-    }
-
-    /// Says why something was not printed, or not all of it.
-    pub fn failed(&mut self, error: PrintError) -> io::Result<Outcome> {
-        let reason = match error {
-            PrintError::Io(error) => return Err(error),
-            PrintError::Stopped(stop) => return self.stopped(stop, self.options.form, ""),
-            PrintError::TooLarge => format!("{error} (use {})", self.options.advise("format shared")),
-            PrintError::LongRun => format!("{error} (use {})", self.options.advise("format value")),
-            PrintError::NoType(_) => {
-                return self.comment("no simple type", &error.to_string()).map(|()| Outcome::NoResult);
+        let limits = answer.limits.clone();
+        match &mut answer.finding {
+            Finding::Nothing | Finding::Assertion(Assertion::Holds) => Ok(Outcome::Success),
+            Finding::Term(term, names) => self.term(*term, names, answer.context, limits),
+            Finding::BoehmTree(tree, names) => self.term((*tree).into(), names, answer.context, limits),
+            Finding::Comparison(holds) => self.comparison(*holds).map(|()| Outcome::Success),
+            Finding::Failure(failure) | Finding::Assertion(Assertion::Undecided(_, failure)) => {
+                self.failure(failure)
             }
-            PrintError::FreeVariable(_) | PrintError::LargeType | PrintError::Cut => error.to_string(),
-        };
-        self.comment("stopped", &reason).map(|()| Outcome::NoResult)
-    }
-
-    fn stopped(&mut self, stop: Stop, form: Form, advice: &str) -> io::Result<Outcome> {
-        let cause = match stop {
-            Stop::Loop => "reduction came back to a term that it was already reducing",
-            Stop::Diverges => "reduction is proved to go on for ever",
-            _ => {
-                self.comment("stopped", &format!("{}{advice}", explain(stop, self.options)))?;
-                return Ok(Outcome::of(stop));
+            Finding::Assertion(Assertion::Fails { .. }) => Ok(Outcome::AssertionFailed),
+            Finding::Derivation(checked) => self.checked(checked),
+            Finding::Unreduced(tracer) => {
+                let shown = self.unreduced(tracer);
+                self.outcome_of(shown)
             }
-        };
-        let consequence = match form {
-            Form::Nf | Form::Unreduced => "",
-            Form::Hnf => ", so there is no head form",
-            Form::Whnf => ", so there is no weak head form",
-        };
-        self.comment("no normal form", &format!("{cause}{consequence}{advice}"))?;
-        Ok(Outcome::NoResult)
-    }
-
-    /// Shows the first part of the Böhm tree of a term that has no result.
-    pub fn beginning(&mut self, tree: Term<'_>) -> io::Result<()> {
-        match (self.options.format, tree.as_free().map(|name| name.as_str())) {
-            (Format::Json, _) | (_, Some(ELLIPSIS)) => Ok(()),
-            (_, Some(BOTTOM)) => self.comment("it never begins", "it has no head form"),
-            _ => {
-                self.comment("it begins", &Printer::new(Format::Named).ascii(self.options.ascii).brief(tree))
+            Finding::Steps(tracer) => {
+                let outcome = self.run_to_end(tracer, true);
+                answer.stats.steps = tracer.derivation.steps().len() as u64;
+                outcome
             }
-        }
-    }
-
-    /// Writes the comment that stands in the place of a missing result.
-    pub fn comment(&mut self, status: &str, reason: &str) -> io::Result<()> {
-        match self.options.format {
-            Format::Json => self.json(Record { status, reason: Some(reason), ..Record::default() }),
-            format => {
-                let comment = if self.options.graph { Comment::Slashes } else { format.writer().comment };
-                self.line(&comment.around(&format!("{status}: {reason}")))
+            Finding::Graph { tracer, graph, cut } => {
+                let shown = self.graph(tracer, graph);
+                self.steps = graph.edges.len() as u64;
+                match cut {
+                    Some(cut) if shown.is_ok() => self.failure(cut),
+                    _ => self.outcome_of(shown),
+                }
             }
         }
     }
 
     /// On a page, a result stands under the text of its statement.
     pub fn heading(&mut self, statement: &str) -> io::Result<()> {
-        /// The bytes of a statement that are shown, which is a screenful.
-        const LONGEST: usize = 2_000;
         if self.options.format != Format::Html || self.options.graph {
             return Ok(());
         }
-        let end = statement.floor_char_boundary(LONGEST);
-        self.line(&format!(
-            "<h2>{}{}</h2>",
-            escape_markup(&statement[..end]),
-            if end < statement.len() { "…" } else { "" }
-        ))
+        let end = statement.floor_char_boundary(LONGEST_HEADING);
+        let cut = if end < statement.len() { "…" } else { "" };
+        self.line(format!("<h2>{}{cut}</h2>", escape_markup(&statement[..end])))
     }
 
-    /// Says how the checked derivation called `title` went.
-    pub fn checked(&mut self, title: &str, status: &str) -> io::Result<()> {
+    fn term(
+        &mut self,
+        term: CompactTerm<'_>,
+        names: &NamesOfTerm<'_>,
+        context: Context<'_>,
+        limits: Limits,
+    ) -> io::Result<Outcome> {
+        let note = self.options.cut_at.map(|_| cut_note(&self.options.advise("format named")));
+        let remarks = Remarks {
+            own_names: &names.own,
+            prelude_names: &names.prelude,
+            cut_note: note.as_deref(),
+            steps: self.steps,
+            is_defined: Some(&|name: &str| !context.is_free(name)),
+        };
+        let printer = self.options.printer(limits);
+        let part = match self.options.format {
+            Format::Svg => printer.picture(term, None).map(Part::Picture),
+            Format::Html => printer.print_result(term, remarks).map(Part::Line),
+            // The text may be gigabytes long, so it is written as it is made, and only its line is left to end.
+            _ => {
+                let mut sink = WriteDetector { inner: self.console, has_written: false };
+                let written = printer.write_result(term, remarks, &mut sink);
+                if written.is_err() && sink.has_written {
+                    write!(self.console, "… ")?;
+                }
+                written.map(|()| Part::Line(String::new()))
+            }
+        };
+        let shown = part.and_then(|part| Ok(self.put(part)?));
+        self.outcome_of(shown)
+    }
+
+    fn comparison(&mut self, holds: bool) -> io::Result<()> {
+        let value = holds.to_string();
         match self.options.format {
-            Format::Json => self.json(Record { status, value: Some(title.to_owned()), ..Record::default() }),
-            _ => self.comment(title, status),
+            Format::Json => self.json(Record { status: "ok", value: Some(value), ..Record::default() }),
+            Format::Html => self.line(format!("<pre>{value}</pre>")),
+            _ => self.line(value),
         }
     }
 
-    fn json(&mut self, record: Record<'_>) -> io::Result<()> {
-        self.line(&Record { steps: self.steps, ..record }.into_object().to_string())
+    fn checked(&mut self, Checked { title, verdict }: &Checked<'_, '_>) -> io::Result<Outcome> {
+        let (status, outcome) = match verdict {
+            Ok(()) => ("ok", Outcome::Success),
+            Err(Mistake::Undecided(_, failure)) => ("undecided", Outcome::of(failure.stop)),
+            Err(_) => ("wrong", Outcome::AssertionFailed),
+        };
+        match self.options.format {
+            Format::Json => {
+                self.json(Record { status, value: Some((*title).to_owned()), ..Record::default() })?
+            }
+            _ => self.put(Part::Comment(format!("{title}: {status}")))?,
+        }
+        Ok(outcome)
     }
 
-    fn line(&mut self, text: &str) -> io::Result<()> {
-        writeln!(self.console, "{text}")?;
+    pub fn failure(&mut self, failure: &Failure<'_>) -> io::Result<Outcome> {
+        let outcome = self.say(Remark::of_failure(failure, self.options))?;
+        failure.beginning.map_or(Ok(()), |tree| self.beginning(tree))?;
+        Ok(outcome)
+    }
+
+    /// Says why something was not shown, if it was not.
+    pub fn outcome_of(&mut self, shown: Result<(), PrintError>) -> io::Result<Outcome> {
+        match shown {
+            Ok(()) => self.console.flush().map(|()| Outcome::Success),
+            Err(PrintError::Io(error)) => Err(error),
+            Err(error) => self.say(Remark::of_error(&error, self.options)),
+        }
+    }
+
+    fn say(&mut self, remark: Remark) -> io::Result<Outcome> {
+        let Remark { status, reason, advice, outcome } = &remark;
+        match (self.options.format, advice) {
+            (Format::Json, _) => self.json(Record { status, reason: Some(reason), ..Record::default() })?,
+            (_, Some(advice)) => self.put(Part::Comment(format!("{remark}; {advice}")))?,
+            (_, None) => self.put(Part::Comment(remark.to_string()))?,
+        }
+        let outcome = *outcome;
+        self.remark = Some(remark);
+        Ok(outcome)
+    }
+
+    /// Shows the first part of the Böhm tree of a term that has no result.
+    fn beginning(&mut self, tree: Term<'_>) -> io::Result<()> {
+        let comment = match (self.options.format, tree.as_free().map(|name| name.as_str())) {
+            (Format::Json, _) | (_, Some(ELLIPSIS)) => return Ok(()),
+            (_, Some(BOTTOM)) => "it never begins: it has no head form".to_owned(),
+            _ => format!("it begins: {}", Printer::new(Format::Named).ascii(self.options.ascii).brief(tree)),
+        };
+        self.put(Part::Comment(comment))
+    }
+
+    fn json(&mut self, record: Record<'_>) -> io::Result<()> {
+        self.line(Record { steps: self.steps, ..record }.into_object().to_string())
+    }
+
+    pub(super) fn line(&mut self, text: String) -> io::Result<()> {
+        self.put(Part::Line(text))
+    }
+
+    pub(super) fn put(&mut self, part: Part) -> io::Result<()> {
+        if Document::is_wanted(self.options) {
+            self.document.push(part);
+            return Ok(());
+        }
+        writeln!(self.console, "{}", part.into_text(self.options))?;
         self.console.flush()
     }
 }

@@ -1,32 +1,43 @@
 //! What is said of an assertion that does not hold.
 
+use crate::answer::Side;
+use crate::budget::Limits;
 use crate::counted::CompactTerm;
 use crate::options::Options;
-use crate::print::{Format, Printer, Quoting};
-use crate::source::{Diagnostic, Problem, Source, Span};
-use crate::term::Term;
+use crate::print::{Format, Printer, Quoting, Remarks};
+use crate::scope::Context;
+use crate::source::{Diagnostic, Problem};
+use crate::term::{Pool, Term};
 
 /// The characters that are quoted on each side of the place where two terms differ, so that both fit a line.
 const WINDOW: usize = 24;
 
-/// One side of an assertion.
-pub struct Side<'a, 'p> {
-    pub span: Span,
-    /// Its normal form, if that was found.
-    pub normal: Option<CompactTerm<'p>>,
-    /// The user's names for that normal form.
-    pub names: Vec<&'a str>,
-}
-
-/// `difference` is the Böhm trees of the sides, down to the first place where they differ. `is_defined` tells which
-/// words the user has given a meaning of their own.
-pub fn failed_assertion(
-    source: &Source,
-    sides: [Side<'_, '_>; 2],
+/// `difference` is the Böhm trees of the sides, down to the first place where they differ.
+pub fn failed(
+    context: Context<'_>,
+    sides: &[Side<'_, '_>; 2],
     difference: Option<[Term<'_>; 2]>,
-    is_defined: &dyn Fn(&str) -> bool,
     options: &Options,
 ) -> Diagnostic {
+    let source = &context.module.source;
+    let mut diagnostic = Diagnostic::new(Problem::Assertion, "this assertion does not hold");
+    for Side { span, normal, names } in sides {
+        let Some(normal) = normal else {
+            diagnostic = diagnostic.at(source, *span, "");
+            continue;
+        };
+        let value = describe(*normal, names, context, options);
+        let what = match names.iter().find(|&&name| name != source.slice(*span)) {
+            Some(&name) if name != value => format!("{name}: {value}"),
+            _ => value,
+        };
+        diagnostic = diagnostic.at_term_that_is(source, *span, what);
+    }
+    diagnostic.with_help(difference.and_then(|trees| describe_difference(trees, options)))
+}
+
+/// `normal` as a value, unless the file has given the words of that value another meaning.
+fn describe(normal: CompactTerm<'_>, names: &[&str], context: Context<'_>, options: &Options) -> String {
     let printer = |format| {
         Printer::new(format)
             .shortening_runs()
@@ -34,27 +45,41 @@ pub fn failed_assertion(
             .ascii(options.ascii)
             .reading(options.reading)
     };
-    let mut diagnostic = Diagnostic::new(Problem::Assertion, "this assertion does not hold");
-    for Side { span, normal, names } in sides {
-        let name = names.iter().find(|&&name| name != source.slice(span));
-        let label = normal.map(|normal| {
-            let value = printer(Format::Value).brief(normal);
-            // `λa b. b` has three readings, and a file that names it has chosen its own.
-            let is_unclear = (!names.is_empty()
-                && normal.as_plain().and_then(Term::as_boolean) == Some(false)
-                && !names.contains(&&*value))
-                || value
-                    .split(|next: char| !next.is_ascii_digit())
-                    .any(|digits| !names.contains(&digits) && is_defined(digits));
-            let value = if is_unclear { printer(Format::Named).brief(normal) } else { value };
-            match name.filter(|&&name| name != value) {
-                Some(name) => format!("this is {name}: {value}"),
-                None => format!("this is {value}"),
-            }
-        });
-        diagnostic = diagnostic.at(source, span, label.unwrap_or_default());
+    let value = printer(Format::Value).brief(normal);
+    // `λa b. b` has three readings, and a file that names it has chosen its own.
+    let has_own_reading = normal.as_plain().and_then(Term::as_boolean) == Some(false)
+        && !names.is_empty()
+        && !names.contains(&&*value);
+    let is_taken = |digits: &str| !names.contains(&digits) && !context.is_free(digits);
+    if !has_own_reading && !has_numeral(normal, &options.limits, is_taken) {
+        return value;
     }
-    diagnostic.with_help(difference.and_then(|trees| describe_difference(trees, options)))
+    if normal.as_plain().is_some() {
+        return printer(Format::Named).brief(normal);
+    }
+    // It is too large to write out. The short spelling has digits that no definition takes.
+    let remarks = Remarks { is_defined: Some(&|name: &str| !context.is_free(name)), ..Remarks::default() };
+    printer(Format::Default)
+        .cut_at(2 * WINDOW)
+        .described(normal, remarks)
+        .map_or(value, |described| described.text)
+}
+
+/// Whether `term` holds a numeral whose digits are `wanted`.
+fn has_numeral(term: CompactTerm<'_>, limits: &Limits, wanted: impl Fn(&str) -> bool) -> bool {
+    let search = |term: Term<'_>| {
+        term.distinct(|_| true).any(|part| {
+            part.as_digits().is_some_and(&wanted)
+                || part.as_numeral().is_some_and(|small| wanted(&small.to_string()))
+        })
+    };
+    match term.as_plain() {
+        Some(term) => search(term),
+        None => Pool::scope(|scratch| {
+            term.with_digits(scratch, 2, &limits.without_steps(), |digits| scratch.digits(digits))
+                .is_ok_and(search)
+        }),
+    }
 }
 
 fn describe_difference(trees: [Term<'_>; 2], options: &Options) -> Option<String> {

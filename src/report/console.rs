@@ -86,35 +86,3 @@ impl Console for Transcript {
         self.0.extend(note.bytes().chain([b'\n']));
     }
 }
-
-/// A console that keeps results and diagnostics apart, and drops notes.
-#[derive(Default)]
-pub struct Capture {
-    output: Vec<u8>,
-    pub diagnostics: Vec<Diagnostic>,
-}
-
-impl Capture {
-    /// The results so far.
-    pub fn text(&self) -> String {
-        String::from_utf8_lossy(&self.output).into_owned()
-    }
-}
-
-impl Write for Capture {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Console for Capture {
-    fn diagnostic(&mut self, diagnostic: &Diagnostic) {
-        self.diagnostics.push(diagnostic.clone());
-    }
-
-    fn note(&mut self, _: &str) {}
-}

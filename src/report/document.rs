@@ -1,85 +1,85 @@
 //! The formats in which a whole run is one document, however many statements it has.
 
-use std::io::{self, Write};
+use std::io;
 
 use super::Console;
 use crate::options::Options;
-use crate::print::{Format, SvgStack};
-use crate::source::Diagnostic;
+use crate::print::{Comment, Format, Picture, SvgStack};
 
 const PAGE: &str = include_str!("page.html");
 
-/// Does `work` on a console that joins what it writes into one document, if the format needs that.
-pub fn as_one_document<Value>(
-    options: &Options,
-    console: &mut dyn Console,
-    work: impl FnOnce(&mut dyn Console) -> io::Result<Value>,
-) -> io::Result<Value> {
-    if options.graph || !matches!(options.format, Format::Svg | Format::Html) {
-        return work(console);
-    }
-    let mut gatherer = Gatherer { console, bytes: Vec::new() };
-    let value = work(&mut gatherer)?;
-    let text = String::from_utf8_lossy(&gatherer.bytes);
-    let document = match options.format {
-        _ if text.is_empty() => String::new(),
-        Format::Html => PAGE.replacen("<!-- results -->\n", &text, 1),
-        _ => joined_svg(&text),
-    };
-    gatherer.console.write_all(document.as_bytes())?;
-    gatherer.console.flush().map(|()| value)
+/// A piece of output that ends a line.
+pub enum Part {
+    /// Text that is in the format already.
+    Line(String),
+    Comment(String),
+    Picture(Picture),
 }
 
-/// One picture for these lines, each of which is a picture, a comment, or the answer to a comparison.
-fn joined_svg(text: &str) -> String {
-    let comment = |line: &'_ str| Some(line.strip_prefix("<!-- ")?.strip_suffix(" -->")?.to_owned());
-    let is_picture = |line: &&str| line.starts_with("<svg ");
-    // Comments may stand beside a document.
-    match text.lines().filter(|line| comment(line).is_none()).take(2).collect::<Vec<_>>()[..] {
-        [] => return text.to_owned(),
-        [only] if is_picture(&only) => return text.to_owned(),
-        _ => {}
-    }
-    let mut stack = SvgStack::default();
-    for line in text.lines() {
-        if is_picture(&line) {
-            let mut sizes = line.split('"').filter_map(|part| part.parse::<usize>().ok());
-            let size =
-                crate::print::Size { width: sizes.next().unwrap_or(0), height: sizes.next().unwrap_or(0) };
-            stack.picture(&crate::print::Picture { svg: line.to_owned(), size });
-        } else {
-            stack.row([comment(line).as_deref().unwrap_or(line), "", ""]);
+impl Part {
+    pub fn into_text(self, options: &Options) -> String {
+        match self {
+            Self::Line(text) => text,
+            Self::Comment(text) if options.graph => Comment::Slashes.around(&text),
+            Self::Comment(text) => options.format.writer().comment.around(&text),
+            Self::Picture(picture) => picture.svg,
         }
     }
-    stack.finish().svg + "\n"
 }
 
-/// A console that holds the results back, and passes everything else on.
-struct Gatherer<'a> {
-    console: &'a mut dyn Console,
-    bytes: Vec<u8>,
-}
+/// The parts of a page or a picture so far.
+#[derive(Default)]
+pub struct Document(Vec<Part>);
 
-impl Write for Gatherer<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.bytes.write(bytes)
+impl Document {
+    pub fn is_wanted(options: &Options) -> bool {
+        !options.graph && matches!(options.format, Format::Svg | Format::Html)
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Console for Gatherer<'_> {
-    fn diagnostic(&mut self, diagnostic: &Diagnostic) {
-        self.console.diagnostic(diagnostic);
+    pub(super) fn push(&mut self, part: Part) {
+        self.0.push(part);
     }
 
-    fn note(&mut self, note: &str) {
-        self.console.note(note);
+    pub fn append(&mut self, other: Self) {
+        self.0.extend(other.0);
     }
 
-    fn set_busy(&mut self, is_busy: bool) {
-        self.console.set_busy(is_busy);
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Writes nothing if it has no parts.
+    pub fn write(self, options: &Options, console: &mut dyn Console) -> io::Result<()> {
+        if self.is_empty() {
+            return Ok(());
+        }
+        let text = match options.format {
+            Format::Html => PAGE.replacen("<!-- results -->", &self.lines(options), 1),
+            _ if self.is_one_picture() => self.lines(options) + "\n",
+            _ => self.stacked().svg + "\n",
+        };
+        console.write_all(text.as_bytes())?;
+        console.flush()
+    }
+
+    /// Comments may stand beside a picture.
+    fn is_one_picture(&self) -> bool {
+        let mut others = self.0.iter().filter(|part| !matches!(part, Part::Comment(_)));
+        matches!((others.next(), others.next()), (None | Some(Part::Picture(_)), None))
+    }
+
+    fn lines(self, options: &Options) -> String {
+        Vec::from_iter(self.0.into_iter().map(|part| part.into_text(options))).join("\n")
+    }
+
+    fn stacked(self) -> Picture {
+        let mut stack = SvgStack::default();
+        for part in self.0 {
+            match part {
+                Part::Picture(picture) => stack.picture(&picture),
+                Part::Line(text) | Part::Comment(text) => stack.row([&text, "", ""]),
+            }
+        }
+        stack.finish()
     }
 }

@@ -1,6 +1,8 @@
 //! What is said of a checked derivation that does not hold.
 
+use super::explain;
 use super::steps::form_name;
+use crate::answer::{Advice, Mistake};
 use crate::options::Options;
 use crate::print::{Format, Printer};
 use crate::source::{Diagnostic, Problem, Source, Span, abbreviate};
@@ -15,20 +17,6 @@ const LARGEST_QUOTED: u32 = 120;
 /// The characters that are quoted before the place where two terms differ.
 const CONTEXT: usize = 40;
 
-/// What would mend a wrong step.
-pub enum Advice<'p> {
-    /// This relation holds in place of the one that was claimed.
-    Operator(Relation),
-    /// The step stands for a longer reduction, whose first redex may lie inside a definition.
-    Route {
-        route: Route<'p>,
-        is_written_out: bool,
-    },
-    /// The same, with no count.
-    SeveralSteps,
-    Difference(Difference<'p>),
-}
-
 pub struct Mistakes<'a> {
     pub source: &'a Source,
     /// The name of the derivation.
@@ -37,8 +25,22 @@ pub struct Mistakes<'a> {
 }
 
 impl Mistakes<'_> {
-    /// `possible` is what the step can give.
-    pub fn wrong_step(&self, claim: &Claim, possible: &[Term<'_>], advice: Option<Advice<'_>>) -> Diagnostic {
+    pub fn describe(&self, mistake: &Mistake<'_>) -> Diagnostic {
+        match mistake {
+            Mistake::WrongStep { claim, possible, advice } => {
+                self.wrong_step(claim, possible, advice.as_ref())
+            }
+            Mistake::WrongForm { span, form, next } => self.wrong_form(*span, *form, *next),
+            Mistake::Unfinished { span, next } => self.unfinished(*span, *next),
+            Mistake::Undecided(span, failure) => {
+                let message = format!("a step of `{}` could not be checked", self.title);
+                let reason = explain(failure.stop, &failure.limits, self.options);
+                Diagnostic::new(Problem::Stopped(failure.stop), message).at(self.source, *span, reason)
+            }
+        }
+    }
+
+    fn wrong_step(&self, claim: &Claim, possible: &[Term<'_>], advice: Option<&Advice<'_>>) -> Diagnostic {
         let (from, to) = if claim.is_reversed {
             ("this term", "the term before")
         } else {
@@ -74,11 +76,11 @@ impl Mistakes<'_> {
         let possible = possible.filter(|_| !matches!(advice, Some(Advice::Route { .. })));
         let advice = advice.and_then(|advice| match advice {
             Advice::Operator(relation) => {
-                Some(format!("`{}` would hold here", operator(relation, claim.is_reversed)))
+                Some(format!("`{}` would hold here", operator(*relation, claim.is_reversed)))
             }
-            Advice::Route { route, is_written_out } => Some(self.route(route, is_written_out)),
+            Advice::Route { route, is_written_out } => Some(self.route(route, *is_written_out)),
             Advice::SeveralSteps => Some("it takes more than one step to get there".to_owned()),
-            Advice::Difference(difference) => self.difference(&difference, [from, to]),
+            Advice::Difference(difference) => self.difference(difference, [from, to]),
         });
         let help: Vec<String> = possible.into_iter().chain(advice).collect();
         Diagnostic::new(Problem::Assertion, format!("`{}` has a wrong step", self.title))
@@ -86,7 +88,7 @@ impl Mistakes<'_> {
             .with_help((!help.is_empty()).then(|| help.join("; ")))
     }
 
-    fn route(&self, Route { steps, first }: Route<'_>, is_written_out: bool) -> String {
+    fn route(&self, &Route { steps, first }: &Route<'_>, is_written_out: bool) -> String {
         let unfolding = if is_written_out { "" } else { "write a definition out first, with `=d>`; then " };
         match steps {
             1 => format!("{unfolding}it takes one step"),
@@ -121,13 +123,13 @@ impl Mistakes<'_> {
         Some(format!("{} has `{one}` where {} has `{other}`{binder}{place}", owners[0], owners[1]))
     }
 
-    pub fn wrong_form(&self, span: Span, form: Evaluation, next: Option<Term<'_>>) -> Diagnostic {
+    fn wrong_form(&self, span: Span, form: Evaluation, next: Option<Term<'_>>) -> Diagnostic {
         Diagnostic::new(Problem::Assertion, format!("`{}` claims a form too early", self.title))
             .at(self.source, span, format!("this is not in {}", form_name(form)))
             .with_help(next.map(|next| format!("it reduces to {}", self.quote(next))))
     }
 
-    pub fn unfinished(&self, span: Span, next: Option<Term<'_>>) -> Diagnostic {
+    fn unfinished(&self, span: Span, next: Option<Term<'_>>) -> Diagnostic {
         let next = next.map_or(String::new(), |next| format!("it reduces to {}; ", self.quote(next)));
         Diagnostic::new(Problem::Assertion, format!("`{}` does not end in a normal form", self.title))
             .at(self.source, span, "this can be reduced further")

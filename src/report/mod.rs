@@ -1,4 +1,4 @@
-//! Answers, derivations and diagrams as text, JSON and LaTeX, and the console that the text goes to.
+//! Answers and diagrams as text, and the console that the text goes to.
 
 mod answer;
 mod assertion;
@@ -9,37 +9,48 @@ mod grades;
 mod graph;
 mod mistakes;
 mod outcome;
+mod remark;
 mod rows;
 mod step_documents;
 mod steps;
+mod trace;
 
 use std::fmt;
 use std::time::Duration;
 
-use crate::budget::{Stats, Stop};
+use crate::answer::{Answer, Assertion, Finding};
+use crate::budget::Stats;
 use crate::options::{Options, show_size};
-pub use answer::{Answer, Report};
-pub use assertion::{Side, failed_assertion};
+use crate::source::{Diagnostic, Problem};
+pub use answer::Report;
 pub use boolean::{
     BddFormat, describe_diagram, describe_no_diagram, describe_summary, describe_verdict, write_models,
 };
-pub use console::{Capture, Console, Transcript};
-pub use document::as_one_document;
+pub use console::{Console, Transcript};
+pub use document::Document;
 pub use grades::{Grade, GradeFormat, Mark, Status};
-pub use mistakes::{Advice, Mistakes};
+use mistakes::Mistakes;
 pub use outcome::{Outcome, refuse};
-pub use steps::StepWriter;
+pub use remark::{Remark, explain};
 
-/// The limit that was met, and how to raise it.
-pub fn explain(stop: Stop, options: &Options) -> String {
-    let limits = &options.limits;
-    let (limit, setting) = match (stop, limits.steps, limits.time) {
-        (Stop::Steps, Some(steps), _) => (format!("limit of {steps} steps"), "max-steps"),
-        (Stop::Time, _, Some(time)) => (format!("time limit of {} s", time.as_secs_f64()), "timeout"),
-        (Stop::Memory, ..) => (format!("memory limit of {}", show_size(limits.memory)), "max-memory"),
-        _ => return stop.to_string(),
-    };
-    format!("reached the {limit} (raise it with {})", options.advise(setting))
+/// What is said of an assertion or a derivation that is not known to hold.
+pub fn diagnostic(answer: &Answer<'_, '_>, options: &Options) -> Option<Diagnostic> {
+    let source = &answer.context.module.source;
+    match &answer.finding {
+        Finding::Assertion(Assertion::Fails { sides, difference }) => {
+            Some(assertion::failed(answer.context, sides, *difference, options))
+        }
+        Finding::Assertion(Assertion::Undecided(span, failure)) => {
+            let diagnostic =
+                Diagnostic::new(Problem::Stopped(failure.stop), "this assertion could not be decided");
+            Some(diagnostic.at(source, *span, explain(failure.stop, &failure.limits, options)))
+        }
+        Finding::Derivation(checked) => {
+            let mistake = checked.verdict.as_ref().err()?;
+            Some(Mistakes { source, title: checked.title, options }.describe(mistake))
+        }
+        _ => None,
+    }
 }
 
 /// What a statement spent. It is displayed as the line of `--stats`.

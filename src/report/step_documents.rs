@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
+use super::document::Part;
 use super::rows::Row;
 use super::steps::StepWriter;
-use crate::print::{Format, Marked, PrintError, SvgStack, escape_markup, html, latex_name};
+use crate::print::{Format, Marked, Picture, PrintError, SvgStack, escape_markup, html, latex_name};
 use crate::step::{Derivation, Reason, Redex, Step};
 use crate::syntax::operator;
 
@@ -33,46 +34,52 @@ impl StepWriter<'_> {
         derivation: &Derivation<'p>,
         first: usize,
         next: Option<&Redex<'p>>,
-    ) -> Result<String, PrintError> {
+    ) -> Result<Part, PrintError> {
         match self.options.format {
-            Format::Svg => return self.svg(derivation, first, next),
-            Format::Html => return self.html(derivation, first, next),
-            _ => {}
+            Format::Svg => self.svg(derivation, first, next).map(Part::Picture),
+            Format::Html => self.html(derivation, first, next).map(Part::Line),
+            Format::Latex => self.latex(derivation, first, next).map(Part::Line),
+            _ => self.proof(derivation, first, next).map(Part::Line),
         }
-        let last = derivation.steps().len();
-        let printer = self.printer(self.options.format);
-        let mut parts = Vec::new();
-        let mut bytes = 0;
-        // A proof has to start with the term that its first step comes from.
-        let first = if self.options.format == Format::Proof { first.saturating_sub(1) } else { first };
-        for number in first..=last {
+    }
+
+    fn latex<'p>(
+        &self,
+        derivation: &Derivation<'p>,
+        first: usize,
+        next: Option<&Redex<'p>>,
+    ) -> Result<String, PrintError> {
+        let mut rows = String::new();
+        for number in first..=derivation.steps().len() {
             let term = derivation.term(number);
-            let step = derivation.step_to(number);
             let redex = derivation.redex_in(number).or(next);
-            let part = match self.options.format {
-                Format::Latex => {
-                    let formula = printer.marked(term, redex.map(|redex| &redex.position))?;
-                    let rows = latex_rows(&formula, &self.marked(term, None)?);
-                    format!("  & {} & {rows}", step.map(latex_arrow).unwrap_or_default())
-                }
-                _ => {
-                    let operator = step
-                        .filter(|_| number > first)
-                        .map(|step| operator(step.redex.reason.relation(), false) + " ");
-                    format!("  {}{}", operator.unwrap_or_default(), self.marked(term, None)?.text)
-                }
-            };
-            bytes += COPIES_OF_TEXT * part.len();
-            self.check_memory(bytes)?;
-            parts.push(part);
+            let formula = self.printer(Format::Latex).marked(term, redex.map(|redex| &redex.position))?;
+            let arrow = derivation.step_to(number).map(latex_arrow).unwrap_or_default();
+            let separator = if number > first { " \\\\\n" } else { "" };
+            rows += &format!("{separator}  & {arrow} & {}", latex_rows(&formula, &self.marked(term, None)?));
+            self.check_memory(COPIES_OF_TEXT * rows.len())?;
         }
-        Ok(match self.options.format {
-            Format::Latex => format!("\\begin{{eqnarray*}}\n{}\n\\end{{eqnarray*}}", parts.join(" \\\\\n")),
-            _ => {
-                let is_normal = next.is_none() && self.options.evaluation().reaches_normal_form();
-                format!("{} {} :\n{}", if is_normal { "eval" } else { "conf" }, self.title, parts.join("\n"))
-            }
-        })
+        Ok(format!("\\begin{{eqnarray*}}\n{rows}\n\\end{{eqnarray*}}"))
+    }
+
+    fn proof(
+        &self,
+        derivation: &Derivation<'_>,
+        first: usize,
+        next: Option<&Redex<'_>>,
+    ) -> Result<String, PrintError> {
+        let is_normal = next.is_none() && self.options.evaluation().reaches_normal_form();
+        let mut proof = format!("{} {} :", if is_normal { "eval" } else { "conf" }, self.title);
+        // A proof has to start with the term that its first step comes from.
+        let first = first.saturating_sub(1);
+        for number in first..=derivation.steps().len() {
+            let step = derivation.step_to(number).filter(|_| number > first);
+            let operator = step.map(|step| operator(step.redex.reason.relation(), false) + " ");
+            let term = self.marked(derivation.term(number), None)?;
+            proof += &format!("\n  {}{}", operator.unwrap_or_default(), term.text);
+            self.check_memory(COPIES_OF_TEXT * proof.len())?;
+        }
+        Ok(proof)
     }
 
     /// Each term as its comment, its text and its diagram, with its redex marked in both.
@@ -81,7 +88,7 @@ impl StepWriter<'_> {
         derivation: &Derivation<'p>,
         first: usize,
         next: Option<&Redex<'p>>,
-    ) -> Result<String, PrintError> {
+    ) -> Result<Picture, PrintError> {
         let mut stack = SvgStack::default();
         for number in first..=derivation.steps().len() {
             let term = derivation.term(number);
@@ -96,7 +103,7 @@ impl StepWriter<'_> {
             );
             self.check_memory(COPIES_OF_TEXT * stack.footprint())?;
         }
-        Ok(stack.finish().svg)
+        Ok(stack.finish())
     }
 
     /// The same as a list, which the page's script shows one item at a time. A long one has only its start and its end.

@@ -9,7 +9,7 @@ use super::rows::Row;
 use crate::budget::{Limits, Meter, Stop};
 use crate::options::Options;
 use crate::print::json::Object;
-use crate::print::{Format, Marked, PrintError, Printer, Quoting};
+use crate::print::{Format, Marked, Names, PrintError, Printer, Quoting};
 use crate::step::{Derivation, Evaluation, Reason, Redex, Step};
 use crate::term::Term;
 
@@ -25,34 +25,20 @@ pub struct StepWriter<'a> {
 }
 
 impl StepWriter<'_> {
-    /// Writes the terms of `derivation` from the one with the number `first`, with their redexes marked if the
-    /// format can do that. `next` is the redex in the last term.
-    pub fn write<'p>(
-        &self,
-        derivation: &Derivation<'p>,
-        first: usize,
-        next: Option<&Redex<'p>>,
-        console: &mut dyn Console,
-    ) -> Result<(), PrintError> {
-        if self.writes_document() {
-            writeln!(console, "{}", self.document(derivation, first, next)?)?;
-        } else {
-            for number in first..=derivation.steps().len() {
-                self.line(derivation, number, derivation.redex_in(number).or(next), console)?;
-            }
-        }
-        Ok(console.flush()?)
-    }
-
-    fn line<'p>(
+    /// Writes `term`, which stands for the one with this number in `derivation`. Its redex `next` is marked if the
+    /// format can do that.
+    pub fn line<'p>(
         &self,
         derivation: &Derivation<'p>,
         number: usize,
+        term: Term<'p>,
         next: Option<&Redex<'p>>,
         console: &mut dyn Console,
     ) -> Result<(), PrintError> {
-        let term = derivation.term(number);
-        let printer = self.printer(self.options.format);
+        let printer = match self.options.format.writer().names {
+            Names::WrittenOut => self.options.printer(self.limits.clone()),
+            _ => self.printer(self.options.format),
+        };
         let comment = || self.comment(derivation, number, next.is_none());
         match self.options.format {
             Format::Default | Format::Named => self.text(&self.marked(term, next)?, &comment()?, console)?,
@@ -72,17 +58,6 @@ impl StepWriter<'_> {
             _ => writeln!(console, "{}  -- {}", printer.print(term)?, comment()?)?,
         }
         Ok(())
-    }
-
-    /// Writes the line for a term of a derivation whose definitions have been written out.
-    pub fn unfolded(
-        &self,
-        term: Term<'_>,
-        comment: &str,
-        console: &mut dyn Console,
-    ) -> Result<(), PrintError> {
-        writeln!(console, "{}  -- {comment}", self.options.printer(self.limits.clone()).print(term)?)?;
-        Ok(console.flush()?)
     }
 
     /// Writes `term`, and under the row where each of its `redexes` starts, a line with its number.

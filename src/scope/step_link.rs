@@ -102,11 +102,20 @@ impl<'p, 'm> StepLinker<'p, 'm> {
 
     /// `term` as an ordinary term: definitions are written out, and free variables have their own names back.
     pub fn unfold(&self, term: Term<'p>) -> Result<Term<'p>, Stop> {
+        self.unfold_some(term, |_| true)
+    }
+
+    /// The same for the names that are `wanted` only.
+    pub fn unfold_some(&self, term: Term<'p>, wanted: impl Fn(&str) -> bool) -> Result<Term<'p>, Stop> {
         let pool = self.pool;
-        let mut values: TermMap<'p, Term<'p>> =
-            self.renamed_free.iter().map(|(name, &renamed)| (renamed, pool.free(&unquote(name)))).collect();
+        let mut values: TermMap<'p, Term<'p>> = self
+            .renamed_free
+            .iter()
+            .filter(|(name, _)| wanted(name))
+            .map(|(name, &renamed)| (renamed, pool.free(&unquote(name))))
+            .collect();
         let mut linker = Linker::new(pool, Style::Lazy);
-        for name in term.free_names() {
+        for name in term.free_names().into_iter().filter(|name| wanted(name.as_str())) {
             let value = linker.link_name(self.shown_in, name.as_str(), self.limits.clone())?;
             values.entry(pool.named(name.as_owned())).or_insert(value);
         }

@@ -51,6 +51,8 @@ pub struct Excerpt {
     pub range: Range<usize>,
     /// What to say beside the underline. It may be empty.
     pub label: String,
+    /// What the label says that the underlined term is, if it says that.
+    is: Option<String>,
 }
 
 /// The characters quoted on each side of a place, and of the place itself. A line may be megabytes long.
@@ -79,8 +81,18 @@ impl Diagnostic {
             text: format!("{lead}{marked}{after}{tail}"),
             range: lead.len()..lead.len() + marked.len(),
             label: label.into(),
+            is: None,
         });
         self
+    }
+
+    /// Adds the place of a term, with a label that says `what` it is.
+    pub(crate) fn at_term_that_is(self, source: &Source, span: Span, what: String) -> Self {
+        let mut diagnostic = self.at(source, span, format!("this is {what}"));
+        if let Some(excerpt) = diagnostic.excerpts.last_mut() {
+            excerpt.is = Some(what);
+        }
+        diagnostic
     }
 
     pub(crate) fn with_help(self, help: Option<impl Into<String>>) -> Self {
@@ -121,11 +133,9 @@ impl Diagnostic {
         if !matches!(self.problem, Problem::Assertion | Problem::Stopped(_)) {
             return self.message.clone();
         }
-        let reason = |excerpt: &Excerpt| match excerpt.label.strip_prefix("this is ") {
-            Some(rest) if self.excerpts.len() > 1 => {
-                format!("`{}` is {rest}", &excerpt.text[excerpt.range.clone()])
-            }
-            _ => excerpt.label.clone(),
+        let reason = |excerpt: &Excerpt| match &excerpt.is {
+            Some(what) => format!("`{}` is {what}", &excerpt.text[excerpt.range.clone()]),
+            None => excerpt.label.clone(),
         };
         let reasons: Vec<String> =
             self.excerpts.iter().map(reason).filter(|reason| !reason.is_empty()).collect();

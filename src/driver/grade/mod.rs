@@ -36,7 +36,8 @@ pub struct GradeOptions {
 
 impl Default for GradeOptions {
     fn default() -> Self {
-        let mut checking = with_usual_limits(&Options::default());
+        let mut checking = Options::default();
+        checking.limits = with_usual_limits(checking.limits);
         checking.limits.memory = USUAL_MEMORY_LIMIT;
         Self { format: GradeFormat::default(), open: Vec::new(), checking }
     }
@@ -53,7 +54,9 @@ pub fn run_grading(
     options: &GradeOptions,
     console: &mut dyn Console,
 ) -> io::Result<Outcome> {
-    let template = match Template::read(template, &options.open, with_usual_limits(&options.checking)) {
+    let checking =
+        Options { limits: with_usual_limits(options.checking.limits.clone()), ..options.checking.clone() };
+    let template = match Template::read(template, &options.open, checking) {
         Ok(template) => template,
         Err(diagnostic) => {
             refuse(&diagnostic, console);

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::template::{Question, Template};
+use crate::answer::{Request, Workspace};
 use crate::budget::{Limits, Stop};
-use crate::driver::run_alone;
-use crate::report::{Mark, Outcome, Status};
+use crate::report::{Mark, Status, diagnostic};
 use crate::scope::{Context, Module, Scope, Typed};
 use crate::source::{Diagnostic, Input, Problem, Source, Span, abbreviate, spell, unquote};
 use crate::syntax::{self, Dialect, Expression, Statement, operator};
@@ -165,18 +165,19 @@ impl<'t> Submission<'t> {
     }
 
     fn check(&self, context: Context<'_>, statement: Statement) -> Mark {
-        let (outcome, capture) = run_alone(context, statement, &self.template.session.options);
-        let status = match outcome {
-            Outcome::Success => Status::Ok,
-            Outcome::AssertionFailed => Status::Wrong,
-            _ => Status::Undecided,
-        };
-        let source = &context.module.source;
-        let place = Some((source.name.clone(), source.line_at(statement.span().start).0));
-        capture
-            .diagnostics
-            .first()
-            .map_or(Mark { status, place, reason: None }, |first| Mark::failed(status, first))
+        let options = &self.template.session.options;
+        let mistake = Pool::scope(|pool| {
+            diagnostic(&Workspace::new(pool, context, options).answer(Request::Statement(statement)), options)
+        });
+        match mistake {
+            Some(mistake) if mistake.problem() == Problem::Assertion => Mark::failed(Status::Wrong, &mistake),
+            Some(limit) => Mark::failed(Status::Undecided, &limit),
+            None => {
+                let source = &context.module.source;
+                let place = Some((source.name.clone(), source.line_at(statement.span().start).0));
+                Mark { status: Status::Ok, place, reason: None }
+            }
+        }
     }
 }
 

@@ -56,8 +56,8 @@ enum Task<'a, 'p> {
 /// The size of a picture, in pixels.
 #[derive(Clone, Copy, Debug)]
 pub struct Size {
-    pub width: usize,
-    pub height: usize,
+    width: usize,
+    height: usize,
 }
 
 /// A diagram as a document of its own.
