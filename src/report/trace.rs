@@ -9,6 +9,9 @@ use crate::print::{Format, Names, PrintError};
 use crate::step::{Graph, Reason, Redex};
 use crate::term::{Position, numeral};
 
+/// No index in a trace is larger, so larger digits can be left as they are. Their numerals would fill pages.
+const LARGEST_INDEX: u32 = 100_000;
+
 impl<'a> Report<'a> {
     /// Shows the last term.
     pub fn last_step(&mut self, tracer: &mut Tracer<'_, '_>) -> Result<(), PrintError> {
@@ -77,7 +80,9 @@ impl<'a> Report<'a> {
             let term = derivation.term(number);
             let term = match self.options.format.writer().names {
                 Names::WrittenOut => tracer.unfold(term, |_| true)?,
-                Names::KeptButNumerals => tracer.unfold(term, |name| numeral(name).is_some())?,
+                Names::KeptButNumerals => {
+                    tracer.unfold(term, |name| numeral(name).is_some_and(|value| value <= LARGEST_INDEX))?
+                }
                 Names::Kept | Names::AsWritten => term,
             };
             writer.line(derivation, number, term, derivation.redex_in(number).or(next), self.console)?;
