@@ -31,7 +31,8 @@ impl Library {
     pub fn module(self) -> Arc<Module> {
         let (text, parsed) = self.parts();
         Arc::clone(parsed.get_or_init(|| {
-            let source = Source::new(format!("<{self}>"), None, text.to_owned());
+            // A checkout may have Windows line endings.
+            let source = Source::new(format!("<{self}>"), None, text.replace("\r\n", "\n"));
             let script = syntax::parse(&source, Dialect::default(), &Limits::default());
             Arc::new(
                 script
