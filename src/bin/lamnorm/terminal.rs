@@ -44,8 +44,9 @@ impl Terminal {
         let monitor = monitor.clone();
         let line = progress.clone();
         let only_cancels = Arc::clone(&interrupt_only_cancels);
-        // With no handler the signal still ends the process, so failing to set one is no reason to stop.
-        _ = ctrlc::set_handler(move || {
+        // This fails if the signal is ignored, as it is for a background job of a script, which then goes on as other
+        // commands do. After any other failure the signal still ends the process.
+        _ = ctrlc::try_set_handler(move || {
             if only_cancels.load(Relaxed) {
                 return monitor.cancel();
             }
