@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 /// Each character is followed by the name of its LaTeX command.
 const SYMBOL_COMMANDS: &str = "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa \
     μ mu ν nu ξ xi π pi ρ rho σ sigma ς varsigma τ tau υ upsilon φ varphi χ chi ψ psi ω omega \
-    Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Υ Upsilon Φ Phi Ψ Psi Ω Omega ↑ uparrow … dots ⊥ bot";
+    Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Υ Upsilon Φ Phi Ψ Psi Ω Omega ↑ uparrow … dots ⊥ bot \\ backslash";
 
 /// `x1'` is `x_{1}'`, and a word is set in italics as a word. `None` if `name` needs no change.
 pub fn name(name: &str) -> Option<String> {
@@ -56,8 +56,12 @@ fn character(character: char) -> String {
         }
         _ if character.is_ascii_alphanumeric() => character.into(),
         (_, Some(command)) => format!(r"{{\{command}}}"),
-        ('_', _) => r"\_".to_owned(),
-        ('-' | '?' | '\'', _) => format!(r"\mbox{{{character}}}"),
+        ('_' | '#' | '$' | '%' | '&' | '{' | '}' | ' ', _) => format!(r"\{character}"),
+        ('-' | '?' | '\'' | '`', _) => format!(r"\mbox{{{character}}}"),
+        ('^' | '~', _) => format!(r"\mbox{{\{character}{{}}}}"),
+        ('"', _) => r#"\mbox{\ttfamily\char34}"#.to_owned(),
+        // In braces, a sign is not spaced as an operator.
+        _ if character.is_ascii_punctuation() => format!("{{{character}}}"),
         // These Latin-1 letters are the ones that the default fonts have.
         ('À'..='ÿ', _) if !"ÐÞðþ×÷".contains(character) => format!(r"\mbox{{\itshape {character}}}"),
         _ => format!(r"\mbox{{\scriptsize U+{:04X}}}", u32::from(character)),

@@ -169,5 +169,11 @@ impl Source {
 
 /// `name` as it must be written between the quotes of a label in Graphviz.
 pub(crate) fn escape_for_dot(name: &str) -> String {
-    name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    visible(name).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}
+
+/// `name` for a label in a picture, with each control character as a quoted name has it.
+pub(crate) fn visible(name: &str) -> String {
+    let show = |next: char| if next.is_control() { next.escape_unicode().to_string() } else { next.into() };
+    name.chars().map(show).collect()
 }

@@ -8,6 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use super::{Comment, Names, Writer};
 use crate::print::output::Output;
 use crate::print::{PrintError, runs};
+use crate::source::visible;
 use crate::term::{Direction, Index, Position, Term, View};
 
 pub const WRITER: Writer = Writer::new(|term, output| {
@@ -105,14 +106,14 @@ pub fn write(term: Term<'_>, mark: Option<&Position>, output: &mut Output<'_>) -
                         -1
                     };
                     if let View::Free(name) = leaf {
-                        let text = escape(name.as_str());
+                        let name = visible(name.as_str());
+                        let text = escape(&name);
                         labels += &format!(
                             r#"<text transform="translate({} {}) rotate(-90)">{text}</text>"#,
                             x(columns) + TEXT_OFFSET,
                             y(-1) - LABEL_GAP
                         );
-                        label_height =
-                            label_height.max(ROW + CHARACTER_WIDTH * name.as_str().width() + TEXT_OFFSET);
+                        label_height = label_height.max(ROW + CHARACTER_WIDTH * name.width() + TEXT_OFFSET);
                     }
                     lines.push(Line { column: columns, top, bottom: depth });
                     columns += 1;
