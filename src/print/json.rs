@@ -36,7 +36,7 @@ pub struct Record<'a> {
     pub status: &'a str,
     pub term: Option<String>,
     pub value: Option<String>,
-    /// Why there is no result. This field alone is left out when it does not apply.
+    /// Why there is no result. This field is left out when it does not apply.
     pub reason: Option<&'a str>,
     pub size: Option<BigUint>,
     pub nodes: Option<usize>,
@@ -53,7 +53,12 @@ impl Record<'_> {
             object = object.field("reason", reason);
         }
         // A size can have more digits than any number that `serde_json` holds.
-        let size = self.size.map_or("null".to_owned(), |size| size.to_string());
-        object.raw("size", &size).field("nodes", self.nodes).field("steps", self.steps)
+        let size = self.size.as_ref().map_or("null".to_owned(), BigUint::to_string);
+        object = object.raw("size", &size);
+        if self.size.is_some_and(|size| size.bits() > f64::MANTISSA_DIGITS.into()) {
+            // JavaScript and jq would round the number.
+            object = object.field("size_digits", size);
+        }
+        object.field("nodes", self.nodes).field("steps", self.steps)
     }
 }
