@@ -114,7 +114,8 @@ impl<'s> DimacsReader<'s> {
         if let [_, "t", "pmc" | "pwmc" | "wpmc", ..] = words[..] {
             self.projection.get_or_insert(line);
         }
-        if let [_, "MUST", "MULTIPLY", "BY", factor] = words[..] {
+        // Older versions of Arjun leave a letter out.
+        if let [_, "MUST", "MULTIPLY" | "MUTIPLY", "BY", factor] = words[..] {
             return self.multiply(factor);
         }
         match words[..words.len().min(3)] {
