@@ -160,7 +160,7 @@ impl<'p, 'm> Linker<'p, 'm> {
         let group: DefinitionSet<'m> = members.iter().copied().collect();
         let values: Result<Vec<_>, _> =
             members.iter().map(|member| self.elaborate(member.context, member.value(), &group)).collect();
-        let fixed = pool.app(pool.fixed_point(), pool.abs(pool.tuple(&values?)));
+        let fixed = pool.recursive_group(&values?);
         for (position, &definition) in members.iter().enumerate() {
             self.linked.insert(definition, pool.select(fixed, position, members.len()));
         }

@@ -146,7 +146,7 @@ impl<'p> Expansions<'p> {
             .iter()
             .map(|name| close(self.values[name], &|depth| pool.var(Index(depth))))
             .collect::<Result<_, _>>()?;
-        close(expanded, &|_| pool.app(pool.fixed_point(), pool.abs(pool.tuple(&values))))
+        close(expanded, &|_| pool.recursive_group(&values))
     }
 
     pub fn is_recursive(&self, name: Term<'p>) -> bool {

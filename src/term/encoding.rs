@@ -46,6 +46,11 @@ impl<'p> Pool<'p> {
         tuple
     }
 
+    /// The tuple of definitions that use each other. In each of `values`, index 0 is that tuple.
+    pub(crate) fn recursive_group(self, values: &[Term<'p>]) -> Term<'p> {
+        self.app(self.fixed_point(), self.abs(self.tuple(values)))
+    }
+
     /// Curry's fixed-point combinator `\f. (\x. f (x x)) (\x. f (x x))`, which recursive definitions use.
     pub(crate) fn fixed_point(self) -> Term<'p> {
         let x = self.var(Index(0));
