@@ -136,7 +136,11 @@ impl Linter<'_> {
 
     fn bits(&self) -> Option<Diagnostic> {
         let is_bits = |mention: &&Mention| {
-            blc::looks_like_bits(self.name(**mention)) && self.context.is_free(self.name(**mention))
+            let name = self.name(**mention);
+            // A zero in front is also the way to a numeral whose digits are defined.
+            blc::looks_like_bits(name)
+                && self.context.is_free(name)
+                && self.context.is_free(name.trim_start_matches('0'))
         };
         let bits = *self.script.all_mentions().iter().find(is_bits)?;
         let message = format!("`{}` is read as a decimal numeral", abbreviate(self.name(bits)));
