@@ -4,6 +4,8 @@ mod batch;
 mod boolean;
 mod critical;
 mod evaluator;
+#[cfg(test)]
+mod folding_tests;
 mod grade;
 mod parallel;
 mod program;
