@@ -99,8 +99,14 @@ fn agrees_by_a_shortcut(template: &str, count: u32, more: u32) -> bool {
             "{template} with {count}"
         );
         let steps = counted.stats().steps;
-        counted.reduce(Form::Nf, term(count + more)).is_ok()
-            && counted.stats().steps < steps + u64::from(more)
+        // This many rounds are beyond the naive reducer.
+        let expected = Machine::new(pool).with_counting(false).nf(term(count + more)).unwrap();
+        assert_eq!(
+            counted.reduce(Form::Nf, term(count + more)),
+            Ok(expected),
+            "{template} with {count} + {more}"
+        );
+        counted.stats().steps < steps + u64::from(more)
     })
 }
 
@@ -143,7 +149,7 @@ fn multiplying_counts_agree_with_the_naive_reducer() {
 fn falling_counts_agree_with_the_naive_reducer() {
     let templates =
         filled(r"(\n. n A (add M n)) N", &["pred", r"\n. pred (pred (succ n))", r"\n. n (\x. pred n) 0"]);
-    reaching(8, 0.3, (templates, 22..25_u32), |(template, count)| {
+    reaching(8, 0.7, (templates, 22..25_u32), |(template, count)| {
         agrees_by_a_shortcut(&template, count, 600)
     });
     let templates = prop_oneof![
@@ -163,7 +169,7 @@ fn random_iterations_agree_with_substitution() {
     let counts = prop_oneof![5..12_u32, 65..120_u32];
     reaching(
         600,
-        0.15,
+        0.35,
         (closed_trees(), open_trees(), open_trees(), counts),
         |(function, start, last, count)| {
             Pool::scope(|pool| {
@@ -206,22 +212,33 @@ fn arithmetic() -> impl Strategy<Value = (String, BigUint)> {
     })
 }
 
+fn counted_value(term: &str) -> String {
+    shown(term, |options| {
+        options.format = Format::Value;
+        options.engine = Engine::Counted;
+        options.limits = Limits::default().steps(50_000);
+    })
+}
+
+/// With other seeds, about one case in a hundred meets the gap of the next test.
 #[test]
 fn huge_results_are_those_of_integers() {
     reaching(150, 0.3, arithmetic(), |(term, value)| {
-        let text = shown(&term, |options| {
-            options.format = Format::Value;
-            options.engine = Engine::Counted;
-            options.limits = Limits::default().steps(50_000);
-        });
-        // A division, or a difference that is used in further arithmetic, is sometimes slow, as the manual says.
-        let may_be_slow = term.contains("(div") || term[1..].contains("(sub");
-        if text.starts_with("-- stopped: reached the limit") && may_be_slow {
-            return false;
-        }
-        assert_eq!(text, value.to_string(), "{term}");
+        assert_eq!(counted_value(&term), value.to_string(), "{term}");
         value.bits() > 64
     });
+}
+
+#[test]
+#[ignore = "a known gap: a huge quotient or difference that is used as a function is counted down round by round"]
+fn huge_quotients_and_differences_can_be_applied() {
+    let huge = BigUint::from(10_u8).pow(38) + 12_345_u32;
+    for (term, value) in [
+        (format!("mod (sub {huge} 13) 23"), (&huge - 13_u8) % 23_u8),
+        (format!("div {huge} (succ 43930) succ 15"), &huge / 43_931_u32 + 15_u8),
+    ] {
+        assert_eq!(counted_value(&term), value.to_string(), "{term}");
+    }
 }
 
 #[test]

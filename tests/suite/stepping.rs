@@ -32,9 +32,11 @@ fn normal_form<'p>(pool: Pool<'p>, term: Term<'p>) -> Option<Term<'p>> {
 
 #[test]
 fn steps_keep_the_normal_form_and_read_back() {
-    reaching(600, 0.005, closed_trees(), |tree| {
+    reaching(600, 0.35, closed_trees(), |tree| {
         Pool::scope(|pool| {
-            let start = pool.parse_as_written(&with_clashing_names(&tree, &mut Vec::new())).unwrap();
+            // The arguments have the names of the binders, so that substituting them has to rename.
+            let text = format!("{} (a x x' y) (y x' x a)", with_clashing_names(&tree, &mut Vec::new()));
+            let start = pool.parse_as_written(&text).unwrap();
             let Some(normal) = normal_form(pool, start) else { return false };
             let mut has_renamed = false;
             for evaluation in EVALUATIONS {
@@ -78,7 +80,7 @@ fn steps_keep_the_normal_form_and_read_back() {
 
 #[test]
 fn normal_order_ends_at_the_normal_form() {
-    reaching(600, 0.5, (closed_trees(), any::<bool>()), |(tree, eta)| {
+    reaching(600, 0.7, (closed_trees(), any::<bool>()), |(tree, eta)| {
         let Some(expected) = tree.nf() else { return false };
         Pool::scope(|pool| {
             let term = tree.intern(pool);
