@@ -57,3 +57,23 @@ fn a_variable_order_of_format_2() {
     assert_ne!(diagram(&["-e", formula]), ordered);
     assert_eq!(diagram(&["tests/data/format-2/ordered.bool"]), ordered);
 }
+
+#[test]
+fn a_saved_session_of_format_3() {
+    let terms = r#""two words" y; minus; first (I (two a b)); large == pow 2 70"#;
+    let shown = show(&["--format", "named", "tests/data/format-3/saved.lam", "-e", terms], "");
+    assert_eq!(shown, "-- one: ok\n\"a\\\"b\" y\n-5\na\ntrue\nexit 0\n");
+}
+
+#[test]
+fn the_short_spelling_of_format_3() {
+    let shown = show(&["--format", "size", "tests/data/format-3/short.lam"], "");
+    let power = 1_u128 << 64;
+    assert_eq!(shown, format!("{}\n{}\nexit 0\n", 2 * power + 19, 2 * power + 1));
+}
+
+#[test]
+fn a_grading_template_of_format_3() {
+    let shown = show(&["grade", "tests/data/format-3/template.lc", "tests/data/format-3/submission.lc"], "");
+    assert_eq!(shown, "tests/data/format-3/submission.lc: 5/5\nexit 0\n");
+}
