@@ -100,6 +100,10 @@ fn help_has_an_example_of_each_command_that_works() {
             said.split_once(", nodes").map_or(said.clone(), |(start, _)| format!("{start}\n"))
         );
     }
+    // The list grows with each new format.
+    let formats = <lamnorm::Format as strum::VariantNames>::VARIANTS.join(" | ");
+    assert!(printed.contains(&formats));
+    let printed = printed.replace(&formats, "[formats]");
     insta::assert_snapshot!("what_the_examples_in_the_help_print", printed);
     assert_eq!(repl.prompt(), Prompt::Quit);
 }
