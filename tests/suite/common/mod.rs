@@ -3,6 +3,8 @@
 pub mod boolean;
 #[cfg(feature = "cli")]
 pub mod command;
+#[cfg(all(unix, feature = "cli"))]
+pub mod editor;
 pub mod naive;
 pub mod programs;
 pub mod repl;
