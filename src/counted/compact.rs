@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::{Counted, Spelling};
 use crate::budget::{Limits, Meter, Stop};
-use crate::term::{Pool, Term, View};
+use crate::term::{Name, Pool, Term, View};
 
 /// A term that may hold [runs](crate::term::Run). It answers every question as the written-out term would.
 ///
@@ -37,6 +37,11 @@ impl<'p> CompactTerm<'p> {
     /// The sum of the `weight` of each node of the written-out tree. All applications must have one weight.
     pub fn sum(self, meter: &mut Meter, weight: impl Fn(View<'p>) -> u64) -> Result<BigUint, Stop> {
         self.0.sum_within(meter, |_| None, weight)
+    }
+
+    /// Its free variables and literals.
+    pub fn free_names(self) -> impl Iterator<Item = Name<'p>> {
+        self.0.free_names().into_iter().filter(|name| name.as_owned().as_count().is_none())
     }
 
     /// Whether it has no β-redex.
