@@ -134,3 +134,14 @@ fn a_size_that_javascript_would_round_is_a_string_too() {
     );
     assert!(json("4503599627370494").contains(r#""size":9007199254740991,"nodes""#));
 }
+
+#[test]
+fn the_bits_of_a_result_are_counted_with_no_run_written_out() {
+    let shown = |format, source| text(source, |options| options.format = format);
+    for term in ["2", "S", "mul 200 200", r"\a b c. 300 (a c) (pair b 5000)"] {
+        assert_eq!(shown(Format::Bits, term), shown(Format::Blc, term).len().to_string(), "{term}");
+    }
+    // The numeral n has 5n + 6 bits.
+    assert_eq!(shown(Format::Bits, "pow 10 30"), "5000000000000000000000000000006");
+    assert!(shown(Format::Bits, "pow 10 30 f").contains("the free variable `f`"));
+}

@@ -1,5 +1,6 @@
 //! The output formats. Each is a file here that exports a [`Writer`], and a line of the list below.
 
+mod bits;
 mod blc;
 mod de_bruijn;
 pub mod default;
@@ -78,6 +79,8 @@ formats! {
     Type => simple_type,
     /// `S (S (K S) K) I`, which is equal to the term up to η.
     Ski => ski,
+    /// `16`: the length of [`Blc`](Self::Blc).
+    Bits => bits,
 }
 
 /// All that the rest of the program needs to know of a format.
