@@ -22,7 +22,15 @@ fn no_definition_captures_the_digits_of_a_result() {
     assert!(steps.ends_with("\nfalse  -- 2: iszero; normal form"), "{steps}");
     assert!(text("40000 = foo; eval a: succ 39999 =~> 40000", |_| {}).ends_with("-- a: wrong"));
     assert_eq!(text("1000000000000 = foo; pow 10 12", |_| {}), "01000000000000");
-    assert!(text("1000000000000 = foo; assert pow 10 12 == 3", |_| {}).contains(" is 01000000000000"));
+}
+
+#[test]
+#[cfg(feature = "cli")]
+fn a_failed_assertion_does_not_call_a_numeral_by_digits_that_are_defined() {
+    let label = |source| crate::common::command::show(&["--prelude", "-e", source], "");
+    assert!(label("1000000000000 = foo; assert pow 10 12 == 3").contains("this is 01000000000000"));
+    assert!(label("2 = foo; assert [add 1 1] == 3").contains("this is λa b. a (λc d. c (c d)) b"));
+    assert!(label("2 = foo; assert x2 == 3").contains("this is x2"));
 }
 
 #[test]
