@@ -1,4 +1,6 @@
 //! Melding and if-then-else: Shannon expansion on the top variable of the operands.
+//!
+//! All sixteen operators are conjunction or exclusive or, up to negation, and share one table.
 
 use super::nodes::Edge;
 use super::operator::Operator;

@@ -3,6 +3,9 @@
 //! A node is always younger, and so later in the array, than its children. Most nodes come directly after
 //! their younger child. Those are found there and are not in the table at all, which spares most new nodes
 //! a cache miss.
+//!
+//! A node is 12 bytes, with negation on the edges. Marking is one pass down the array, and compacting is one pass up.
+//! Nodes move only between operations, so melding counts no references.
 
 use std::ops::Not;
 

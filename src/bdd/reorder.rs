@@ -1,4 +1,7 @@
 //! Changing the variable order: to one that is given, or to a better one by sifting.
+//!
+//! Among equally good levels a variable takes the highest, so the inputs that a circuit has not used yet rise above
+//! those that it has. That keeps an adder linear, where leaving them in place makes it quadratic.
 
 use super::levels::{Levels, Variable};
 use crate::budget::Stop;

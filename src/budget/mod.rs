@@ -1,4 +1,7 @@
 //! Limits on a computation, and the meter that holds it to them.
+//!
+//! Memory is counted by each structure and not asked of the system, so that a limit means the same on every thread.
+//! Large hash maps are split into shards that double one at a time, so that none overshoots a limit or a deadline.
 
 mod meter;
 mod rival;

@@ -6,6 +6,10 @@
 //! Reduction goes in *epochs*. In each, attempts may do only so much work in all, and so may normal order. The next
 //! epoch starts again from the root with more of both, and keeps the normal forms that were found. So attempts cost at
 //! most a constant factor, and one that failed for want of work gets another chance.
+//!
+//! What is normalized early is a closed function, or a closed argument that would be copied. An argument that is used
+//! once may be a branch that is never taken. The restart matters because a term that was unrolled for want of work can
+//! be exponentially slower.
 
 use super::Counted;
 use super::forms::Nf;

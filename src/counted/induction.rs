@@ -7,6 +7,8 @@
 //!
 //! Where some counts fall, a second unknown `j` stands for the periods that they have left, and the law is that
 //! `P(k, j + 1)` gives `P(k + 1, j)`.
+//!
+//! So one mechanism gives cycles, powers, subtraction and division. Squaring a function would give only some of them.
 
 use std::cell::RefCell;
 

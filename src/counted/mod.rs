@@ -13,6 +13,9 @@
 //! | A closed term is normalized early, as an [attempt] | Recursion that is memoized on values |
 //!
 //! The engine knows no definition, by name or by shape.
+//!
+//! Its store is its own, and is freed with the run. Since every shortcut is β, only speed and termination are at stake
+//! in its heuristics. Its result is a [`CompactTerm`], in which the long runs are still counts.
 
 mod attempt;
 mod compact;

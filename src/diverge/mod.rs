@@ -2,7 +2,24 @@
 //!
 //! The term is evaluated over closures that are cut off below some depth. There are finitely many of those, so
 //! the evaluation ends, and every real run is among the runs that it follows. If none of them gets to the form,
-//! the term has none. docs/design.md has the argument in full.
+//! the term has none.
+//!
+//! Evaluation is by name, with one change. A variable does not capture its argument but an address, which is that
+//! argument cut off below some depth, and a table lists every argument that has been given that address. Evaluating a
+//! variable means evaluating each of those. There are finitely many addresses, so there are finitely many closures, and
+//! the rules in [`analysis`] have a least fixpoint that can be computed.
+//!
+//! It is sound for this reason. Say that an abstract closure *stands for* a real one if they have the same term, and
+//! for each variable, either both have no value for it or some argument listed at its address stands for the real
+//! argument. The table only grows, so this stays true once it is. Take any finite normal-order evaluation of a real
+//! closure, to a weak head form or on to the form that is wanted, and an abstract closure that stands for it and has
+//! been asked about. By induction on that evaluation, each of its steps is matched by one of the rules, so the fixpoint
+//! has a value that stands for the real value, or has the fact that the form is reached. Normal order finds a form
+//! whenever there is one. So if the fixpoint lacks that fact for the whole term, the term has no such form.
+//!
+//! Nothing here depends on how addresses are chosen, which decides only how much is proved. Twelve choices are tried in
+//! turn. Some also keep the set of terms that occur in the part that is cut off. That is what proves the factorial,
+//! whose chains of `pred` look alike to any depth and differ only in the function at the bottom.
 
 mod analysis;
 mod closures;

@@ -1,4 +1,6 @@
 //! A session and a pool that are kept from one request to the next.
+//!
+//! It owns a pool's memory beside the workspace that borrows it, and drops both when they are mostly garbage.
 
 use std::fmt;
 

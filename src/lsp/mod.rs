@@ -1,6 +1,9 @@
 //! `lamnorm lsp`: a language server, as one more client of the scopes, the diagnostics and the stepper.
 //!
 //! One thread reads messages. The other answers them, and evaluates one statement at a time while none is waiting.
+//!
+//! That lets an edit cancel the statement. Each edit has the whole buffer read again, by a `Session` whose loader
+//! prefers open buffers. That takes a few milliseconds, so nothing is incremental.
 
 mod actions;
 mod document;

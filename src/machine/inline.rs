@@ -2,6 +2,8 @@
 //!
 //! The compiler inlines terms, but it cannot do so for a recursive function, whose term would contain itself.
 //! A body only names the codes that it makes, so it has no such trouble.
+//!
+//! That saves a step in each round of a loop.
 
 use super::body::{Body, Operand};
 use super::code::{CHUNK, CodeId, FIRST_LOCAL, FIRST_STATIC, INLINE_MAKES};

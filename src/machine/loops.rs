@@ -2,6 +2,10 @@
 //!
 //! Now and then the machine takes a few single steps, and looks at each. If one evaluation enters the same function
 //! with the same arguments twice, a term has reduced to itself at the head, and it has no weak head form.
+//!
+//! The machine has two other proofs: a thunk needs its own value, or a value is met again while it is being read back.
+//! Substitution proves different loops. It sees that `(λx. x x x) (λx. x x x)` needs its own head form, where the
+//! machine only sees its stack grow.
 
 use super::code::Code;
 use super::heap::{Header, Heap, Ref, resolve};

@@ -4,6 +4,17 @@
 //! [collector](collect), and [read back](readback) into the pool. Objects are allocated through a
 //! [cache] for as long as that pays, which memoizes reduction with no `lift` and no `subst`.
 //! Meanwhile the counted engine [takes turns](race) on the same term.
+//!
+//! Evaluation is push/enter, with explicit stacks.
+//!
+//! | Choice | Reason |
+//! |---|---|
+//! | A closed term is a static object, and the collector traces which are reachable | It is never captured or allocated, and an endless list that it computes is still freed. |
+//! | `Y` ties a knot | Recursion allocates nothing for each call. |
+//! | Codes of up to four operands have functions of their own, with no loops | Loops over so few items cost more than the work. |
+//! | So have the commonest idioms: a nested call, a returned list cell, a chain of negations | Each spares a lookup or the registers, and together about a tenth of a run. |
+//! | Over 144 captures, a term is translated to linked environments | Flat closures would be quadratic. The translation is many times slower. |
+//! | Reading back is memoized on values that it does not keep alive | Sharing in the result is kept exactly, and a result with none costs nothing. |
 
 mod body;
 mod cache;

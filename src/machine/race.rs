@@ -5,6 +5,12 @@
 //! short intervals. It always gets a small share of the time, and much more while there is a sign that it will win.
 //!
 //! Time is [estimated](super::clock) from the work done, so that a run does the same on every computer.
+//!
+//! The counted engine is slow on long computations over data, and frees nothing. The machine cannot count, and it reads
+//! a value again under each different number of binders, which is exponential on `benches/arithmetic/cliffs.lam`. The
+//! counted engine gets half of the first few milliseconds and then 2 to 13% of the time. It gets half or more while its
+//! counts are growing large, or the machine's output repeats itself. When the machine meets its limit on memory or
+//! steps, the counted engine gets as long again before that is reported.
 
 use std::cell::RefCell;
 use std::rc::Rc;

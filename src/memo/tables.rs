@@ -1,4 +1,15 @@
 //! Where the combinator keeps results.
+//!
+//! | Table | Used for |
+//! |---|---|
+//! | [`Dense`], by id | Head forms and normal forms |
+//! | [`Exact`] | `lift` and `subst` on all but small terms, where walking again is cheaper than a cache miss |
+//! | [`Lossy`] | Melding, and substitution in the rewriter. It doubles when one operation overwrites it eight times. |
+//! | `None` | `--engine plain` |
+//!
+//! A stopped call leaves no entry behind. The rewriter's table is a slot in each node. The machine's cache and the
+//! tables that keep nodes unique do their own lookups, and a function that only goes from the leaves up needs no table
+//! of these: it loops over `term::post_order`.
 
 use std::hash::{BuildHasher, Hash};
 

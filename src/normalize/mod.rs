@@ -1,4 +1,6 @@
 //! An engine and the [prover](crate::Prover) together: forms, Böhm trees, and equality.
+//!
+//! A small term is first given 40 steps of substitution, which take less time than starting the machine.
 
 mod boehm;
 mod equal;

@@ -1,5 +1,9 @@
 //! The work beside a reduction that may show it to be in vain: a proof that it diverges, or the end of the comparison
 //! that it is for.
+//!
+//! The prover gets a turn each time that a run has doubled. The turn's length follows from the run's steps and memory,
+//! and not from the clock, so that a verdict is the same on every computer. Comparing two terms looks for normal forms
+//! first, and its search among head forms gets the same turns.
 
 use std::cell::RefCell;
 use std::rc::Rc;

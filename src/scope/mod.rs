@@ -2,6 +2,9 @@
 //!
 //! A [`Module`] is one parsed text. A [`Scope`] is the modules and typed statements so far, for the command
 //! and the REPL alike. A [`Context`] is a module as part of a scope, and resolves the names in it.
+//!
+//! A name is looked up in the context where it is written, so nothing is parsed again when a definition changes, and a
+//! line costs the same however much is loaded. Text is made only for `:save` and `:list`.
 
 mod context;
 mod file;

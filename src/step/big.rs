@@ -2,6 +2,9 @@
 //!
 //! A big step is a run of small steps. The code here only decides where that run ends. In normal order it may find the
 //! end with a faster engine, since that order reaches any normal form that there is.
+//!
+//! So a poor choice can make a trace ugly, but never false. In normal order `fact 3` copies `fact (pred 3)` three
+//! times, which no textbook shows. So when no strategy is chosen, arguments go first.
 
 use super::{Evaluation, Reason, Redex, Stepper};
 use crate::budget::{Slice, Stop};

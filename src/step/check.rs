@@ -1,4 +1,8 @@
 //! Whether one term leads to another in the way that somebody claims.
+//!
+//! `=*>` does not search the reduction graph, which grows exponentially. If the claimed term is a normal form, the fast
+//! engine finds the real one, and otherwise [`reach`](super::reach) decides. A recursive name cannot be written out in
+//! full, so terms are compared as the infinite trees that they unfold to.
 
 use super::{Evaluation, Reason, Stepper};
 use crate::budget::Stop;

@@ -1,4 +1,7 @@
 //! The tokens of the .lam language.
+//!
+//! Names are found by a function, because Unicode's letters as a regular expression double the time to compile the
+//! crate.
 
 use logos::{Lexer, Logos};
 

@@ -1,4 +1,9 @@
 //! A term's handle, its node, and the facts that the node caches.
+//!
+//! A node is 40 bytes in an arena. It caches its loose bound, its size, and whether it has a redex or a free name, so
+//! most traversals stop early. An abstraction may carry its binder's name, which substitution passes along and only
+//! stepping uses. An integer is a leaf whose name is marked as a literal, and so is a large numeral in an owned term or
+//! a printer.
 
 use std::cell::Cell;
 use std::fmt;

@@ -1,4 +1,12 @@
 //! Interning: the only code that makes nodes.
+//!
+//! Each node points to the first parent made with it as the younger child, and only a second such parent goes to a hash
+//! table. So a fresh chain is interned with no hashing.
+//!
+//! [`Pool::scope`] brands each pool with its own lifetime, so mixing pools is a compile error and costs nothing at run
+//! time. Nothing that outlives a pool holds its handles: definitions are postfix code, and a term that is kept is
+//! [copied](super::Stored) to a plain array of nodes. Memory comes back by dropping the pool, and threads need no
+//! locks.
 
 use std::cell::{Cell, RefCell};
 use std::fmt;

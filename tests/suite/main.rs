@@ -1,4 +1,8 @@
 //! The integration tests. They are one binary, because each binary is compiled and linked with the whole library.
+//!
+//! `cargo test --test suite rules::` runs one module. Engines are checked against a naive reducer and a naive rewriter
+//! in [`common`], the rewriter also against the stepper and against itself with a collection at every step, and
+//! diagrams against truth tables.
 
 mod common;
 

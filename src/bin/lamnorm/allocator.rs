@@ -1,7 +1,9 @@
 //! The system allocator, asking Linux for huge pages for large blocks.
 //!
 //! A large normal form or diagram touches hundreds of megabytes once, and with 4 KiB pages most of its time
-//! goes to page faults and TLB misses. docs/design.md has the measurement.
+//! goes to page faults and TLB misses. Without huge pages, writing out a numeral of five million takes 1.35 times as long.
+//! For `bdd --max-memory` it does without them, and has glibc return freed memory, which otherwise puts the peak at 1.5
+//! times the limit.
 //!
 //! Invariant: every call goes to [`System`] unchanged, and its result comes back unchanged. The only additions
 //! are `MADV_HUGEPAGE` and glibc's own tuning, which change how pages are backed and never what a live block holds.

@@ -2,6 +2,8 @@
 //!
 //! Starting the machine takes a fixed time, and more for each node of the term. So the engine first tries for that long
 //! itself. Its work is counted in units: one for each β-step, and one for each node that a substitution visits.
+//!
+//! Where only a head form is wanted the two take turns, since there may be no normal form.
 
 use rustc_hash::FxHashSet;
 

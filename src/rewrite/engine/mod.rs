@@ -6,6 +6,13 @@
 //!
 //! The collector moves nodes. So a node that is needed after a call that may reduce is kept on the stack, and
 //! read from there again.
+//!
+//! A pool frees nothing, so this store is the engine's own. A name and its arguments are one node in it.
+//!
+//! - A tail call points to the next, and the collector skips to the end of the chain, so a loop needs no stack.
+//! - A call in progress is no root of the collector, since it would keep the stream that it consumes.
+//! - The nursery grows while memoized calls are reused. A small one stays in cache, and a large one forgets less.
+//! - The collector does delayed arithmetic on integers, or a lazy accumulator would grow by a node in each round.
 
 mod code;
 mod collect;

@@ -3,6 +3,15 @@
 //! A rule for `f (g ?x)` gets its chance at the moment when the argument of `f` becomes a call of `g`. A rule for
 //! `f (\x. ?c)` gets its chance at the moment when the body stops using `x`. All reduction that cannot bring such a
 //! moment is done at once, and is memoized.
+//!
+//! Rules need not be confluent, so a match may tell a term from its reduct. Only the terms concerned pay for that.
+//!
+//! | A match can see | So |
+//! |---|---|
+//! | A call that some pattern contains, or that a longer rule could take | Such a node is a barrier. Slots do not lead past it, and the collector keeps it. |
+//! | Whether an argument of such a call is reduced yet | The collector replaces a reduced node by `(λx. x) reduct`, which frees as much. |
+//! | The moment when a body stops using a pattern's binder | Single steps are taken in the one subterm that holds the last use. |
+//! | An open term, which may reduce otherwise once its variables have values | It is never replaced by its reduct, except where the stepper reduces it in place. |
 
 use super::Engine;
 use super::store::{Node, flag};

@@ -3,6 +3,8 @@
 //!
 //! A tree looks at subterms that are held in numbered registers. It reduces nothing. Where it needs a subterm
 //! reduced it says so, and its caller decides how: all at once, or by one visible step.
+//!
+//! So the normalizer and the stepper cannot choose different rules.
 
 mod compile;
 mod key;

@@ -1,4 +1,23 @@
 //! Formulas in conjunctive normal form, which are simplified, split and ordered before they are built.
+//!
+//! | Stage | Reason |
+//! |---|---|
+//! | Units are propagated, equal literals merged, and literals and clauses tried by propagation, with no search | Files from Kconfig and from circuits are mostly such redundancy, which hides their structure. Each rule keeps the function, so the diagram is that of the file. |
+//! | Each component is built in a manager of its own, and copied | Its order is its own, and an attempt that loses leaves no variable or garbage behind. |
+//! | FORCE gets a first turn alone | Most components are small, and then no order is searched for. |
+//! | `feral-metis` dissects the graph of the variables, with one seed after another | FORCE shortens clauses, and so spreads a tree over the whole order. Sizes differ severalfold between seeds. The crate is quadratic in a vertex's degree and cannot be interrupted, so it gets no dense vertex, and runs on a thread that a limit abandons. |
+//! | Each dissection is polished against an estimate of the width of each level | It is sifting on the graph, which costs milliseconds and not the size of the diagram. |
+//! | FORCE's order and the best dissection take turns that double, in the [`portfolio`] | The estimate can be far out, most of all on dense files. |
+//!
+//! With a shown set the same stages build the projection, and these join them.
+//!
+//! | Stage | Reason |
+//! |---|---|
+//! | A hidden variable that its clauses define is replaced by its function, by [`definitions`] | A gate then has no level, and one that no clause needs is never built. The same rule covers gates that are encoded in one direction, as in a totalizer. |
+//! | Where most variables are hidden, an implied clause is shortened but kept | A gate that has lost a clause is not recognized. |
+//! | A depth-first order of the circuit takes turns with the others, both ways up | Each finishes files that the rest do not. Sifting rescued no file beside them. |
+//! | Any other hidden variable is quantified with its last clause | The conjunction goes up the order, so that is known beforehand. |
+//! | The satisfying assignment is completed by propagation, and by further projections where a guess fails | The whole diagram may be out of reach. |
 
 mod assignment;
 mod attempt;
