@@ -89,11 +89,11 @@ fn terms() {
 
 /// The cost of a step, on terms in which the cache finds little.
 fn steps() {
-    measure::heading(&["Workload", "GHC", "The machine alone"]);
+    measure::heading(&["Workload", "The machine alone", "GHC"]);
     for name in ["shift-20", "count-22", "subtract-3-16", "queens-8"] {
         let file = workload(name);
         if let Some(ghc) = peers::ghc(&file) {
-            race(name, &[Some(ghc), peers::machine_alone(&file)]);
+            race(name, &[peers::machine_alone(&file), Some(ghc)]);
         }
     }
 }
