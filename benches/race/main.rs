@@ -132,11 +132,11 @@ fn programs() {
 }
 
 fn engines() {
-    measure::heading(&["Workload", "`subst`", "`plain`", "`machine`"]);
+    measure::heading(&["Workload", "`machine`", "`subst`", "`plain`"]);
     for name in ["quicksort-6", "quicksort-60", "queens-8"] {
         race(
             name,
-            &["subst", "plain", "machine"].map(|name_of_engine| engine(name_of_engine, &workload(name))),
+            &["machine", "subst", "plain"].map(|name_of_engine| engine(name_of_engine, &workload(name))),
         );
     }
 }
