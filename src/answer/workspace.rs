@@ -18,7 +18,7 @@ use crate::term::{Pool, Term, TermMap};
 const SMALL_POOL: usize = 4 << 20;
 /// A larger one is kept until it has this many times the nodes of its definitions and rules. Linking those again is
 /// then a small share of the work.
-const NODES_PER_LINKED_NODE: usize = 4;
+const NODES_PER_LINKED_NODE: usize = 16;
 /// But it is dropped once it takes the memory limit divided by this, so that the next request has most of the limit.
 const MEMORY_LIMIT_DIVISOR: usize = 8;
 
