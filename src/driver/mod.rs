@@ -17,7 +17,7 @@ use std::sync::Arc;
 use crate::lint::warnings;
 use crate::options::Options;
 use crate::report::{Console, Document, Outcome, refuse};
-use crate::scope::{Context, IT, Loader, Module, ReadOptions, Scope};
+use crate::scope::{IT, Loader, Module, ReadOptions, Scope};
 use crate::source::{Diagnostic, Input};
 pub use boolean::{BddOptions, decide, run_formula};
 pub use evaluator::Evaluator;
@@ -45,7 +45,7 @@ impl Session {
 
     /// The context of the file that was added last.
     #[cfg(feature = "cli")]
-    pub(crate) fn last_file(&self) -> Option<Context<'_>> {
+    pub(crate) fn last_file(&self) -> Option<crate::scope::Context<'_>> {
         Some(self.scope.layer_context(self.scope.layers().last()?))
     }
 

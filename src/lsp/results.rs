@@ -12,7 +12,7 @@ use crate::options::Options;
 use crate::print::{Described, Format, Remarks};
 use crate::report::{Outcome, Remark, diagnostic};
 use crate::scope::{Context, NamesOfTerm};
-use crate::source::{Diagnostic, abbreviate};
+use crate::source::{Diagnostic, Problem, abbreviate};
 use crate::syntax::Statement;
 use crate::system::clock::Instant;
 use crate::term::Pool;
@@ -52,12 +52,12 @@ pub fn evaluate(context: Context<'_>, statement: Statement, options: &Options) -
                 diagnostic: None,
             },
         };
-        match diagnostic(&answer, &options) {
-            Some(diagnostic) => {
-                Shown { outcome: Outcome::of_check(&diagnostic), diagnostic: Some(diagnostic), ..shown }
-            }
-            None => shown,
-        }
+        let diagnostic = diagnostic(&answer, &options);
+        let outcome = diagnostic.as_ref().map_or(shown.outcome, |diagnostic| match diagnostic.problem() {
+            Problem::Stopped(stop) => Outcome::of(stop),
+            _ => Outcome::AssertionFailed,
+        });
+        Shown { outcome, diagnostic, ..shown }
     })
 }
 

@@ -32,11 +32,6 @@ impl Outcome {
         }
     }
 
-    /// The outcome of an assertion or a derivation of which `diagnostic` is said.
-    pub(crate) fn of_check(diagnostic: &Diagnostic) -> Self {
-        if let Problem::Stopped(stop) = diagnostic.problem() { Self::of(stop) } else { Self::AssertionFailed }
-    }
-
     pub(crate) fn of(stop: Stop) -> Self {
         if stop == Stop::Cancelled { Self::Interrupted } else { Self::NoResult }
     }
