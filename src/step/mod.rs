@@ -6,6 +6,7 @@ mod check;
 mod derivation;
 mod expansion;
 mod graph;
+mod hidden;
 mod naming;
 mod reach;
 mod runner;
