@@ -15,8 +15,8 @@ pub(crate) struct Progress {
     pub work: u64,
     /// What the run holds apart from the pool.
     pub bytes: usize,
-    /// The work at which the largest count last grew, if that is in the billions, and otherwise 0.
-    pub last_growth: u64,
+    /// The applications that it has dealt with by counting them, and not one by one.
+    pub skipped: u64,
 }
 
 /// What a rival says after its turn.

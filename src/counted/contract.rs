@@ -3,16 +3,18 @@
 use super::Counted;
 use super::attempt::Ending;
 use super::count::Count;
-use super::forms::{Nf, Whnf};
+use super::forms::Whnf;
+use super::iteration::Round;
 use super::store::{Node, Times, Top};
 use crate::budget::Stop;
 use crate::memo::fix;
+use crate::reduce::Form;
 
 /// A run of up to this many applications is unrolled, since looking for its law would take longer.
 const SHORT_RUN: u32 = 4;
 
 impl Counted<'_> {
-    /// A reduct of the run `term`, whose function has the abstraction `head` as its weak head form.
+    /// A reduct of the run `term`, or a term that is equal to one. Its function has the abstraction `head` as its weak head form.
     #[inline(never)]
     pub(super) fn head_step(&mut self, term: Node, head: Node) -> Result<Node, Stop> {
         let Top::Run { function, times, argument } = self.store.top(term) else { return Ok(term) };
@@ -23,12 +25,25 @@ impl Counted<'_> {
         // is itself applied, which leaves alone the branch of a conditional that is not taken.
         let has_no_prospect = self.is_unrolled(function, head) || self.awaits_more(function, argument)?;
         let head = if has_no_prospect { head } else { self.normal_if_closed(head)? };
+        if self.is_call(term, head)
+            && let Some(later) = self.skip_calls(term)?
+        {
+            return Ok(later);
+        }
         let is_copied = self.store.body(head).is_some_and(|body| self.store.repeats_index_0(body));
         let argument = if is_copied { self.normal_if_closed(argument)? } else { argument };
         self.beta(head, argument)
     }
 
-    fn beta(&mut self, function: Node, argument: Node) -> Result<Node, Stop> {
+    /// Whether `term`, whose function reduces to `head`, may be one of a long series of calls.
+    fn is_call(&self, term: Node, head: Node) -> bool {
+        self.store.has_long_run(term)
+            && self.may_skip_calls
+            && !self.store.is_normal(head)
+            && self.store.shape_size(term) < u16::MAX
+    }
+
+    pub(super) fn beta(&mut self, function: Node, argument: Node) -> Result<Node, Stop> {
         let body = self.store.body(function).expect("every reduct of an abstraction is one");
         self.step()?;
         self.instantiate(body, argument)
@@ -70,8 +85,8 @@ impl Counted<'_> {
         {
             return Ok(result);
         }
-        // A count that is only unknowns may be zero. Such a count occurs only in an attempt, which then fails.
-        let fewer = count.minus(&1_u8.into()).ok_or_else(|| self.give_up(Ending::Attempt))?;
+        // A count that is zero where its unknowns are may be zero or not. Such a count occurs only in an attempt, which then fails.
+        let fewer = count.predecessor().ok_or_else(|| self.give_up(Ending::Attempt))?;
         let rest = self.store.counted_run(function, fewer, argument)?;
         self.beta(function, rest)
     }
@@ -79,12 +94,16 @@ impl Counted<'_> {
     /// `(λy. gᵐ y)ⁿ x` reduces to `gᵐⁿ x`, which is multiplication. The identity is the case m = 0.
     fn multiply(&mut self, function: Node, count: &Count, argument: Node) -> Result<Option<Node>, Stop> {
         let product = match self.store.body(function).map(|body| self.store.top(body)) {
-            Some(Top::Var(0)) => argument,
+            Some(Top::Var(0)) => {
+                self.store.count_as_skipped(count);
+                argument
+            }
             Some(Top::Run { function: inner, times, argument: bound })
                 if self.store.top(bound) == Top::Var(0) =>
             {
                 let Some(inner) = self.unbind(inner)? else { return Ok(None) };
                 let Some(product) = count.times(&self.store.count(times)) else { return Ok(None) };
+                self.store.count_as_skipped(&product);
                 self.store.counted_run(inner, product, argument)?
             }
             _ => return Ok(None),
@@ -100,21 +119,19 @@ impl Counted<'_> {
         count: &Count,
         argument: Node,
     ) -> Result<Option<Node>, Stop> {
-        let iterate = |counted: &mut Self, reduce: fn(&mut Self, Node) -> Result<Node, Stop>| {
-            let start = reduce(counted, argument)?;
-            counted.iterate(start, count.clone(), &|counted, value| {
-                let reduct = counted.beta(function, value)?;
-                reduce(counted, reduct)
-            })
+        let iterate = |counted: &mut Self, form| {
+            let start = counted.reduce_to(form, argument)?;
+            counted.iterate(start, count.clone(), Round { function, form })
         };
-        // What fails from one variable would fail from any other.
+        // What fails from one variable would fail from any other, and so with known counts.
         let is_variable = matches!(self.store.top(argument), Top::Var(_));
         let like_argument = if is_variable { self.store.make(Top::Var(0)) } else { argument };
-        let key = self.store.run(function, Times::ONCE, like_argument)?;
-        match self.attempt(key, |counted| iterate(counted, |counted, term| fix(counted, Nf(term))))? {
-            None if count.known().is_some() && self.is_strict(function) => {
-                iterate(self, |counted, term| fix(counted, Whnf(term))).map(Some)
-            }
+        let like_count = if count.known().is_some() { 1_u8.into() } else { count.clone() };
+        let key = self.store.counted_run(function, like_count, like_argument)?;
+        match self.attempt(key, Ending::Attempt, |counted| iterate(counted, Form::Nf))? {
+            // The run would have to be unrolled, into a function that is large and no quicker to apply.
+            None if is_variable && self.epoch.is_in_attempt() => Err(self.give_up(Ending::Attempt)),
+            None if self.is_strict(function) => iterate(self, Form::Whnf).map(Some),
             normal => Ok(normal),
         }
     }
@@ -126,42 +143,5 @@ impl Counted<'_> {
             head = Some(self.store.top(function));
         }
         head == Some(Top::Var(0))
-    }
-
-    /// A later head reduct of `term`, if a long run is being unrolled at its head. The head steps are then an iteration
-    /// themselves, as when two numerals count down together.
-    #[inline(never)]
-    pub(super) fn skip_head_steps(&mut self, term: Node, head: Node) -> Result<Option<Node>, Stop> {
-        let Top::Run { function, .. } = self.store.top(term) else { return Ok(None) };
-        let Top::Run { function: repeated, .. } = self.store.top(function) else { return Ok(None) };
-        if !self.is_unrolled(function, head) {
-            return Ok(None);
-        }
-        self.count_down(repeated, term, &|counted, term| {
-            let Top::Run { function, .. } = counted.store.top(term) else { return Ok(term) };
-            let head = fix(counted, Whnf(function))?;
-            if counted.store.body(head).is_some() { counted.head_step(term, head) } else { Ok(term) }
-        })
-    }
-
-    /// A later reduct of the weak head form `fⁿ x`, if `x` gives another `f` and has a long run to use up in giving
-    /// more, as a division does.
-    #[inline(never)]
-    pub(super) fn skip_output(&mut self, term: Node) -> Result<Option<Node>, Stop> {
-        let Top::Run { function, argument, .. } = self.store.top(term) else { return Ok(None) };
-        if !self.store.has_long_run(argument) || self.store.is_normal(argument) {
-            return Ok(None);
-        }
-        let head = fix(self, Whnf(argument))?;
-        if !matches!(self.store.top(head), Top::Run { function: next, .. } if next == function) {
-            return Ok(None);
-        }
-        // One key serves them all, so that these attempts do not nest.
-        let key = self.store.make(Top::Free(u32::MAX));
-        self.count_down(key, term, &|counted, term| {
-            let Top::Run { function, times, argument } = counted.store.top(term) else { return Ok(term) };
-            let argument = fix(counted, Whnf(argument))?;
-            counted.store.run(function, times, argument)
-        })
     }
 }

@@ -32,10 +32,7 @@ impl Memoized<Whnf> for Counted<'_> {
         if self.store.body(head).is_none() {
             return self.store.run(head, times, argument);
         }
-        let reduct = match self.skip_head_steps(term, head)? {
-            Some(later) => later,
-            None => self.head_step(term, head)?,
-        };
+        let reduct = self.head_step(term, head)?;
         whnf(self, Whnf(reduct))
     }
 }
@@ -68,9 +65,6 @@ impl Memoized<Nf> for Counted<'_> {
             _ if head != term => nf(self, Nf(head)),
             Top::Abs(body) => nf(self, Nf(body)).map(|body| self.store.make(Top::Abs(body))),
             Top::Run { function, times, argument } => {
-                if let Some(later) = self.skip_output(term)? {
-                    return nf(self, Nf(later));
-                }
                 let function = nf(self, Nf(function))?;
                 let argument = nf(self, Nf(argument))?;
                 self.store.run(function, times, argument)

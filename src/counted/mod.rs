@@ -2,39 +2,48 @@
 //!
 //! A *run* `fⁿ x` is one function applied n times in a row, as in the body of a Church numeral. Here it is one
 //! [node](store), so arithmetic on numerals costs about what arithmetic on their counts does. The [equations](forms)
-//! are those of normal order with a few [shortcuts](contract), each of which is a sequence of β-steps:
+//! are those of normal order with a few [shortcuts](contract), each of which gives a β-equal term:
 //!
 //! | Shortcut | Gives |
 //! |---|---|
 //! | Runs of one function merge | Addition |
 //! | `(λy. gᵐ y)ⁿ x` is `gᵐⁿ x` | Multiplication |
-//! | A run is applied from the inside, and its rounds are skipped by [induction] | Powers, subtraction, parity |
-//! | Head steps that count a run down are skipped by the same induction | Comparison, division |
+//! | A run is applied from the inside, and its rounds are skipped by [induction](iteration) | Powers, subtraction, parity |
+//! | Calls whose counts change steadily are skipped by the same [induction](recursion) | Recursion, comparison, division |
 //! | A closed term is normalized early, as an [attempt] | Recursion that is memoized on values |
 //!
 //! The engine knows no definition, by name or by shape.
 //!
-//! Its store is its own, and is freed with the run. Since every shortcut is β, only speed and termination are at stake
+//! Its store is its own, and is freed with the run. Since equal terms have one normal form, only speed and termination are at stake
 //! in its heuristics. Its result is a [`CompactTerm`], in which the long runs are still counts.
 
 mod attempt;
 mod compact;
+mod conditions;
 mod contract;
 mod convert;
 mod count;
+mod epoch;
 mod forms;
 mod induction;
+mod iteration;
+mod recursion;
 mod store;
 mod substitution;
 
+use std::rc::Rc;
+
 use crate::budget::{Limits, Meter, Progress, Stop, Turns};
-use crate::memo::{Dense, Lossy, Metered, Table, fix};
+use crate::memo::{Dense, Lossy, Metered, ShardedMap, Table, fix};
 use crate::term::{Pool, Term, folding_size, least_count};
-use attempt::{Ending, Epoch};
+use attempt::Ending;
 pub use compact::CompactTerm;
 pub use convert::Spelling;
+use epoch::Epoch;
 use forms::Nf;
-use store::{Node, Store};
+use iteration::Law;
+use recursion::Calls;
+use store::{Node, Shape, Store};
 use substitution::Reindex;
 
 /// A result of up to this many nodes is written out, which takes about a millisecond.
@@ -55,8 +64,11 @@ pub struct Counted<'a> {
     weak_heads: Dense<Node>,
     normals: Dense<Node>,
     epoch: Epoch,
-    /// How many unknowns the inductions in progress have taken.
-    unknowns: usize,
+    /// The laws of iterations, by the function and the two values that suggested each.
+    laws: ShardedMap<[Node; 3], Rc<Law>>,
+    calls: ShardedMap<Shape, Calls>,
+    may_skip_calls: bool,
+    has_skipped_calls: bool,
     turns: Turns<'a>,
     /// What is being given up, while [`Stop::TurnOver`] is on its way out.
     ending: Ending,
@@ -75,7 +87,10 @@ impl<'a> Counted<'a> {
             weak_heads: Dense::default(),
             normals: Dense::default(),
             epoch: Epoch::default(),
-            unknowns: 0,
+            laws: ShardedMap::default(),
+            calls: ShardedMap::default(),
+            may_skip_calls: true,
+            has_skipped_calls: false,
             turns: Turns::default(),
             ending: Ending::Attempt,
             next_check: SHORTEST_TURN,
@@ -91,11 +106,18 @@ impl<'a> Counted<'a> {
         let root = self.import_reduct(term)?;
         loop {
             self.epoch = self.epoch.next(self.store.work);
+            self.calls.clear();
             match fix(self, Nf(root)) {
                 Err(Stop::TurnOver) if self.ending == Ending::Attempt => {
                     if self.epoch.needs_too_large_a_count() {
                         return Err(Stop::Count);
                     }
+                    self.weak_heads = Dense::default();
+                }
+                // A skip of calls gives an equal term but no reduct, so coming back to a term after one proves nothing.
+                // The normal forms that were found stay right.
+                Err(Stop::Loop) if self.has_skipped_calls && self.may_skip_calls => {
+                    self.may_skip_calls = false;
                     self.weak_heads = Dense::default();
                 }
                 normal => {
@@ -127,13 +149,11 @@ impl<'a> Counted<'a> {
 
     #[cold]
     fn check_limits(&mut self) -> Result<(), Stop> {
-        let Store { work, last_growth, .. } = self.store;
+        let Store { work, skipped, .. } = self.store;
         let bytes = self.footprint() - self.turns.bytes + self.meter.stack_bytes;
         self.next_check = work + (work / WORK_PER_TURN).clamp(SHORTEST_TURN, LONGEST_TURN);
         if self.turns.is_due(work) {
-            self.turns
-                .give(Progress { work, bytes, last_growth })
-                .inspect_err(|_| self.ending = Ending::Run)?;
+            self.turns.give(Progress { work, bytes, skipped }).inspect_err(|_| self.ending = Ending::Run)?;
         }
         self.meter.check(self.footprint())
     }
@@ -158,6 +178,9 @@ impl Metered for Counted<'_> {
             + self.store.footprint()
             + self.reindexed.footprint()
             + self.epoch.footprint()
+            + self.calls.footprint()
+            + self.laws.footprint()
+            + self.laws.len() * size_of::<Law>()
             + dense.iter().sum::<usize>()
     }
 }

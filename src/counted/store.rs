@@ -3,7 +3,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::count::Count;
+use super::conditions::Conditions;
+use super::count::{Count, Unknown};
 use crate::budget::Stop;
 use crate::memo::{DenseKey, ShardedMap};
 use crate::term::OwnedName;
@@ -40,6 +41,20 @@ impl Times {
     }
 }
 
+/// A hash of a term that leaves its counts out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Shape(u32);
+
+impl Shape {
+    #[inline]
+    fn of(kind: u32, parts: [u32; 2]) -> Self {
+        const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+        let product =
+            (u64::from(parts[0]) << 32 | u64::from(parts[1])).wrapping_add(kind.into()).wrapping_mul(ODD);
+        Self(((product ^ product >> 29).wrapping_mul(ODD) >> 32) as u32)
+    }
+}
+
 /// The top of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Top {
@@ -62,6 +77,8 @@ struct Entry {
     /// As in a pool, the first node made with this one as its younger part. It is the node itself until there is one.
     first_parent: Node,
     loose: u32,
+    shape: Shape,
+    newest_unknown: Option<Unknown>,
     size: u16,
     /// A bit for each of the nearest loose indices that occurs, and for each that occurs more than once.
     used: u16,
@@ -82,9 +99,9 @@ pub struct Store {
     others: ShardedMap<Top, Node>,
     counts: IndexSet<Count, FxBuildHasher>,
     count_bytes: usize,
-    /// The bits of the largest count that is not small, and the work at which that was made.
-    largest_count_bits: u64,
-    pub last_growth: u64,
+    pub conditions: Conditions,
+    /// The applications that shortcuts have dealt with all at once, where another engine takes a step or more for each.
+    pub skipped: u64,
     pub names: IndexSet<OwnedName, FxBuildHasher>,
     /// The nodes asked for so far, and the arithmetic done. Budgets and shares are measured in this.
     pub work: u64,
@@ -119,9 +136,19 @@ impl Store {
         self.entries[node.slot()].size
     }
 
-    /// Whether two terms are of one size but for their counts. Huge trees are not worth comparing further.
+    #[inline]
+    pub fn shape(&self, node: Node) -> Shape {
+        self.entries[node.slot()].shape
+    }
+
+    #[inline]
+    pub fn newest_unknown(&self, node: Node) -> Option<Unknown> {
+        self.entries[node.slot()].newest_unknown
+    }
+
+    /// Whether two terms seem to differ only in their counts. Huge trees are not worth comparing further.
     pub fn may_be_alike(&self, one: Node, other: Node) -> bool {
-        self.shape_size(one) == self.shape_size(other) && self.shape_size(one) < u16::MAX
+        self.shape(one) == self.shape(other) && self.shape_size(one) < u16::MAX
     }
 
     /// Whether index 0 is seen to occur more than once. Occurrences under many binders are missed.
@@ -146,6 +173,7 @@ impl Store {
         Ok(match self.top(argument) {
             _ if times == Times(0) => argument,
             Top::Run { function: same, times: more, argument } if same == function => {
+                self.skipped += u64::from(times.0.min(more.0) - 1);
                 let times = match times.0.saturating_add(more.0) {
                     sum @ ..Times::FIRST_STORED => Times(sum),
                     _ => self.times(self.count(times).plus(&self.count(more)))?,
@@ -154,6 +182,11 @@ impl Store {
             }
             _ => self.make(Top::Run { function, times, argument }),
         })
+    }
+
+    pub fn count_as_skipped(&mut self, count: &Count) {
+        // What a proof skips is counted when its law is used.
+        self.skipped += count.known().map_or(0, |count| count.try_into().unwrap_or(u32::MAX).into());
     }
 
     pub fn counted_run(&mut self, function: Node, count: Count, argument: Node) -> Result<Node, Stop> {
@@ -200,6 +233,8 @@ impl Store {
             top,
             first_parent: new,
             loose: 0,
+            shape: Shape::default(),
+            newest_unknown: None,
             size: 1,
             used: 0,
             repeated: 0,
@@ -207,10 +242,17 @@ impl Store {
             has_long_run: false,
         };
         self.entries.push(match top {
-            Top::Var(index) => Entry { loose: index + 1, used: 1_u16.unbounded_shl(index), ..leaf },
-            Top::Free(_) => leaf,
+            Top::Var(index) => Entry {
+                loose: index + 1,
+                shape: Shape::of(1, [index, 0]),
+                used: 1_u16.unbounded_shl(index),
+                ..leaf
+            },
+            Top::Free(name) => Entry { shape: Shape::of(2, [name, 0]), ..leaf },
             Top::Abs(body) => Entry {
                 loose: entry(body).loose.saturating_sub(1),
+                shape: Shape::of(3, [entry(body).shape.0, 0]),
+                newest_unknown: entry(body).newest_unknown,
                 size: entry(body).size.saturating_add(1),
                 used: entry(body).used >> 1,
                 repeated: entry(body).repeated >> 1,
@@ -221,9 +263,12 @@ impl Store {
             Top::Run { function, times, argument } => {
                 let function = entry(function);
                 let argument = entry(argument);
+                let own_unknown = self.stored(times).and_then(Count::newest_unknown);
                 let used_again = if times == Times::ONCE { argument.used } else { u16::MAX };
                 Entry {
                     loose: function.loose.max(argument.loose),
+                    shape: Shape::of(4, [function.shape.0, argument.shape.0]),
+                    newest_unknown: function.newest_unknown.max(argument.newest_unknown).max(own_unknown),
                     size: function.size.saturating_add(argument.size).saturating_add(1),
                     used: function.used | argument.used,
                     repeated: function.repeated | argument.repeated | function.used & used_again,
@@ -238,10 +283,12 @@ impl Store {
     }
 
     pub fn count(&self, times: Times) -> Count {
-        match times.small() {
-            Some(small) => small.into(),
-            None => self.counts[(times.0 - Times::FIRST_STORED) as usize].clone(),
-        }
+        self.stored(times).map_or_else(|| times.0.into(), Count::clone)
+    }
+
+    #[inline]
+    fn stored(&self, times: Times) -> Option<&Count> {
+        Some(&self.counts[times.0.checked_sub(Times::FIRST_STORED)? as usize])
     }
 
     pub fn times(&mut self, count: Count) -> Result<Times, Stop> {
@@ -251,18 +298,18 @@ impl Store {
         let bytes = count.footprint();
         self.work += 1 + (bytes / BYTES_PER_WORK) as u64;
         count.check_digits()?;
-        if count.known().is_some() && count.constant.bits() > self.largest_count_bits {
-            self.largest_count_bits = count.constant.bits();
-            self.last_growth = self.work;
-        }
         let (position, is_new) = self.counts.insert_full(count);
         if is_new {
             self.count_bytes += bytes + size_of::<Count>();
+            self.conditions.require(&self.counts[position]);
         }
         Ok(Times(Times::FIRST_STORED + position as u32))
     }
 
     pub fn footprint(&self) -> usize {
-        size_of_val(&self.entries[..]) + self.others.footprint() + self.count_bytes
+        size_of_val(&self.entries[..])
+            + self.others.footprint()
+            + self.count_bytes
+            + self.conditions.footprint()
     }
 }

@@ -28,20 +28,22 @@ const HEAD_START: Nanoseconds = 200_000;
 const LONG_COUNTS: usize = 500;
 const COUNTED_HEAD_START: Nanoseconds = 10_000_000;
 
-/// Until each time, what the machine gets for each unit of the counted engine's time. They are equal for the first
-/// moment, in which most arithmetic is done. The counted engine then costs a quick run next to nothing, gets more once
-/// the user is waiting, and gets least in a long run, since it frees no memory.
-const SHARES: [(Nanoseconds, u64); 4] =
-    [(1_500_000, 1), (150_000_000, 14), (1_000_000_000, 7), (Nanoseconds::MAX, 50)];
-/// While counts in the billions are still growing, the counted engine gets this many times the machine's time.
-const SHARE_WHILE_COUNTS_GROW: u64 = 3;
+/// An application that the counted engine skips would take the machine about this long.
+const SKIPPED_APPLICATION: Nanoseconds = 40;
+/// The counted engine begins with this much credit, in which most arithmetic is done.
+const FIRST_CREDIT: Nanoseconds = 1_500_000;
+/// Its credit is at most this many times the time that it has had, since one huge count may be of no use to the term.
+const MOST_CREDIT_PER_TIME: u64 = 2;
+/// What the machine gets for each three units of the counted engine's time, while that has credit and while it has none.
+const SHARE_ON_CREDIT: u64 = 2;
+const USUAL_SHARE: u64 = 48;
 
 /// When one engine has met a limit, the other gets as long again as the run has taken, and at least this long.
 const LEAST_LAST_TURN: Nanoseconds = 1_000_000;
 /// A count that is too large may belong to a part that laziness skips. So the machine goes on, but with only this much
 /// more memory, which it soon fills if it does work towards such a count.
 const MEMORY_AFTER_LARGE_COUNT: usize = 48 << 20;
-/// The counted engine leaves the race when it holds one part in this many of the memory limit, unless its counts grow.
+/// The counted engine leaves the race when it holds one part in this many of the memory limit, unless it has credit.
 const MEMORY_SHARE: usize = 4;
 
 /// The normal form of `term`, and what the engine that found it spent. A rival gets its `turns`.
@@ -104,6 +106,8 @@ struct MachineTurns<'a, 'p> {
     counted: Progress,
     /// The time that the counted engine may take before the machine's next turn.
     counted_ahead: Nanoseconds,
+    /// The time of the machine's that the counted engine would have spared, less what it has been given for that.
+    credit: Nanoseconds,
 }
 
 enum State<'p> {
@@ -117,7 +121,18 @@ impl<'a, 'p> MachineTurns<'a, 'p> {
         let state = State::Unstarted(turns);
         let stats = Stats::default();
         let counted = Progress::default();
-        Self { pool, term, limits, state, stats, elapsed: 0, held: 0, counted, counted_ahead: 0 }
+        Self {
+            pool,
+            term,
+            limits,
+            state,
+            stats,
+            elapsed: 0,
+            held: 0,
+            counted,
+            counted_ahead: 0,
+            credit: FIRST_CREDIT,
+        }
     }
 
     fn start(&mut self) {
@@ -165,25 +180,27 @@ impl Rival for MachineTurns<'_, '_> {
     fn take_turn(&mut self, now: Progress) -> Result<Turn, Stop> {
         let before = std::mem::replace(&mut self.counted, now);
         let time = (now.work - before.work) * COUNTED_WORK;
+        let earned = (now.skipped - before.skipped).saturating_mul(SKIPPED_APPLICATION);
+        let most_credit = FIRST_CREDIT.max(MOST_CREDIT_PER_TIME * now.work * COUNTED_WORK);
+        self.credit = self.credit.saturating_add(earned).min(most_credit);
         let owed = time.saturating_sub(self.counted_ahead);
         self.counted_ahead -= time - owed;
-        // They count as growing if they grew in the last fifth of the work.
-        let has_growing_counts = now.work < now.last_growth + now.last_growth / 4;
         if owed == 0 {
             return Ok(Turn::Passed { until: 0, bytes: self.footprint() });
         }
+        let on_credit = owed.min(self.credit);
+        self.credit -= on_credit;
         if matches!(self.state, State::Ended(_))
-            || (!has_growing_counts && now.bytes > self.limits.memory / MEMORY_SHARE)
+            || (on_credit == 0 && now.bytes > self.limits.memory / MEMORY_SHARE)
         {
             return Ok(Turn::Kept);
         }
         self.held = now.bytes;
-        self.start();
-        self.run_for(match &self.state {
-            _ if has_growing_counts => owed / SHARE_WHILE_COUNTS_GROW,
-            State::Running(runtime) if runtime.clock.is_repeating_output => owed,
-            _ => owed * SHARES.iter().find(|(until, _)| self.elapsed < *until).map_or(1, |(_, share)| *share),
-        });
+        let turn = (on_credit * SHARE_ON_CREDIT + (owed - on_credit) * USUAL_SHARE) / 3;
+        self.run_for(turn);
+        if matches!(&self.state, State::Running(runtime) if runtime.clock.is_repeating_output) {
+            self.credit += 2 * turn;
+        }
         if self.is_decided() {
             Ok(Turn::Kept)
         } else {

@@ -213,7 +213,7 @@ impl<'p> Runtime<'p> {
         let work = self.meter.stats.steps + self.binders_entered + self.new_nodes();
         let footprint = self.footprint();
         if self.turns.is_due(work) {
-            self.turns.give(Progress { work, bytes: footprint - self.pool.footprint(), last_growth: 0 })?;
+            self.turns.give(Progress { work, bytes: footprint - self.pool.footprint(), skipped: 0 })?;
         }
         self.meter.check(footprint + more)
     }

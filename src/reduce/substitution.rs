@@ -167,7 +167,7 @@ impl<'p> Calculus<'p> {
         let work = self.meter.stats.steps;
         if self.turns.is_due(work) {
             let bytes = self.footprint() - self.pool.footprint() + self.meter.stack_bytes;
-            self.turns.give(Progress { work, bytes, last_growth: 0 })?;
+            self.turns.give(Progress { work, bytes, skipped: 0 })?;
         }
         self.instantiate(body, argument)
     }
