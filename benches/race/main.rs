@@ -16,6 +16,9 @@ use measure::{Runner, race};
 
 const BENCHES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches");
 
+/// An engine that takes longer than this is not the better of the two on any term of the race.
+const TURNS_PATIENCE: std::time::Duration = std::time::Duration::from_secs(2);
+
 fn main() {
     let arguments: Vec<String> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
     match &arguments[..] {
@@ -23,10 +26,11 @@ fn main() {
         [mode, file] if mode == peers::MACHINE_MODE => return peers::normalize_with_machine(file.as_ref()),
         _ => {}
     }
-    let sections: [(&str, fn()); 11] = [
+    let sections: [(&str, fn()); 12] = [
         ("terms", terms),
         ("steps", steps),
         ("arithmetic", arithmetic),
+        ("turns", turns),
         ("binders", binders),
         ("programs", programs),
         ("engines", engines),
@@ -98,19 +102,48 @@ fn steps() {
     }
 }
 
-fn arithmetic() {
-    measure::heading(&["Term", "Default", "`--engine counted`"]);
-    let row = |term: &str, definitions: &str, format: &str| {
-        let file = lam_file("arithmetic", definitions);
-        let run = |engine| lamnorm(&["--format", format, "--engine", engine, "-e", term], &file);
-        race(&format!("`{term}`"), &[run("machine"), run("counted")]);
-    };
-    for definitions in ["textbook", "other"] {
+/// The definitions of each term, the term, and the format for its result.
+fn arithmetic_table() -> Vec<(&'static str, String, &'static str)> {
+    let mut rows = Vec::new();
+    for definitions in ["textbook", "other", "recursion"] {
         for line in read(&lam_file("arithmetic", definitions).with_extension("tsv")).lines().skip(1) {
-            row(line.split('\t').next().unwrap_or_default(), definitions, "value");
+            rows.push((definitions, line.split('\t').next().unwrap_or_default().to_owned(), "value"));
         }
     }
-    read(&lam_file("arithmetic", "cliffs")).lines().skip(2).for_each(|term| row(term, "textbook", "size"));
+    let cliffs = read(&lam_file("arithmetic", "cliffs"));
+    rows.extend(cliffs.lines().skip(2).map(|term| ("textbook", term.to_owned(), "size")));
+    rows
+}
+
+fn arithmetic() {
+    measure::heading(&["Term", "Default", "`--engine counted`"]);
+    for (definitions, term, format) in arithmetic_table() {
+        let file = lam_file("arithmetic", definitions);
+        let run = |engine| lamnorm(&["--format", format, "--engine", engine, "-e", &term], &file);
+        race(&format!("`{term}`"), &[run("machine"), run("counted")]);
+    }
+}
+
+/// The default beside each of the two engines that take turns in it.
+fn turns() {
+    measure::heading(&["Term", "Default", "The machine alone", "`--engine counted`", "Default ÷ the better"]);
+    let row = |name: &str, file: &Path, term: &[&str]| {
+        let run = |options: &[&str]| lamnorm(&[options, term].concat(), file);
+        // The machine alone is only in the library, which takes one term.
+        let linked = run(&["--form", "none", "--format", "shared"]).and_then(|runner| runner.answer());
+        let alone = linked.and_then(|linked| peers::machine_alone(&scratch("linked.lam", &linked)));
+        let runners = [run(&["--format", "size"]), alone, run(&["--format", "size", "--engine", "counted"])];
+        measure::race_the_better(name, &runners.map(|runner| Some(runner?.with_patience(TURNS_PATIENCE))));
+    };
+    for (name, file) in files_in(&Path::new(BENCHES).join("workloads")) {
+        row(&name, &file, &[]);
+    }
+    for (file, name, statement) in programs_table() {
+        row(&format!("{name}, {file}"), &lam_file("programs", file), &["-e", statement]);
+    }
+    for (definitions, term, _) in arithmetic_table() {
+        row(&format!("`{term}`"), &lam_file("arithmetic", definitions), &["-e", &term]);
+    }
 }
 
 fn binders() {
@@ -120,10 +153,17 @@ fn binders() {
     }
 }
 
+/// The file, the name and the statement of each program.
+fn programs_table() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
+    include_str!("../programs/programs.tsv").lines().skip(1).map(|row| {
+        let [file, name, statement, _] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        (file, name, statement)
+    })
+}
+
 fn programs() {
     measure::heading(&["Program", "`machine`", "`subst`"]);
-    for row in include_str!("../programs/programs.tsv").lines().skip(1) {
-        let [file, name, statement, _] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+    for (file, name, statement) in programs_table() {
         let run = |engine| {
             lamnorm(&["--format", "size", "--engine", engine, "-e", statement], &lam_file("programs", file))
         };

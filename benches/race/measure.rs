@@ -55,6 +55,11 @@ impl Runner {
         Self { input, ..self }
     }
 
+    /// What it prints.
+    pub fn answer(&self) -> Option<String> {
+        self.run().map(|(_, answer)| answer)
+    }
+
     pub fn with_patience(self, patience: Duration) -> Self {
         Self { patience, ..self }
     }
@@ -101,6 +106,22 @@ pub fn race(name: &str, runners: &[Option<Runner>]) {
 /// Prints a row: each runner's best time, its ratio to the first, and its peak memory. Returns the answers.
 /// The runners take turns, so that a slow period of the machine falls on all of them.
 pub fn compare(name: &str, runners: &[Option<Runner>]) -> Vec<String> {
+    let (row, _, answers) = measure(name, runners);
+    println!("{row}");
+    answers
+}
+
+/// As [`race`], with one more column: the first runner's time divided by the best of the others.
+pub fn race_the_better(name: &str, runners: &[Option<Runner>]) {
+    let (row, costs, answers) = measure(name, runners);
+    assert!(answers.iter().all(|answer| *answer == answers[0]), "{name}: the answers differ: {answers:?}");
+    let better = costs[1..].iter().flatten().map(|cost| cost.time).min();
+    let ratio = costs[0].zip(better).map(|(first, better)| first.time.div_duration_f64(better));
+    println!("{row} {} |", ratio.map_or("–".to_owned(), |ratio| format!("{ratio:.2}")));
+}
+
+/// The row, each runner's best cost, and all the answers.
+fn measure(name: &str, runners: &[Option<Runner>]) -> (String, Vec<Option<Cost>>, Vec<String>) {
     let mut best = vec![None::<Cost>; runners.len()];
     let mut answers = Vec::new();
     for round in 0..ROUNDS {
@@ -127,6 +148,6 @@ pub fn compare(name: &str, runners: &[Option<Runner>]) -> Vec<String> {
             format!("{:.0} ms{ratio}, {} MB", time.as_secs_f64() * 1e3, bytes / 1_000_000)
         }
     });
-    println!("| {name} | {} |", cells.collect::<Vec<_>>().join(" | "));
-    answers
+    let row = format!("| {name} | {} |", cells.collect::<Vec<_>>().join(" | "));
+    (row, best, answers)
 }
