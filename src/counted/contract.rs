@@ -7,7 +7,7 @@ use super::forms::Whnf;
 use super::iteration::Round;
 use super::store::{Node, Times, Top};
 use crate::budget::Stop;
-use crate::memo::fix;
+use crate::memo::{Lookup, Table, fix};
 use crate::reduce::Form;
 
 /// A run of up to this many applications is unrolled, since looking for its law would take longer.
@@ -54,7 +54,7 @@ impl Counted<'_> {
     }
 
     /// Whether `function` is a long run that no shortcut has served, so that its weak head form `head` holds the rest.
-    fn is_unrolled(&self, function: Node, head: Node) -> bool {
+    pub(super) fn is_unrolled(&self, function: Node, head: Node) -> bool {
         matches!(self.store.top(function), Top::Run { times, .. } if times.is_long())
             && self.store.has_long_run(head)
             && !self.store.is_normal(head)
@@ -64,7 +64,15 @@ impl Counted<'_> {
     /// closed. The longer call may have a normal form, and this one hardly.
     fn awaits_more(&mut self, function: Node, argument: Node) -> Result<bool, Stop> {
         let Top::Run { function: called, .. } = self.store.top(function) else { return Ok(false) };
-        let called = fix(self, Whnf(called))?;
+        let mut called = fix(self, Whnf(called))?;
+        // A strict fixed point wraps the function as `λv. f v`. The call has been reduced, and so has `f`.
+        if let Some(Top::Run { function: wrapped, times: Times::ONCE, argument }) =
+            self.store.body(called).map(|body| self.store.top(body))
+            && self.store.top(argument) == Top::Var(0)
+            && let Lookup::Known(head) = self.weak_heads.lookup(Whnf(wrapped))
+        {
+            called = head;
+        }
         let takes_two = self.store.body(called).and_then(|body| self.store.body(body)).is_some();
         Ok(takes_two && self.store.loose_bound(argument) == 0 && self.known_normal_form(called).is_none())
     }
@@ -113,7 +121,7 @@ impl Counted<'_> {
 
     /// Applies `function` to normal forms, starting with that of `argument`, so that an induction can skip most of the
     /// applications. If there are no normal forms to be had, weak head forms will do for a strict function.
-    fn apply_from_inside(
+    pub(super) fn apply_from_inside(
         &mut self,
         function: Node,
         count: &Count,

@@ -1,6 +1,7 @@
 //! Weak head forms and normal forms, as in [`reduce`](crate::reduce), with `fⁿ x` in the place of an application.
 
 use super::Counted;
+use super::attempt::Ending;
 use super::store::{Node, Top};
 use crate::budget::Stop;
 use crate::memo::{DenseKey, Memoized, Recur, Table, fix};
@@ -62,6 +63,10 @@ impl Memoized<Nf> for Counted<'_> {
     fn body(&mut self, Nf(term): Nf, nf: impl Recur<Self, Nf>) -> Result<Node, Stop> {
         let head = fix(self, Whnf(term))?;
         match self.store.top(head) {
+            // Writing a long run out is for normal order to do, if it must.
+            _ if head != term && self.epoch.is_in_attempt() && self.is_unrolled(term, head) => {
+                Err(self.give_up(Ending::Attempt))
+            }
             _ if head != term => nf(self, Nf(head)),
             Top::Abs(body) => nf(self, Nf(body)).map(|body| self.store.make(Top::Abs(body))),
             Top::Run { function, times, argument } => {

@@ -12,7 +12,7 @@ use super::attempt::Ending;
 use super::count::{Count, Unknown};
 use super::forms::Whnf;
 use super::induction::Template;
-use super::store::{Node, Times, Top};
+use super::store::{Node, Store, Times, Top};
 use crate::budget::Stop;
 use crate::memo::{Exact, Recursion, Table, fix};
 
@@ -91,11 +91,12 @@ impl Counted<'_> {
         let hole = self.store.make(Top::Free(u32::MAX - unknown.0.get()));
         let next_call = self.applied_to_variables(hole, variables)?;
         self.weak_heads.finish(Whnf(next), next_call);
-        let Some(result) = self.attempt(call, Ending::Proof, |counted| counted.without(unknown, call))?
+        let Some(result) =
+            self.attempt(call, Ending::Proof, |counted| counted.without(unknown, call, [next, next_call]))?
         else {
             return Ok(None);
         };
-        let context = self.with_variable_for(hole, result, variables)?;
+        let context = self.replaced(result, hole, &|store, depth| store.make(Top::Var(variables + depth)))?;
         if context == result {
             return Ok(None);
         }
@@ -109,52 +110,68 @@ impl Counted<'_> {
         }
         let function = self.under_binders(context, variables + 1);
         let start = self.under_binders(end, variables);
-        let iteration = self.store.counted_run(function, periods, start)?;
-        self.applied_to_variables(iteration, variables).map(Some)
+        let iteration = if self.store.body(result).is_some() {
+            // An iteration of functions may have no law where the calls with all their arguments have one.
+            self.apply_from_inside(function, &periods, start)?
+        } else {
+            Some(self.store.counted_run(function, periods, start)?)
+        };
+        iteration.map(|iteration| self.applied_to_variables(iteration, variables)).transpose()
     }
 
-    /// `term` reduced just so far that `unknown` is not in it.
-    fn without(&mut self, unknown: Unknown, term: Node) -> Result<Node, Stop> {
+    /// `term` reduced just so far that `unknown` is not in it, where `next` is to be read as `next_call`.
+    fn without(&mut self, unknown: Unknown, term: Node, [next, next_call]: [Node; 2]) -> Result<Node, Stop> {
         Recursion::new(self, &mut Exact::default(), &mut |_| None, &|reduce, term| {
-            if reduce.state.store.newest_unknown(term) != Some(unknown) {
-                return Ok(term);
-            }
             reduce.state.check_deadlines()?;
-            let head = fix(reduce.state, Whnf(term))?;
-            match reduce.state.store.top(head) {
+            let term = reduce.state.replaced(term, next, &|_, _| next_call)?;
+            match reduce.state.store.top(term) {
+                _ if reduce.state.store.newest_unknown(term) != Some(unknown) => Ok(term),
                 Top::Abs(body) => reduce.call(body).map(|body| reduce.state.store.make(Top::Abs(body))),
-                Top::Run { times, .. } if reduce.state.store.count(times).slope(unknown).is_some() => {
-                    Err(reduce.state.give_up(Ending::Attempt))
-                }
                 Top::Run { function, times, argument } => {
-                    let function = reduce.call(function)?;
+                    let head = fix(reduce.state, Whnf(function))?;
+                    if reduce.state.store.body(head).is_some() {
+                        let reduct = reduce.state.head_step(term, head)?;
+                        return reduce.call(reduct);
+                    }
+                    if reduce.state.store.count(times).slope(unknown).is_some() {
+                        return Err(reduce.state.give_up(Ending::Attempt));
+                    }
+                    let function = reduce.call(head)?;
                     let argument = reduce.call(argument)?;
                     reduce.state.store.run(function, times, argument)
                 }
-                Top::Var(_) | Top::Free(_) => Ok(head),
+                Top::Var(_) | Top::Free(_) => Ok(term),
             }
         })
         .call(term)
     }
 
-    /// `term` with the loose variable `index` in the place of `hole`.
-    fn with_variable_for(&mut self, hole: Node, term: Node, index: u32) -> Result<Node, Stop> {
+    /// `term` with each `part` replaced by what `by` gives for the number of binders around it.
+    fn replaced(
+        &mut self,
+        term: Node,
+        part: Node,
+        by: &dyn Fn(&mut Store, u32) -> Node,
+    ) -> Result<Node, Stop> {
         // A node is younger than its parts.
-        let shortcut = &mut |(term, _): (Node, u32)| (term < hole).then_some(term);
-        Recursion::new(self, &mut Exact::default(), shortcut, &|replace, (term, index)| {
-            let top = match replace.state.store.top(term) {
-                _ if term == hole => Top::Var(index),
-                Top::Abs(body) => Top::Abs(replace.call((body, index + 1))?),
-                Top::Run { function, times, argument } => {
-                    let function = replace.call((function, index))?;
-                    let argument = replace.call((argument, index))?;
-                    return replace.state.store.run(function, times, argument);
-                }
-                leaf => leaf,
-            };
-            Ok(replace.state.store.make(top))
+        let shortcut = &mut |(term, _): (Node, u32)| (term < part).then_some(term);
+        Recursion::new(self, &mut Exact::default(), shortcut, &|replace, (term, depth)| match replace
+            .state
+            .store
+            .top(term)
+        {
+            _ if term == part => Ok(by(&mut replace.state.store, depth)),
+            Top::Abs(body) => {
+                replace.call((body, depth + 1)).map(|body| replace.state.store.make(Top::Abs(body)))
+            }
+            Top::Run { function, times, argument } => {
+                let function = replace.call((function, depth))?;
+                let argument = replace.call((argument, depth))?;
+                replace.state.store.run(function, times, argument)
+            }
+            Top::Var(_) | Top::Free(_) => Ok(term),
         })
-        .call((term, index))
+        .call((term, 0))
     }
 
     fn under_binders(&mut self, body: Node, binders: u32) -> Node {
