@@ -1,5 +1,7 @@
 //! The step at the head of a term: β, or a shortcut for many β-steps.
 
+use std::iter::successors;
+
 use super::Counted;
 use super::attempt::Ending;
 use super::count::Count;
@@ -54,10 +56,21 @@ impl Counted<'_> {
     }
 
     /// Whether `function` is a long run that no shortcut has served, so that its weak head form `head` holds the rest.
-    pub(super) fn is_unrolled(&self, function: Node, head: Node) -> bool {
+    fn is_unrolled(&self, function: Node, head: Node) -> bool {
         matches!(self.store.top(function), Top::Run { times, .. } if times.is_long())
             && self.store.has_long_run(head)
             && !self.store.is_normal(head)
+    }
+
+    /// Whether normalizing `head`, the weak head form of `term`, would write a long run out as nested abstractions. That is
+    /// for normal order to do, if it must.
+    pub(super) fn is_writing_out(&self, term: Node, head: Node) -> bool {
+        let function = |&term: &Node| match self.store.top(term) {
+            Top::Run { function, times: Times::ONCE, .. } => Some(function),
+            _ => None,
+        };
+        self.store.body(head).is_some()
+            && successors(Some(term), function).last().is_some_and(|run| self.is_unrolled(run, head))
     }
 
     /// Whether `function` is a recursive function with only some of its arguments, and `argument` is one more that is

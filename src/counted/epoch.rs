@@ -123,6 +123,10 @@ impl Epoch {
         self.bounds.allowance_end.is_some_and(|end| work > end)
     }
 
+    pub fn is_in_proof(&self) -> bool {
+        self.bounds.is_in_proof
+    }
+
     pub fn is_in_attempt(&self) -> bool {
         self.bounds.allowance_end.is_some()
     }
@@ -179,8 +183,8 @@ impl Epoch {
         let cost = work - at;
         let is_outermost = outer.allowance_end.is_none();
         let charged = match (shares_budget, has_succeeded) {
-            (true, true) => cost,
-            (true, false) => cost / FAILURE_DISCOUNT,
+            (true, false) if !attempt.is_proof => cost / FAILURE_DISCOUNT,
+            (true, _) => cost,
             (false, _) if is_outermost && self.spent >= self.allowance => cost,
             (false, _) => 0,
         };

@@ -63,8 +63,7 @@ impl Memoized<Nf> for Counted<'_> {
     fn body(&mut self, Nf(term): Nf, nf: impl Recur<Self, Nf>) -> Result<Node, Stop> {
         let head = fix(self, Whnf(term))?;
         match self.store.top(head) {
-            // Writing a long run out is for normal order to do, if it must.
-            _ if head != term && self.epoch.is_in_attempt() && self.is_unrolled(term, head) => {
+            _ if head != term && self.epoch.is_in_attempt() && self.is_writing_out(term, head) => {
                 Err(self.give_up(Ending::Attempt))
             }
             _ if head != term => nf(self, Nf(head)),

@@ -67,6 +67,7 @@ pub struct Counted<'a> {
     /// The laws of iterations, by the function and the two values that suggested each.
     laws: ShardedMap<[Node; 3], Rc<Law>>,
     calls: ShardedMap<Shape, Calls>,
+    wasted_on_calls: u64,
     may_skip_calls: bool,
     has_skipped_calls: bool,
     turns: Turns<'a>,
@@ -89,6 +90,7 @@ impl<'a> Counted<'a> {
             epoch: Epoch::default(),
             laws: ShardedMap::default(),
             calls: ShardedMap::default(),
+            wasted_on_calls: 0,
             may_skip_calls: true,
             has_skipped_calls: false,
             turns: Turns::default(),

@@ -19,6 +19,10 @@ use crate::memo::{Exact, Recursion, Table, fix};
 /// A stride is given up after this many samples with no steady change. The first two may be left from other calls.
 const SAMPLES_PER_STRIDE: u32 = 5;
 
+/// Looking for laws in vain may take this much work, and one part in this many of all work.
+const FREE_WASTE: u64 = 10_000;
+const WORK_PER_WASTE: u64 = 4;
+
 /// What has been seen of the calls of one shape. One in every `stride` is a sample.
 #[derive(Debug, Default)]
 pub struct Calls {
@@ -46,6 +50,11 @@ impl Counted<'_> {
     /// A term that is equal to `call` and has many calls fewer to make, if the calls before it suggest a law that holds.
     #[inline(never)]
     pub(super) fn skip_calls(&mut self, call: Node) -> Result<Option<Node>, Stop> {
+        let began = self.store.work;
+        let is_outermost = !self.epoch.is_in_proof();
+        if is_outermost && self.wasted_on_calls > FREE_WASTE + began / WORK_PER_WASTE {
+            return Ok(None);
+        }
         let name = self.store.shape(call);
         let calls = self.calls.entry(name).or_default();
         if calls.until_sample > 0 {
@@ -56,6 +65,9 @@ impl Counted<'_> {
         let mut calls = std::mem::replace(calls, Calls { until_sample: u32::MAX, ..Calls::default() });
         let later = self.sample(&mut calls, call);
         self.calls.insert(name, calls);
+        if is_outermost && later == Ok(None) {
+            self.wasted_on_calls += self.store.work - began;
+        }
         later
     }
 
@@ -110,12 +122,8 @@ impl Counted<'_> {
         }
         let function = self.under_binders(context, variables + 1);
         let start = self.under_binders(end, variables);
-        let iteration = if self.store.body(result).is_some() {
-            // An iteration of functions may have no law where the calls with all their arguments have one.
-            self.apply_from_inside(function, &periods, start)?
-        } else {
-            Some(self.store.counted_run(function, periods, start)?)
-        };
+        // An iteration that has no law is no better than the calls, which may yet have one with more arguments.
+        let iteration = self.apply_from_inside(function, &periods, start)?;
         iteration.map(|iteration| self.applied_to_variables(iteration, variables)).transpose()
     }
 
