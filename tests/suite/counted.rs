@@ -40,9 +40,14 @@ fn number(text: &str) -> BigUint {
 #[test]
 fn the_tables_of_arithmetic_have_their_values() {
     let other = include_str!("../../benches/arithmetic/other.lam");
-    for (definitions, table) in [
-        (TEXTBOOK, include_str!("../../benches/arithmetic/textbook.tsv")),
-        (other, include_str!("../../benches/arithmetic/other.tsv")),
+    for (definitions, table, steps) in [
+        (TEXTBOOK, include_str!("../../benches/arithmetic/textbook.tsv"), 200_000),
+        (other, include_str!("../../benches/arithmetic/other.tsv"), 200_000),
+        (
+            include_str!("../../benches/arithmetic/recursion.lam"),
+            include_str!("../../benches/arithmetic/recursion.tsv"),
+            400_000,
+        ),
     ] {
         for (term, value) in table.lines().skip(1).map(|row| row.split_once('\t').unwrap()) {
             let is_number = value.starts_with(|first: char| first.is_ascii_digit());
@@ -51,7 +56,7 @@ fn the_tables_of_arithmetic_have_their_values() {
                 options.engine = Engine::Counted;
                 options.format = Format::Value;
                 options.reading = lamnorm::Reading::Bool;
-                options.limits = Limits::default().steps(200_000);
+                options.limits = Limits::default().steps(steps);
             });
             assert_eq!(text, value, "{term}");
         }
@@ -133,7 +138,7 @@ fn products_cycles_and_rising_counts_agree_with_the_naive_reducer() {
         filled(r"N (\p. p (\m n. pair (A n) (B m))) (pair 0 M)", RISING),
         filled(r"N (\p. p false) cycle A", &["true", r"\x rest. rest true"]),
     ];
-    reaching(100, 0.5, (templates, 5..30_u32), |(template, count)| {
+    reaching(100, 0.9, (templates, 5..30_u32), |(template, count)| {
         agrees_by_a_shortcut(&template, count, 600)
     });
 }
@@ -142,7 +147,7 @@ fn products_cycles_and_rising_counts_agree_with_the_naive_reducer() {
 fn multiplying_counts_agree_with_the_naive_reducer() {
     const DOUBLING: &[&str] = &[r"\n. add n n", r"\n f. n (2 f)", r"\n. n succ n", r"\n. n (add 2) 1"];
     let templates = filled(r"N (\n. succ (A n)) 0", DOUBLING);
-    reaching(12, 0.5, (templates, 5..7_u32), |(template, count)| agrees_by_a_shortcut(&template, count, 9));
+    reaching(12, 0.9, (templates, 5..7_u32), |(template, count)| agrees_by_a_shortcut(&template, count, 9));
 }
 
 #[test]
@@ -220,7 +225,6 @@ fn counted_value(term: &str) -> String {
     })
 }
 
-/// With other seeds, about one case in a hundred meets the gap of the next test.
 #[test]
 fn huge_results_are_those_of_integers() {
     reaching(150, 0.3, arithmetic(), |(term, value)| {
@@ -230,7 +234,6 @@ fn huge_results_are_those_of_integers() {
 }
 
 #[test]
-#[ignore = "a known gap: a huge quotient or difference that is used as a function is counted down round by round"]
 fn huge_quotients_and_differences_can_be_applied() {
     let huge = BigUint::from(10_u8).pow(38) + 12_345_u32;
     for (term, value) in [

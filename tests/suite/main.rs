@@ -34,6 +34,7 @@ mod projection;
 mod properties;
 mod quoted_names;
 mod reading;
+mod recursion;
 mod repl;
 mod repl_files;
 mod rewrite;
