@@ -130,7 +130,8 @@ fn turns() {
     let row = |name: &str, file: &Path, term: &[&str]| {
         let run = |options: &[&str]| lamnorm(&[options, term].concat(), file);
         // The machine alone is only in the library, which takes one term.
-        let linked = run(&["--form", "none", "--format", "shared"]).and_then(|runner| runner.answer());
+        let linked =
+            run(&["--form", "none", "--format", "shared", "--ascii"]).and_then(|runner| runner.answer());
         let alone = linked.and_then(|linked| peers::machine_alone(&scratch("linked.lam", &linked)));
         let runners = [run(&["--format", "size"]), alone, run(&["--format", "size", "--engine", "counted"])];
         measure::race_the_better(name, &runners.map(|runner| Some(runner?.with_patience(TURNS_PATIENCE))));
@@ -138,7 +139,7 @@ fn turns() {
     for (name, file) in files_in(&Path::new(BENCHES).join("workloads")) {
         row(&name, &file, &[]);
     }
-    for (file, name, statement) in programs_table() {
+    for (file, name, statement) in programs_table().filter(|(.., statement)| !statement.contains("==")) {
         row(&format!("{name}, {file}"), &lam_file("programs", file), &["-e", statement]);
     }
     for (definitions, term, _) in arithmetic_table() {
