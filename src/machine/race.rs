@@ -2,17 +2,18 @@
 //!
 //! Each is exponentially better than the other on some terms, so both work on the term, and the first to finish gives
 //! the answer. The machine can pause anywhere and the counted engine cannot, so that one runs, and calls the machine at
-//! short intervals. It always gets a small share of the time, and much more while there is a sign that it will win.
+//! short intervals.
+//!
+//! The counted engine is slow on long computations over data, and frees nothing, so it usually gets a sixteenth of the
+//! machine's time. It gets more than half while it has *credit*, which is the machine's time that it would have spared.
+//! That is measured as the applications that its shortcuts skip, and as the time in which the machine only writes the
+//! same output again. When the machine meets its limit on memory or steps, the counted engine gets as long again before
+//! that is reported.
 //!
 //! Time is [estimated](super::clock) from the work done, so that a run does the same on every computer.
-//!
-//! The counted engine is slow on long computations over data, and frees nothing. The machine cannot count, and it reads
-//! a value again under each different number of binders, which is exponential on `benches/arithmetic/cliffs.lam`. The
-//! counted engine gets half of the first few milliseconds and then 2 to 13% of the time. It gets half or more while its
-//! counts are growing large, or the machine's output repeats itself. When the machine meets its limit on memory or
-//! steps, the counted engine gets as long again before that is reported.
 
 use std::cell::RefCell;
+use std::iter::successors;
 use std::rc::Rc;
 
 use super::clock::{COUNTED_WORK, Nanoseconds};
@@ -24,8 +25,10 @@ use crate::term::{Pool, Term};
 
 /// The machine starts alone, since most terms end before the other engine would have been set up.
 const HEAD_START: Nanoseconds = 200_000;
-/// Counts of this many bytes take the machine long to compile, so the counted engine starts.
+/// Counts of this many bytes, or a run of this many applications, take the machine long to compile, and the counted engine
+/// no time. So that one starts.
 const LONG_COUNTS: usize = 500;
+const LONG_RUN: usize = 100;
 const COUNTED_HEAD_START: Nanoseconds = 10_000_000;
 
 /// An application that the counted engine skips would take the machine about this long.
@@ -54,7 +57,7 @@ pub fn race<'p>(
     limits: &Limits,
 ) -> (Result<CompactTerm<'p>, Stop>, Stats) {
     let mut machine = MachineTurns::new(pool, term, turns, limits);
-    if term.count_bytes() > LONG_COUNTS {
+    if term.count_bytes() > LONG_COUNTS || is_long_iteration(term) {
         machine.counted_ahead = COUNTED_HEAD_START;
     } else {
         machine.run_for(HEAD_START);
@@ -70,7 +73,7 @@ pub fn race<'p>(
     let mut machine = machine.borrow_mut();
     match result {
         _ if machine.is_decided() => machine.finish(),
-        Ok(_) | Err(Stop::Time | Stop::Cancelled) => {
+        Ok(_) | Err(Stop::Loop | Stop::Time | Stop::Cancelled) => {
             (result, Stats { memory: stats.memory.max(machine.stats.memory), ..stats })
         }
         Err(Stop::Count) => {
@@ -84,6 +87,13 @@ pub fn race<'p>(
             machine.finish()
         }
     }
+}
+
+/// Whether `term` applies one abstraction many times in a row.
+fn is_long_iteration(term: Term<'_>) -> bool {
+    let inner =
+        |&(function, argument): &_| Term::as_application(argument).filter(|inner| inner.0 == function);
+    successors(term.as_application().filter(|(function, _)| function.is_abs()), inner).nth(LONG_RUN).is_some()
 }
 
 /// The normal form of `term` by the machine alone.
