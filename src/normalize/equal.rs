@@ -11,14 +11,16 @@ use rustc_hash::FxHashMap;
 use super::boehm::{BOTTOM, ELLIPSIS, HeadForm};
 use super::{Normalizer, Question, head_form};
 use crate::budget::{Limits, Meter, Slice, Stats, Stop};
-use crate::counted::CompactTerm;
+use crate::counted::{CompactTerm, Counted};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix};
 use crate::reduce::{Calculus, Form};
 use crate::term::{Index, Pool, Term, TermSet};
 
 /// How deep the first round looks, and the steps that it gives to one head form. Each round doubles both.
-const FIRST_DEPTH: u32 = 4;
+const FIRST_DEPTH: u64 = 4;
 const FIRST_STEPS: u64 = 64;
+/// A pass looks at this many pairs for each step that it gives to a head form.
+const PAIRS_PER_STEP: u64 = 4;
 
 /// Each of a term's first few head reducts is compared with the other's, since the two may meet there.
 const MOST_REDUCTS: usize = 32;
@@ -117,7 +119,8 @@ pub(super) fn search<'p>(
         eta,
         verdicts: Exact::default(),
         heads: FxHashMap::default(),
-        depth_left: FIRST_DEPTH,
+        depth_left: 0,
+        pairs_left: 0,
         steps_per_head: FIRST_STEPS,
         was_cut_short: false,
     };
@@ -137,7 +140,9 @@ struct Search<'p> {
     eta: bool,
     verdicts: Exact<Pair<'p>, Verdict<'p>>,
     heads: FxHashMap<Term<'p>, Head<'p>>,
-    depth_left: u32,
+    /// How much deeper this pass may look, and at how many more pairs.
+    depth_left: u64,
+    pairs_left: u64,
     /// The steps that this round gives to one head form.
     steps_per_head: u64,
     /// Whether a later round could find more.
@@ -169,16 +174,19 @@ impl<'p> Memoized<Pair<'p>> for Search<'p> {
         if one == other {
             return Some(Verdict::Equal);
         }
-        self.was_cut_short |= self.depth_left == 0;
-        (self.depth_left == 0).then_some(Verdict::Unknown)
+        let is_cut = self.depth_left == 0 || self.pairs_left == 0;
+        self.was_cut_short |= is_cut;
+        is_cut.then_some(Verdict::Unknown)
     }
 
     fn body(&mut self, terms: Pair<'p>, _: impl Recur<Self, Pair<'p>>) -> Result<Verdict<'p>, Stop> {
         self.depth_left -= 1;
+        self.pairs_left -= 1;
         let verdict = match self.by_head_forms(terms) {
-            Ok(Verdict::Unknown) => self.by_reducts(terms),
+            Ok(Verdict::Unknown) => self.by_counts(terms),
             verdict => verdict,
         };
+        let verdict = if verdict == Ok(Verdict::Unknown) { self.by_reducts(terms) } else { verdict };
         self.depth_left += 1;
         verdict
     }
@@ -186,18 +194,53 @@ impl<'p> Memoized<Pair<'p>> for Search<'p> {
 
 impl<'p> Search<'p> {
     fn in_rounds(&mut self, one: Term<'p>, other: Term<'p>) -> Result<Option<Pair<'p>>, Stop> {
+        let mut depth = FIRST_DEPTH;
         loop {
-            match self.decide(one, other)? {
+            let mut verdict = self.pass([one, other], depth)?;
+            if self.pairs_left > 0 {
+                depth = depth.saturating_mul(2);
+            } else if verdict == Verdict::Unknown {
+                // The trees are too wide for that depth as yet. Their first branches can still be followed much further.
+                verdict = self.pass([one, other], self.steps_per_head)?;
+            }
+            match verdict {
                 Verdict::Equal => return Ok(None),
                 Verdict::Different(trees) => return Ok(Some(trees)),
                 Verdict::Unknown if !self.was_cut_short => return Err(Stop::Undecided),
                 Verdict::Unknown => {}
             }
-            self.verdicts.clear();
             self.heads.retain(|_, head| !matches!(head, Head::Unknown));
-            self.depth_left = self.depth_left.saturating_mul(2);
             self.steps_per_head = self.steps_per_head.saturating_mul(2);
-            self.was_cut_short = false;
+        }
+    }
+
+    fn pass(&mut self, [one, other]: Pair<'p>, depth: u64) -> Result<Verdict<'p>, Stop> {
+        self.verdicts.clear();
+        self.was_cut_short = false;
+        self.depth_left = depth;
+        self.pairs_left = PAIRS_PER_STEP.saturating_mul(self.steps_per_head);
+        self.decide(one, other)
+    }
+
+    /// Compares two terms with long runs by their normal forms, since no depth of head forms would get to the end of those.
+    fn by_counts(&mut self, terms: Pair<'p>) -> Result<Verdict<'p>, Stop> {
+        if self.eta || !terms.iter().all(|term| term.has_runs()) {
+            return Ok(Verdict::Unknown);
+        }
+        let pool = self.calculus.pool;
+        let normals = Slice::steps(self.steps_per_head).run(&mut self.calculus, |calculus| {
+            let mut counted = Counted::new(calculus.meter.rest());
+            let normals = counted
+                .normalize(pool, terms[0])
+                .and_then(|one| Ok([one, counted.normalize(pool, terms[1])?]));
+            calculus.meter.charge(counted.meter.stats())?;
+            normals
+        });
+        match normals {
+            Ok(Some([one, other])) if one.is_same(other, &self.calculus.meter.rest())? => Ok(Verdict::Equal),
+            Ok(Some(normals)) => Ok(Verdict::Different(normals.map(CompactTerm::with_runs))),
+            Ok(None) | Err(Stop::Loop | Stop::Count) => Ok(Verdict::Unknown),
+            Err(stop) => Err(stop),
         }
     }
 

@@ -213,3 +213,25 @@ fn boehm_trees() {
     assert_eq!(tree("Y f", 50_000, false).0.matches('f').count(), 50_000);
     assert!(say(&mut repl(), "Y f").ends_with("-- it begins: f (f (f (f …)))\n"));
 }
+
+#[test]
+fn a_huge_numeral_hides_no_loop_and_no_difference() {
+    let shown = |source: &str| {
+        crate::common::programs::with_prelude(source, |options| {
+            options.limits = Limits::default().steps(50_000_000)
+        })
+        .0
+    };
+    assert!(shown("1000000000000 f omega").starts_with("-- no normal form"));
+    assert_eq!(shown("pair 1000000000000 omega == pair 1000000000001 omega"), "false");
+    assert_eq!(shown("pair (succ 1000000000000) omega == pair 1000000000001 omega"), "true");
+}
+
+#[test]
+fn a_difference_deep_in_a_wide_tree_is_found() {
+    Pool::scope(|pool| {
+        let tree = |leaf| pool.parse(&format!(r"200 (\r p. n (r (a p)) (r (b p))) (\p. p) {leaf}")).unwrap();
+        let mut normalizer = Normalizer::new(pool).with_limits(Limits::default().steps(100_000));
+        assert!(normalizer.difference(tree("x"), tree("y")).unwrap().is_some());
+    });
+}
