@@ -275,3 +275,13 @@ fn no_depth_overflows_the_stack() {
     };
     std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
 }
+
+#[test]
+fn unused_binders_are_translated_in_linear_space() {
+    let binders: String = (0..10_000).map(|number| format!(" x{number}")).collect();
+    let (text, _) = crate::common::run_with(format!(r"\{binders}. x0"), |options| {
+        options.format = lamnorm::Format::Ski;
+        options.limits = lamnorm::Limits::default().memory(32 << 20);
+    });
+    assert_eq!(text, format!("{}S (K K) K{}", "S (K K) (".repeat(9997), ")".repeat(9997)));
+}

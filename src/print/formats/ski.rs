@@ -13,7 +13,7 @@ use crate::budget::{Meter, Stop};
 use crate::memo::{Exact, Memoized, Metered, Recur, Table, fix, tick};
 use crate::print::output::Output;
 use crate::print::{PrintError, runs};
-use crate::term::{Index, Pool, Term, TermMap, View, post_order};
+use crate::term::{Index, Pool, Term, TermMap, View, post_order, remap};
 
 pub const WRITER: Writer =
     Writer::new(|term, output| runs::shortened_above(runs::LARGEST_TRANSLATED, term, output, &write));
@@ -33,6 +33,16 @@ enum Abstracted<'p> {
     Function(Term<'p>),
 }
 
+/// A term with no binders, whose indices are all too high by `excess`. Lowering them at each binder that is not used would
+/// take quadratic time.
+#[derive(Clone, Copy)]
+struct Translation<'p> {
+    term: Term<'p>,
+    excess: u32,
+    /// It uses no index below this one, once lowered.
+    first_used: u32,
+}
+
 struct Translator<'a, 'p> {
     pool: Pool<'p>,
     combinators: [Term<'p>; 3],
@@ -49,27 +59,62 @@ fn write(term: Term<'_>, output: &mut Output<'_>) -> Result<(), PrintError> {
         let combinators = COMBINATORS.map(|name| pool.free(name));
         let mut translator =
             Translator { pool, combinators, meter: &mut output.meter, known: Exact::default() };
-        let mut translated = TermMap::default();
+        let mut translated = TermMap::<Translation<'_>>::default();
         for part in post_order(&[term], |_| true) {
-            tick(&mut translator, || translated.capacity() * size_of::<[Term<'_>; 2]>())?;
+            tick(&mut translator, || translated.capacity() * size_of::<(Term<'_>, Translation<'_>)>())?;
             let translation = match part.view() {
-                View::Var(index) => pool.var(index),
-                View::Free(name) => pool.named(name.as_owned()),
-                View::App(function, argument) => pool.app(translated[&function], translated[&argument]),
-                View::Abs(body) => {
-                    let abstracted = fix(&mut translator, Abstract(translated[&body]))?;
-                    translator.function(abstracted)
+                View::Var(index) => Translation { term: pool.var(index), excess: 0, first_used: index.0 },
+                View::Free(name) => {
+                    Translation { term: pool.named(name.as_owned()), excess: 0, first_used: u32::MAX }
                 }
+                View::App(function, argument) => {
+                    translator.application(translated[&function], translated[&argument])?
+                }
+                View::Abs(body) => translator.abstraction(translated[&body])?,
             };
             translated.insert(part, translation);
         }
+        let translation = translator.lowered(translated[&term])?;
         drop(translator);
         output.held += pool.footprint();
-        write_compactly(translated[&term], output)
+        write_compactly(translation, output)
     })
 }
 
 impl<'p> Translator<'_, 'p> {
+    fn application(
+        &mut self,
+        function: Translation<'p>,
+        argument: Translation<'p>,
+    ) -> Result<Translation<'p>, Stop> {
+        let first_used = function.first_used.min(argument.first_used);
+        let (parts, excess) = match (function.term.is_closed(), argument.term.is_closed()) {
+            (true, _) => ([function.term, argument.term], argument.excess),
+            (_, true) => ([function.term, argument.term], function.excess),
+            _ => ([self.lowered(function)?, self.lowered(argument)?], 0),
+        };
+        Ok(Translation { term: self.pool.app(parts[0], parts[1]), excess, first_used })
+    }
+
+    fn abstraction(&mut self, body: Translation<'p>) -> Result<Translation<'p>, Stop> {
+        if let Some(first_used) = body.first_used.checked_sub(1) {
+            let term = self.function(Abstracted::Constant(body.term));
+            return Ok(Translation { term, excess: body.excess + 1, first_used });
+        }
+        let body = self.lowered(body)?;
+        let abstracted = fix(self, Abstract(body))?;
+        Ok(Translation { term: self.function(abstracted), excess: 0, first_used: 0 })
+    }
+
+    fn lowered(&mut self, Translation { term, excess, .. }: Translation<'p>) -> Result<Term<'p>, Stop> {
+        let pool = self.pool;
+        remap(pool, self.meter, term, |part, _| match part.view() {
+            _ if excess == 0 || part.is_closed() => Some(part),
+            View::Var(Index(index)) => Some(pool.var(Index(index - excess))),
+            _ => None,
+        })
+    }
+
     fn function(&self, abstracted: Abstracted<'p>) -> Term<'p> {
         let [_, constant, _] = self.combinators;
         match abstracted {
