@@ -33,8 +33,8 @@ impl Counted<'_> {
     }
 
     /// The normal form of `term`, if it is known and may stand for the term. One with a huge tree may not, since each
-    /// substitution into it could cost more than reducing the term. Nor may one that seems to have a long run written out,
-    /// since no induction could skip that.
+    /// substitution into it could cost more than reducing the term. Nor may one that seems to have a long run written
+    /// out, since no induction could skip that.
     #[inline(always)]
     pub(super) fn known_normal_form(&self, term: Node) -> Option<Node> {
         if self.store.is_normal(term) {
@@ -57,7 +57,8 @@ impl Counted<'_> {
         Ok(self.known_normal_form(term).unwrap_or(term))
     }
 
-    /// The result of `work`, if it comes within the budget. `key` names the attempt, and `ending` says whether it is a proof.
+    /// The result of `work`, if it comes within the budget. `key` names the attempt, and `ending` says whether it is a
+    /// proof.
     pub(super) fn attempt(
         &mut self,
         key: Node,

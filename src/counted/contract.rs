@@ -16,7 +16,8 @@ use crate::reduce::Form;
 const SHORT_RUN: u32 = 4;
 
 impl Counted<'_> {
-    /// A reduct of the run `term`, or a term that is equal to one. Its function has the abstraction `head` as its weak head form.
+    /// A reduct of the run `term`, or a term that is equal to one. Its function has the abstraction `head` as its weak
+    /// head form.
     #[inline(never)]
     pub(super) fn head_step(&mut self, term: Node, head: Node) -> Result<Node, Stop> {
         let Top::Run { function, times, argument } = self.store.top(term) else { return Ok(term) };
@@ -62,8 +63,8 @@ impl Counted<'_> {
             && !self.store.is_normal(head)
     }
 
-    /// Whether normalizing `head`, the weak head form of `term`, would write a long run out as nested abstractions. That is
-    /// for normal order to do, if it must.
+    /// Whether normalizing `head`, the weak head form of `term`, would write a long run out as nested abstractions.
+    /// That is for normal order to do, if it must.
     pub(super) fn is_writing_out(&self, term: Node, head: Node) -> bool {
         let function = |&term: &Node| match self.store.top(term) {
             Top::Run { function, times: Times::ONCE, .. } => Some(function),
@@ -106,7 +107,8 @@ impl Counted<'_> {
         {
             return Ok(result);
         }
-        // A count that is zero where its unknowns are may be zero or not. Such a count occurs only in an attempt, which then fails.
+        // A count that is zero where its unknowns are may be zero or not. Such a count occurs only in an attempt, which
+        // then fails.
         let fewer = count.predecessor().ok_or_else(|| self.give_up(Ending::Attempt))?;
         let rest = self.store.counted_run(function, fewer, argument)?;
         self.beta(function, rest)

@@ -2,14 +2,14 @@
 //!
 //! Reduction goes in *epochs*. In each, attempts may do only so much work in all, and so may normal order. The next
 //! epoch starts again from the root with more of both, and keeps the normal forms that were found. So attempts cost at
-//! most a constant factor, and one that failed for want of work gets another chance. That matters, because a term that was
-//! unrolled instead can be exponentially slower.
+//! most a constant factor, and one that failed for want of work gets another chance. That matters, because a term that
+//! was unrolled instead can be exponentially slower.
 //!
 //! Each attempt has a small budget. One on a closed term inside another has a budget of its own, so a recursion on closed
 //! terms runs as if by value, while one that unfolds for ever under a binder soon fails.
 //!
-//! A recursion makes the same attempts in each call, with other counts. So after attempts on one shape have failed, the next
-//! has to wait, ever longer, and what they waste is a shrinking share of the work.
+//! A recursion makes the same attempts in each call, with other counts. So after attempts on one shape have failed, the
+//! next has to wait, ever longer, and what they waste is a shrinking share of the work.
 
 use super::store::{Node, Shape};
 use crate::memo::ShardedMap;

@@ -1,7 +1,8 @@
 //! Skipping the rounds of `fⁿ x`, by [induction](super::induction).
 //!
 //! The law is that a period of rounds takes `P(k)` to `P(k + 1)`, or to `P(r (k + 1))`. A cycle is the case in which no
-//! count changes. So one mechanism gives parity, powers and subtraction. Squaring a function would give only some of them.
+//! count changes. So one mechanism gives parity, powers and subtraction. Squaring a function would give only some of
+//! them.
 
 use std::rc::Rc;
 
@@ -47,7 +48,8 @@ struct State {
     rounds: Count,
 }
 
-/// Brent's method: each value is compared with a checkpoint, which moves up each time that the distance to it has doubled.
+/// Brent's method: each value is compared with a checkpoint, which moves up each time that the distance to it has
+/// doubled.
 struct Search {
     checkpoint: State,
     distance: u64,
@@ -66,7 +68,8 @@ impl Search {
 struct Growth {
     largest: u16,
     last_gain: u16,
-    /// The rounds in a row that have each given the largest value yet, and those that have gained as much as the one before.
+    /// The rounds in a row that have each given the largest value yet, and those that have gained as much as the one
+    /// before.
     rounds: u32,
     steady_rounds: u32,
 }
@@ -186,7 +189,8 @@ impl Counted<'_> {
         Ok(self.instance(law.template, &done)?.zip(rounds).map(|(value, rounds)| State { value, rounds }))
     }
 
-    /// The law that two `values` suggest, if it can be proved. Arithmetic uses a few laws again and again, so they are kept.
+    /// The law that two `values` suggest, if it can be proved. Arithmetic uses a few laws again and again, so they are
+    /// kept.
     fn law(&mut self, values: [Node; 2], period: &BigUint, round: Round) -> Result<Option<Rc<Law>>, Stop> {
         let name = [round.function, values[0], values[1]];
         if let Some(law) = self.laws.get(&name).filter(|law| law.period == *period) {

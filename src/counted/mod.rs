@@ -14,8 +14,8 @@
 //!
 //! The engine knows no definition, by name or by shape.
 //!
-//! Its store is its own, and is freed with the run. Since equal terms have one normal form, only speed and termination are at stake
-//! in its heuristics. Its result is a [`CompactTerm`], in which the long runs are still counts.
+//! Its store is its own, and is freed with the run. Since equal terms have one normal form, only speed and termination
+//! are at stake in its heuristics. Its result is a [`CompactTerm`], in which the long runs are still counts.
 
 mod attempt;
 mod compact;

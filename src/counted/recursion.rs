@@ -1,9 +1,10 @@
 //! Skipping the calls of a recursion, by [induction](super::induction).
 //!
-//! A *call* is any redex whose function has work left inside it. When calls of one shape follow each other with steadily
-//! changing counts, `P(k)` is reduced with a *hole* standing for `P(k + 1)`. If that gives a context `C` around the hole,
-//! and `k` is nowhere else, then `P(0)` is `(λh. C)ⁿ P(n)`. So a recursion becomes an iteration, and a loop is the case in
-//! which `C` is the hole alone. Nothing here knows how the function finds itself, or how it tells when to stop.
+//! A *call* is any redex whose function has work left inside it. When calls of one shape follow each other with
+//! steadily changing counts, `P(k)` is reduced with a *hole* standing for `P(k + 1)`. If that gives a context `C`
+//! around the hole, and `k` is nowhere else, then `P(0)` is `(λh. C)ⁿ P(n)`. So a recursion becomes an iteration, and a
+//! loop is the case in which `C` is the hole alone. Nothing here knows how the function finds itself, or how it tells
+//! when to stop.
 
 use num_bigint::BigInt;
 

@@ -25,8 +25,8 @@ use crate::term::{Pool, Term};
 
 /// The machine starts alone, since most terms end before the other engine would have been set up.
 const HEAD_START: Nanoseconds = 200_000;
-/// Counts of this many bytes, or a run of this many applications, take the machine long to compile, and the counted engine
-/// no time. So that one starts.
+/// Counts of this many bytes, or a run of this many applications, take the machine long to compile, and the counted
+/// engine no time. So that one starts.
 const LONG_COUNTS: usize = 500;
 const LONG_RUN: usize = 100;
 const COUNTED_HEAD_START: Nanoseconds = 10_000_000;

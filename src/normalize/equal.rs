@@ -222,7 +222,8 @@ impl<'p> Search<'p> {
         self.decide(one, other)
     }
 
-    /// Compares two terms with long runs by their normal forms, since no depth of head forms would get to the end of those.
+    /// Compares two terms with long runs by their normal forms, since no depth of head forms would get to the end of
+    /// those.
     fn by_counts(&mut self, terms: Pair<'p>) -> Result<Verdict<'p>, Stop> {
         if self.eta || !terms.iter().all(|term| term.has_runs()) {
             return Ok(Verdict::Unknown);

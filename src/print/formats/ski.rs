@@ -33,8 +33,8 @@ enum Abstracted<'p> {
     Function(Term<'p>),
 }
 
-/// A term with no binders, whose indices are all too high by `excess`. Lowering them at each binder that is not used would
-/// take quadratic time.
+/// A term with no binders, whose indices are all too high by `excess`. Lowering them at each binder that is not used
+/// would take quadratic time.
 #[derive(Clone, Copy)]
 struct Translation<'p> {
     term: Term<'p>,
