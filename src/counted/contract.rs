@@ -26,7 +26,8 @@ impl Counted<'_> {
         }
         // Normalizing early is what memoizes a recursion on values. An argument that is not copied can wait until it
         // is itself applied, which leaves alone the branch of a conditional that is not taken.
-        let has_no_prospect = self.is_unrolled(function, head) || self.awaits_more(function, argument)?;
+        let has_no_prospect =
+            self.is_unrolled(function, head) || self.awaits_more(function, head, argument)?;
         let head = if has_no_prospect { head } else { self.normal_if_closed(head)? };
         if self.is_call(term, head)
             && let Some(later) = self.skip_calls(term)?
@@ -76,8 +77,12 @@ impl Counted<'_> {
 
     /// Whether `function` is a recursive function with only some of its arguments, and `argument` is one more that is
     /// closed. The longer call may have a normal form, and this one hardly.
-    fn awaits_more(&mut self, function: Node, argument: Node) -> Result<bool, Stop> {
+    fn awaits_more(&mut self, function: Node, head: Node, argument: Node) -> Result<bool, Stop> {
         let Top::Run { function: called, .. } = self.store.top(function) else { return Ok(false) };
+        // Two binders at once are more likely those of a result, such as a numeral.
+        if self.takes_two(head) {
+            return Ok(false);
+        }
         let mut called = fix(self, Whnf(called))?;
         // A strict fixed point wraps the function as `λv. f v`. The call has been reduced, and so has `f`.
         if let Some(Top::Run { function: wrapped, times: Times::ONCE, argument }) =
@@ -87,8 +92,13 @@ impl Counted<'_> {
         {
             called = head;
         }
-        let takes_two = self.store.body(called).and_then(|body| self.store.body(body)).is_some();
-        Ok(takes_two && self.store.loose_bound(argument) == 0 && self.known_normal_form(called).is_none())
+        Ok(self.takes_two(called)
+            && self.store.loose_bound(argument) == 0
+            && self.known_normal_form(called).is_none())
+    }
+
+    fn takes_two(&self, function: Node) -> bool {
+        self.store.body(function).and_then(|body| self.store.body(body)).is_some()
     }
 
     /// A reduct of `functionⁿ argument`, where `function` is an abstraction and n is over 1.

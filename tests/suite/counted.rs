@@ -238,6 +238,8 @@ fn huge_quotients_and_differences_can_be_applied() {
     let huge = BigUint::from(10_u8).pow(38) + 12_345_u32;
     for (term, value) in [
         (format!("mod (sub {huge} 13) 23"), (&huge - 13_u8) % 23_u8),
+        (format!("div (div {huge} 88590) 24792"), &huge / 88_590_u32 / 24_792_u32),
+        ("div (div 68714 5) 5".to_owned(), 2748_u32.into()),
         (format!("div {huge} (succ 43930) succ 15"), &huge / 43_931_u32 + 15_u8),
     ] {
         assert_eq!(counted_value(&term), value.to_string(), "{term}");
