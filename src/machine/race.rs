@@ -13,7 +13,6 @@
 //! Time is [estimated](super::clock) from the work done, so that a run does the same on every computer.
 
 use std::cell::RefCell;
-use std::iter::successors;
 use std::rc::Rc;
 
 use super::clock::{COUNTED_WORK, Nanoseconds};
@@ -25,7 +24,7 @@ use crate::term::{Pool, Term};
 
 /// The machine starts alone, since most terms end before the other engine would have been set up.
 const HEAD_START: Nanoseconds = 200_000;
-/// Counts of this many bytes, or a run of this many applications, take the machine long to compile, and the counted
+/// Counts of this many bytes, or a run of more applications than this, take the machine long to compile, and the counted
 /// engine no time. So that one starts.
 const LONG_COUNTS: usize = 500;
 const LONG_RUN: usize = 100;
@@ -57,7 +56,7 @@ pub fn race<'p>(
     limits: &Limits,
 ) -> (Result<CompactTerm<'p>, Stop>, Stats) {
     let mut machine = MachineTurns::new(pool, term, turns, limits);
-    if term.count_bytes() > LONG_COUNTS || is_long_iteration(term) {
+    if term.count_bytes() > LONG_COUNTS || term.repeated_function(LONG_RUN + 1).is_some_and(Term::is_abs) {
         machine.counted_ahead = COUNTED_HEAD_START;
     } else {
         machine.run_for(HEAD_START);
@@ -87,13 +86,6 @@ pub fn race<'p>(
             machine.finish()
         }
     }
-}
-
-/// Whether `term` applies one abstraction many times in a row.
-fn is_long_iteration(term: Term<'_>) -> bool {
-    let inner =
-        |&(function, argument): &_| Term::as_application(argument).filter(|inner| inner.0 == function);
-    successors(term.as_application().filter(|(function, _)| function.is_abs()), inner).nth(LONG_RUN).is_some()
 }
 
 /// The normal form of `term` by the machine alone.

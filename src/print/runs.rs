@@ -3,8 +3,6 @@
 //!
 //! The choice follows from the size of the written-out term, and never from the runs that an engine happened to keep.
 
-use std::iter::successors;
-
 use super::output::Output;
 use super::{MAX_TREE, PrintError};
 use crate::budget::Stop;
@@ -70,11 +68,7 @@ pub fn as_tree<Value>(
 
 /// Whether a format that writes out up to `largest` nodes has the short spelling for `term`.
 pub fn is_shortened(largest: u32, term: CompactTerm<'_>, output: &mut Output<'_>) -> Result<bool, Stop> {
-    let starts_long_run = |term| {
-        let inner =
-            |&(function, argument): &_| Term::as_application(argument).filter(|inner| inner.0 == function);
-        successors(Term::as_application(term), inner).nth(LEAST_SHORTENED as usize - 1).is_some()
-    };
+    let starts_long_run = |term: Term<'_>| term.repeated_function(LEAST_SHORTENED as usize).is_some();
     if !output.printer.shortens_runs || !is_larger_than(largest, term, output)? {
         return Ok(false);
     }

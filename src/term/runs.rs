@@ -140,3 +140,12 @@ impl<'p> Term<'p> {
         (run.function.is_var(1) && run.argument.is_var(0)).then_some(run.count)
     }
 }
+
+impl<'p> Term<'p> {
+    /// The function that this term applies at least so many `times` in a row, written out, if there is one.
+    pub(crate) fn repeated_function(self, times: usize) -> Option<Term<'p>> {
+        let inner =
+            |&(function, argument): &_| Term::as_application(argument).filter(|inner| inner.0 == function);
+        std::iter::successors(self.as_application(), inner).nth(times - 1).map(|(function, _)| function)
+    }
+}
