@@ -23,6 +23,7 @@ mod formulas;
 mod front_ends;
 mod grading;
 mod integers;
+mod iteration;
 mod language;
 mod layers;
 mod manual;
